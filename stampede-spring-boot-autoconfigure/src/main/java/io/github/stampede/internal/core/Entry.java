@@ -1,0 +1,54 @@
+package io.github.stampede.internal.core;
+
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What is stored under one key: a version byte, then up to {@link #MAX_RECORDS} records, newest
+ * first. There is more than one only while readers of different shapes share the key.
+ *
+ * @param stamp the entry's first bytes, which every write changes; empty if there is no entry
+ * @param records none if the bytes are absent, damaged, or of another format
+ */
+public record Entry(byte[] stamp, List<StoredRecord> records) {
+  public static final byte VERSION = 1;
+  public static final int MAX_RECORDS = 4;
+  public static final int STAMP_LENGTH = 1 + StoredRecord.ID_LENGTH;
+  public static final Entry ABSENT = new Entry(new byte[0], List.of());
+
+  /** Reads any bytes without failing, in time and memory bounded by their length. */
+  public static Entry parse(byte @Nullable [] bytes) {
+    if (bytes == null || bytes.length == 0) {
+      return ABSENT;
+    }
+    byte[] stamp = Arrays.copyOf(bytes, Math.min(bytes.length, STAMP_LENGTH));
+    List<StoredRecord> records = new ArrayList<>(1);
+    int offset = 1;
+    while (bytes[0] == VERSION && offset < bytes.length && records.size() < MAX_RECORDS) {
+      StoredRecord record = StoredRecord.parse(bytes, offset);
+      if (record == null) {
+        break;
+      }
+      records.add(record);
+      offset = record.end();
+    }
+    return new Entry(stamp, records);
+  }
+
+  /** The entry that a store makes of a {@linkplain StoredRecord#draft draft} and the records kept. */
+  public static byte[] assemble(long writtenAt, byte[] draft, List<StoredRecord> kept) {
+    int length = 1 + StoredRecord.TIME_LENGTH + draft.length;
+    for (StoredRecord record : kept) {
+      length += record.end() - record.start();
+    }
+    ByteBuffer out = ByteBuffer.allocate(length).put(VERSION);
+    out.putShort((short) (writtenAt >>> 32)).putInt((int) writtenAt).put(draft);
+    for (StoredRecord record : kept) {
+      out.put(record.bytes(), record.start(), record.end() - record.start());
+    }
+    return out.array();
+  }
+}

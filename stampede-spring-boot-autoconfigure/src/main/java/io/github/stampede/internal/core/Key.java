@@ -1,0 +1,39 @@
+package io.github.stampede.internal.core;
+
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+
+/**
+ * Names an entry.
+ *
+ * @param cache the cache's name
+ * @param text the key's stable text, at most {@link #MAX_TEXT} characters once built by {@link #of}
+ */
+public record Key(String cache, String text) {
+  /** Longer texts are shortened by SHA-256. */
+  public static final int MAX_TEXT = 200;
+
+  private static final int DIGEST_LENGTH = 64;
+
+  /**
+   * Makes a key of bounded length. A shortened text is exactly {@link #MAX_TEXT} long and every
+   * other is shorter, so no text can pose as the digest of another.
+   */
+  public static Key of(String cache, String text) {
+    if (text.length() < MAX_TEXT) {
+      return new Key(cache, text);
+    }
+    return new Key(cache, text.substring(0, MAX_TEXT - DIGEST_LENGTH - 1) + '#' + digest(text));
+  }
+
+  private static String digest(String text) {
+    // Hashed as UTF-16 units, since UTF-8 would make all unpaired surrogates alike.
+    ByteBuffer units = ByteBuffer.allocate(text.length() * Character.BYTES);
+    units.asCharBuffer().put(text);
+    try {
+      return HexFormat.of().formatHex(java.security.MessageDigest.getInstance("SHA-256").digest(units.array()));
+    } catch (java.security.NoSuchAlgorithmException e) {
+      throw new IllegalStateException("Every JVM must provide SHA-256", e);
+    }
+  }
+}

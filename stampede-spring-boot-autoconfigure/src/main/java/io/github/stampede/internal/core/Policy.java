@@ -1,0 +1,83 @@
+package io.github.stampede.internal.core;
+
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How one cache or one method behaves. The values were validated where they were read.
+ *
+ * @param ttl how long a new value is fresh; zero for ever
+ * @param maxAge the TTL that an annotation asked for, which also bounds values written by others
+ * @param jitter the largest share by which a TTL is shortened
+ * @param beta XFetch eagerness; zero turns early refresh off
+ * @param nullTtl how long a null is fresh; zero for ever
+ * @param maxConcurrentLoads loads of this cache at once on a node; zero for no limit
+ * @param maxFleetLoads loads of this cache at once on all nodes; zero for no limit
+ */
+public record Policy(
+    Duration ttl,
+    @Nullable Duration maxAge,
+    double jitter,
+    double beta,
+    Duration staleWhileRevalidate,
+    Duration staleIfError,
+    @Nullable Duration softTimeout,
+    boolean cacheNulls,
+    Duration nullTtl,
+    Refresh refresh,
+    Duration lease,
+    Duration loadTimeout,
+    Duration maxWait,
+    int maxWaiters,
+    int maxConcurrentLoads,
+    int maxFleetLoads,
+    Local local,
+    boolean enabled) {
+
+  /** No duration in a policy may be longer: sums of them must fit in nanoseconds. */
+  public static final Duration LONGEST = Duration.ofDays(3650);
+
+  /** Who runs a refresh. */
+  public enum Refresh {
+    BY_ANNOTATION,
+    BACKGROUND,
+    CALLER
+  }
+
+  /**
+   * The in-process tier.
+   *
+   * @param maxBytes if positive, bounds the tier by encoded size as well as by {@code maxSize}
+   */
+  public record Local(Mode mode, long maxSize, long maxBytes, Duration ttl, boolean shareInstances) {
+    public static final Local DEFAULTS = new Local(Mode.OFF, 10_000, 0, Duration.ofMinutes(1), false);
+
+    /** Which keys the tier keeps. */
+    public enum Mode {
+      OFF,
+      ALL,
+      HOT
+    }
+  }
+
+  /** Starts from the documented defaults. */
+  public static PolicyBuilder builder() {
+    return new PolicyBuilder();
+  }
+
+  /** How long past its TTL a value can be of use. */
+  public Duration staleWindow() {
+    return staleIfError.compareTo(staleWhileRevalidate) > 0 ? staleIfError : staleWhileRevalidate;
+  }
+
+  /** The TTL of a new value in milliseconds, shortened by {@code draw} in [0, 1); zero for ever. */
+  public long jitteredTtlMillis(@Nullable Object value, double draw) {
+    Duration full = value == null ? nullTtl : ttl;
+    return full.isZero() ? 0 : Math.max(1, (long) Math.ceil(full.toMillis() * (1 - jitter * draw)));
+  }
+
+  /** How long the store must keep a value with that TTL; zero for ever. */
+  public Duration lifetime(long ttlMillis) {
+    return ttlMillis == 0 ? Duration.ZERO : staleWindow().plusMillis(ttlMillis);
+  }
+}

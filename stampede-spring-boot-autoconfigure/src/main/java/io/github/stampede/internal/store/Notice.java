@@ -1,0 +1,34 @@
+package io.github.stampede.internal.store;
+
+import io.github.stampede.internal.core.Key;
+
+/** News from the store. Published notices reach every node, the sender too, late or not at all. */
+public sealed interface Notice {
+
+  /** A load that others waited for has ended. */
+  record Settled(Key key, Advice advice) implements Notice {}
+
+  /** A key was evicted or put. */
+  record Evicted(Key key) implements Notice {}
+
+  /** A cache was cleared. */
+  record Cleared(String cache) implements Notice {}
+
+  /** A tag was evicted. */
+  record TagEvicted(String tag) implements Notice {}
+
+  /** A permit came back while some node was queued for one. */
+  record PermitFreed(String cache) implements Notice {}
+
+  /** A kill switch was flipped. */
+  record Switched() implements Notice {}
+
+  /** Not published: a breaker has just opened. */
+  record Down() implements Notice {}
+
+  /**
+   * Not published: notices may have been missed. It is given once a subscription is made or remade,
+   * before {@link Store#heardAt} moves again, and just before a breaker closes.
+   */
+  record Reset() implements Notice {}
+}

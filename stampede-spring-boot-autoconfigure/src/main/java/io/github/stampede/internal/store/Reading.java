@@ -1,0 +1,13 @@
+package io.github.stampede.internal.store;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An entry as it was read.
+ *
+ * @param bytes null if there is none
+ * @param epoch the time on the node's clock at which the store's clock read zero, so that its
+ *     millisecond {@code t} is {@code epoch + t * 1_000_000} here. It errs early, which makes a
+ *     value look older than it is and never younger.
+ */
+public record Reading(byte @Nullable [] bytes, long epoch) {}

@@ -1,0 +1,20 @@
+package io.github.stampede.internal.store;
+
+import java.util.concurrent.CompletionException;
+import org.jspecify.annotations.Nullable;
+
+/** The store did not acknowledge a command. It may have run, and it may yet run. */
+public final class StoreException extends RuntimeException {
+  private static final long serialVersionUID = 1L;
+
+  public StoreException(String message, @Nullable Throwable cause) {
+    // Made once per call during an outage, and never on the thread whose stack would matter.
+    super(message, cause, false, false);
+  }
+
+  /** The store's exception behind the failure of a future. */
+  public static StoreException from(Throwable failure) {
+    Throwable cause = failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
+    return cause instanceof StoreException known ? known : new StoreException("A cache command failed: " + cause, cause);
+  }
+}
