@@ -19,6 +19,7 @@
   </licenses>
 
   <modules>
+    <module>redis-testbed</module>
     <module>stampede-spring-boot-autoconfigure</module>
     <module>stampede-spring-boot-starter</module>
   </modules>
@@ -58,6 +59,11 @@
       <dependency>
         <groupId>io.github.stampede</groupId>
         <artifactId>stampede-spring-boot-starter</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.github.stampede</groupId>
+        <artifactId>redis-testbed</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -1,0 +1,69 @@
+package io.github.stampede.testbed;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.Socket;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+
+/** One proxied connection: two sockets, and a thread copying each way. */
+final class ProxyLink {
+  private final Socket client;
+  private final Socket server;
+  private final Consumer<ProxyLink> onEnd;
+  private final List<Thread> pumps;
+  private final AtomicInteger running = new AtomicInteger(2);
+
+  ProxyLink(Socket client, Socket server, Gate requests, Gate replies, Consumer<ProxyLink> onEnd) {
+    this.client = client;
+    this.server = server;
+    this.onEnd = onEnd;
+    pumps =
+        List.of(
+            new Thread(() -> pump(client, requests, server), "tcp-proxy-requests"),
+            new Thread(() -> pump(server, replies, client), "tcp-proxy-replies"));
+  }
+
+  void start() {
+    for (Thread pump : pumps) {
+      pump.setDaemon(true);
+      pump.start();
+    }
+  }
+
+  private void pump(Socket from, Gate gate, Socket to) {
+    byte[] buffer = new byte[64 * 1024];
+    try {
+      to.setTcpNoDelay(true);
+      InputStream in = from.getInputStream();
+      for (int length = in.read(buffer); length >= 0; length = in.read(buffer)) {
+        gate.pass();
+        to.getOutputStream().write(buffer, 0, length);
+      }
+      // Only a half-close, so that held commands still run after their client has given up.
+      to.shutdownOutput();
+      if (running.decrementAndGet() == 0) {
+        drop();
+      }
+    } catch (IOException | InterruptedException broken) {
+      drop();
+    }
+  }
+
+  /** Closes both sockets and discards whatever is held. */
+  void drop() {
+    discard(client);
+    discard(server);
+    pumps.forEach(Thread::interrupt);
+    onEnd.accept(this);
+  }
+
+  static void discard(Socket socket) {
+    try {
+      socket.close();
+    } catch (IOException ignored) {
+      // Nothing more will be sent on it either way.
+    }
+  }
+}

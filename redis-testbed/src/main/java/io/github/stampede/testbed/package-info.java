@@ -1,0 +1,5 @@
+/** Real Redis servers, and ways to break them, for the tests, the sample app and the benchmarks. */
+@NullMarked
+package io.github.stampede.testbed;
+
+import org.jspecify.annotations.NullMarked;
