@@ -1,0 +1,163 @@
+package io.github.stampede;
+
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.assignableTo;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.base.DescribedPredicate;
+import com.tngtech.archunit.core.domain.JavaAccess;
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.Set;
+import org.jspecify.annotations.NullMarked;
+import org.junit.jupiter.api.Test;
+
+/** Holds the direction of the arrows between packages. */
+class LayoutTest {
+  private static final String ROOT = "io.github.stampede";
+  private static final String CORE = ROOT + ".internal.core..";
+  private static final String STORE = ROOT + ".internal.store..";
+  private static final String ENGINE = ROOT + ".internal.engine..";
+  private static final String REDIS = ROOT + ".internal.redis..";
+  private static final String MEMORY = ROOT + ".internal.memory..";
+  private static final String LOCAL = ROOT + ".internal.local..";
+  private static final String CODEC = ROOT + ".internal.codec..";
+  private static final String SPRING = ROOT + ".internal.spring..";
+  private static final String OBSERVE = ROOT + ".internal.observe..";
+  private static final String WIRING = ROOT + ".autoconfigure..";
+
+  private static final DescribedPredicate<JavaClass> LANGUAGE =
+      resideInAnyPackage("java..", "org.jspecify..");
+
+  private static final Set<String> AMBIENT =
+      Set.of(
+          "java.lang.System.nanoTime",
+          "java.lang.System.currentTimeMillis",
+          "java.lang.Math.random",
+          "java.lang.Thread.sleep",
+          "java.time.Instant.now",
+          "java.util.UUID.randomUUID",
+          "java.util.concurrent.ThreadLocalRandom.current");
+
+  private static final JavaClasses PRODUCT =
+      new ClassFileImporter()
+          .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+          .withImportOption(location -> !location.contains("/stampede/testbed/"))
+          .importPackages(ROOT);
+
+  @Test
+  void everyClassIsInAPackageThatTheseRulesKnow() {
+    classes()
+        .should()
+        .resideInAnyPackage(
+            ROOT, CORE, STORE, ENGINE, REDIS, MEMORY, LOCAL, CODEC, SPRING, OBSERVE, WIRING)
+        .check(PRODUCT);
+  }
+
+  @Test
+  void everyPackageIsNullMarkedSoThatNullAwayChecksIt() {
+    assertThat(
+            PRODUCT.stream()
+                .map(JavaClass::getPackage)
+                .filter(found -> !found.isAnnotatedWith(NullMarked.class))
+                .map(found -> found.getName())
+                .distinct())
+        .isEmpty();
+  }
+
+  @Test
+  void theCoreNeedsOnlyTheJdk() {
+    classes()
+        .that()
+        .resideInAPackage(CORE)
+        .should()
+        .onlyDependOnClassesThat(LANGUAGE.or(resideInAPackage(CORE)))
+        .check(PRODUCT);
+  }
+
+  @Test
+  void theCoreAndTheEngineDoNoInputOrOutput() {
+    noClasses()
+        .that()
+        .resideInAnyPackage(CORE, STORE, ENGINE)
+        .should()
+        .dependOnClassesThat()
+        .haveNameMatching(
+            "java\\.(net|nio\\.channels|nio\\.file)\\..*|java\\.io\\.(File|RandomAccess|Print).*")
+        .check(PRODUCT);
+  }
+
+  @Test
+  void theStoreSeamNeedsOnlyTheCore() {
+    classes()
+        .that()
+        .resideInAPackage(STORE)
+        .should()
+        .onlyDependOnClassesThat(LANGUAGE.or(resideInAnyPackage(CORE, STORE)))
+        .check(PRODUCT);
+  }
+
+  @Test
+  void theEngineKnowsNeitherSpringNorRedis() {
+    classes()
+        .that()
+        .resideInAPackage(ENGINE)
+        .should()
+        .onlyDependOnClassesThat(
+            LANGUAGE
+                .or(resideInAnyPackage(CORE, STORE, ENGINE))
+                .or(resideInAnyPackage("com.github.benmanes.caffeine..", "org.slf4j.."))
+                .or(resideInAPackage(ROOT).and(assignableTo(Throwable.class))))
+        .allowEmptyShould(true)
+        .check(PRODUCT);
+  }
+
+  @Test
+  void theEngineIsGivenItsTimeAndRandomnessSoThatASeedReplays() {
+    noClasses()
+        .that()
+        .resideInAPackage(ENGINE)
+        .should()
+        .accessTargetWhere(DescribedPredicate.describe("is in " + AMBIENT, LayoutTest::isAmbient))
+        .allowEmptyShould(true)
+        .check(PRODUCT);
+  }
+
+  @Test
+  void storesTiersAndCodecsDoNotKnowTheLayersAboveThem() {
+    noClasses()
+        .that()
+        .resideInAnyPackage(REDIS, MEMORY, LOCAL, CODEC)
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(SPRING, OBSERVE, WIRING)
+        .allowEmptyShould(true)
+        .check(PRODUCT);
+  }
+
+  @Test
+  void nothingDependsOnTheWiring() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage(WIRING)
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage(WIRING)
+        .check(PRODUCT);
+  }
+
+  @Test
+  void internalPackagesFormNoCycle() {
+    slices().matching(ROOT + ".internal.(*)..").should().beFreeOfCycles().check(PRODUCT);
+  }
+
+  private static boolean isAmbient(JavaAccess<?> access) {
+    return AMBIENT.contains(access.getTargetOwner().getName() + "." + access.getName());
+  }
+}
