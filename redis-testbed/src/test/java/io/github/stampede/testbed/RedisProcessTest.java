@@ -69,8 +69,8 @@ class RedisProcessTest {
 
   @Test
   void aBadArgumentFailsWithTheServersOwnComplaint() {
-    assertThatThrownBy(() -> RedisProcess.start("--no-such-option", "1"))
-        .hasMessageContaining("Bad directive");
+    assertThatThrownBy(() -> RedisProcess.start("--maxmemory-policy", "nonsense"))
+        .hasMessageContaining("must be one of");
   }
 
   @Test
