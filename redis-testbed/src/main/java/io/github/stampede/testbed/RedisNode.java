@@ -68,6 +68,7 @@ public interface RedisNode {
   /**
    * Returns how often each command has run, by lower-case name ({@code get}, {@code config|set}).
    * Commands that scripts issue are counted. {@code INFO} is not, since asking would change it.
+   * Compare two readings: Valkey runs a few commands of its own as it starts.
    */
   default Map<String, Long> commandCounts() {
     Map<String, Long> counts = new TreeMap<>();

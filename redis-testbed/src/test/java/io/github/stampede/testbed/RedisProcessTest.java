@@ -34,10 +34,11 @@ class RedisProcessTest {
   @Test
   void countingCommandsDoesNotChangeTheCounts() {
     try (RedisProcess redis = RedisProcess.start()) {
+      long before = redis.totalCommands();
       redis.call("GET", "a");
       redis.call("GET", "b");
       assertThat(redis.commandCount("GET")).isEqualTo(2);
-      assertThat(redis.totalCommands()).isEqualTo(2);
+      assertThat(redis.totalCommands()).isEqualTo(before + 2);
     }
   }
 
