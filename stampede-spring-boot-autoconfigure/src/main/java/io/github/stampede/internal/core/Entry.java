@@ -38,6 +38,11 @@ public record Entry(byte[] stamp, List<StoredRecord> records) {
     return new Entry(stamp, records);
   }
 
+  /** The stamp of the entry that a store made of a draft at that time. */
+  public static byte[] stampOf(long writtenAt, byte[] draft) {
+    return assemble(writtenAt, Arrays.copyOf(draft, Integer.BYTES), List.of());
+  }
+
   /** The entry that a store makes of a {@linkplain StoredRecord#draft draft} and the records kept. */
   public static byte[] assemble(long writtenAt, byte[] draft, List<StoredRecord> kept) {
     int length = 1 + StoredRecord.TIME_LENGTH + draft.length;

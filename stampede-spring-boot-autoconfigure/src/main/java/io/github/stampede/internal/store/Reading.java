@@ -10,4 +10,10 @@ import org.jspecify.annotations.Nullable;
  *     millisecond {@code t} is {@code epoch + t * 1_000_000} here. It errs early, which makes a
  *     value look older than it is and never younger.
  */
-public record Reading(byte @Nullable [] bytes, long epoch) {}
+public record Reading(byte @Nullable [] bytes, long epoch) {
+
+  /** When the store's clock read that millisecond, on the node's clock. */
+  public long localTime(long storeMillis) {
+    return epoch + storeMillis * 1_000_000;
+  }
+}

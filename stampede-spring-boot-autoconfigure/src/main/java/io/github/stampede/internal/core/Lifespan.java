@@ -1,0 +1,71 @@
+package io.github.stampede.internal.core;
+
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * A value's times, in nanoseconds on this node's clock.
+ *
+ * @param loadNanos XFetch's Δ: how long the origin took
+ * @param cutoff when the value ends whatever its stale windows, because this node is cut off
+ * @param cutoffSpan the whole length of the allowance that ends at {@code cutoff}
+ */
+public record Lifespan(long writtenAt, long ttl, long loadNanos, long cutoff, long cutoffSpan) {
+  private static final long FOREVER = Duration.ofDays(100 * 365).toNanos();
+  private static final long LARGEST_DELTA_FLOOR = Duration.ofSeconds(1).toNanos();
+
+  /** The times of a value with that TTL, zero meaning for ever. */
+  public static Lifespan of(long writtenAt, long ttlMillis, long loadNanos) {
+    long ttl = ttlMillis == 0 ? FOREVER : TimeUnit.MILLISECONDS.toNanos(ttlMillis);
+    return new Lifespan(writtenAt, ttl, loadNanos, writtenAt + 2 * FOREVER, FOREVER);
+  }
+
+  /** The same value, allowed only for {@code span} from {@code start}. */
+  public Lifespan cutOff(long start, long span) {
+    return start + span - cutoff < 0 ? new Lifespan(writtenAt, ttl, loadNanos, start + span, span) : this;
+  }
+
+  /**
+   * Judges the value.
+   *
+   * @param luck the reader's draw, uniform in (0, 1]
+   */
+  public Freshness at(long now, Policy policy, double luck) {
+    long untilCutoff = cutoff - now;
+    if (untilCutoff <= 0) {
+      return Freshness.EXPIRED;
+    }
+    long staleFor = staleFor(now, policy);
+    if (staleFor < 0) {
+      boolean due = isDue(-staleFor, ttl(policy), policy, luck) || isDue(untilCutoff, cutoffSpan, policy, luck);
+      return due ? Freshness.DUE : Freshness.FRESH;
+    }
+    if (staleFor < policy.staleWhileRevalidate().toNanos()) {
+      return Freshness.STALE;
+    }
+    return staleFor < policy.staleIfError().toNanos() ? Freshness.LAST_RESORT : Freshness.EXPIRED;
+  }
+
+  /** How long ago the TTL passed; negative while the value is fresh. */
+  public long staleFor(long now, Policy policy) {
+    return now - writtenAt - ttl(policy);
+  }
+
+  private long ttl(Policy policy) {
+    Duration maxAge = policy.maxAge();
+    return maxAge == null ? ttl : Math.min(ttl, maxAge.toNanos());
+  }
+
+  /**
+   * XFetch: refresh when {@code -Δ·β·ln(U)} reaches the time left. The window is capped at half the
+   * span, so that a slow loader does not refresh without pause. Δ has a floor, as with a bare 5 ms
+   * load the window is so short that most expiries would see no read inside it.
+   */
+  private boolean isDue(long left, long span, Policy policy, double luck) {
+    if (left > span / 2) {
+      return false;
+    }
+    long delta = Math.max(loadNanos, Math.min(LARGEST_DELTA_FLOOR, span / 20));
+    return -delta * policy.beta() * Math.log(luck) >= left;
+  }
+}

@@ -1,0 +1,63 @@
+package io.github.stampede.internal.engine;
+
+import io.github.stampede.internal.core.UnstorableException;
+import org.jspecify.annotations.Nullable;
+
+/** What happens in one cache, for meters. Methods run on any thread and must be quick. */
+public interface CacheEvents {
+  CacheEvents NONE = new CacheEvents() {};
+
+  /** A caller has its answer for one subject. Warming gives no such event. */
+  default void answered(Answer answer) {}
+
+  /** A caller got the origin's exception for one subject. */
+  default void failed() {}
+
+  /** A caller was refused with an overload. */
+  default void overloaded() {}
+
+  /** A caller waited this long in all, for others' loads or for a permit, whatever came of it. */
+  default void waited(long nanos) {}
+
+  /** The origin is about to be called once, on this thread and in the caller's context. */
+  default LoadWatch loadStarted(LoadCause cause, int keys) {
+    return LoadWatch.NONE;
+  }
+
+  /** A load has run for {@code load-timeout}. */
+  default void loadStuck() {}
+
+  /** A refresh ended after the value that it replaces could no longer be served. */
+  default void refreshOverran() {}
+
+  /** A hot key had to be loaded as a miss, though no eviction was heard of. */
+  default void hardExpiry() {}
+
+  /** A fill or a put wrote a value of this encoded size. */
+  default void stored(int bytes) {}
+
+  /** An eviction or another fill came first, so a loaded value was not written. */
+  default void fillRefused() {}
+
+  /** A value could not be stored faithfully. */
+  default void unstorable(UnstorableException reason) {}
+
+  /** The validator rejected a value. */
+  default void rejected() {}
+
+  /** This node evicted a key. */
+  default void evicted() {}
+
+  /** Follows one call of the origin. */
+  interface LoadWatch {
+    LoadWatch NONE = new LoadWatch() {};
+
+    /** Runs the part of the load that takes place on this thread. */
+    default void around(Runnable load) {
+      load.run();
+    }
+
+    /** The origin has answered, with a failure or without. */
+    default void ended(long nanos, @Nullable Throwable failure) {}
+  }
+}

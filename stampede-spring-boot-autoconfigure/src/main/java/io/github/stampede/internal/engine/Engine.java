@@ -1,0 +1,200 @@
+package io.github.stampede.internal.engine;
+
+import io.github.stampede.internal.core.Copy;
+import io.github.stampede.internal.core.Entry;
+import io.github.stampede.internal.core.Freshness;
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.StoredRecord;
+import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.local.LocalTier;
+import io.github.stampede.internal.store.Notice;
+import io.github.stampede.internal.store.Reading;
+import io.github.stampede.internal.store.Store;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One node of the fleet. The blocking and the asynchronous calls are two drivers of the same {@link
+ * Call}, and a single key is a batch of one.
+ *
+ * <p>A call fails with {@link LoadFailure}, with {@link StampedeOverloadException}, or with {@link
+ * CancellationException} if it was interrupted while waiting. Only warming fails with the store.
+ */
+public final class Engine {
+  private static final Logger log = LoggerFactory.getLogger(Engine.class);
+
+  private final Node node;
+  private final Writes writes;
+  private final Switches switches;
+
+  /** A load that is running on this node. */
+  public record RunningLoad(Key key, LoadCause cause, Duration runningFor, int waiters) {}
+
+  /**
+   * One record of an entry, without its value.
+   *
+   * @param freshFor negative once it is stale; null if it never expires
+   */
+  public record RecordState(Duration age, @Nullable Duration freshFor, Duration loadTime, int bytes, boolean isNull, Set<String> tags) {}
+
+  /** What the store holds for a key. */
+  public record KeyState(List<RecordState> records, Duration leaseLeft) {}
+
+  /**
+   * Starts the store, which the engine then owns.
+   *
+   * @param fallbackTtl how long a value is served while the store cannot be used
+   */
+  public Engine(Store store, Environment environment, Duration fallbackTtl) {
+    this.node = new Node(store, environment, fallbackTtl);
+    this.writes = new Writes(node);
+    this.switches = new Switches(node);
+    store.start(this::hear);
+  }
+
+  /** Adds a cache, or returns the one that has that name already. */
+  public Region region(RegionSettings settings) {
+    Region region = node.regions.computeIfAbsent(settings.name(), name -> new Region(settings,
+        new LocalTier(settings.policy(), node.fallbackTtl, node.fallback, node.invalidations, node.env),
+        new Permits(name, settings.policy(), node.store, node.env)));
+    switches.apply(region);
+    return region;
+  }
+
+  /** Answers for one subject, on this thread. */
+  public Answer get(Request request, Subject subject) {
+    long now = node.env.nanos();
+    double luck = luck();
+    Answer hit = localHit(request, subject, now, luck);
+    return hit != null ? hit : new Call(node, request, List.of(subject), now, luck).run().get(0);
+  }
+
+  /** Answers for distinct subjects of one cache, in their order, on this thread. */
+  public List<Answer> getAll(Request request, List<Subject> subjects) {
+    return new Call(node, request, subjects, node.env.nanos(), luck()).run();
+  }
+
+  /**
+   * As {@link #getAll}, without blocking. The future never completes on an I/O thread. Cancelling it
+   * ends this caller's wait; a load that has begun goes on for the others.
+   */
+  public CompletableFuture<List<Answer>> getAllAsync(Request request, List<Subject> subjects) {
+    return new Call(node, request, subjects, node.env.nanos(), luck()).runAsync();
+  }
+
+  public Writes writes() {
+    return writes;
+  }
+
+  public Switches switches() {
+    return switches;
+  }
+
+  public Environment environment() {
+    return node.env;
+  }
+
+  /**
+   * Starts following a transaction. It must be ended, by a commit or a rollback.
+   *
+   * @param beganAt a time on the environment's clock that is not after its first read
+   */
+  public Transaction transaction(long beganAt, Transaction.Access access) {
+    return new Transaction(writes, beganAt, access);
+  }
+
+  /** Whether the breaker is open for any server. */
+  public boolean isDegraded() {
+    return node.store.isDegraded();
+  }
+
+  /** How many evictions wait to be replayed. */
+  public int backlog() {
+    return node.backlog.size();
+  }
+
+  /** How many callers wait in a cache's flights. */
+  public int waiters(Region region) {
+    return node.flights.all().filter(flight -> flight.subject().key().cache().equals(region.name())).mapToInt(Flight::waiters).sum();
+  }
+
+  /** A cache's loads that may still write, longest first. */
+  public List<RunningLoad> runningLoads(Region region) {
+    long now = node.env.nanos();
+    return node.tenures.stream()
+        .map(tenure -> tenure.describe(now))
+        .filter(load -> load.key().cache().equals(region.name()))
+        .sorted(Comparator.comparing(RunningLoad::runningFor).reversed())
+        .toList();
+  }
+
+  /** Reads a key's state from the store. Fails if the store does. */
+  public CompletableFuture<KeyState> inspect(Key key) {
+    return node.store.get(key).thenCombine(node.store.leaseLeft(key), (reading, leaseLeft) ->
+        new KeyState(Entry.parse(reading.bytes()).records().stream().map(record -> describe(record, reading)).toList(), leaseLeft));
+  }
+
+  /**
+   * Gives background loads some time to finish, frees the leases of those that do not, sends what
+   * evictions it can, and closes the store. Later calls go to the origin.
+   */
+  public void close(Duration grace) {
+    try {
+      node.background.stop(grace);
+      List<CompletableFuture<Boolean>> last = new ArrayList<>(Futures.together(node.store, List.copyOf(node.tenures), Tenure::abandon));
+      last.add(node.backlog.replay());
+      Futures.all(last).get(2 * node.store.timeout().toNanos(), TimeUnit.NANOSECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    } catch (ExecutionException | TimeoutException e) {
+      log.debug("Leases could not be freed at shutdown, and will lapse", e);
+    } finally {
+      node.store.close();
+      node.hear(new Notice.Down());
+    }
+    if (node.backlog.size() > 0) {
+      log.warn("{} evictions never reached Redis. Their entries may be served until they expire.", node.backlog.size());
+    }
+  }
+
+  /** The first step of a {@link Read}, taken without the cost of starting one. */
+  private @Nullable Answer localHit(Request request, Subject subject, long now, double luck) {
+    Region region = request.region();
+    Copy copy = region.local().find(subject, now, node.store.heardAt());
+    boolean hit = copy != null
+        && request.kind() == Request.Kind.GET
+        && request.transaction() == null
+        && region.isEnabled()
+        && !request.nesting().isLoading(subject.key())
+        && !node.store.isDown(subject.key())
+        && copy.lifespan().at(now, request.policy(), luck) == Freshness.FRESH;
+    return hit ? region.served(subject.key(), new Answer(copy.payload().value(), Answer.Source.LOCAL, 0, null), now, luck) : null;
+  }
+
+  private RecordState describe(StoredRecord record, Reading reading) {
+    Duration age = Duration.ofNanos(node.env.nanos() - reading.localTime(record.writtenAt()));
+    Duration freshFor = record.ttlMillis() == 0 ? null : Duration.ofMillis(record.ttlMillis()).minus(age);
+    return new RecordState(age, freshFor, Duration.ofNanos(record.loadNanos()), record.end() - record.start(), record.isNull(), record.tags().keySet());
+  }
+
+  private void hear(Notice notice) {
+    node.hear(notice);
+    if (notice instanceof Notice.Switched || notice instanceof Notice.Reset) {
+      switches.refresh();
+    }
+  }
+
+  private double luck() {
+    return 1 - node.env.draw();
+  }
+}

@@ -1,0 +1,102 @@
+package io.github.stampede.internal.engine;
+
+import io.github.stampede.internal.core.Clock;
+import io.github.stampede.internal.core.Entry;
+import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.store.Reading;
+import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.StoreException;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+
+/**
+ * Reads entries, with at most one read of a subject under way. Callers that arrive meanwhile share
+ * the next one: the one under way may have been answered before an eviction that they must see.
+ */
+final class Fetches {
+  private static final CompletableFuture<Snapshot> NOBODY = new CompletableFuture<>();
+
+  private final Store store;
+  private final Backlog backlog;
+  private final Clock clock;
+
+  /** For each read under way, the one to follow it. */
+  private final Map<Subject, CompletableFuture<Snapshot>> following = new ConcurrentHashMap<>();
+
+  Fetches(Store store, Backlog backlog, Clock clock) {
+    this.store = store;
+    this.backlog = backlog;
+    this.clock = clock;
+  }
+
+  /** A snapshot that is asked for no earlier than now. */
+  CompletableFuture<Snapshot> fetch(Subject subject) {
+    CompletableFuture<Snapshot> mine = new CompletableFuture<>();
+    while (true) {
+      CompletableFuture<Snapshot> next = following.putIfAbsent(subject, NOBODY);
+      if (next == null) {
+        send(subject, mine);
+        return mine;
+      }
+      if (!next.equals(NOBODY)) {
+        return next;
+      }
+      if (following.replace(subject, NOBODY, mine)) {
+        return mine;
+      }
+    }
+  }
+
+  private void send(Subject subject, CompletableFuture<Snapshot> result) {
+    read(subject).whenComplete((snapshot, failure) -> {
+      if (failure != null) {
+        // Those behind fail too, so that nobody sits through two timeouts.
+        CompletableFuture<Snapshot> next = following.remove(subject);
+        result.completeExceptionally(failure);
+        if (next != null && !next.equals(NOBODY)) {
+          next.completeExceptionally(failure);
+        }
+        return;
+      }
+      CompletableFuture<Snapshot> next = following.remove(subject, NOBODY) ? null : following.put(subject, NOBODY);
+      result.complete(snapshot);
+      if (next != null) {
+        send(subject, next);
+      }
+    });
+  }
+
+  private CompletableFuture<Snapshot> read(Subject subject) {
+    long askedAt = clock.nanos();
+    if (backlog.covers(subject)) {
+      return CompletableFuture.failedFuture(new StoreException("An eviction in cache '" + subject.key().cache() + "' has yet to reach Redis", null));
+    }
+    if (subject.tags().isEmpty()) {
+      return store.get(subject.key()).thenCompose(reading -> withTokens(subject, askedAt, reading, Map.of()));
+    }
+    Map<String, CompletableFuture<Long>> asked = new HashMap<>();
+    CompletableFuture<Reading> entry = new CompletableFuture<>();
+    store.together(() -> {
+      subject.tags().forEach(tag -> asked.put(tag, token(tag)));
+      Futures.forward(store.get(subject.key()), entry);
+    });
+    return entry.thenCompose(reading -> withTokens(subject, askedAt, reading, asked));
+  }
+
+  /** Tags that the reader did not know of cost a second round trip. */
+  private CompletableFuture<Snapshot> withTokens(Subject subject, long askedAt, Reading reading, Map<String, CompletableFuture<Long>> asked) {
+    Entry entry = Entry.parse(reading.bytes());
+    if (entry.records().stream().allMatch(record -> record.tags().isEmpty())) {
+      return CompletableFuture.completedFuture(new Snapshot(subject, askedAt, entry, reading, Map.of()));
+    }
+    Map<String, CompletableFuture<Long>> all = new HashMap<>(asked);
+    store.together(() -> entry.records().forEach(record -> record.tags().keySet().forEach(tag -> all.computeIfAbsent(tag, this::token))));
+    return Futures.values(all).thenApply(tokens -> new Snapshot(subject, askedAt, entry, reading, tokens));
+  }
+
+  private CompletableFuture<Long> token(String tag) {
+    return backlog.coversTag(tag) ? CompletableFuture.completedFuture(0L) : store.tagToken(tag);
+  }
+}

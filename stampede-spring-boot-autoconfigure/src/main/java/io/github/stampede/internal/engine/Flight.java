@@ -1,0 +1,255 @@
+package io.github.stampede.internal.engine;
+
+import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.store.StoreException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The callers on this node who want one subject loaded, so that the store sees one of them. A flight
+ * needs nothing of its waiters: any of them may leave, or be busy with other keys.
+ *
+ * <p>It is in {@link Flights} before its lease is asked for, so no wake-up can slip between the
+ * refusal and the wait. Waiters are told outside the monitor.
+ */
+final class Flight {
+  /** How often to look again while wake-ups cannot arrive. */
+  private static final long DEAF_POLL = Duration.ofMillis(100).toNanos();
+
+  /** How far a flight has come. */
+  enum State {
+    /** For a permit. */
+    QUEUED,
+    /** For the lease. */
+    ASKING,
+    /** For another load, which has the lease. */
+    WAITING,
+    LOADING,
+    /** The fill or the release is on its way. */
+    SETTLING,
+    ENDED
+  }
+
+  /** What the leader knew when it opened the flight. */
+  enum Start {
+    /** There is no value at all, so a newcomer need not look for one. */
+    COLD,
+    /** There is an older value, which a newcomer may be able to use. */
+    WARM,
+    /** The store cannot be used, so no fence will check the result. */
+    OFFLINE
+  }
+
+  /** The answer to a caller that wants to wait. */
+  enum Admission {
+    JOINED,
+    FULL,
+    CLOSED
+  }
+
+  private final Node node;
+  private final Subject subject;
+  private final Start start;
+  private final Set<Waiter> waiters = new LinkedHashSet<>();
+  private volatile State state;
+  private boolean closed;
+  private @Nullable Wake wokenWhileAsking;
+  private Environment.Timer lapse = Environment.Timer.NONE;
+  private long dataAsOf;
+  private Runnable checkFence = () -> {};
+
+  Flight(Node node, Subject subject, Start start, State state) {
+    this.node = node;
+    this.subject = subject;
+    this.start = start;
+    this.state = state;
+  }
+
+  Subject subject() {
+    return subject;
+  }
+
+  Start start() {
+    return start;
+  }
+
+  State state() {
+    return state;
+  }
+
+  synchronized boolean isOpen() {
+    return !closed;
+  }
+
+  synchronized int waiters() {
+    return waiters.size();
+  }
+
+  synchronized Admission join(Waiter waiter, int maxWaiters) {
+    if (closed) {
+      return Admission.CLOSED;
+    }
+    if (waiters.size() >= maxWaiters) {
+      return Admission.FULL;
+    }
+    waiters.add(waiter);
+    return Admission.JOINED;
+  }
+
+  synchronized void leave(Waiter waiter) {
+    waiters.remove(waiter);
+  }
+
+  // The leader's steps.
+
+  synchronized void asking() {
+    advance(State.ASKING);
+  }
+
+  /** Waits for a wake-up, or until another's lease would lapse. */
+  void await(Duration leaseLeft) {
+    Wake woken;
+    synchronized (this) {
+      woken = wokenWhileAsking;
+      if (woken == null && advance(State.WAITING)) {
+        long left = leaseLeft.plusMillis(1).toNanos();
+        lapse = node.env.schedule(node.isListening() ? left : Math.min(left, DEAF_POLL), () -> lookAgain(Wake.LAPSED));
+      }
+    }
+    if (woken != null) {
+      lookAgain(woken);
+    }
+  }
+
+  /**
+   * The origin is about to be called.
+   *
+   * @param asOf the result will know of every write before this
+   * @param check asks the store whether the load may still write
+   */
+  synchronized void loading(long asOf, Runnable check) {
+    advance(State.LOADING);
+    dataAsOf = asOf;
+    checkFence = check;
+  }
+
+  synchronized void settling() {
+    advance(State.SETTLING);
+  }
+
+  void end(Outcome outcome) {
+    finish().forEach(waiter -> waiter.tell(outcome));
+  }
+
+  /** Ends the flight with one read for all its waiters, and for these others. */
+  void lookAgain(Wake wake, Waiter... others) {
+    List<Waiter> all = finish();
+    all.addAll(Arrays.asList(others));
+    if (!all.isEmpty()) {
+      node.fetches.fetch(subject).whenComplete((snapshot, failure) -> {
+        Outcome outcome = failure == null ? new Outcome.Looked(snapshot, wake) : new Outcome.Offline(StoreException.from(failure));
+        all.forEach(waiter -> waiter.tell(outcome));
+      });
+    }
+  }
+
+  /**
+   * The load may be doomed. Takes no more waiters, and sends round those whom its result could not
+   * serve. The earlier ones stay, so that they get a value however often the key is evicted.
+   */
+  void close() {
+    List<Waiter> late;
+    synchronized (this) {
+      closed = true;
+      late = state == State.LOADING ? dismiss(waiter -> waiter.arrivedAt() - dataAsOf >= 0) : List.of();
+    }
+    node.flights.remove(this);
+    late.forEach(waiter -> waiter.tell(new Outcome.Retry(Wake.SETTLED)));
+  }
+
+  // News from the store.
+
+  void settledElsewhere(Wake wake) {
+    if (wake(wake) == State.LOADING && start != Start.OFFLINE) {
+      // A load that was given up as stuck may have finished after all.
+      dismiss(waiter -> true).forEach(waiter -> waiter.tell(new Outcome.Retry(Wake.SETTLED)));
+      check();
+    }
+  }
+
+  void evicted() {
+    if (wake(Wake.SETTLED) != State.QUEUED) {
+      close();
+      check();
+    }
+  }
+
+  /** Where there is a fence, it tells whether an eviction was among the missed notices. */
+  void noticesMissed() {
+    if (start == Start.OFFLINE) {
+      evicted();
+    } else {
+      wake(Wake.SETTLED);
+      check();
+    }
+  }
+
+  void storeWentDown() {
+    wake(Wake.SETTLED);
+  }
+
+  private State wake(Wake wake) {
+    State found;
+    synchronized (this) {
+      found = state;
+      if (found == State.ASKING) {
+        wokenWhileAsking = wake;
+      }
+    }
+    if (found == State.WAITING) {
+      lookAgain(wake);
+    }
+    return found;
+  }
+
+  private void check() {
+    Runnable check;
+    synchronized (this) {
+      check = checkFence;
+    }
+    check.run();
+  }
+
+  private List<Waiter> finish() {
+    List<Waiter> all;
+    synchronized (this) {
+      state = State.ENDED;
+      closed = true;
+      lapse.cancel();
+      all = dismiss(waiter -> true);
+    }
+    node.flights.remove(this);
+    return all;
+  }
+
+  private synchronized List<Waiter> dismiss(Predicate<Waiter> which) {
+    List<Waiter> dismissed = waiters.stream().filter(which).collect(Collectors.toCollection(ArrayList::new));
+    dismissed.forEach(waiters::remove);
+    return dismissed;
+  }
+
+  private boolean advance(State next) {
+    if (state == State.ENDED) {
+      return false;
+    }
+    state = next;
+    return true;
+  }
+}

@@ -1,0 +1,24 @@
+package io.github.stampede.internal.engine;
+
+import io.github.stampede.internal.core.Key;
+import java.util.concurrent.CompletableFuture;
+
+/** Knows which of a cache's keys exist. Its futures behave as those of a {@link Store}. */
+public interface KeyFilter {
+  KeyFilter NONE = new KeyFilter() {};
+
+  /** False only if the origin surely has nothing for the key. */
+  default CompletableFuture<Boolean> mightExist(Key key) {
+    return CompletableFuture.completedFuture(true);
+  }
+
+  /** The key was put or evicted, so it may exist now. Repeated until it is acknowledged. */
+  default CompletableFuture<Boolean> learn(Key key) {
+    return CompletableFuture.completedFuture(true);
+  }
+
+  /** The cache was cleared, so any key may exist now. Repeated until it is acknowledged. */
+  default CompletableFuture<Boolean> forget() {
+    return CompletableFuture.completedFuture(true);
+  }
+}

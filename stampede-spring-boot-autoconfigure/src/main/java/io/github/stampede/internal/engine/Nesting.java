@@ -1,0 +1,60 @@
+package io.github.stampede.internal.engine;
+
+import io.github.stampede.internal.core.Key;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The loads that a call is made from. A loader that asks for its own key must not wait for itself,
+ * and one that holds a permit must not queue for another.
+ */
+public final class Nesting {
+  /** Outside any load. */
+  public static final Nesting NONE = new Nesting(null, Set.of(), Permits.Ticket.FREE);
+
+  private static final ThreadLocal<Nesting> CURRENT = new ThreadLocal<>();
+
+  private final @Nullable Nesting outer;
+  private final Set<Key> keys;
+  private final Permits.Ticket permit;
+  private volatile boolean ended;
+
+  Nesting(@Nullable Nesting outer, Set<Key> keys, Permits.Ticket permit) {
+    this.outer = outer;
+    this.keys = keys;
+    this.permit = permit;
+  }
+
+  /** The loads running on this thread. */
+  public static Nesting current() {
+    Nesting current = CURRENT.get();
+    return current == null ? NONE : current;
+  }
+
+  /** Runs a task with this as the current nesting. */
+  public void run(Runnable task) {
+    Nesting before = current();
+    CURRENT.set(this);
+    try {
+      task.run();
+    } finally {
+      CURRENT.set(before);
+      if (before.outer == null) {
+        CURRENT.remove();
+      }
+    }
+  }
+
+  /** The load is over, whatever work still carries its context. */
+  void end() {
+    ended = true;
+  }
+
+  boolean isLoading(Key key) {
+    return outer != null && ((!ended && keys.contains(key)) || outer.isLoading(key));
+  }
+
+  boolean holdsPermit() {
+    return outer != null && ((!ended && permit.isCounted()) || outer.holdsPermit());
+  }
+}

@@ -1,0 +1,87 @@
+package io.github.stampede.internal.engine;
+
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.local.Invalidations;
+import io.github.stampede.internal.local.LocalTier;
+import io.github.stampede.internal.local.Shelf;
+import io.github.stampede.internal.store.Notice;
+import io.github.stampede.internal.store.Store;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+
+/** The parts that all caches of one engine share. */
+final class Node {
+  private static final int FALLBACK_KEYS = 100_000;
+  private static final long FALLBACK_BYTES = 64L << 20;
+
+  final Store store;
+  final Environment env;
+  final Duration fallbackTtl;
+  final Map<String, Region> regions = new ConcurrentHashMap<>();
+  final Invalidations invalidations;
+  final Shelf fallback;
+  final Backoffs backoffs;
+  final Backlog backlog;
+  final Fetches fetches;
+  final Flights flights = new Flights();
+  final Background background;
+
+  /** The loads that may still write, for shutdown and for operators. */
+  final Set<Tenure> tenures = ConcurrentHashMap.newKeySet();
+
+  Node(Store store, Environment env, Duration fallbackTtl) {
+    this.store = store;
+    this.env = env;
+    this.fallbackTtl = fallbackTtl;
+    this.invalidations = new Invalidations(env);
+    this.fallback = new Shelf(FALLBACK_KEYS, FALLBACK_BYTES, fallbackTtl, invalidations, env);
+    this.backoffs = new Backoffs(env);
+    this.backlog = new Backlog(store, env, regions);
+    this.fetches = new Fetches(store, backlog, env);
+    this.background = new Background();
+  }
+
+  /** Whether a wake-up published now can be expected to arrive. */
+  boolean isListening() {
+    return env.nanos() - store.heardAt() <= LocalTier.LONGEST_SILENCE;
+  }
+
+  /** Acts on news from the store, and on this node's own writes, which cannot wait for their echo. */
+  void hear(Notice notice) {
+    if (notice instanceof Notice.Settled settled) {
+      flights.of(settled.key()).forEach(flight -> flight.settledElsewhere(Wake.of(settled.advice())));
+    } else if (notice instanceof Notice.Evicted evicted) {
+      Key key = evicted.key();
+      invalidations.ofKey(key);
+      fallback.remove(key);
+      inRegion(key.cache(), region -> region.local().remove(key));
+      flights.of(key).forEach(Flight::evicted);
+    } else if (notice instanceof Notice.Cleared cleared) {
+      invalidations.ofCache(cleared.cache());
+      inRegion(cleared.cache(), region -> region.local().empty());
+      flights.all().filter(flight -> flight.subject().key().cache().equals(cleared.cache())).forEach(Flight::evicted);
+    } else if (notice instanceof Notice.TagEvicted evicted) {
+      invalidations.ofTag(evicted.tag());
+      flights.all().filter(flight -> flight.subject().tags().contains(evicted.tag())).forEach(Flight::evicted);
+    } else if (notice instanceof Notice.PermitFreed freed) {
+      inRegion(freed.cache(), region -> region.permits().freedElsewhere());
+    } else if (notice instanceof Notice.Down) {
+      flights.all().forEach(Flight::storeWentDown);
+    } else if (notice instanceof Notice.Reset) {
+      invalidations.ofEverything();
+      fallback.empty();
+      regions.values().forEach(region -> region.local().empty());
+      flights.all().forEach(Flight::noticesMissed);
+    }
+  }
+
+  private void inRegion(String cache, Consumer<Region> action) {
+    Region region = regions.get(cache);
+    if (region != null) {
+      action.accept(region);
+    }
+  }
+}

@@ -1,0 +1,34 @@
+package io.github.stampede.internal.engine;
+
+import io.github.stampede.internal.core.Subject;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+import java.util.concurrent.CompletionStage;
+
+/** Where values come from: the user's method. */
+@FunctionalInterface
+public interface Origin {
+
+  /**
+   * Loads the subjects, giving one result for each, in order. For a blocking call this runs on the
+   * caller's thread. It may run more than once in a call for many subjects. A {@link
+   * CancellationException} or an interrupt is not shared with waiters: one of them takes over.
+   *
+   * @param nesting current on this thread meanwhile, and to be carried to where the work goes on
+   */
+  CompletionStage<List<Loaded>> load(List<Subject> subjects, Nesting nesting) throws Throwable;
+
+  /** Runs a load with the caller's context in place, where that may be on another thread. */
+  default void inContext(Runnable load) {
+    load.run();
+  }
+
+  /**
+   * An origin that may be used once on another thread, after the caller has gone; or null if only
+   * the caller may load. For a blocking call this runs on the caller's thread.
+   */
+  default @Nullable Origin detach() {
+    return null;
+  }
+}

@@ -1,0 +1,101 @@
+package io.github.stampede.internal.engine;
+
+import io.github.stampede.StampedeRejectedValueException;
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.core.UnstorableException;
+import io.github.stampede.internal.local.LocalTier;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One cache's state on this node. */
+public final class Region {
+  private static final Logger log = LoggerFactory.getLogger(Region.class);
+
+  private final RegionSettings settings;
+  private final LocalTier local;
+  private final Permits permits;
+  private final Set<Class<?>> warnedOf = ConcurrentHashMap.newKeySet();
+  private volatile boolean switchedOff;
+
+  Region(RegionSettings settings, LocalTier local, Permits permits) {
+    this.settings = settings;
+    this.local = local;
+    this.permits = permits;
+  }
+
+  public String name() {
+    return settings.name();
+  }
+
+  public Policy policy() {
+    return settings.policy();
+  }
+
+  public CacheEvents events() {
+    return settings.events();
+  }
+
+  public LocalTier local() {
+    return local;
+  }
+
+  /** Whether reads use the cache: neither its property nor the fleet's switch has turned it off. */
+  public boolean isEnabled() {
+    return settings.policy().enabled() && !switchedOff;
+  }
+
+  /** How many loads are queued for a permit. */
+  public int queuedLoads() {
+    return permits.queued();
+  }
+
+  KeyFilter filter() {
+    return settings.filter();
+  }
+
+  Permits permits() {
+    return permits;
+  }
+
+  void follow(Set<String> cachesSwitchedOff) {
+    switchedOff = cachesSwitchedOff.contains(name());
+  }
+
+  /** Counts an answer, and the key's heat if the cache supplied it. */
+  Answer served(Key key, Answer answer, long now, double luck) {
+    switch (answer.source()) {
+      case LOCAL, STORE, FALLBACK, SHARED -> local.hotKeys().note(key, now, luck);
+      case FILTER, LOADED, BYPASS, NONE -> {}
+    }
+    events().answered(answer);
+    return answer;
+  }
+
+  /** Why the validator rejects a value, or null if it does not. */
+  @Nullable StampedeRejectedValueException rejection(@Nullable Object value) {
+    RuntimeException thrown = null;
+    try {
+      if (value == null || settings.validator().test(value)) {
+        return null;
+      }
+    } catch (RuntimeException e) {
+      thrown = e;
+    }
+    events().rejected();
+    return new StampedeRejectedValueException(
+        "The validator of cache '%s' rejected a loaded value. Correct the data at its origin, or set stale-if-error to serve the last good value meanwhile."
+            .formatted(name()), thrown);
+  }
+
+  /** Says, once for each type, that its values go uncached. */
+  void report(UnstorableException reason) {
+    events().unstorable(reason);
+    if (warnedOf.add(reason.type())) {
+      log.warn("Cache '{}' leaves a value uncached. {}", name(), reason.getMessage());
+    }
+  }
+}

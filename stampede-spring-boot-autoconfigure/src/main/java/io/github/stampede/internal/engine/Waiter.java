@@ -1,0 +1,11 @@
+package io.github.stampede.internal.engine;
+
+
+/** A caller in a flight. */
+interface Waiter {
+  /** When its call began. */
+  long arrivedAt();
+
+  /** Gives it the outcome, from any thread and without blocking. */
+  void tell(Outcome outcome);
+}

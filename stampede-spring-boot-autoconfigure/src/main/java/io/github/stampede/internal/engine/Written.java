@@ -1,0 +1,24 @@
+package io.github.stampede.internal.engine;
+
+import io.github.stampede.internal.store.StoreException;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a write ended. Once a caller has this, the write holds on this node, whatever the store said.
+ *
+ * @param applied an eviction found something, or a put's condition held
+ * @param storeFailure why the store did not acknowledge it, in which case an eviction will be replayed
+ */
+public record Written(boolean applied, @Nullable StoreException storeFailure) {
+  static final Written NOTHING = new Written(false, null);
+
+  static CompletableFuture<Written> all(List<CompletableFuture<Written>> writes) {
+    return Futures.all(writes).thenApply(done -> writes.stream().map(CompletableFuture::join).reduce(NOTHING, Written::and));
+  }
+
+  Written and(Written other) {
+    return new Written(applied || other.applied, storeFailure != null ? storeFailure : other.storeFailure);
+  }
+}

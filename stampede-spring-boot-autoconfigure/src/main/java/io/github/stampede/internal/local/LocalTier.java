@@ -1,0 +1,106 @@
+package io.github.stampede.internal.local;
+
+import io.github.stampede.internal.core.Clock;
+import io.github.stampede.internal.core.Copy;
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.core.Subject;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One cache's values in this process: copies of what the store holds, which are only as good as the
+ * subscription that brings evictions, and values loaded while the store could not be used.
+ */
+public final class LocalTier {
+  /** With no word from the store for this long, an eviction may have been missed. */
+  public static final long LONGEST_SILENCE = Duration.ofMillis(1500).toNanos();
+
+  private final Policy.Local settings;
+  private final long ttl;
+  private final long fallbackTtl;
+  private final double jitter;
+  private final @Nullable Shelf copies;
+  private final Shelf fallback;
+  private final HotKeys hotKeys;
+
+  /**
+   * Creates an empty tier.
+   *
+   * @param fallback the shelf for outages, which all caches share
+   */
+  public LocalTier(Policy policy, Duration fallbackTtl, Shelf fallback, Invalidations invalidations, Clock clock) {
+    this.settings = policy.local();
+    this.ttl = settings.ttl().toNanos();
+    this.fallbackTtl = fallbackTtl.toNanos();
+    this.jitter = policy.jitter();
+    this.fallback = fallback;
+    this.hotKeys = new HotKeys(clock.nanos());
+    this.copies = settings.mode() == Policy.Local.Mode.OFF
+        ? null
+        : new Shelf(settings.maxSize(), settings.maxBytes(), settings.ttl(), invalidations, clock);
+  }
+
+  /** A copy that is as good as reading the store, given when the store was last heard. */
+  public @Nullable Copy find(Subject subject, long now, long heardAt) {
+    if (copies == null || now - heardAt > LONGEST_SILENCE) {
+      return null;
+    }
+    Copy copy = copies.find(subject);
+    return copy != null && now - copy.asOf() < ttl ? copy : null;
+  }
+
+  /** The best that this node has without the store. Its lifespan says how long that may go on. */
+  public @Nullable Copy findOffline(Subject subject, long heardAt) {
+    Copy held = fallback.find(subject);
+    if (held != null || copies == null) {
+      return held;
+    }
+    Copy copy = copies.find(subject);
+    if (copy == null) {
+      return null;
+    }
+    // Every copy loses the store at the same instant, so each gets its own share of the allowance.
+    double draw = (subject.key().hashCode() * 0x9E3779B9 >>> 8) / (double) (1 << 24);
+    return copy.with(copy.lifespan().cutOff(copy.asOf(), ttl).cutOff(heardAt, allowance(draw)));
+  }
+
+  /** Offers a copy of what the store holds. */
+  public void keep(Copy copy, long now) {
+    if (copies != null && (settings.mode() == Policy.Local.Mode.ALL || hotKeys.isHot(copy.subject().key(), now))) {
+      copies.keep(settings.shareInstances() ? copy.with(copy.payload().sharingOneInstance()) : copy);
+    }
+  }
+
+  /** Holds a value that could not be written to the store. */
+  public void hold(Copy copy, long now, double draw) {
+    if (fallbackTtl > 0) {
+      fallback.keep(copy.with(copy.lifespan().cutOff(now, allowance(draw))));
+    }
+  }
+
+  public void remove(Key key) {
+    if (copies != null) {
+      copies.remove(key);
+    }
+  }
+
+  public void empty() {
+    if (copies != null) {
+      copies.empty();
+    }
+  }
+
+  public HotKeys hotKeys() {
+    return hotKeys;
+  }
+
+  /** How many keys the tier has copies of. */
+  public long size() {
+    return copies == null ? 0 : copies.size();
+  }
+
+  private long allowance(double draw) {
+    return (long) (fallbackTtl * (1 - jitter * draw));
+  }
+}

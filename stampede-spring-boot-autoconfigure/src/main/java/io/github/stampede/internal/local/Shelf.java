@@ -1,0 +1,89 @@
+package io.github.stampede.internal.local;
+
+import com.github.benmanes.caffeine.cache.Caffeine;
+import io.github.stampede.internal.core.Clock;
+import io.github.stampede.internal.core.Copy;
+import io.github.stampede.internal.core.Entry;
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.Subject;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+import com.github.benmanes.caffeine.cache.Cache;
+
+/** A bounded set of copies that never gives back one which an eviction has overtaken. */
+public final class Shelf {
+  private static final int OVERHEAD_BYTES = 400;
+
+  private final Cache<Key, List<Copy>> copies;
+  private final Invalidations invalidations;
+
+  /**
+   * Creates an empty shelf.
+   *
+   * @param maxBytes if positive, a bound on encoded size that holds beside {@code maxSize}
+   */
+  public Shelf(long maxSize, long maxBytes, Duration ttl, Invalidations invalidations, Clock clock) {
+    this.invalidations = invalidations;
+    Caffeine<Object, Object> builder = Caffeine.newBuilder().executor(Runnable::run).ticker(clock::nanos).expireAfterWrite(ttl);
+    if (maxBytes > 0) {
+      // No key weighs less than an equal share, which makes one bound serve as both.
+      long share = maxBytes / Math.max(1, maxSize);
+      copies = builder.maximumWeight(maxBytes).<Key, List<Copy>>weigher((key, kept) -> weigh(kept, share)).build();
+    } else {
+      copies = builder.maximumSize(maxSize).build();
+    }
+  }
+
+  @Nullable Copy find(Subject subject) {
+    List<Copy> kept = copies.getIfPresent(subject.key());
+    if (kept != null) {
+      for (int i = 0; i < kept.size(); i++) {
+        Copy copy = kept.get(i);
+        if (isFor(copy, subject)) {
+          return invalidations.noBroadOneSince(copy.asOf(), subject.key().cache(), copy.tags()) ? copy : null;
+        }
+      }
+    }
+    return null;
+  }
+
+  /**
+   * Keeps a copy unless its read raced an eviction. An eviction is noted before it {@linkplain
+   * #remove removes}, and this checks under the key's lock, so one of the two sees the other.
+   */
+  void keep(Copy copy) {
+    copies.asMap().compute(copy.subject().key(), (key, kept) -> {
+      if (!invalidations.noneSince(copy.asOf(), key, copy.tags())) {
+        return kept;
+      }
+      Stream<Copy> others = kept == null ? Stream.empty() : kept.stream().filter(other -> !isFor(other, copy.subject()));
+      return Stream.concat(Stream.of(copy), others).limit(Entry.MAX_RECORDS).toList();
+    });
+  }
+
+  public void remove(Key key) {
+    copies.invalidate(key);
+  }
+
+  /** Frees the memory of copies that a broad eviction has already made unreadable. */
+  public void empty() {
+    copies.invalidateAll();
+  }
+
+  long size() {
+    copies.cleanUp();
+    return copies.estimatedSize();
+  }
+
+  private static boolean isFor(Copy copy, Subject subject) {
+    return copy.subject().codec().equals(subject.codec()) && copy.subject().tags().equals(subject.tags());
+  }
+
+  private static int weigh(List<Copy> kept, long least) {
+    long bytes = kept.stream().mapToLong(copy -> OVERHEAD_BYTES + (long) copy.payload().size()).sum();
+    return (int) Math.min(Integer.MAX_VALUE, Math.max(least, bytes));
+  }
+}

@@ -1,0 +1,291 @@
+package io.github.stampede.internal.memory;
+
+import io.github.stampede.internal.core.Clock;
+import io.github.stampede.internal.core.Entry;
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.StoredRecord;
+import io.github.stampede.internal.store.Acquisition;
+import io.github.stampede.internal.store.Advice;
+import io.github.stampede.internal.store.Claim;
+import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.Notice;
+import io.github.stampede.internal.store.PermitRequest;
+import io.github.stampede.internal.store.Reading;
+import io.github.stampede.internal.store.Release;
+import io.github.stampede.internal.store.Write;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The state that Redis would hold, with one method for each atomic step of a {@link Store}. Several
+ * nodes may share one. It is not safe for many threads: its users hold its monitor.
+ */
+public final class MemoryServer {
+  private static final Duration FAILURE_MEMORY = Duration.ofMinutes(1);
+
+  private record Lease(long token, boolean awaited) {}
+
+  private record Backoff(long until, int failures) {}
+
+  private record Line(Keyspace<Long, Boolean> holders, Keyspace<Long, Boolean> queue) {}
+
+  private final Clock clock;
+  private final long epoch;
+  private final Duration evictionMemory;
+  private final Consumer<Notice> channel;
+  private final Keyspace<Key, byte[]> entries = new Keyspace<>(this::millis);
+  private final Keyspace<Key, Lease> leases = new Keyspace<>(this::millis);
+  private final Keyspace<Key, String> fences = new Keyspace<>(this::millis);
+  private final Keyspace<Key, Backoff> backoffs = new Keyspace<>(this::millis);
+  private final Keyspace<String, Long> tags = new Keyspace<>(this::millis);
+  private final Keyspace<Notice, Long> evictedAt = new Keyspace<>(this::millis);
+  private final Map<String, Line> permits = new HashMap<>();
+  private final Set<String> switchedOff = new HashSet<>();
+  private long serial;
+
+  /**
+   * Creates an empty server.
+   *
+   * @param channel is given each notice during the step that publishes it
+   */
+  public MemoryServer(Clock clock, Duration evictionMemory, Consumer<Notice> channel) {
+    this.clock = clock;
+    this.epoch = clock.nanos();
+    this.evictionMemory = evictionMemory;
+    this.channel = channel;
+  }
+
+  /** Reads an entry. The epoch is on this server's own clock. */
+  public Reading get(Key key) {
+    return new Reading(entries.get(key), epoch);
+  }
+
+  public Acquisition acquire(Key key, Claim claim) {
+    if (hasChanged(key, claim.seen())) {
+      return new Acquisition.Changed();
+    }
+    Backoff backoff = backoffs.get(key);
+    long backoffLeft = backoff == null ? 0 : backoff.until() - millis();
+    if (claim.kind() == Claim.Kind.REFRESH && backoffLeft > 0) {
+      return new Acquisition.BackingOff(Duration.ofMillis(backoffLeft));
+    }
+    if (claim.kind() != Claim.Kind.FENCE) {
+      Lease lease = leases.get(key);
+      if (lease == null) {
+        leases.set(key, new Lease(claim.token(), false), claim.lease());
+      } else if (lease.token() != claim.token()) {
+        leases.replace(key, new Lease(lease.token(), true));
+        return new Acquisition.Busy(leases.left(key));
+      }
+    }
+    String fence = Objects.requireNonNullElseGet(fences.get(key), () -> Long.toString(++serial));
+    fences.setAtLeast(key, fence, claim.lease());
+    return new Grant(claim.token(), fence, backoff == null ? 0 : backoff.failures());
+  }
+
+  public boolean renew(Key key, Grant grant, Duration life) {
+    if (!holdsFence(key, grant)) {
+      return false;
+    }
+    fences.setAtLeast(key, grant.fence(), life);
+    Lease lease = ownLease(key, grant);
+    if (lease != null) {
+      leases.setAtLeast(key, lease, life);
+    }
+    return true;
+  }
+
+  public OptionalLong fill(Key key, Grant grant, Write write) {
+    boolean wake = freeLease(key, grant);
+    OptionalLong writtenAt = OptionalLong.empty();
+    if (holdsFence(key, grant)) {
+      writtenAt = OptionalLong.of(write(key, write));
+      fences.remove(key);
+      backoffs.remove(key);
+      wake |= leases.get(key) != null;
+    }
+    if (wake) {
+      channel.accept(new Notice.Settled(key, Advice.LEASE));
+    }
+    return writtenAt;
+  }
+
+  public boolean release(Key key, Grant grant, Release release) {
+    if (ownLease(key, grant) != null && !release.backoff().isZero()) {
+      backoffs.set(key, new Backoff(millis() + release.backoff().toMillis(), release.failures()), release.backoff().plus(FAILURE_MEMORY));
+    }
+    if (freeLease(key, grant)) {
+      channel.accept(new Notice.Settled(key, release.advice()));
+    }
+    return holdsFence(key, grant);
+  }
+
+  public boolean put(Key key, Write write, byte @Nullable [] seen) {
+    if (hasChanged(key, seen)) {
+      return false;
+    }
+    evict(key);
+    write(key, write);
+    return true;
+  }
+
+  public boolean evict(Key key) {
+    leases.remove(key);
+    fences.remove(key);
+    backoffs.remove(key);
+    announce(new Notice.Evicted(key));
+    return entries.remove(key);
+  }
+
+  /** The first pass of a clear. */
+  public void clearLoads(String cache) {
+    evictedAt.set(new Notice.Cleared(cache), clock.nanos(), evictionMemory);
+    List.of(fences, leases, backoffs).forEach(space -> space.removeIf(key -> key.cache().equals(cache)));
+  }
+
+  /** The second pass of a clear. */
+  public boolean clearEntries(String cache) {
+    announce(new Notice.Cleared(cache));
+    return entries.removeIf(key -> key.cache().equals(cache));
+  }
+
+  public long tagToken(String tag) {
+    return Objects.requireNonNullElse(tags.get(tag), 0L);
+  }
+
+  public long touchTag(String tag, Duration keep) {
+    long token = Objects.requireNonNullElseGet(tags.get(tag), () -> ++serial);
+    tags.setAtLeast(tag, token, keep);
+    return token;
+  }
+
+  public void evictTag(String tag) {
+    tags.remove(tag);
+    announce(new Notice.TagEvicted(tag));
+  }
+
+  public Duration sinceEviction(Key key, List<String> tagNames) {
+    long now = clock.nanos();
+    return Stream.<Notice>concat(Stream.of(new Notice.Evicted(key), new Notice.Cleared(key.cache())), tagNames.stream().map(Notice.TagEvicted::new))
+        .map(evictedAt::get)
+        .map(time -> time == null ? evictionMemory : Duration.ofNanos(now - time))
+        .reduce(evictionMemory, (a, b) -> a.compareTo(b) < 0 ? a : b);
+  }
+
+  public Duration evictionMemory() {
+    return evictionMemory;
+  }
+
+  public boolean takePermit(String cache, PermitRequest request) {
+    Line line = lineOf(cache);
+    long token = request.token();
+    if (line.holders().get(token) != null || line.queue().countBefore(token) < request.limit() - line.holders().size()) {
+      line.queue().remove(token);
+      line.holders().set(token, true, request.life());
+      return true;
+    }
+    if (request.ifRefused() == PermitRequest.IfRefused.QUEUE) {
+      line.queue().set(token, true, request.life());
+    }
+    return false;
+  }
+
+  public void returnPermit(String cache, long token) {
+    Line line = lineOf(cache);
+    line.holders().remove(token);
+    line.queue().remove(token);
+    if (line.queue().size() > 0) {
+      channel.accept(new Notice.PermitFreed(cache));
+    }
+  }
+
+  public void switchOff(String cache) {
+    switchedOff.add(cache);
+    channel.accept(new Notice.Switched());
+  }
+
+  public void switchOn(String cache) {
+    switchedOff.remove(cache);
+    channel.accept(new Notice.Switched());
+  }
+
+  public Set<String> switchedOff() {
+    return Set.copyOf(switchedOff);
+  }
+
+  public Duration leaseLeft(Key key) {
+    return leases.left(key);
+  }
+
+  /** How many keys there are of every kind. */
+  public int size() {
+    return Stream.of(entries, leases, fences, backoffs, tags, evictedAt).mapToInt(Keyspace::size).sum()
+        + permits.values().stream().mapToInt(line -> line.holders().size() + line.queue().size()).sum();
+  }
+
+  /** Forgets everything, as a restart does. */
+  public void flush() {
+    List.of(entries, leases, fences, backoffs, tags, evictedAt).forEach(space -> space.removeIf(key -> true));
+    permits.clear();
+    switchedOff.clear();
+  }
+
+  private long write(Key key, Write write) {
+    List<StoredRecord> kept = Entry.parse(entries.get(key)).records().stream()
+        .filter(record -> write.keep().stream().anyMatch(id -> Arrays.equals(id, record.id())))
+        .limit(Entry.MAX_RECORDS - 1)
+        .toList();
+    long now = millis();
+    byte[] entry = Entry.assemble(now, write.draft(), kept);
+    if (kept.isEmpty()) {
+      entries.set(key, entry, write.lifetime());
+    } else {
+      entries.setAtLeast(key, entry, write.lifetime());
+    }
+    return now;
+  }
+
+  private boolean hasChanged(Key key, byte @Nullable [] seen) {
+    byte[] entry = entries.get(key);
+    return seen != null && entry != null && !Arrays.equals(seen, Arrays.copyOf(entry, Math.min(entry.length, Entry.STAMP_LENGTH)));
+  }
+
+  private boolean holdsFence(Key key, Grant grant) {
+    return grant.fence().equals(fences.get(key));
+  }
+
+  private @Nullable Lease ownLease(Key key, Grant grant) {
+    Lease lease = leases.get(key);
+    return lease != null && lease.token() == grant.token() ? lease : null;
+  }
+
+  /** Frees the lease if it is the grant's, and answers whether anybody was waiting for it. */
+  private boolean freeLease(Key key, Grant grant) {
+    Lease lease = ownLease(key, grant);
+    return lease != null && leases.remove(key) && lease.awaited();
+  }
+
+  private void announce(Notice eviction) {
+    evictedAt.set(eviction, clock.nanos(), evictionMemory);
+    channel.accept(eviction);
+  }
+
+  private Line lineOf(String cache) {
+    return permits.computeIfAbsent(cache, name -> new Line(new Keyspace<>(this::millis), new Keyspace<>(this::millis)));
+  }
+
+  private long millis() {
+    return TimeUnit.NANOSECONDS.toMillis(clock.nanos() - epoch);
+  }
+}
