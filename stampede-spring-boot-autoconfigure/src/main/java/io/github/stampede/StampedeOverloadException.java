@@ -1,9 +1,9 @@
 package io.github.stampede;
 
-
 /**
- * Thrown to a caller that may not wait any longer for a load, and for which there is no stale value.
- * The limits are {@code max-wait} and {@code max-waiters}. A web application would answer 503.
+ * Thrown to a caller that may not wait any longer for a load, and for which there is no stale
+ * value. The limits are {@code max-wait} and {@code max-waiters}. A web application would answer
+ * 503.
  */
 public final class StampedeOverloadException extends RuntimeException {
   private static final long serialVersionUID = 1L;

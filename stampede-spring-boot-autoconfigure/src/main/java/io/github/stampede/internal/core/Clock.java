@@ -1,6 +1,5 @@
 package io.github.stampede.internal.core;
 
-
 /** A node's monotonic clock. No wall clock plays a part in the cache. */
 @FunctionalInterface
 public interface Clock {

@@ -1,6 +1,5 @@
 package io.github.stampede.internal.core;
 
-
 /** Turns values of one declared type into bytes and back. Safe for many threads. */
 public interface Codec {
   /** The shape of the codec that has no declared type. */

@@ -8,7 +8,8 @@ import java.util.Set;
  * @param tags all that the record carries, which may be more than the subject's
  * @param asOf evictions from this time on may have been missed by it
  */
-public record Copy(Subject subject, Payload payload, Lifespan lifespan, Set<String> tags, long asOf, Seen seen) {
+public record Copy(
+    Subject subject, Payload payload, Lifespan lifespan, Set<String> tags, long asOf, Seen seen) {
 
   public Copy with(Lifespan other) {
     return new Copy(subject, payload, other, tags, asOf, seen);

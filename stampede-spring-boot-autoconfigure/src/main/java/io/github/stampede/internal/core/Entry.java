@@ -43,7 +43,9 @@ public record Entry(byte[] stamp, List<StoredRecord> records) {
     return assemble(writtenAt, Arrays.copyOf(draft, Integer.BYTES), List.of());
   }
 
-  /** The entry that a store makes of a {@linkplain StoredRecord#draft draft} and the records kept. */
+  /**
+   * The entry that a store makes of a {@linkplain StoredRecord#draft draft} and the records kept.
+   */
   public static byte[] assemble(long writtenAt, byte[] draft, List<StoredRecord> kept) {
     int length = 1 + StoredRecord.TIME_LENGTH + draft.length;
     for (StoredRecord record : kept) {

@@ -1,6 +1,5 @@
 package io.github.stampede.internal.core;
 
-
 /** What a reader may do with a value now. */
 public enum Freshness {
   /** Serve it. */

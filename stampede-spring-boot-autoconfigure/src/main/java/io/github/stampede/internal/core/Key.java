@@ -31,7 +31,8 @@ public record Key(String cache, String text) {
     ByteBuffer units = ByteBuffer.allocate(text.length() * Character.BYTES);
     units.asCharBuffer().put(text);
     try {
-      return HexFormat.of().formatHex(java.security.MessageDigest.getInstance("SHA-256").digest(units.array()));
+      return HexFormat.of()
+          .formatHex(java.security.MessageDigest.getInstance("SHA-256").digest(units.array()));
     } catch (java.security.NoSuchAlgorithmException e) {
       throw new IllegalStateException("Every JVM must provide SHA-256", e);
     }

@@ -22,7 +22,9 @@ public record Lifespan(long writtenAt, long ttl, long loadNanos, long cutoff, lo
 
   /** The same value, allowed only for {@code span} from {@code start}. */
   public Lifespan cutOff(long start, long span) {
-    return start + span - cutoff < 0 ? new Lifespan(writtenAt, ttl, loadNanos, start + span, span) : this;
+    return start + span - cutoff < 0
+        ? new Lifespan(writtenAt, ttl, loadNanos, start + span, span)
+        : this;
   }
 
   /**
@@ -37,7 +39,9 @@ public record Lifespan(long writtenAt, long ttl, long loadNanos, long cutoff, lo
     }
     long staleFor = staleFor(now, policy);
     if (staleFor < 0) {
-      boolean due = isDue(-staleFor, ttl(policy), policy, luck) || isDue(untilCutoff, cutoffSpan, policy, luck);
+      boolean due =
+          isDue(-staleFor, ttl(policy), policy, luck)
+              || isDue(untilCutoff, cutoffSpan, policy, luck);
       return due ? Freshness.DUE : Freshness.FRESH;
     }
     if (staleFor < policy.staleWhileRevalidate().toNanos()) {

@@ -28,7 +28,8 @@ public final class Payload {
     Codec.Decoded first = codec.decode(bytes, offset, length);
     return first.immutable()
         ? constant(first.value(), length)
-        : new Payload(() -> codec.decode(bytes, offset, length).value(), first.value(), bytes.length);
+        : new Payload(
+            () -> codec.decode(bytes, offset, length).value(), first.value(), bytes.length);
   }
 
   private static Payload constant(@Nullable Object value, int size) {

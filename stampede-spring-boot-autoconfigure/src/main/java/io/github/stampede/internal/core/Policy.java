@@ -49,8 +49,10 @@ public record Policy(
    *
    * @param maxBytes if positive, bounds the tier by encoded size as well as by {@code maxSize}
    */
-  public record Local(Mode mode, long maxSize, long maxBytes, Duration ttl, boolean shareInstances) {
-    public static final Local DEFAULTS = new Local(Mode.OFF, 10_000, 0, Duration.ofMinutes(1), false);
+  public record Local(
+      Mode mode, long maxSize, long maxBytes, Duration ttl, boolean shareInstances) {
+    public static final Local DEFAULTS =
+        new Local(Mode.OFF, 10_000, 0, Duration.ofMinutes(1), false);
 
     /** Which keys the tier keeps. */
     public enum Mode {

@@ -28,7 +28,10 @@ public final class PolicyBuilder {
 
   PolicyBuilder() {}
 
-  public PolicyBuilder ttl(Duration value) { ttl = value; return this; }
+  public PolicyBuilder ttl(Duration value) {
+    ttl = value;
+    return this;
+  }
 
   /** Sets a method's own TTL, which holds even for a value that a longer-lived put wrote. */
   public PolicyBuilder methodTtl(Duration value) {
@@ -36,45 +39,111 @@ public final class PolicyBuilder {
     return ttl(value);
   }
 
-  public PolicyBuilder jitter(double value) { jitter = value; return this; }
+  public PolicyBuilder jitter(double value) {
+    jitter = value;
+    return this;
+  }
 
-  public PolicyBuilder beta(double value) { beta = value; return this; }
+  public PolicyBuilder beta(double value) {
+    beta = value;
+    return this;
+  }
 
-  public PolicyBuilder staleWhileRevalidate(Duration value) { staleWhileRevalidate = value; return this; }
+  public PolicyBuilder staleWhileRevalidate(Duration value) {
+    staleWhileRevalidate = value;
+    return this;
+  }
 
-  public PolicyBuilder staleIfError(Duration value) { staleIfError = value; return this; }
+  public PolicyBuilder staleIfError(Duration value) {
+    staleIfError = value;
+    return this;
+  }
 
-  public PolicyBuilder softTimeout(Duration value) { softTimeout = value; return this; }
+  public PolicyBuilder softTimeout(Duration value) {
+    softTimeout = value;
+    return this;
+  }
 
-  public PolicyBuilder cacheNulls(boolean value) { cacheNulls = value; return this; }
+  public PolicyBuilder cacheNulls(boolean value) {
+    cacheNulls = value;
+    return this;
+  }
 
-  public PolicyBuilder nullTtl(Duration value) { nullTtl = value; return this; }
+  public PolicyBuilder nullTtl(Duration value) {
+    nullTtl = value;
+    return this;
+  }
 
-  public PolicyBuilder refresh(Policy.Refresh value) { refresh = value; return this; }
+  public PolicyBuilder refresh(Policy.Refresh value) {
+    refresh = value;
+    return this;
+  }
 
-  public PolicyBuilder lease(Duration value) { lease = value; return this; }
+  public PolicyBuilder lease(Duration value) {
+    lease = value;
+    return this;
+  }
 
-  public PolicyBuilder loadTimeout(Duration value) { loadTimeout = value; return this; }
+  public PolicyBuilder loadTimeout(Duration value) {
+    loadTimeout = value;
+    return this;
+  }
 
-  public PolicyBuilder maxWait(Duration value) { maxWait = value; return this; }
+  public PolicyBuilder maxWait(Duration value) {
+    maxWait = value;
+    return this;
+  }
 
-  public PolicyBuilder maxWaiters(int value) { maxWaiters = value; return this; }
+  public PolicyBuilder maxWaiters(int value) {
+    maxWaiters = value;
+    return this;
+  }
 
-  public PolicyBuilder maxConcurrentLoads(int value) { maxConcurrentLoads = value; return this; }
+  public PolicyBuilder maxConcurrentLoads(int value) {
+    maxConcurrentLoads = value;
+    return this;
+  }
 
-  public PolicyBuilder maxFleetLoads(int value) { maxFleetLoads = value; return this; }
+  public PolicyBuilder maxFleetLoads(int value) {
+    maxFleetLoads = value;
+    return this;
+  }
 
-  public PolicyBuilder local(Policy.Local value) { local = value; return this; }
+  public PolicyBuilder local(Policy.Local value) {
+    local = value;
+    return this;
+  }
 
-  public PolicyBuilder enabled(boolean value) { enabled = value; return this; }
+  public PolicyBuilder enabled(boolean value) {
+    enabled = value;
+    return this;
+  }
 
   public Policy build() {
-    return new Policy(ttl, maxAge, jitter, beta, staleWhileRevalidate, staleIfError, softTimeout, cacheNulls,
-        nullTtl != null ? nullTtl : defaultNullTtl(), refresh, lease, loadTimeout,
-        maxWait != null ? maxWait : loadTimeout.multipliedBy(2), maxWaiters, maxConcurrentLoads, maxFleetLoads, local, enabled);
+    return new Policy(
+        ttl,
+        maxAge,
+        jitter,
+        beta,
+        staleWhileRevalidate,
+        staleIfError,
+        softTimeout,
+        cacheNulls,
+        nullTtl != null ? nullTtl : defaultNullTtl(),
+        refresh,
+        lease,
+        loadTimeout,
+        maxWait != null ? maxWait : loadTimeout.multipliedBy(2),
+        maxWaiters,
+        maxConcurrentLoads,
+        maxFleetLoads,
+        local,
+        enabled);
   }
 
   private Duration defaultNullTtl() {
-    return ttl.isZero() || ttl.compareTo(LONGEST_DEFAULT_NULL_TTL) > 0 ? LONGEST_DEFAULT_NULL_TTL : ttl;
+    return ttl.isZero() || ttl.compareTo(LONGEST_DEFAULT_NULL_TTL) > 0
+        ? LONGEST_DEFAULT_NULL_TTL
+        : ttl;
   }
 }

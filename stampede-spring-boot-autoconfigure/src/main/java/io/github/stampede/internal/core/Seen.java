@@ -18,7 +18,10 @@ public record Seen(byte @Nullable [] stamp, List<Foreign> foreign) {
   /** The foreign records that are still of use to somebody, as many as fit beside a new one. */
   public List<Foreign> worthKeeping(long now, Policy policy) {
     return foreign.stream()
-        .filter(other -> now - other.lifespan().writtenAt() - other.lifespan().ttl() < policy.staleWindow().toNanos())
+        .filter(
+            other ->
+                now - other.lifespan().writtenAt() - other.lifespan().ttl()
+                    < policy.staleWindow().toNanos())
         .limit(Entry.MAX_RECORDS - 1)
         .toList();
   }

@@ -28,8 +28,17 @@ import org.jspecify.annotations.Nullable;
  *
  * @param tags each tag with the token that it had before the load began
  */
-public record StoredRecord(byte[] bytes, int start, int payloadStart, int end, long writtenAt, long ttlMillis,
-    long loadNanos, int shape, boolean isNull, Map<String, Long> tags) {
+public record StoredRecord(
+    byte[] bytes,
+    int start,
+    int payloadStart,
+    int end,
+    long writtenAt,
+    long ttlMillis,
+    long loadNanos,
+    int shape,
+    boolean isNull,
+    Map<String, Long> tags) {
 
   /** The store writes these first bytes, and a draft is all the rest. */
   public static final int TIME_LENGTH = 6;
@@ -47,14 +56,20 @@ public record StoredRecord(byte[] bytes, int start, int payloadStart, int end, l
   private static final int TAGGED = 2;
 
   /** Encodes a record without its time. A null payload stands for a null value. */
-  public static byte[] draft(long ttlMillis, long loadNanos, int shape, Map<String, Long> tags, byte @Nullable [] payload) {
+  public static byte[] draft(
+      long ttlMillis,
+      long loadNanos,
+      int shape,
+      Map<String, Long> tags,
+      byte @Nullable [] payload) {
     byte[] tagBytes = encodeTags(tags);
     int bodyLength = tagBytes.length + (payload == null ? 0 : payload.length);
     ByteBuffer out = ByteBuffer.allocate(HEADER_LENGTH - TIME_LENGTH + bodyLength);
     out.putInt(0).putInt(bodyLength);
     out.put((byte) (ttlMillis >>> 32)).putInt((int) ttlMillis);
     out.putShort((short) (Float.floatToIntBits((float) loadNanos) >>> 16)).putInt(shape);
-    out.put((byte) ((payload == null ? NULL_VALUE : 0) | (tags.isEmpty() ? 0 : TAGGED))).put(tagBytes);
+    out.put((byte) ((payload == null ? NULL_VALUE : 0) | (tags.isEmpty() ? 0 : TAGGED)))
+        .put(tagBytes);
     if (payload != null) {
       out.put(payload);
     }
@@ -66,7 +81,8 @@ public record StoredRecord(byte[] bytes, int start, int payloadStart, int end, l
       return null;
     }
     ByteBuffer in = ByteBuffer.wrap(bytes).position(start);
-    long writtenAt = (long) Short.toUnsignedInt(in.getShort()) << 32 | Integer.toUnsignedLong(in.getInt());
+    long writtenAt =
+        (long) Short.toUnsignedInt(in.getShort()) << 32 | Integer.toUnsignedLong(in.getInt());
     int checksum = in.getInt();
     int bodyLength = in.getInt();
     if (bodyLength < 0 || bodyLength > bytes.length - start - HEADER_LENGTH) {
@@ -76,7 +92,8 @@ public record StoredRecord(byte[] bytes, int start, int payloadStart, int end, l
     if (checksum != checksum(bytes, start + ID_LENGTH, end)) {
       return null;
     }
-    long ttlMillis = (long) Byte.toUnsignedInt(in.get()) << 32 | Integer.toUnsignedLong(in.getInt());
+    long ttlMillis =
+        (long) Byte.toUnsignedInt(in.get()) << 32 | Integer.toUnsignedLong(in.getInt());
     long loadNanos = Math.max(0, (long) Float.intBitsToFloat(in.getShort() << 16));
     int shape = in.getInt();
     int flags = in.get();
@@ -85,7 +102,17 @@ public record StoredRecord(byte[] bytes, int start, int payloadStart, int end, l
     }
     try {
       Map<String, Long> tags = (flags & TAGGED) == 0 ? Map.of() : parseTags(in.limit(end));
-      return new StoredRecord(bytes, start, in.position(), end, writtenAt, ttlMillis, loadNanos, shape, (flags & NULL_VALUE) != 0, tags);
+      return new StoredRecord(
+          bytes,
+          start,
+          in.position(),
+          end,
+          writtenAt,
+          ttlMillis,
+          loadNanos,
+          shape,
+          (flags & NULL_VALUE) != 0,
+          tags);
     } catch (BufferUnderflowException truncated) {
       return null;
     }
@@ -109,12 +136,17 @@ public record StoredRecord(byte[] bytes, int start, int payloadStart, int end, l
     if (tags.isEmpty()) {
       return new byte[0];
     }
-    int most = 1 + tags.keySet().stream().mapToInt(tag -> Long.BYTES + Short.BYTES + 3 * tag.length()).sum();
+    int most =
+        1
+            + tags.keySet().stream()
+                .mapToInt(tag -> Long.BYTES + Short.BYTES + 3 * tag.length())
+                .sum();
     ByteBuffer out = ByteBuffer.allocate(most).put((byte) tags.size());
-    tags.forEach((tag, token) -> {
-      byte[] name = tag.getBytes(StandardCharsets.UTF_8);
-      out.putLong(token).putShort((short) name.length).put(name);
-    });
+    tags.forEach(
+        (tag, token) -> {
+          byte[] name = tag.getBytes(StandardCharsets.UTF_8);
+          out.putLong(token).putShort((short) name.length).put(name);
+        });
     return Arrays.copyOf(out.array(), out.position());
   }
 

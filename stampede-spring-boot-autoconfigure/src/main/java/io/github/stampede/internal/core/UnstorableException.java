@@ -1,6 +1,5 @@
 package io.github.stampede.internal.core;
 
-
 /** A value cannot be stored faithfully. The message names its type and the remedy. */
 public final class UnstorableException extends RuntimeException {
   private static final long serialVersionUID = 1L;

@@ -9,7 +9,8 @@ import org.jspecify.annotations.Nullable;
  * @param staleNanos how long past its TTL the value is; zero unless it is stale
  * @param storeFailure what went wrong with the store on the way, if anything did
  */
-public record Answer(@Nullable Object value, Source source, long staleNanos, @Nullable StoreException storeFailure) {
+public record Answer(
+    @Nullable Object value, Source source, long staleNanos, @Nullable StoreException storeFailure) {
 
   /** Where a value came from. */
   public enum Source {
@@ -25,7 +26,9 @@ public record Answer(@Nullable Object value, Source source, long staleNanos, @Nu
     SHARED,
     /** This caller's own load. */
     LOADED,
-    /** The method, with the cache left out: switched off, re-entered, or touched in a transaction. */
+    /**
+     * The method, with the cache left out: switched off, re-entered, or touched in a transaction.
+     */
     BYPASS,
     /** Nowhere: a peek that missed, or a key that warming skipped. */
     NONE

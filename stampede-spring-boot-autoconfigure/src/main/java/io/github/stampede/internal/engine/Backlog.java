@@ -14,8 +14,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Evictions that the store did not acknowledge. They are sent again until it does, and meanwhile this
- * node does not read what they cover. Each is named by the notice that it will publish.
+ * Evictions that the store did not acknowledge. They are sent again until it does, and meanwhile
+ * this node does not read what they cover. Each is named by the notice that it will publish.
  */
 final class Backlog {
   private static final Logger log = LoggerFactory.getLogger(Backlog.class);
@@ -64,10 +64,14 @@ final class Backlog {
   CompletableFuture<Boolean> send(Notice eviction) {
     if (eviction instanceof Notice.Evicted evicted) {
       Key key = evicted.key();
-      return filterOf(key.cache()).learn(key).thenCombine(store.evict(key), (learnt, existed) -> existed);
+      return filterOf(key.cache())
+          .learn(key)
+          .thenCombine(store.evict(key), (learnt, existed) -> existed);
     }
     if (eviction instanceof Notice.Cleared cleared) {
-      return filterOf(cleared.cache()).forget().thenCombine(store.clear(cleared.cache()), (forgot, existed) -> existed);
+      return filterOf(cleared.cache())
+          .forget()
+          .thenCombine(store.clear(cleared.cache()), (forgot, existed) -> existed);
     }
     return store.evictTag(((Notice.TagEvicted) eviction).tag()).thenApply(done -> true);
   }
@@ -78,9 +82,11 @@ final class Backlog {
    * @param notBefore when a put that is still on its way can no longer write
    */
   synchronized void add(Notice eviction, long notBefore) {
-    Notice owed = eviction instanceof Notice.Evicted evicted && debts.containsKey(new Notice.Cleared(evicted.key().cache()))
-        ? new Notice.Cleared(evicted.key().cache())
-        : eviction;
+    Notice owed =
+        eviction instanceof Notice.Evicted evicted
+                && debts.containsKey(new Notice.Cleared(evicted.key().cache()))
+            ? new Notice.Cleared(evicted.key().cache())
+            : eviction;
     owe(owed, notBefore);
     if (debts.size() > MOST + regions.size()) {
       foldIntoClears();
@@ -93,39 +99,60 @@ final class Backlog {
   /** Sends what is due, and answers whether any of it was acknowledged. */
   CompletableFuture<Boolean> replay() {
     long now = env.nanos();
-    List<Map.Entry<Notice, Debt>> due = debts.entrySet().stream()
-        .filter(debt -> now - debt.getValue().notBefore >= 0)
-        .filter(debt -> !(debt.getKey() instanceof Notice.Evicted evicted && store.isDown(evicted.key())))
-        .limit(MOST_AT_ONCE)
-        .map(debt -> Map.entry(debt.getKey(), debt.getValue()))
-        .toList();
-    List<CompletableFuture<Boolean>> sent = Futures.together(store, due,
-        debt -> send(debt.getKey()).handle((existed, failure) -> failure == null && debts.remove(debt.getKey(), debt.getValue())));
+    List<Map.Entry<Notice, Debt>> due =
+        debts.entrySet().stream()
+            .filter(debt -> now - debt.getValue().notBefore >= 0)
+            .filter(
+                debt ->
+                    !(debt.getKey() instanceof Notice.Evicted evicted
+                        && store.isDown(evicted.key())))
+            .limit(MOST_AT_ONCE)
+            .map(debt -> Map.entry(debt.getKey(), debt.getValue()))
+            .toList();
+    List<CompletableFuture<Boolean>> sent =
+        Futures.together(
+            store,
+            due,
+            debt ->
+                send(debt.getKey())
+                    .handle(
+                        (existed, failure) ->
+                            failure == null && debts.remove(debt.getKey(), debt.getValue())));
     return Futures.all(sent).thenApply(done -> sent.stream().anyMatch(CompletableFuture::join));
   }
 
   private void replayUntilEmpty() {
-    replay().thenAccept(progressed -> {
-      replaying.set(false);
-      if (!debts.isEmpty() && replaying.compareAndSet(false, true)) {
-        env.schedule(progressed ? 0 : PAUSE, this::replayUntilEmpty);
-      }
-    });
+    replay()
+        .thenAccept(
+            progressed -> {
+              replaying.set(false);
+              if (!debts.isEmpty() && replaying.compareAndSet(false, true)) {
+                env.schedule(progressed ? 0 : PAUSE, this::replayUntilEmpty);
+              }
+            });
   }
 
   private void owe(Notice eviction, long notBefore) {
-    debts.merge(eviction, new Debt(notBefore), (old, added) -> new Debt(old.notBefore - notBefore > 0 ? old.notBefore : notBefore));
+    debts.merge(
+        eviction,
+        new Debt(notBefore),
+        (old, added) -> new Debt(old.notBefore - notBefore > 0 ? old.notBefore : notBefore));
   }
 
-  /** Keys become a clear of their cache. Tags, if they alone are too many, a clear of every cache. */
+  /**
+   * Keys become a clear of their cache. Tags, if they alone are too many, a clear of every cache.
+   */
   private void foldIntoClears() {
-    log.warn("More than {} evictions could not be sent to Redis. Their caches will be cleared instead.", MOST);
-    debts.forEach((eviction, debt) -> {
-      if (eviction instanceof Notice.Evicted evicted) {
-        owe(new Notice.Cleared(evicted.key().cache()), debt.notBefore);
-        debts.remove(eviction);
-      }
-    });
+    log.warn(
+        "More than {} evictions could not be sent to Redis. Their caches will be cleared instead.",
+        MOST);
+    debts.forEach(
+        (eviction, debt) -> {
+          if (eviction instanceof Notice.Evicted evicted) {
+            owe(new Notice.Cleared(evicted.key().cache()), debt.notBefore);
+            debts.remove(eviction);
+          }
+        });
     if (debts.size() > MOST) {
       regions.keySet().forEach(cache -> owe(new Notice.Cleared(cache), env.nanos()));
       debts.keySet().removeIf(Notice.TagEvicted.class::isInstance);

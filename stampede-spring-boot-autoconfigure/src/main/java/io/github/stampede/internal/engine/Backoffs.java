@@ -1,5 +1,6 @@
 package io.github.stampede.internal.engine;
 
+import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.store.Advice;
@@ -9,8 +10,6 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-
-import com.github.benmanes.caffeine.cache.Cache;
 
 /**
  * The keys whose origin is to be left alone for now. The store holds the fleet's backoff; this copy
@@ -31,7 +30,13 @@ final class Backoffs {
 
   Backoffs(Environment env) {
     this.env = env;
-    this.backoffs = Caffeine.newBuilder().executor(Runnable::run).ticker(env::nanos).maximumSize(MOST_KEYS).expireAfterWrite(Duration.ofMinutes(1)).build();
+    this.backoffs =
+        Caffeine.newBuilder()
+            .executor(Runnable::run)
+            .ticker(env::nanos)
+            .maximumSize(MOST_KEYS)
+            .expireAfterWrite(Duration.ofMinutes(1))
+            .build();
   }
 
   boolean isActive(Key key) {
@@ -68,7 +73,10 @@ final class Backoffs {
     Long last = warnedAt.get(cache);
     if (last == null || now - last > QUIET_BETWEEN_WARNINGS) {
       warnedAt.put(cache, now);
-      log.warn("A load in cache '{}' failed. The older value is served while its policy allows.", cache, thrown);
+      log.warn(
+          "A load in cache '{}' failed. The older value is served while its policy allows.",
+          cache,
+          thrown);
     }
   }
 }

@@ -59,8 +59,14 @@ final class Call {
       step(this::start);
       lane.drain();
       while (!answers.isDone()) {
-        if (Thread.currentThread().isInterrupted() && inStore == 0 && (load == null || load.isQueued())) {
-          fail(new CancellationException("Interrupted while waiting for a load in cache '" + request.region().name() + "'"));
+        if (Thread.currentThread().isInterrupted()
+            && inStore == 0
+            && (load == null || load.isQueued())) {
+          fail(
+              new CancellationException(
+                  "Interrupted while waiting for a load in cache '"
+                      + request.region().name()
+                      + "'"));
         } else {
           lane.pause();
         }
@@ -86,11 +92,12 @@ final class Call {
       lane.leave();
     }
     if (!answers.isDone()) {
-      answers.whenComplete((done, failure) -> {
-        if (answers.isCancelled()) {
-          lane.execute(this::abandon);
-        }
-      });
+      answers.whenComplete(
+          (done, failure) -> {
+            if (answers.isCancelled()) {
+              lane.execute(this::abandon);
+            }
+          });
     }
     return answers;
   }
@@ -106,14 +113,17 @@ final class Call {
   /** Goes on, on the lane, once the store has replied. */
   <T> void after(CompletableFuture<T> reply, Consumer<T> next, Consumer<StoreException> otherwise) {
     inStore++;
-    reply.whenComplete((value, failure) -> later(() -> {
-      inStore--;
-      if (failure == null) {
-        next.accept(value);
-      } else {
-        otherwise.accept(StoreException.from(failure));
-      }
-    }));
+    reply.whenComplete(
+        (value, failure) ->
+            later(
+                () -> {
+                  inStore--;
+                  if (failure == null) {
+                    next.accept(value);
+                  } else {
+                    otherwise.accept(StoreException.from(failure));
+                  }
+                }));
   }
 
   /** Runs a step on the lane, unless the call has ended by then. Safe from any thread. */

@@ -45,7 +45,13 @@ public final class Engine {
    *
    * @param freshFor negative once it is stale; null if it never expires
    */
-  public record RecordState(Duration age, @Nullable Duration freshFor, Duration loadTime, int bytes, boolean isNull, Set<String> tags) {}
+  public record RecordState(
+      Duration age,
+      @Nullable Duration freshFor,
+      Duration loadTime,
+      int bytes,
+      boolean isNull,
+      Set<String> tags) {}
 
   /** What the store holds for a key. */
   public record KeyState(List<RecordState> records, Duration leaseLeft) {}
@@ -64,9 +70,19 @@ public final class Engine {
 
   /** Adds a cache, or returns the one that has that name already. */
   public Region region(RegionSettings settings) {
-    Region region = node.regions.computeIfAbsent(settings.name(), name -> new Region(settings,
-        new LocalTier(settings.policy(), node.fallbackTtl, node.fallback, node.invalidations, node.env),
-        new Permits(name, settings.policy(), node.store, node.env)));
+    Region region =
+        node.regions.computeIfAbsent(
+            settings.name(),
+            name ->
+                new Region(
+                    settings,
+                    new LocalTier(
+                        settings.policy(),
+                        node.fallbackTtl,
+                        node.fallback,
+                        node.invalidations,
+                        node.env),
+                    new Permits(name, settings.policy(), node.store, node.env)));
     switches.apply(region);
     return region;
   }
@@ -85,8 +101,8 @@ public final class Engine {
   }
 
   /**
-   * As {@link #getAll}, without blocking. The future never completes on an I/O thread. Cancelling it
-   * ends this caller's wait; a load that has begun goes on for the others.
+   * As {@link #getAll}, without blocking. The future never completes on an I/O thread. Cancelling
+   * it ends this caller's wait; a load that has begun goes on for the others.
    */
   public CompletableFuture<List<Answer>> getAllAsync(Request request, List<Subject> subjects) {
     return new Call(node, request, subjects, node.env.nanos(), luck()).runAsync();
@@ -125,7 +141,11 @@ public final class Engine {
 
   /** How many callers wait in a cache's flights. */
   public int waiters(Region region) {
-    return node.flights.all().filter(flight -> flight.subject().key().cache().equals(region.name())).mapToInt(Flight::waiters).sum();
+    return node.flights
+        .all()
+        .filter(flight -> flight.subject().key().cache().equals(region.name()))
+        .mapToInt(Flight::waiters)
+        .sum();
   }
 
   /** A cache's loads that may still write, longest first. */
@@ -140,8 +160,16 @@ public final class Engine {
 
   /** Reads a key's state from the store. Fails if the store does. */
   public CompletableFuture<KeyState> inspect(Key key) {
-    return node.store.get(key).thenCombine(node.store.leaseLeft(key), (reading, leaseLeft) ->
-        new KeyState(Entry.parse(reading.bytes()).records().stream().map(record -> describe(record, reading)).toList(), leaseLeft));
+    return node.store
+        .get(key)
+        .thenCombine(
+            node.store.leaseLeft(key),
+            (reading, leaseLeft) ->
+                new KeyState(
+                    Entry.parse(reading.bytes()).records().stream()
+                        .map(record -> describe(record, reading))
+                        .toList(),
+                    leaseLeft));
   }
 
   /**
@@ -151,7 +179,8 @@ public final class Engine {
   public void close(Duration grace) {
     try {
       node.background.stop(grace);
-      List<CompletableFuture<Boolean>> last = new ArrayList<>(Futures.together(node.store, List.copyOf(node.tenures), Tenure::abandon));
+      List<CompletableFuture<Boolean>> last =
+          new ArrayList<>(Futures.together(node.store, List.copyOf(node.tenures), Tenure::abandon));
       last.add(node.backlog.replay());
       Futures.all(last).get(2 * node.store.timeout().toNanos(), TimeUnit.NANOSECONDS);
     } catch (InterruptedException e) {
@@ -163,7 +192,9 @@ public final class Engine {
       node.hear(new Notice.Down());
     }
     if (node.backlog.size() > 0) {
-      log.warn("{} evictions never reached Redis. Their entries may be served until they expire.", node.backlog.size());
+      log.warn(
+          "{} evictions never reached Redis. Their entries may be served until they expire.",
+          node.backlog.size());
     }
   }
 
@@ -171,20 +202,34 @@ public final class Engine {
   private @Nullable Answer localHit(Request request, Subject subject, long now, double luck) {
     Region region = request.region();
     Copy copy = region.local().find(subject, now, node.store.heardAt());
-    boolean hit = copy != null
-        && request.kind() == Request.Kind.GET
-        && request.transaction() == null
-        && region.isEnabled()
-        && !request.nesting().isLoading(subject.key())
-        && !node.store.isDown(subject.key())
-        && copy.lifespan().at(now, request.policy(), luck) == Freshness.FRESH;
-    return hit ? region.served(subject.key(), new Answer(copy.payload().value(), Answer.Source.LOCAL, 0, null), now, luck) : null;
+    boolean hit =
+        copy != null
+            && request.kind() == Request.Kind.GET
+            && request.transaction() == null
+            && region.isEnabled()
+            && !request.nesting().isLoading(subject.key())
+            && !node.store.isDown(subject.key())
+            && copy.lifespan().at(now, request.policy(), luck) == Freshness.FRESH;
+    return hit
+        ? region.served(
+            subject.key(),
+            new Answer(copy.payload().value(), Answer.Source.LOCAL, 0, null),
+            now,
+            luck)
+        : null;
   }
 
   private RecordState describe(StoredRecord record, Reading reading) {
     Duration age = Duration.ofNanos(node.env.nanos() - reading.localTime(record.writtenAt()));
-    Duration freshFor = record.ttlMillis() == 0 ? null : Duration.ofMillis(record.ttlMillis()).minus(age);
-    return new RecordState(age, freshFor, Duration.ofNanos(record.loadNanos()), record.end() - record.start(), record.isNull(), record.tags().keySet());
+    Duration freshFor =
+        record.ttlMillis() == 0 ? null : Duration.ofMillis(record.ttlMillis()).minus(age);
+    return new RecordState(
+        age,
+        freshFor,
+        Duration.ofNanos(record.loadNanos()),
+        record.end() - record.start(),
+        record.isNull(),
+        record.tags().keySet());
   }
 
   private void hear(Notice notice) {

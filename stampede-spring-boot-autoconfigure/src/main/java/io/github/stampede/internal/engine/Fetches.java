@@ -50,50 +50,70 @@ final class Fetches {
   }
 
   private void send(Subject subject, CompletableFuture<Snapshot> result) {
-    read(subject).whenComplete((snapshot, failure) -> {
-      if (failure != null) {
-        // Those behind fail too, so that nobody sits through two timeouts.
-        CompletableFuture<Snapshot> next = following.remove(subject);
-        result.completeExceptionally(failure);
-        if (next != null && !next.equals(NOBODY)) {
-          next.completeExceptionally(failure);
-        }
-        return;
-      }
-      CompletableFuture<Snapshot> next = following.remove(subject, NOBODY) ? null : following.put(subject, NOBODY);
-      result.complete(snapshot);
-      if (next != null) {
-        send(subject, next);
-      }
-    });
+    read(subject)
+        .whenComplete(
+            (snapshot, failure) -> {
+              if (failure != null) {
+                // Those behind fail too, so that nobody sits through two timeouts.
+                CompletableFuture<Snapshot> next = following.remove(subject);
+                result.completeExceptionally(failure);
+                if (next != null && !next.equals(NOBODY)) {
+                  next.completeExceptionally(failure);
+                }
+                return;
+              }
+              CompletableFuture<Snapshot> next =
+                  following.remove(subject, NOBODY) ? null : following.put(subject, NOBODY);
+              result.complete(snapshot);
+              if (next != null) {
+                send(subject, next);
+              }
+            });
   }
 
   private CompletableFuture<Snapshot> read(Subject subject) {
     long askedAt = clock.nanos();
     if (backlog.covers(subject)) {
-      return CompletableFuture.failedFuture(new StoreException("An eviction in cache '" + subject.key().cache() + "' has yet to reach Redis", null));
+      return CompletableFuture.failedFuture(
+          new StoreException(
+              "An eviction in cache '" + subject.key().cache() + "' has yet to reach Redis", null));
     }
     if (subject.tags().isEmpty()) {
-      return store.get(subject.key()).thenCompose(reading -> withTokens(subject, askedAt, reading, Map.of()));
+      return store
+          .get(subject.key())
+          .thenCompose(reading -> withTokens(subject, askedAt, reading, Map.of()));
     }
     Map<String, CompletableFuture<Long>> asked = new HashMap<>();
     CompletableFuture<Reading> entry = new CompletableFuture<>();
-    store.together(() -> {
-      subject.tags().forEach(tag -> asked.put(tag, token(tag)));
-      Futures.forward(store.get(subject.key()), entry);
-    });
+    store.together(
+        () -> {
+          subject.tags().forEach(tag -> asked.put(tag, token(tag)));
+          Futures.forward(store.get(subject.key()), entry);
+        });
     return entry.thenCompose(reading -> withTokens(subject, askedAt, reading, asked));
   }
 
   /** Tags that the reader did not know of cost a second round trip. */
-  private CompletableFuture<Snapshot> withTokens(Subject subject, long askedAt, Reading reading, Map<String, CompletableFuture<Long>> asked) {
+  private CompletableFuture<Snapshot> withTokens(
+      Subject subject, long askedAt, Reading reading, Map<String, CompletableFuture<Long>> asked) {
     Entry entry = Entry.parse(reading.bytes());
     if (entry.records().stream().allMatch(record -> record.tags().isEmpty())) {
-      return CompletableFuture.completedFuture(new Snapshot(subject, askedAt, entry, reading, Map.of()));
+      return CompletableFuture.completedFuture(
+          new Snapshot(subject, askedAt, entry, reading, Map.of()));
     }
     Map<String, CompletableFuture<Long>> all = new HashMap<>(asked);
-    store.together(() -> entry.records().forEach(record -> record.tags().keySet().forEach(tag -> all.computeIfAbsent(tag, this::token))));
-    return Futures.values(all).thenApply(tokens -> new Snapshot(subject, askedAt, entry, reading, tokens));
+    store.together(
+        () ->
+            entry
+                .records()
+                .forEach(
+                    record ->
+                        record
+                            .tags()
+                            .keySet()
+                            .forEach(tag -> all.computeIfAbsent(tag, this::token))));
+    return Futures.values(all)
+        .thenApply(tokens -> new Snapshot(subject, askedAt, entry, reading, tokens));
   }
 
   private CompletableFuture<Long> token(String tag) {

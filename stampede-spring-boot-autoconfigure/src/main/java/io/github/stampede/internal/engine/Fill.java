@@ -37,7 +37,13 @@ final class Fill {
    *
    * @throws UnstorableException if a hit would not equal it
    */
-  Fill(Node node, Request request, Plan plan, Tenure tenure, @Nullable Object value, long loadNanos) {
+  Fill(
+      Node node,
+      Request request,
+      Plan plan,
+      Tenure tenure,
+      @Nullable Object value,
+      long loadNanos) {
     this.node = node;
     this.region = request.region();
     this.policy = request.policy();
@@ -49,7 +55,8 @@ final class Fill {
     this.ttlMillis = policy.jitteredTtlMillis(value, node.env.draw());
     byte[] bytes = value == null ? null : subject.codec().encode(value).bytes();
     this.payload = value == null || bytes == null ? Payload.NULL : readBack(value, bytes);
-    this.draft = StoredRecord.draft(ttlMillis, loadNanos, subject.codec().shape(), tenure.tags(), bytes);
+    this.draft =
+        StoredRecord.draft(ttlMillis, loadNanos, subject.codec().shape(), tenure.tags(), bytes);
   }
 
   /** The value as the transaction that loaded it may read it again. */
@@ -67,21 +74,25 @@ final class Fill {
     }
     long sentAt = node.env.nanos();
     List<Seen.Foreign> kept = plan.seen().worthKeeping(sentAt, policy);
-    Write write = new Write(draft, policy.lifetime(ttlMillis), kept.stream().map(Seen.Foreign::id).toList());
-    return tenure.fill(write).handle((writtenAt, failure) -> {
-      if (failure != null) {
-        StoreException unacknowledged = StoreException.from(failure);
-        hold(unacknowledged);
-        return Optional.of(unacknowledged);
-      }
-      if (writtenAt.isPresent()) {
-        written(sentAt, new Seen(Entry.stampOf(writtenAt.getAsLong(), draft), kept));
-      } else {
-        share(tenure.dataAsOf(), null);
-        region.events().fillRefused();
-      }
-      return Optional.empty();
-    });
+    Write write =
+        new Write(draft, policy.lifetime(ttlMillis), kept.stream().map(Seen.Foreign::id).toList());
+    return tenure
+        .fill(write)
+        .handle(
+            (writtenAt, failure) -> {
+              if (failure != null) {
+                StoreException unacknowledged = StoreException.from(failure);
+                hold(unacknowledged);
+                return Optional.of(unacknowledged);
+              }
+              if (writtenAt.isPresent()) {
+                written(sentAt, new Seen(Entry.stampOf(writtenAt.getAsLong(), draft), kept));
+              } else {
+                share(tenure.dataAsOf(), null);
+                region.events().fillRefused();
+              }
+              return Optional.empty();
+            });
   }
 
   /** The fence held after {@code sentAt}, so no eviction that anyone then knew of was missed. */
@@ -106,14 +117,21 @@ final class Fill {
   }
 
   private Copy copy(long writtenAt, Seen seen) {
-    return new Copy(subject, payload, Lifespan.of(writtenAt, ttlMillis, loadNanos), Set.copyOf(subject.tags()), tenure.dataAsOf(), seen);
+    return new Copy(
+        subject,
+        payload,
+        Lifespan.of(writtenAt, ttlMillis, loadNanos),
+        Set.copyOf(subject.tags()),
+        tenure.dataAsOf(),
+        seen);
   }
 
   private Payload readBack(Object value, byte[] bytes) {
     try {
       return Payload.decode(subject.codec(), bytes, 0, bytes.length);
     } catch (UnreadableException e) {
-      throw new UnstorableException(value.getClass(),
+      throw new UnstorableException(
+          value.getClass(),
           "A %s could not be read back: %s. Name its type in the call, or add its package to stampede.trusted-packages."
               .formatted(value.getClass().getName(), e.getMessage()));
     }

@@ -13,8 +13,8 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The callers on this node who want one subject loaded, so that the store sees one of them. A flight
- * needs nothing of its waiters: any of them may leave, or be busy with other keys.
+ * The callers on this node who want one subject loaded, so that the store sees one of them. A
+ * flight needs nothing of its waiters: any of them may leave, or be busy with other keys.
  *
  * <p>It is in {@link Flights} before its lease is asked for, so no wake-up can slip between the
  * refusal and the wait. Waiters are told outside the monitor.
@@ -120,7 +120,10 @@ final class Flight {
       woken = wokenWhileAsking;
       if (woken == null && advance(State.WAITING)) {
         long left = leaseLeft.plusMillis(1).toNanos();
-        lapse = node.env.schedule(node.isListening() ? left : Math.min(left, DEAF_POLL), () -> lookAgain(Wake.LAPSED));
+        lapse =
+            node.env.schedule(
+                node.isListening() ? left : Math.min(left, DEAF_POLL),
+                () -> lookAgain(Wake.LAPSED));
       }
     }
     if (woken != null) {
@@ -153,10 +156,16 @@ final class Flight {
     List<Waiter> all = finish();
     all.addAll(Arrays.asList(others));
     if (!all.isEmpty()) {
-      node.fetches.fetch(subject).whenComplete((snapshot, failure) -> {
-        Outcome outcome = failure == null ? new Outcome.Looked(snapshot, wake) : new Outcome.Offline(StoreException.from(failure));
-        all.forEach(waiter -> waiter.tell(outcome));
-      });
+      node.fetches
+          .fetch(subject)
+          .whenComplete(
+              (snapshot, failure) -> {
+                Outcome outcome =
+                    failure == null
+                        ? new Outcome.Looked(snapshot, wake)
+                        : new Outcome.Offline(StoreException.from(failure));
+                all.forEach(waiter -> waiter.tell(outcome));
+              });
     }
   }
 
@@ -168,7 +177,10 @@ final class Flight {
     List<Waiter> late;
     synchronized (this) {
       closed = true;
-      late = state == State.LOADING ? dismiss(waiter -> waiter.arrivedAt() - dataAsOf >= 0) : List.of();
+      late =
+          state == State.LOADING
+              ? dismiss(waiter -> waiter.arrivedAt() - dataAsOf >= 0)
+              : List.of();
     }
     node.flights.remove(this);
     late.forEach(waiter -> waiter.tell(new Outcome.Retry(Wake.SETTLED)));
@@ -240,7 +252,8 @@ final class Flight {
   }
 
   private synchronized List<Waiter> dismiss(Predicate<Waiter> which) {
-    List<Waiter> dismissed = waiters.stream().filter(which).collect(Collectors.toCollection(ArrayList::new));
+    List<Waiter> dismissed =
+        waiters.stream().filter(which).collect(Collectors.toCollection(ArrayList::new));
     dismissed.forEach(waiters::remove);
     return dismissed;
   }

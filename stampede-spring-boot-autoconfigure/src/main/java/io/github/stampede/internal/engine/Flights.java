@@ -31,28 +31,33 @@ final class Flights {
   Flight open(Flight candidate, Predicate<Flight> joinable) {
     Subject subject = candidate.subject();
     AtomicReference<Flight> chosen = new AtomicReference<>(candidate);
-    byKey.compute(subject.key(), (key, flights) -> {
-      if (flights == null) {
-        return List.of(candidate);
-      }
-      Flight existing = first(flights, subject, joinable);
-      if (existing == null) {
-        return Stream.concat(Stream.of(candidate), flights.stream()).toList();
-      }
-      chosen.set(existing);
-      return flights;
-    });
+    byKey.compute(
+        subject.key(),
+        (key, flights) -> {
+          if (flights == null) {
+            return List.of(candidate);
+          }
+          Flight existing = first(flights, subject, joinable);
+          if (existing == null) {
+            return Stream.concat(Stream.of(candidate), flights.stream()).toList();
+          }
+          chosen.set(existing);
+          return flights;
+        });
     return Objects.requireNonNull(chosen.get());
   }
 
   void remove(Flight flight) {
-    byKey.computeIfPresent(flight.subject().key(), (key, flights) -> {
-      List<Flight> rest = flights.stream().filter(other -> !other.equals(flight)).toList();
-      return rest.isEmpty() ? null : rest;
-    });
+    byKey.computeIfPresent(
+        flight.subject().key(),
+        (key, flights) -> {
+          List<Flight> rest = flights.stream().filter(other -> !other.equals(flight)).toList();
+          return rest.isEmpty() ? null : rest;
+        });
   }
 
-  private static @Nullable Flight first(List<Flight> flights, Subject subject, Predicate<Flight> joinable) {
+  private static @Nullable Flight first(
+      List<Flight> flights, Subject subject, Predicate<Flight> joinable) {
     for (Flight flight : flights) {
       if (flight.subject().equals(subject) && joinable.test(flight)) {
         return flight;

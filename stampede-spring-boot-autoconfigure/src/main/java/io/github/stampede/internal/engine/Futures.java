@@ -19,31 +19,37 @@ final class Futures {
   }
 
   static <K, V> CompletableFuture<Map<K, V>> values(Map<K, CompletableFuture<V>> futures) {
-    return all(futures.values()).thenApply(done -> {
-      Map<K, V> values = new LinkedHashMap<>();
-      futures.forEach((key, future) -> values.put(key, future.join()));
-      return values;
-    });
+    return all(futures.values())
+        .thenApply(
+            done -> {
+              Map<K, V> values = new LinkedHashMap<>();
+              futures.forEach((key, future) -> values.put(key, future.join()));
+              return values;
+            });
   }
 
   /** Starts one command for each item, all in one round trip. */
-  static <T, R> List<CompletableFuture<R>> together(Store store, Collection<T> items, Function<T, CompletableFuture<R>> command) {
+  static <T, R> List<CompletableFuture<R>> together(
+      Store store, Collection<T> items, Function<T, CompletableFuture<R>> command) {
     List<CompletableFuture<R>> sent = new ArrayList<>(items.size());
     store.together(() -> items.forEach(item -> sent.add(command.apply(item))));
     return sent;
   }
 
   static <T> void forward(CompletableFuture<T> from, CompletableFuture<T> to) {
-    from.whenComplete((value, failure) -> {
-      if (failure == null) {
-        to.complete(value);
-      } else {
-        to.completeExceptionally(failure);
-      }
-    });
+    from.whenComplete(
+        (value, failure) -> {
+          if (failure == null) {
+            to.complete(value);
+          } else {
+            to.completeExceptionally(failure);
+          }
+        });
   }
 
   static Throwable unwrap(Throwable failure) {
-    return failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
+    return failure instanceof CompletionException && failure.getCause() != null
+        ? failure.getCause()
+        : failure;
   }
 }

@@ -64,13 +64,14 @@ final class Lane implements Executor {
 
   private void callWorker() {
     if (!steps.isEmpty() && driven.compareAndSet(false, true)) {
-      env.execute(() -> {
-        try {
-          drain();
-        } finally {
-          leave();
-        }
-      });
+      env.execute(
+          () -> {
+            try {
+              drain();
+            } finally {
+              leave();
+            }
+          });
     }
   }
 }

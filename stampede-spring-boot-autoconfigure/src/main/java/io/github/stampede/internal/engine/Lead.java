@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What a flight's leader does for one key: get leave to load, and afterwards store the result and
- * tell everyone. Each method's future completes, never exceptionally, once the leader has been told.
+ * tell everyone. Each method's future completes, never exceptionally, once the leader has been
+ * told.
  */
 final class Lead {
   private static final long RECENTLY = Duration.ofSeconds(5).toNanos();
@@ -66,19 +67,26 @@ final class Lead {
     if (isPrivate || plan.mode() == Plan.Mode.OFFLINE) {
       return CompletableFuture.completedFuture(true);
     }
-    Claim claim = new Claim(node.env.token(), request.policy().lease(), claimKind(), plan.seen().stamp());
-    return node.store.acquire(subject.key(), claim).thenCompose(this::acquired).exceptionally(failure -> {
-      tenure.release(new Release(Advice.LEASE));
-      tellAll(new Outcome.Offline(StoreException.from(failure)));
-      return false;
-    });
+    Claim claim =
+        new Claim(node.env.token(), request.policy().lease(), claimKind(), plan.seen().stamp());
+    return node.store
+        .acquire(subject.key(), claim)
+        .thenCompose(this::acquired)
+        .exceptionally(
+            failure -> {
+              tenure.release(new Release(Advice.LEASE));
+              tellAll(new Outcome.Offline(StoreException.from(failure)));
+              return false;
+            });
   }
 
   private Claim.Kind claimKind() {
     if (plan.mode() != Plan.Mode.LEASE) {
       return Claim.Kind.FENCE;
     }
-    return plan.old() == null || plan.cause() == LoadCause.WARMING ? Claim.Kind.MISS : Claim.Kind.REFRESH;
+    return plan.old() == null || plan.cause() == LoadCause.WARMING
+        ? Claim.Kind.MISS
+        : Claim.Kind.REFRESH;
   }
 
   private CompletableFuture<Boolean> acquired(Acquisition reply) {
@@ -103,14 +111,18 @@ final class Lead {
     if (transaction == null) {
       return CompletableFuture.completedFuture(true);
     }
-    return node.store.sinceEviction(subject.key(), subject.tags()).thenApply(since -> {
-      if (since.toNanos() <= node.env.nanos() - transaction.beganAt() || node.backlog.covers(subject)) {
-        isPrivate = true;
-        request.region().events().fillRefused();
-        release(new Release(Advice.LEASE), held -> new Outcome.Retry(Wake.SETTLED));
-      }
-      return true;
-    });
+    return node.store
+        .sinceEviction(subject.key(), subject.tags())
+        .thenApply(
+            since -> {
+              if (since.toNanos() <= node.env.nanos() - transaction.beganAt()
+                  || node.backlog.covers(subject)) {
+                isPrivate = true;
+                request.region().events().fillRefused();
+                release(new Release(Advice.LEASE), held -> new Outcome.Retry(Wake.SETTLED));
+              }
+              return true;
+            });
   }
 
   void begin() {
@@ -119,7 +131,8 @@ final class Lead {
     }
     long now = node.env.nanos();
     tenure.loading(now, request.transaction() == null ? now : request.transaction().beganAt());
-    if (plan.cause() == LoadCause.MISS && plan.mode() == Plan.Mode.LEASE
+    if (plan.cause() == LoadCause.MISS
+        && plan.mode() == Plan.Mode.LEASE
         && request.region().local().hotKeys().isHot(subject.key(), now)
         && node.invalidations.noneSince(now - RECENTLY, subject.key(), subject.tags())) {
       request.region().events().hardExpiry();
@@ -170,19 +183,29 @@ final class Lead {
   /** A null is all that can be shared without being encoded. Otherwise the waiters run together. */
   private CompletableFuture<Void> leaveUnstored(@Nullable Object value) {
     long closedAt = node.env.nanos();
-    CompletableFuture<Optional<StoreException>> released = value == null && !inWritingTransaction()
-        ? release(new Release(Advice.EACH_NODE), held -> new Outcome.Shared(Payload.NULL, held ? closedAt : tenure.dataAsOf(), null))
-        : release(new Release(Advice.EACH_CALLER), held -> new Outcome.Retry(Wake.EACH_CALLER));
+    CompletableFuture<Optional<StoreException>> released =
+        value == null && !inWritingTransaction()
+            ? release(
+                new Release(Advice.EACH_NODE),
+                held -> new Outcome.Shared(Payload.NULL, held ? closedAt : tenure.dataAsOf(), null))
+            : release(new Release(Advice.EACH_CALLER), held -> new Outcome.Retry(Wake.EACH_CALLER));
     if (plan.old() != null && !inWritingTransaction()) {
       // The origin has moved on from the old value, which must not be served or refreshed again.
-      released = released.thenCompose(failure -> failure.isPresent() || plan.mode() == Plan.Mode.OFFLINE
-          ? dropLocally(failure)
-          : node.store.evict(subject.key()).handle((existed, e) -> e).thenCompose(e -> dropLocally(failure)));
+      released =
+          released.thenCompose(
+              failure ->
+                  failure.isPresent() || plan.mode() == Plan.Mode.OFFLINE
+                      ? dropLocally(failure)
+                      : node.store
+                          .evict(subject.key())
+                          .handle((existed, e) -> e)
+                          .thenCompose(e -> dropLocally(failure)));
     }
     return answer(value, released);
   }
 
-  private CompletableFuture<Optional<StoreException>> dropLocally(Optional<StoreException> failure) {
+  private CompletableFuture<Optional<StoreException>> dropLocally(
+      Optional<StoreException> failure) {
     node.fallback.remove(subject.key());
     request.region().local().remove(subject.key());
     return CompletableFuture.completedFuture(failure);
@@ -193,15 +216,21 @@ final class Lead {
     if (isPrivate) {
       return handOver(thrown);
     }
-    Release release = plan.old() == null ? new Release(Advice.LEASE) : node.backoffs.failed(subject.key(), tenure.failures(), thrown);
+    Release release =
+        plan.old() == null
+            ? new Release(Advice.LEASE)
+            : node.backoffs.failed(subject.key(), tenure.failures(), thrown);
     // What a writing transaction throws may stem from data that nobody else is to see.
-    Outcome forWaiters = inWritingTransaction() ? new Outcome.Retry(Wake.SETTLED) : new Outcome.Failed(thrown);
-    return release(release, held -> forWaiters).thenRun(() -> leader.tell(new Outcome.Failed(thrown)));
+    Outcome forWaiters =
+        inWritingTransaction() ? new Outcome.Retry(Wake.SETTLED) : new Outcome.Failed(thrown);
+    return release(release, held -> forWaiters)
+        .thenRun(() -> leader.tell(new Outcome.Failed(thrown)));
   }
 
   /** The leader was interrupted or cancelled, so a waiter takes its place. */
   CompletableFuture<Void> handOver(Throwable thrown) {
-    return release(new Release(Advice.LEASE), held -> new Outcome.Retry(Wake.SETTLED)).thenRun(() -> leader.tell(new Outcome.Failed(thrown)));
+    return release(new Release(Advice.LEASE), held -> new Outcome.Retry(Wake.SETTLED))
+        .thenRun(() -> leader.tell(new Outcome.Failed(thrown)));
   }
 
   // In a transaction that can write.
@@ -221,14 +250,19 @@ final class Lead {
   }
 
   /** Frees the lease, and then tells the waiters something that may depend on the fence. */
-  private CompletableFuture<Optional<StoreException>> release(Release release, Function<Boolean, Outcome> outcome) {
-    return tenure.release(release).handle((held, failure) -> {
-      flight.end(outcome.apply(failure == null && held));
-      return Optional.ofNullable(failure).map(StoreException::from);
-    });
+  private CompletableFuture<Optional<StoreException>> release(
+      Release release, Function<Boolean, Outcome> outcome) {
+    return tenure
+        .release(release)
+        .handle(
+            (held, failure) -> {
+              flight.end(outcome.apply(failure == null && held));
+              return Optional.ofNullable(failure).map(StoreException::from);
+            });
   }
 
-  private CompletableFuture<Void> answer(@Nullable Object value, CompletableFuture<Optional<StoreException>> settled) {
+  private CompletableFuture<Void> answer(
+      @Nullable Object value, CompletableFuture<Optional<StoreException>> settled) {
     return settled.thenAccept(failure -> leader.tell(new Outcome.Own(value, failure.orElse(null))));
   }
 
@@ -239,7 +273,9 @@ final class Lead {
 
   private void noteOverrun() {
     Copy old = plan.old();
-    if (old != null && plan.cause().isRefresh() && !old.lifespan().at(node.env.nanos(), request.policy(), 1).isServable()) {
+    if (old != null
+        && plan.cause().isRefresh()
+        && !old.lifespan().at(node.env.nanos(), request.policy(), 1).isServable()) {
       request.region().events().refreshOverran();
     }
   }

@@ -63,19 +63,37 @@ final class Load {
       return;
     }
     List<CompletableFuture<Boolean>> replies = Futures.together(node.store, leads, Lead::acquire);
-    Futures.all(replies).thenRunAsync(
-        () -> load(IntStream.range(0, leads.size()).filter(i -> replies.get(i).join()).mapToObj(leads::get).toList()), lane);
+    Futures.all(replies)
+        .thenRunAsync(
+            () ->
+                load(
+                    IntStream.range(0, leads.size())
+                        .filter(i -> replies.get(i).join())
+                        .mapToObj(leads::get)
+                        .toList()),
+            lane);
   }
 
   private void load(List<Lead> granted) {
     if (granted.isEmpty() || callerLeft.getAsBoolean()) {
-      settle(granted, lead -> lead.handOver(new CancellationException("The caller left before the load")));
+      settle(
+          granted,
+          lead -> lead.handOver(new CancellationException("The caller left before the load")));
       return;
     }
     List<Subject> subjects = granted.stream().map(lead -> lead.plan().subject()).toList();
-    Nesting nesting = new Nesting(request.nesting(), subjects.stream().map(Subject::key).collect(Collectors.toSet()), permit);
+    Nesting nesting =
+        new Nesting(
+            request.nesting(),
+            subjects.stream().map(Subject::key).collect(Collectors.toSet()),
+            permit);
     granted.forEach(Lead::begin);
-    OriginCall.start(Objects.requireNonNull(request.origin()), subjects, nesting, () -> request.region().events().loadStarted(causeOf(granted), subjects.size()), node.env)
+    OriginCall.start(
+            Objects.requireNonNull(request.origin()),
+            subjects,
+            nesting,
+            () -> request.region().events().loadStarted(causeOf(granted), subjects.size()),
+            node.env)
         .thenAcceptAsync(result -> loaded(granted, result), lane);
   }
 
@@ -85,7 +103,8 @@ final class Load {
       settle(granted, lead -> lead.loaded(values.next(), returned.nanos()));
     } else if (result instanceof OriginCall.Threw threw) {
       boolean personal = threw.wasInterrupted() || callerLeft.getAsBoolean();
-      settle(granted, lead -> personal ? lead.handOver(threw.thrown()) : lead.failed(threw.thrown()));
+      settle(
+          granted, lead -> personal ? lead.handOver(threw.thrown()) : lead.failed(threw.thrown()));
     }
   }
 
@@ -104,6 +123,10 @@ final class Load {
 
   /** A load for many keys is a refresh only if nobody is waiting for any of them. */
   private static LoadCause causeOf(List<Lead> leads) {
-    return leads.stream().map(lead -> lead.plan().cause()).filter(cause -> !cause.isRefresh()).findFirst().orElse(leads.get(0).plan().cause());
+    return leads.stream()
+        .map(lead -> lead.plan().cause())
+        .filter(cause -> !cause.isRefresh())
+        .findFirst()
+        .orElse(leads.get(0).plan().cause());
   }
 }

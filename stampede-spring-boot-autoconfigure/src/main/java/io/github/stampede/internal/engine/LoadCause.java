@@ -1,6 +1,5 @@
 package io.github.stampede.internal.engine;
 
-
 /** Why the origin is called. */
 public enum LoadCause {
   MISS,

@@ -1,6 +1,5 @@
 package io.github.stampede.internal.engine;
 
-
 /** Carries what the origin threw, untouched, to a caller that has no stale value instead. */
 public final class LoadFailure extends RuntimeException {
   private static final long serialVersionUID = 1L;

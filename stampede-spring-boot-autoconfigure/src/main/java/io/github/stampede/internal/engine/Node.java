@@ -49,10 +49,14 @@ final class Node {
     return env.nanos() - store.heardAt() <= LocalTier.LONGEST_SILENCE;
   }
 
-  /** Acts on news from the store, and on this node's own writes, which cannot wait for their echo. */
+  /**
+   * Acts on news from the store, and on this node's own writes, which cannot wait for their echo.
+   */
   void hear(Notice notice) {
     if (notice instanceof Notice.Settled settled) {
-      flights.of(settled.key()).forEach(flight -> flight.settledElsewhere(Wake.of(settled.advice())));
+      flights
+          .of(settled.key())
+          .forEach(flight -> flight.settledElsewhere(Wake.of(settled.advice())));
     } else if (notice instanceof Notice.Evicted evicted) {
       Key key = evicted.key();
       invalidations.ofKey(key);
@@ -62,10 +66,16 @@ final class Node {
     } else if (notice instanceof Notice.Cleared cleared) {
       invalidations.ofCache(cleared.cache());
       inRegion(cleared.cache(), region -> region.local().empty());
-      flights.all().filter(flight -> flight.subject().key().cache().equals(cleared.cache())).forEach(Flight::evicted);
+      flights
+          .all()
+          .filter(flight -> flight.subject().key().cache().equals(cleared.cache()))
+          .forEach(Flight::evicted);
     } else if (notice instanceof Notice.TagEvicted evicted) {
       invalidations.ofTag(evicted.tag());
-      flights.all().filter(flight -> flight.subject().tags().contains(evicted.tag())).forEach(Flight::evicted);
+      flights
+          .all()
+          .filter(flight -> flight.subject().tags().contains(evicted.tag()))
+          .forEach(Flight::evicted);
     } else if (notice instanceof Notice.PermitFreed freed) {
       inRegion(freed.cache(), region -> region.permits().freedElsewhere());
     } else if (notice instanceof Notice.Down) {

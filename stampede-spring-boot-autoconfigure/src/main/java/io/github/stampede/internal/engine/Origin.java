@@ -2,9 +2,8 @@ package io.github.stampede.internal.engine;
 
 import io.github.stampede.internal.core.Subject;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
-
 import java.util.concurrent.CompletionStage;
+import org.jspecify.annotations.Nullable;
 
 /** Where values come from: the user's method. */
 @FunctionalInterface

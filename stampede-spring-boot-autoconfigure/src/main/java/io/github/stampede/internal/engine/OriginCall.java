@@ -41,13 +41,19 @@ final class OriginCall {
     this.clock = clock;
   }
 
-  static CompletableFuture<Result> start(Origin origin, List<Subject> subjects, Nesting nesting, Supplier<CacheEvents.LoadWatch> watches, Clock clock) {
+  static CompletableFuture<Result> start(
+      Origin origin,
+      List<Subject> subjects,
+      Nesting nesting,
+      Supplier<CacheEvents.LoadWatch> watches,
+      Clock clock) {
     OriginCall call = new OriginCall(origin, subjects, nesting, clock);
     try {
-      origin.inContext(() -> {
-        call.watch = watches.get();
-        call.watch.around(() -> nesting.run(call::invoke));
-      });
+      origin.inContext(
+          () -> {
+            call.watch = watches.get();
+            call.watch.around(() -> nesting.run(call::invoke));
+          });
       if (!call.called) {
         call.threw(new CancellationException("A task decorator did not run the load"));
       }
@@ -61,22 +67,33 @@ final class OriginCall {
     called = true;
     startedAt = clock.nanos();
     try {
-      origin.load(subjects, nesting).whenComplete((values, failure) -> {
-        if (failure != null) {
-          threw(Futures.unwrap(failure));
-        } else if (values.size() != subjects.size()) {
-          threw(new IllegalStateException("The origin gave " + values.size() + " results for " + subjects.size() + " keys"));
-        } else {
-          end(new Returned(values, clock.nanos() - startedAt), null);
-        }
-      });
+      origin
+          .load(subjects, nesting)
+          .whenComplete(
+              (values, failure) -> {
+                if (failure != null) {
+                  threw(Futures.unwrap(failure));
+                } else if (values.size() != subjects.size()) {
+                  threw(
+                      new IllegalStateException(
+                          "The origin gave "
+                              + values.size()
+                              + " results for "
+                              + subjects.size()
+                              + " keys"));
+                } else {
+                  end(new Returned(values, clock.nanos() - startedAt), null);
+                }
+              });
     } catch (Throwable thrown) {
       threw(thrown);
     }
   }
 
   private void threw(Throwable thrown) {
-    end(new Threw(thrown, Thread.currentThread().isInterrupted() || isInterruption(thrown)), thrown);
+    end(
+        new Threw(thrown, Thread.currentThread().isInterrupted() || isInterruption(thrown)),
+        thrown);
   }
 
   private void end(Result ending, @Nullable Throwable failure) {
@@ -95,6 +112,8 @@ final class OriginCall {
     // Bounded, as a chain of causes can be a loop.
     return Stream.iterate(thrown, Objects::nonNull, Throwable::getCause)
         .limit(16)
-        .anyMatch(cause -> cause instanceof InterruptedException || cause instanceof CancellationException);
+        .anyMatch(
+            cause ->
+                cause instanceof InterruptedException || cause instanceof CancellationException);
   }
 }

@@ -15,7 +15,8 @@ sealed interface Outcome {
    *
    * @param closedAt it is only for those who arrived before this, as it may miss a later eviction
    */
-  record Shared(Payload payload, long closedAt, @Nullable StoreException storeFailure) implements Outcome {}
+  record Shared(Payload payload, long closedAt, @Nullable StoreException storeFailure)
+      implements Outcome {}
 
   /** The entry was read again, once for all. */
   record Looked(Snapshot snapshot, Wake wake) implements Outcome {}

@@ -51,7 +51,9 @@ final class Patience {
 
   private long softTimeout(@Nullable Copy fallback) {
     Duration soft = request.policy().softTimeout();
-    return soft == null || fallback == null || request.kind() == Request.Kind.WARM ? Long.MAX_VALUE : soft.toNanos();
+    return soft == null || fallback == null || request.kind() == Request.Kind.WARM
+        ? Long.MAX_VALUE
+        : soft.toNanos();
   }
 
   /**

@@ -13,8 +13,8 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Caps one cache's loads, on this node and across the fleet. Loads queue here, and only the first in
- * line asks the store, so that nodes take turns. While the store is down, each node keeps to the
+ * Caps one cache's loads, on this node and across the fleet. Loads queue here, and only the first
+ * in line asks the store, so that nodes take turns. While the store is down, each node keeps to the
  * fleet's cap by itself.
  */
 final class Permits {
@@ -71,7 +71,11 @@ final class Permits {
     this.policy = policy;
     this.store = store;
     this.env = env;
-    this.limit = IntStream.of(policy.maxConcurrentLoads(), policy.maxFleetLoads()).filter(cap -> cap > 0).min().orElse(0);
+    this.limit =
+        IntStream.of(policy.maxConcurrentLoads(), policy.maxFleetLoads())
+            .filter(cap -> cap > 0)
+            .min()
+            .orElse(0);
   }
 
   boolean isLimited() {
@@ -109,7 +113,8 @@ final class Permits {
 
   private synchronized @Nullable Verdict enqueue(Place place) {
     int ahead = misses.size() + others.size();
-    if (place.urgency == Urgency.REFRESH && (running + ahead >= limit || (asking != null && asking.wasRefused))) {
+    if (place.urgency == Urgency.REFRESH
+        && (running + ahead >= limit || (asking != null && asking.wasRefused))) {
       return Verdict.NO_ROOM_IN_TIME;
     }
     if (ahead >= LONGEST_QUEUE) {
@@ -203,19 +208,26 @@ final class Permits {
         release();
         return;
       }
-      store.takePermit(cache, request(urgency == Urgency.REFRESH ? PermitRequest.IfRefused.LEAVE : PermitRequest.IfRefused.QUEUE))
-          .whenComplete((granted, failure) -> {
-            if (failure != null || granted) {
-              renewLater(env.nanos());
-              admitted();
-              env.execute(Permits.this::admit);
-            } else if (urgency == Urgency.REFRESH) {
-              withdraw();
-              release();
-            } else {
-              pause();
-            }
-          });
+      store
+          .takePermit(
+              cache,
+              request(
+                  urgency == Urgency.REFRESH
+                      ? PermitRequest.IfRefused.LEAVE
+                      : PermitRequest.IfRefused.QUEUE))
+          .whenComplete(
+              (granted, failure) -> {
+                if (failure != null || granted) {
+                  renewLater(env.nanos());
+                  admitted();
+                  env.execute(Permits.this::admit);
+                } else if (urgency == Urgency.REFRESH) {
+                  withdraw();
+                  release();
+                } else {
+                  pause();
+                }
+              });
     }
 
     void admitted() {

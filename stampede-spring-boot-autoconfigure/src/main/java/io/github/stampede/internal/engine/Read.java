@@ -11,8 +11,8 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The life of a get, for one subject: look, judge, and then serve, wait or load. Whatever ends a wait
- * without a value leads back to looking. Every step runs on the call's {@link Lane}.
+ * The life of a get, for one subject: look, judge, and then serve, wait or load. Whatever ends a
+ * wait without a value leads back to looking. Every step runs on the call's {@link Lane}.
  */
 final class Read {
   private static final StoreException DOWN = new StoreException("Redis is not answering", null);
@@ -47,7 +47,9 @@ final class Read {
   void start() {
     Transaction transaction = request.transaction();
     Lead uncommitted = transaction == null ? null : transaction.loadOf(subject);
-    if (!request.region().isEnabled() || request.nesting().isLoading(subject.key()) || (transaction != null && transaction.touches(subject.key(), subject.tags()))) {
+    if (!request.region().isEnabled()
+        || request.nesting().isLoading(subject.key())
+        || (transaction != null && transaction.touches(subject.key(), subject.tags()))) {
       mode = Plan.Mode.BYPASS;
       miss();
     } else if (uncommitted != null && request.kind() == Request.Kind.GET) {
@@ -73,7 +75,10 @@ final class Read {
   }
 
   private boolean tryColdFlight() {
-    Flight cold = node.flights.find(subject, flight -> flight.start() == Flight.Start.COLD && flight.state() != Flight.State.QUEUED);
+    Flight cold =
+        node.flights.find(
+            subject,
+            flight -> flight.start() == Flight.Start.COLD && flight.state() != Flight.State.QUEUED);
     if (cold == null || request.kind() != Request.Kind.GET || !node.isListening()) {
       return false;
     }
@@ -110,7 +115,9 @@ final class Read {
     }
   }
 
-  /** This transaction loaded the value earlier. It holds the lease until it ends, so never waits. */
+  /**
+   * This transaction loaded the value earlier. It holds the lease until it ends, so never waits.
+   */
   private void reuse(Optional<Copy> own) {
     mode = Plan.Mode.URGENT;
     judge(own.orElse(null), Answer.Source.LOCAL);
@@ -120,7 +127,11 @@ final class Read {
 
   private void judge(@Nullable Copy found, Answer.Source from) {
     Transaction transaction = request.transaction();
-    boolean unusable = request.kind() == Request.Kind.RELOAD || (found != null && transaction != null && transaction.touches(subject.key(), found.tags()));
+    boolean unusable =
+        request.kind() == Request.Kind.RELOAD
+            || (found != null
+                && transaction != null
+                && transaction.touches(subject.key(), found.tags()));
     copy = unusable ? null : found;
     source = from;
     Freshness freshness = freshness(copy);
@@ -154,9 +165,13 @@ final class Read {
 
   private void miss() {
     KeyFilter filter = request.region().filter();
-    if (request.kind() == Request.Kind.PEEK || (request.kind() == Request.Kind.WARM && mode == Plan.Mode.BYPASS)) {
+    if (request.kind() == Request.Kind.PEEK
+        || (request.kind() == Request.Kind.WARM && mode == Plan.Mode.BYPASS)) {
       answer(null, Answer.Source.NONE, 0);
-    } else if (mode == Plan.Mode.LEASE && copy == null && !filter.equals(KeyFilter.NONE) && !inWritingTransaction()) {
+    } else if (mode == Plan.Mode.LEASE
+        && copy == null
+        && !filter.equals(KeyFilter.NONE)
+        && !inWritingTransaction()) {
       call.after(filter.mightExist(subject.key()), this::filtered, this::goOffline);
     } else {
       call.claimLater(this);
@@ -186,8 +201,11 @@ final class Read {
       stopWaiting();
       return null;
     }
-    boolean alone = !mode.needsPermit() || wake == Wake.EACH_CALLER || request.kind() == Request.Kind.RELOAD;
-    Flight mine = new Flight(node, subject, startOf(old), mustQueue() ? Flight.State.QUEUED : Flight.State.ASKING);
+    boolean alone =
+        !mode.needsPermit() || wake == Wake.EACH_CALLER || request.kind() == Request.Kind.RELOAD;
+    Flight mine =
+        new Flight(
+            node, subject, startOf(old), mustQueue() ? Flight.State.QUEUED : Flight.State.ASKING);
     Flight flight = alone ? mine : node.flights.open(mine, this::mayJoin);
     if (!flight.equals(mine)) {
       standBy(flight);
@@ -199,7 +217,8 @@ final class Read {
       look();
       return null;
     }
-    boolean withoutLease = mode == Plan.Mode.LEASE && (wake == Wake.EACH_NODE || wake == Wake.EACH_CALLER);
+    boolean withoutLease =
+        mode == Plan.Mode.LEASE && (wake == Wake.EACH_NODE || wake == Wake.EACH_CALLER);
     return new Plan(mine, withoutLease ? Plan.Mode.FENCE : mode, causeOf(freshness), old, seen);
   }
 
@@ -215,7 +234,10 @@ final class Read {
 
   /** Whether the caller has a value for now, or will have one at its soft timeout. */
   boolean canLeaveToBackground(Plan plan) {
-    boolean soft = plan.old() != null && request.policy().softTimeout() != null && request.kind() == Request.Kind.GET;
+    boolean soft =
+        plan.old() != null
+            && request.policy().softTimeout() != null
+            && request.kind() == Request.Kind.GET;
     return plan.cause().isRefresh() || (soft && plan.mode().needsPermit());
   }
 
@@ -253,7 +275,11 @@ final class Read {
         waitedForLoad = true;
         joining.arm();
       }
-      case FULL -> giveUp("max-waiters (" + request.policy().maxWaiters() + ") callers are already waiting for this key");
+      case FULL ->
+          giveUp(
+              "max-waiters ("
+                  + request.policy().maxWaiters()
+                  + ") callers are already waiting for this key");
       case CLOSED -> call.later(this::look);
     }
   }
@@ -261,7 +287,8 @@ final class Read {
   private void resume(Outcome outcome) {
     if (outcome instanceof Outcome.Own own) {
       noteFailure(own.storeFailure());
-      answer(own.value(), mode == Plan.Mode.BYPASS ? Answer.Source.BYPASS : Answer.Source.LOADED, 0);
+      answer(
+          own.value(), mode == Plan.Mode.BYPASS ? Answer.Source.BYPASS : Answer.Source.LOADED, 0);
     } else if (outcome instanceof Outcome.Shared shared) {
       take(shared);
     } else if (outcome instanceof Outcome.Looked looked) {
@@ -314,7 +341,11 @@ final class Read {
         mode = mode == Plan.Mode.OFFLINE ? Plan.Mode.BYPASS : Plan.Mode.URGENT;
         call.claimLater(this);
       }
-      case GIVE_UP -> giveUp("a caller waited max-wait (" + request.policy().maxWait().toMillis() + " ms) for a load");
+      case GIVE_UP ->
+          giveUp(
+              "a caller waited max-wait ("
+                  + request.policy().maxWait().toMillis()
+                  + " ms) for a load");
     }
   }
 
@@ -336,8 +367,10 @@ final class Read {
     } else {
       endWaiting();
       request.region().events().overloaded();
-      call.fail(new StampedeOverloadException("Cache '%s' is overloaded: %s, and there is no stale value. Make the load faster, raise that limit, or set stale-if-error."
-          .formatted(subject.key().cache(), limit)));
+      call.fail(
+          new StampedeOverloadException(
+              "Cache '%s' is overloaded: %s, and there is no stale value. Make the load faster, raise that limit, or set stale-if-error."
+                  .formatted(subject.key().cache(), limit)));
     }
   }
 
@@ -389,7 +422,10 @@ final class Read {
 
   private boolean heldSinceLooking() {
     Copy held = held();
-    return held != null && (copy == null || held.asOf() != copy.asOf()) && freshness(held).isServable() && !inWritingTransaction();
+    return held != null
+        && (copy == null || held.asOf() != copy.asOf())
+        && freshness(held).isServable()
+        && !inWritingTransaction();
   }
 
   private boolean inWritingTransaction() {
@@ -397,7 +433,9 @@ final class Read {
   }
 
   private boolean mustQueue() {
-    return mode.needsPermit() && request.region().permits().isLimited() && !request.nesting().holdsPermit();
+    return mode.needsPermit()
+        && request.region().permits().isLimited()
+        && !request.nesting().holdsPermit();
   }
 
   private Flight.Start startOf(@Nullable Copy old) {
@@ -456,12 +494,13 @@ final class Read {
 
     @Override
     public void tell(Outcome outcome) {
-      call.later(() -> {
-        if (!ended) {
-          end();
-          resume(outcome);
-        }
-      });
+      call.later(
+          () -> {
+            if (!ended) {
+              end();
+              resume(outcome);
+            }
+          });
     }
 
     void arm() {

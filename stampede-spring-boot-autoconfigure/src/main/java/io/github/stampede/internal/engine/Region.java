@@ -88,7 +88,8 @@ public final class Region {
     events().rejected();
     return new StampedeRejectedValueException(
         "The validator of cache '%s' rejected a loaded value. Correct the data at its origin, or set stale-if-error to serve the last good value meanwhile."
-            .formatted(name()), thrown);
+            .formatted(name()),
+        thrown);
   }
 
   /** Says, once for each type, that its values go uncached. */

@@ -8,7 +8,8 @@ import java.util.function.Predicate;
  *
  * @param validator given each value, other than null, before it is stored
  */
-public record RegionSettings(String name, Policy policy, Predicate<Object> validator, KeyFilter filter, CacheEvents events) {
+public record RegionSettings(
+    String name, Policy policy, Predicate<Object> validator, KeyFilter filter, CacheEvents events) {
 
   public RegionSettings(String name, Policy policy) {
     this(name, policy, value -> true, KeyFilter.NONE, CacheEvents.NONE);

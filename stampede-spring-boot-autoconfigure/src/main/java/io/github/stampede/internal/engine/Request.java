@@ -11,7 +11,13 @@ import org.jspecify.annotations.Nullable;
  * @param transaction the one that the caller is already in
  * @param nesting the loads that the caller is itself part of
  */
-public record Request(Region region, Policy policy, Kind kind, @Nullable Origin origin, @Nullable Transaction transaction, Nesting nesting) {
+public record Request(
+    Region region,
+    Policy policy,
+    Kind kind,
+    @Nullable Origin origin,
+    @Nullable Transaction transaction,
+    Nesting nesting) {
 
   /** What to do about a hit and a miss. */
   public enum Kind {

@@ -78,11 +78,15 @@ final class Snapshot {
   }
 
   private @Nullable Payload open(StoredRecord record) {
-    if (!record.suits(subject.codec().shape()) || !record.tags().keySet().containsAll(subject.tags())) {
+    if (!record.suits(subject.codec().shape())
+        || !record.tags().keySet().containsAll(subject.tags())) {
       return null;
     }
     try {
-      return record.isNull() ? Payload.NULL : Payload.decode(subject.codec(), record.bytes(), record.payloadStart(), record.payloadLength());
+      return record.isNull()
+          ? Payload.NULL
+          : Payload.decode(
+              subject.codec(), record.bytes(), record.payloadStart(), record.payloadLength());
     } catch (UnreadableException anotherVersion) {
       return null;
     }

@@ -37,11 +37,15 @@ public final class Switches {
 
   CompletableFuture<Void> refresh() {
     long number = nextNumber();
-    return node.store.switchedOff().thenAccept(caches -> learn(number, caches)).whenComplete((done, failure) -> {
-      if (failure != null) {
-        node.env.schedule(RETRY, () -> retry(number));
-      }
-    });
+    return node.store
+        .switchedOff()
+        .thenAccept(caches -> learn(number, caches))
+        .whenComplete(
+            (done, failure) -> {
+              if (failure != null) {
+                node.env.schedule(RETRY, () -> retry(number));
+              }
+            });
   }
 
   private synchronized long nextNumber() {

@@ -17,8 +17,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps one load's lease, fence and tags alive while it runs, and notices when the load is doomed or
- * stuck. Without a grant, during an outage, only the watch for a stuck load is left.
+ * Keeps one load's lease, fence and tags alive while it runs, and notices when the load is doomed
+ * or stuck. Without a grant, during an outage, only the watch for a stuck load is left.
  */
 final class Tenure {
   private static final Logger log = LoggerFactory.getLogger(Tenure.class);
@@ -100,7 +100,8 @@ final class Tenure {
     if (held == null || node.backlog.covers(plan.subject())) {
       return CompletableFuture.completedFuture(held == null && heardOfNoEviction());
     }
-    return node.store.renew(key, now == Phase.HOLDING ? held : held.fenceOnly(), policy.lease())
+    return node.store
+        .renew(key, now == Phase.HOLDING ? held : held.fenceOnly(), policy.lease())
         .thenCombine(tagsUnchanged(policy.lease()), Boolean::logicalAnd);
   }
 
@@ -110,9 +111,13 @@ final class Tenure {
     if (end() == Phase.DOOMED) {
       return CompletableFuture.completedFuture(OptionalLong.empty());
     }
-    Duration keep = write.lifetime().isZero() ? LONGEST_TAG_LIFE : write.lifetime().plus(policy.lease());
-    return node.store.fill(key, held, write)
-        .thenCombine(tagsUnchanged(keep), (writtenAt, unchanged) -> unchanged ? writtenAt : OptionalLong.empty());
+    Duration keep =
+        write.lifetime().isZero() ? LONGEST_TAG_LIFE : write.lifetime().plus(policy.lease());
+    return node.store
+        .fill(key, held, write)
+        .thenCombine(
+            tagsUnchanged(keep),
+            (writtenAt, unchanged) -> unchanged ? writtenAt : OptionalLong.empty());
   }
 
   /** Ends without writing, and answers whether the load could have written. */
@@ -126,13 +131,17 @@ final class Tenure {
       return CompletableFuture.completedFuture(heardOfNoEviction());
     }
     CompletableFuture<Boolean> fenced = node.store.release(key, held, release);
-    return release.advice() == Advice.EACH_NODE ? fenced.thenCombine(tagsUnchanged(policy.lease()), Boolean::logicalAnd) : fenced;
+    return release.advice() == Advice.EACH_NODE
+        ? fenced.thenCombine(tagsUnchanged(policy.lease()), Boolean::logicalAnd)
+        : fenced;
   }
 
   /** For shutdown: frees the lease for other nodes. The load's result will not be written. */
   CompletableFuture<Boolean> abandon() {
     Grant held = grant;
-    return doom() && held != null ? node.store.release(key, held, new Release(Advice.LEASE)) : CompletableFuture.completedFuture(false);
+    return doom() && held != null
+        ? node.store.release(key, held, new Release(Advice.LEASE))
+        : CompletableFuture.completedFuture(false);
   }
 
   boolean isOffline() {
@@ -158,7 +167,8 @@ final class Tenure {
   }
 
   Engine.RunningLoad describe(long now) {
-    return new Engine.RunningLoad(key, plan.cause(), Duration.ofNanos(now - startedAt), plan.flight().waiters());
+    return new Engine.RunningLoad(
+        key, plan.cause(), Duration.ofNanos(now - startedAt), plan.flight().waiters());
   }
 
   /** Stops the timers, and returns the phase that the load was in. */
@@ -177,25 +187,31 @@ final class Tenure {
 
   private synchronized void renewLater() {
     if (phase == Phase.HOLDING || phase == Phase.FENCED) {
-      renewal = node.env.schedule(policy.lease().toNanos() / 3, () -> {
-        if ((node.env.nanos() - startedAt) / TIMEOUTS_UNTIL_LOST > policy.loadTimeout().toNanos()) {
-          abandon();
-        } else {
-          renewLater();
-          check();
-        }
-      });
+      renewal =
+          node.env.schedule(
+              policy.lease().toNanos() / 3,
+              () -> {
+                if ((node.env.nanos() - startedAt) / TIMEOUTS_UNTIL_LOST
+                    > policy.loadTimeout().toNanos()) {
+                  abandon();
+                } else {
+                  renewLater();
+                  check();
+                }
+              });
     }
   }
 
   /** A failed check changes nothing: the fill has the last word. */
   private void check() {
     if (grant != null) {
-      confirm().thenAccept(held -> {
-        if (!held) {
-          abandon();
-        }
-      });
+      confirm()
+          .thenAccept(
+              held -> {
+                if (!held) {
+                  abandon();
+                }
+              });
     }
   }
 
@@ -218,19 +234,24 @@ final class Tenure {
       node.tenures.remove(this);
     }
     request.region().events().loadStuck();
-    log.warn("A load in cache '{}' has run for load-timeout ({} ms), so another may start. Give the origin a timeout of its own, or raise load-timeout.",
-        key.cache(), policy.loadTimeout().toMillis());
+    log.warn(
+        "A load in cache '{}' has run for load-timeout ({} ms), so another may start. Give the origin a timeout of its own, or raise load-timeout.",
+        key.cache(),
+        policy.loadTimeout().toMillis());
     plan.flight().end(new Outcome.Retry(Wake.LAPSED));
   }
 
   private synchronized void setDeadline(Duration delay, Runnable action) {
     deadline.cancel();
     if (phase != Phase.ENDED) {
-      deadline = node.env.schedule(delay.toNanos(), () -> {
-        if (phase != Phase.ENDED) {
-          action.run();
-        }
-      });
+      deadline =
+          node.env.schedule(
+              delay.toNanos(),
+              () -> {
+                if (phase != Phase.ENDED) {
+                  action.run();
+                }
+              });
     }
   }
 
@@ -244,7 +265,9 @@ final class Tenure {
 
   private CompletableFuture<Boolean> tagsUnchanged(Duration keep) {
     Map<String, Long> before = tags;
-    return before.isEmpty() ? CompletableFuture.completedFuture(true) : touchTags(keep).thenApply(before::equals);
+    return before.isEmpty()
+        ? CompletableFuture.completedFuture(true)
+        : touchTags(keep).thenApply(before::equals);
   }
 
   private CompletableFuture<Map<String, Long>> touchTags(Duration keep) {

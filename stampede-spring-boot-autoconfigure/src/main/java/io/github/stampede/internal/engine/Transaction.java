@@ -18,8 +18,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The cache's side of one database transaction: the writes that wait for its end, and the loads that
- * wait for its commit. Until then it reads nothing from the cache that it has touched.
+ * The cache's side of one database transaction: the writes that wait for its end, and the loads
+ * that wait for its commit. Until then it reads nothing from the cache that it has touched.
  */
 public final class Transaction {
   /** What the transaction may do to the database. */
@@ -30,7 +30,9 @@ public final class Transaction {
 
   private record Put(Subject subject, @Nullable Object value) {}
 
-  /** What happens to a key: {@code put} on a commit, and otherwise an eviction if one was asked for. */
+  /**
+   * What happens to a key: {@code put} on a commit, and otherwise an eviction if one was asked for.
+   */
   private record Change(Region region, @Nullable Put put, boolean evicted) {}
 
   private final Writes writes;
@@ -55,7 +57,9 @@ public final class Transaction {
   /** The value is encoded at the commit, when it has the state that the database was given. */
   public synchronized void put(Region region, Subject subject, @Nullable Object value) {
     Change before = keys.get(subject.key());
-    keys.put(subject.key(), new Change(region, new Put(subject, value), before != null && before.evicted()));
+    keys.put(
+        subject.key(),
+        new Change(region, new Put(subject, value), before != null && before.evicted()));
   }
 
   public synchronized void clear(Region region) {
@@ -80,7 +84,12 @@ public final class Transaction {
 
   /** Applies the evictions and the puts, and stores what was loaded and not touched since. */
   public CompletableFuture<Written> commit() {
-    return end(lead -> touches(lead.plan().subject().key(), lead.plan().subject().tags()) ? lead.discard() : lead.commit(), Change::put);
+    return end(
+        lead ->
+            touches(lead.plan().subject().key(), lead.plan().subject().tags())
+                ? lead.discard()
+                : lead.commit(),
+        Change::put);
   }
 
   /** Applies the evictions alone. */
@@ -97,7 +106,9 @@ public final class Transaction {
   }
 
   synchronized boolean touches(Key key, Collection<String> tagNames) {
-    return keys.containsKey(key) || caches.containsKey(key.cache()) || !Collections.disjoint(tags, tagNames);
+    return keys.containsKey(key)
+        || caches.containsKey(key.cache())
+        || !Collections.disjoint(tags, tagNames);
   }
 
   synchronized boolean holdsLoads() {
@@ -118,7 +129,9 @@ public final class Transaction {
     }
   }
 
-  private CompletableFuture<Written> end(Function<Lead, CompletableFuture<Optional<StoreException>>> load, Function<Change, @Nullable Put> putOf) {
+  private CompletableFuture<Written> end(
+      Function<Lead, CompletableFuture<Optional<StoreException>>> load,
+      Function<Change, @Nullable Put> putOf) {
     Map<Key, Change> changes;
     List<Supplier<CompletableFuture<Written>>> broad = new ArrayList<>();
     synchronized (this) {
@@ -128,17 +141,26 @@ public final class Transaction {
       tags.forEach(tag -> broad.add(() -> writes.evictTag(tag)));
     }
     List<Supplier<CompletableFuture<Written>>> narrow = new ArrayList<>();
-    changes.forEach((key, change) -> {
-      Put put = putOf.apply(change);
-      if (put != null) {
-        narrow.add(writes.prepare(change.region(), put.subject(), put.value()));
-      } else if (change.evicted()) {
-        narrow.add(() -> writes.evict(change.region(), key));
-      }
-    });
-    takeLoads().forEach(lead -> narrow.add(() -> load.apply(lead).thenApply(failure -> new Written(false, failure.orElse(null)))));
+    changes.forEach(
+        (key, change) -> {
+          Put put = putOf.apply(change);
+          if (put != null) {
+            narrow.add(writes.prepare(change.region(), put.subject(), put.value()));
+          } else if (change.evicted()) {
+            narrow.add(() -> writes.evict(change.region(), key));
+          }
+        });
+    takeLoads()
+        .forEach(
+            lead ->
+                narrow.add(
+                    () ->
+                        load.apply(lead)
+                            .thenApply(failure -> new Written(false, failure.orElse(null)))));
     // Clears go first: any put that is left came after them.
-    return writes.inBursts(broad).thenCompose(first -> writes.inBursts(narrow).thenApply(first::and));
+    return writes
+        .inBursts(broad)
+        .thenCompose(first -> writes.inBursts(narrow).thenApply(first::and));
   }
 
   private synchronized List<Lead> takeLoads() {

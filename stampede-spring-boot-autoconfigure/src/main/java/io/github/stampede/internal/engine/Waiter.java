@@ -1,6 +1,5 @@
 package io.github.stampede.internal.engine;
 
-
 /** A caller in a flight. */
 interface Waiter {
   /** When its call began. */

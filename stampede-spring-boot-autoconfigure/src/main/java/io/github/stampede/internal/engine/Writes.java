@@ -15,7 +15,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Puts and evictions that apply at once. Their futures never fail, and may complete on an I/O thread. */
+/**
+ * Puts and evictions that apply at once. Their futures never fail, and may complete on an I/O
+ * thread.
+ */
 public final class Writes {
   private static final int MOST_AT_ONCE = 1000;
 
@@ -32,7 +35,10 @@ public final class Writes {
 
   /** Evicts many keys, with a round trip for each thousand. */
   public CompletableFuture<Written> evictAll(Region region, List<Key> keys) {
-    return inBursts(keys.stream().<Supplier<CompletableFuture<Written>>>map(key -> () -> evict(region, key)).toList());
+    return inBursts(
+        keys.stream()
+            .<Supplier<CompletableFuture<Written>>>map(key -> () -> evict(region, key))
+            .toList());
   }
 
   public CompletableFuture<Written> clear(Region region) {
@@ -52,66 +58,99 @@ public final class Writes {
    * Writes a value unless the subject has a fresh one, which is then the answer. The test and the
    * write are one step for the whole fleet.
    */
-  public CompletableFuture<Answer> putIfAbsent(Region region, Subject subject, @Nullable Object value) {
+  public CompletableFuture<Answer> putIfAbsent(
+      Region region, Subject subject, @Nullable Object value) {
     Write write = encode(region, subject, value);
-    CompletableFuture<Answer> answer = region.isEnabled() ? putIfAbsent(region, subject, write) : absent(evict(region, subject.key()));
+    CompletableFuture<Answer> answer =
+        region.isEnabled()
+            ? putIfAbsent(region, subject, write)
+            : absent(evict(region, subject.key()));
     return answer.exceptionallyCompose(failure -> absent(evict(region, subject.key())));
   }
 
-  private CompletableFuture<Answer> putIfAbsent(Region region, Subject subject, @Nullable Write write) {
-    return node.fetches.fetch(subject).thenComposeAsync(snapshot -> {
-      Snapshot.Found found = snapshot.find();
-      Copy copy = found.copy();
-      if (copy != null && copy.lifespan().staleFor(node.env.nanos(), region.policy()) < 0) {
-        return CompletableFuture.completedFuture(new Answer(copy.payload().value(), Answer.Source.STORE, 0, null));
-      }
-      if (write == null) {
-        return absent(evict(region, subject.key()));
-      }
-      return write(region, subject.key(), write, found.seen().stamp()).thenCompose(written ->
-          written.applied() || written.storeFailure() != null ? absent(CompletableFuture.completedFuture(written)) : putIfAbsent(region, subject, write));
-    }, node.env::execute);
+  private CompletableFuture<Answer> putIfAbsent(
+      Region region, Subject subject, @Nullable Write write) {
+    return node.fetches
+        .fetch(subject)
+        .thenComposeAsync(
+            snapshot -> {
+              Snapshot.Found found = snapshot.find();
+              Copy copy = found.copy();
+              if (copy != null && copy.lifespan().staleFor(node.env.nanos(), region.policy()) < 0) {
+                return CompletableFuture.completedFuture(
+                    new Answer(copy.payload().value(), Answer.Source.STORE, 0, null));
+              }
+              if (write == null) {
+                return absent(evict(region, subject.key()));
+              }
+              return write(region, subject.key(), write, found.seen().stamp())
+                  .thenCompose(
+                      written ->
+                          written.applied() || written.storeFailure() != null
+                              ? absent(CompletableFuture.completedFuture(written))
+                              : putIfAbsent(region, subject, write));
+            },
+            node.env::execute);
   }
 
   /** Encodes now, for a write that is sent later and perhaps from an I/O thread. */
-  Supplier<CompletableFuture<Written>> prepare(Region region, Subject subject, @Nullable Object value) {
+  Supplier<CompletableFuture<Written>> prepare(
+      Region region, Subject subject, @Nullable Object value) {
     Write write = encode(region, subject, value);
-    return () -> write == null ? evict(region, subject.key()) : write(region, subject.key(), write, null);
+    return () ->
+        write == null ? evict(region, subject.key()) : write(region, subject.key(), write, null);
   }
 
   /** Sends writes a burst at a time, so that the last does not time out behind the others. */
   CompletableFuture<Written> inBursts(List<Supplier<CompletableFuture<Written>>> writes) {
     CompletableFuture<Written> result = CompletableFuture.completedFuture(Written.NOTHING);
     for (int from = 0; from < writes.size(); from += MOST_AT_ONCE) {
-      List<Supplier<CompletableFuture<Written>>> burst = writes.subList(from, Math.min(writes.size(), from + MOST_AT_ONCE));
-      result = result.thenCompose(before -> Written.all(Futures.together(node.store, burst, Supplier::get)).thenApply(before::and));
+      List<Supplier<CompletableFuture<Written>>> burst =
+          writes.subList(from, Math.min(writes.size(), from + MOST_AT_ONCE));
+      result =
+          result.thenCompose(
+              before ->
+                  Written.all(Futures.together(node.store, burst, Supplier::get))
+                      .thenApply(before::and));
     }
     return result;
   }
 
   private @Nullable Write encode(Region region, Subject subject, @Nullable Object value) {
     Policy policy = region.policy();
-    if (!region.isEnabled() || (value == null && !policy.cacheNulls()) || region.rejection(value) != null) {
+    if (!region.isEnabled()
+        || (value == null && !policy.cacheNulls())
+        || region.rejection(value) != null) {
       return null;
     }
     try {
       byte[] payload = value == null ? null : subject.codec().encode(value).bytes();
       long ttl = policy.jitteredTtlMillis(value, node.env.draw());
-      return new Write(StoredRecord.draft(ttl, 0, subject.codec().shape(), Map.of(), payload), policy.lifetime(ttl), List.of());
+      return new Write(
+          StoredRecord.draft(ttl, 0, subject.codec().shape(), Map.of(), payload),
+          policy.lifetime(ttl),
+          List.of());
     } catch (UnstorableException reason) {
       region.report(reason);
       return null;
     }
   }
 
-  private CompletableFuture<Written> write(Region region, Key key, Write write, byte @Nullable [] seen) {
+  private CompletableFuture<Written> write(
+      Region region, Key key, Write write, byte @Nullable [] seen) {
     long harmlessAfter = node.env.nanos() + node.store.timeout().toNanos();
-    CompletableFuture<Boolean> reply = region.filter().learn(key).thenCombine(node.store.put(key, write, seen), (learnt, written) -> {
-      if (written) {
-        region.events().stored(write.draft().length);
-      }
-      return written;
-    });
+    CompletableFuture<Boolean> reply =
+        region
+            .filter()
+            .learn(key)
+            .thenCombine(
+                node.store.put(key, write, seen),
+                (learnt, written) -> {
+                  if (written) {
+                    region.events().stored(write.draft().length);
+                  }
+                  return written;
+                });
     return settle(new Notice.Evicted(key), reply, harmlessAfter);
   }
 
@@ -120,20 +159,25 @@ public final class Writes {
   }
 
   /**
-   * Makes the write hold here. The debt is noted before the copies are dropped: the other way round,
-   * a read between the two could fetch the old value and keep it.
+   * Makes the write hold here. The debt is noted before the copies are dropped: the other way
+   * round, a read between the two could fetch the old value and keep it.
    */
-  private CompletableFuture<Written> settle(Notice eviction, CompletableFuture<Boolean> reply, long replayFrom) {
-    return reply.handle((applied, failure) -> {
-      if (failure != null) {
-        node.backlog.add(eviction, replayFrom);
-      }
-      node.hear(eviction);
-      return failure == null ? new Written(applied, null) : new Written(false, StoreException.from(failure));
-    });
+  private CompletableFuture<Written> settle(
+      Notice eviction, CompletableFuture<Boolean> reply, long replayFrom) {
+    return reply.handle(
+        (applied, failure) -> {
+          if (failure != null) {
+            node.backlog.add(eviction, replayFrom);
+          }
+          node.hear(eviction);
+          return failure == null
+              ? new Written(applied, null)
+              : new Written(false, StoreException.from(failure));
+        });
   }
 
   private static CompletableFuture<Answer> absent(CompletableFuture<Written> write) {
-    return write.thenApply(written -> new Answer(null, Answer.Source.NONE, 0, written.storeFailure()));
+    return write.thenApply(
+        written -> new Answer(null, Answer.Source.NONE, 0, written.storeFailure()));
   }
 }

@@ -9,16 +9,20 @@ import org.jspecify.annotations.Nullable;
  * How a write ended. Once a caller has this, the write holds on this node, whatever the store said.
  *
  * @param applied an eviction found something, or a put's condition held
- * @param storeFailure why the store did not acknowledge it, in which case an eviction will be replayed
+ * @param storeFailure why the store did not acknowledge it, in which case an eviction will be
+ *     replayed
  */
 public record Written(boolean applied, @Nullable StoreException storeFailure) {
   static final Written NOTHING = new Written(false, null);
 
   static CompletableFuture<Written> all(List<CompletableFuture<Written>> writes) {
-    return Futures.all(writes).thenApply(done -> writes.stream().map(CompletableFuture::join).reduce(NOTHING, Written::and));
+    return Futures.all(writes)
+        .thenApply(
+            done -> writes.stream().map(CompletableFuture::join).reduce(NOTHING, Written::and));
   }
 
   Written and(Written other) {
-    return new Written(applied || other.applied, storeFailure != null ? storeFailure : other.storeFailure);
+    return new Written(
+        applied || other.applied, storeFailure != null ? storeFailure : other.storeFailure);
   }
 }

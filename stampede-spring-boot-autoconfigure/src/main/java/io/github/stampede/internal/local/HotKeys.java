@@ -10,8 +10,8 @@ import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.UnaryOperator;
 
 /**
- * Finds a cache's most served keys in bounded memory: Misra and Gries' counters over a sample of the
- * reads, halved every second so that they follow the present.
+ * Finds a cache's most served keys in bounded memory: Misra and Gries' counters over a sample of
+ * the reads, halved every second so that they follow the present.
  */
 public final class HotKeys {
   private static final int COUNTERS = 256;
@@ -67,7 +67,11 @@ public final class HotKeys {
     double seconds = 1 + (double) ((now - halvedAt) % HALF_LIFE) / HALF_LIFE;
     return counts.entrySet().stream()
         .filter(counter -> counter.getValue() >> halvings >= HOT)
-        .map(counter -> new Hot(counter.getKey(), Math.round((counter.getValue() >> halvings) * (SAMPLE / seconds))))
+        .map(
+            counter ->
+                new Hot(
+                    counter.getKey(),
+                    Math.round((counter.getValue() >> halvings) * (SAMPLE / seconds))))
         .sorted(Comparator.comparingLong(Hot::readsPerSecond).reversed())
         .limit(most)
         .toList();

@@ -29,16 +29,23 @@ public final class LocalTier {
    *
    * @param fallback the shelf for outages, which all caches share
    */
-  public LocalTier(Policy policy, Duration fallbackTtl, Shelf fallback, Invalidations invalidations, Clock clock) {
+  public LocalTier(
+      Policy policy,
+      Duration fallbackTtl,
+      Shelf fallback,
+      Invalidations invalidations,
+      Clock clock) {
     this.settings = policy.local();
     this.ttl = settings.ttl().toNanos();
     this.fallbackTtl = fallbackTtl.toNanos();
     this.jitter = policy.jitter();
     this.fallback = fallback;
     this.hotKeys = new HotKeys(clock.nanos());
-    this.copies = settings.mode() == Policy.Local.Mode.OFF
-        ? null
-        : new Shelf(settings.maxSize(), settings.maxBytes(), settings.ttl(), invalidations, clock);
+    this.copies =
+        settings.mode() == Policy.Local.Mode.OFF
+            ? null
+            : new Shelf(
+                settings.maxSize(), settings.maxBytes(), settings.ttl(), invalidations, clock);
   }
 
   /** A copy that is as good as reading the store, given when the store was last heard. */
@@ -67,8 +74,10 @@ public final class LocalTier {
 
   /** Offers a copy of what the store holds. */
   public void keep(Copy copy, long now) {
-    if (copies != null && (settings.mode() == Policy.Local.Mode.ALL || hotKeys.isHot(copy.subject().key(), now))) {
-      copies.keep(settings.shareInstances() ? copy.with(copy.payload().sharingOneInstance()) : copy);
+    if (copies != null
+        && (settings.mode() == Policy.Local.Mode.ALL || hotKeys.isHot(copy.subject().key(), now))) {
+      copies.keep(
+          settings.shareInstances() ? copy.with(copy.payload().sharingOneInstance()) : copy);
     }
   }
 

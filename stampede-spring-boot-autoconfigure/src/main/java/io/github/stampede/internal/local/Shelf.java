@@ -1,5 +1,6 @@
 package io.github.stampede.internal.local;
 
+import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Copy;
@@ -10,8 +11,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-
-import com.github.benmanes.caffeine.cache.Cache;
 
 /** A bounded set of copies that never gives back one which an eviction has overtaken. */
 public final class Shelf {
@@ -25,13 +24,19 @@ public final class Shelf {
    *
    * @param maxBytes if positive, a bound on encoded size that holds beside {@code maxSize}
    */
-  public Shelf(long maxSize, long maxBytes, Duration ttl, Invalidations invalidations, Clock clock) {
+  public Shelf(
+      long maxSize, long maxBytes, Duration ttl, Invalidations invalidations, Clock clock) {
     this.invalidations = invalidations;
-    Caffeine<Object, Object> builder = Caffeine.newBuilder().executor(Runnable::run).ticker(clock::nanos).expireAfterWrite(ttl);
+    Caffeine<Object, Object> builder =
+        Caffeine.newBuilder().executor(Runnable::run).ticker(clock::nanos).expireAfterWrite(ttl);
     if (maxBytes > 0) {
       // No key weighs less than an equal share, which makes one bound serve as both.
       long share = maxBytes / Math.max(1, maxSize);
-      copies = builder.maximumWeight(maxBytes).<Key, List<Copy>>weigher((key, kept) -> weigh(kept, share)).build();
+      copies =
+          builder
+              .maximumWeight(maxBytes)
+              .<Key, List<Copy>>weigher((key, kept) -> weigh(kept, share))
+              .build();
     } else {
       copies = builder.maximumSize(maxSize).build();
     }
@@ -43,7 +48,9 @@ public final class Shelf {
       for (int i = 0; i < kept.size(); i++) {
         Copy copy = kept.get(i);
         if (isFor(copy, subject)) {
-          return invalidations.noBroadOneSince(copy.asOf(), subject.key().cache(), copy.tags()) ? copy : null;
+          return invalidations.noBroadOneSince(copy.asOf(), subject.key().cache(), copy.tags())
+              ? copy
+              : null;
         }
       }
     }
@@ -55,13 +62,20 @@ public final class Shelf {
    * #remove removes}, and this checks under the key's lock, so one of the two sees the other.
    */
   void keep(Copy copy) {
-    copies.asMap().compute(copy.subject().key(), (key, kept) -> {
-      if (!invalidations.noneSince(copy.asOf(), key, copy.tags())) {
-        return kept;
-      }
-      Stream<Copy> others = kept == null ? Stream.empty() : kept.stream().filter(other -> !isFor(other, copy.subject()));
-      return Stream.concat(Stream.of(copy), others).limit(Entry.MAX_RECORDS).toList();
-    });
+    copies
+        .asMap()
+        .compute(
+            copy.subject().key(),
+            (key, kept) -> {
+              if (!invalidations.noneSince(copy.asOf(), key, copy.tags())) {
+                return kept;
+              }
+              Stream<Copy> others =
+                  kept == null
+                      ? Stream.empty()
+                      : kept.stream().filter(other -> !isFor(other, copy.subject()));
+              return Stream.concat(Stream.of(copy), others).limit(Entry.MAX_RECORDS).toList();
+            });
   }
 
   public void remove(Key key) {
@@ -79,11 +93,13 @@ public final class Shelf {
   }
 
   private static boolean isFor(Copy copy, Subject subject) {
-    return copy.subject().codec().equals(subject.codec()) && copy.subject().tags().equals(subject.tags());
+    return copy.subject().codec().equals(subject.codec())
+        && copy.subject().tags().equals(subject.tags());
   }
 
   private static int weigh(List<Copy> kept, long least) {
-    long bytes = kept.stream().mapToLong(copy -> OVERHEAD_BYTES + (long) copy.payload().size()).sum();
+    long bytes =
+        kept.stream().mapToLong(copy -> OVERHEAD_BYTES + (long) copy.payload().size()).sum();
     return (int) Math.min(Integer.MAX_VALUE, Math.max(least, bytes));
   }
 }

@@ -30,7 +30,9 @@ final class Keyspace<K, V> {
   /** How long the value has left; zero if there is none. */
   Duration left(K key) {
     Slot<V> slot = live(key);
-    return slot == null ? Duration.ZERO : Duration.ofMillis(Math.max(1, slot.expiresAt() - millis.getAsLong()));
+    return slot == null
+        ? Duration.ZERO
+        : Duration.ofMillis(Math.max(1, slot.expiresAt() - millis.getAsLong()));
   }
 
   /** Sets a value for a time, zero meaning for ever. */

@@ -123,7 +123,10 @@ public final class MemoryServer {
 
   public boolean release(Key key, Grant grant, Release release) {
     if (ownLease(key, grant) != null && !release.backoff().isZero()) {
-      backoffs.set(key, new Backoff(millis() + release.backoff().toMillis(), release.failures()), release.backoff().plus(FAILURE_MEMORY));
+      backoffs.set(
+          key,
+          new Backoff(millis() + release.backoff().toMillis(), release.failures()),
+          release.backoff().plus(FAILURE_MEMORY));
     }
     if (freeLease(key, grant)) {
       channel.accept(new Notice.Settled(key, release.advice()));
@@ -151,7 +154,8 @@ public final class MemoryServer {
   /** The first pass of a clear. */
   public void clearLoads(String cache) {
     evictedAt.set(new Notice.Cleared(cache), clock.nanos(), evictionMemory);
-    List.of(fences, leases, backoffs).forEach(space -> space.removeIf(key -> key.cache().equals(cache)));
+    List.of(fences, leases, backoffs)
+        .forEach(space -> space.removeIf(key -> key.cache().equals(cache)));
   }
 
   /** The second pass of a clear. */
@@ -177,7 +181,9 @@ public final class MemoryServer {
 
   public Duration sinceEviction(Key key, List<String> tagNames) {
     long now = clock.nanos();
-    return Stream.<Notice>concat(Stream.of(new Notice.Evicted(key), new Notice.Cleared(key.cache())), tagNames.stream().map(Notice.TagEvicted::new))
+    return Stream.<Notice>concat(
+            Stream.of(new Notice.Evicted(key), new Notice.Cleared(key.cache())),
+            tagNames.stream().map(Notice.TagEvicted::new))
         .map(evictedAt::get)
         .map(time -> time == null ? evictionMemory : Duration.ofNanos(now - time))
         .reduce(evictionMemory, (a, b) -> a.compareTo(b) < 0 ? a : b);
@@ -190,7 +196,8 @@ public final class MemoryServer {
   public boolean takePermit(String cache, PermitRequest request) {
     Line line = lineOf(cache);
     long token = request.token();
-    if (line.holders().get(token) != null || line.queue().countBefore(token) < request.limit() - line.holders().size()) {
+    if (line.holders().get(token) != null
+        || line.queue().countBefore(token) < request.limit() - line.holders().size()) {
       line.queue().remove(token);
       line.holders().set(token, true, request.life());
       return true;
@@ -230,22 +237,28 @@ public final class MemoryServer {
 
   /** How many keys there are of every kind. */
   public int size() {
-    return Stream.of(entries, leases, fences, backoffs, tags, evictedAt).mapToInt(Keyspace::size).sum()
-        + permits.values().stream().mapToInt(line -> line.holders().size() + line.queue().size()).sum();
+    return Stream.of(entries, leases, fences, backoffs, tags, evictedAt)
+            .mapToInt(Keyspace::size)
+            .sum()
+        + permits.values().stream()
+            .mapToInt(line -> line.holders().size() + line.queue().size())
+            .sum();
   }
 
   /** Forgets everything, as a restart does. */
   public void flush() {
-    List.of(entries, leases, fences, backoffs, tags, evictedAt).forEach(space -> space.removeIf(key -> true));
+    List.of(entries, leases, fences, backoffs, tags, evictedAt)
+        .forEach(space -> space.removeIf(key -> true));
     permits.clear();
     switchedOff.clear();
   }
 
   private long write(Key key, Write write) {
-    List<StoredRecord> kept = Entry.parse(entries.get(key)).records().stream()
-        .filter(record -> write.keep().stream().anyMatch(id -> Arrays.equals(id, record.id())))
-        .limit(Entry.MAX_RECORDS - 1)
-        .toList();
+    List<StoredRecord> kept =
+        Entry.parse(entries.get(key)).records().stream()
+            .filter(record -> write.keep().stream().anyMatch(id -> Arrays.equals(id, record.id())))
+            .limit(Entry.MAX_RECORDS - 1)
+            .toList();
     long now = millis();
     byte[] entry = Entry.assemble(now, write.draft(), kept);
     if (kept.isEmpty()) {
@@ -258,7 +271,9 @@ public final class MemoryServer {
 
   private boolean hasChanged(Key key, byte @Nullable [] seen) {
     byte[] entry = entries.get(key);
-    return seen != null && entry != null && !Arrays.equals(seen, Arrays.copyOf(entry, Math.min(entry.length, Entry.STAMP_LENGTH)));
+    return seen != null
+        && entry != null
+        && !Arrays.equals(seen, Arrays.copyOf(entry, Math.min(entry.length, Entry.STAMP_LENGTH)));
   }
 
   private boolean holdsFence(Key key, Grant grant) {
@@ -282,7 +297,8 @@ public final class MemoryServer {
   }
 
   private Line lineOf(String cache) {
-    return permits.computeIfAbsent(cache, name -> new Line(new Keyspace<>(this::millis), new Keyspace<>(this::millis)));
+    return permits.computeIfAbsent(
+        cache, name -> new Line(new Keyspace<>(this::millis), new Keyspace<>(this::millis)));
   }
 
   private long millis() {

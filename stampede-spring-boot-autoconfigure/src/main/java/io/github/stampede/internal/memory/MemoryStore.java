@@ -23,7 +23,9 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A node's view of a {@link MemoryServer} in the same process. It answers at once and never fails. */
+/**
+ * A node's view of a {@link MemoryServer} in the same process. It answers at once and never fails.
+ */
 public final class MemoryStore implements Store {
   private static final Duration NOMINAL_TIMEOUT = Duration.ofMillis(500);
 
@@ -57,84 +59,133 @@ public final class MemoryStore implements Store {
   }
 
   @Override
-  public boolean isDown(Key key) { return false; }
-
-  @Override
-  public boolean isDegraded() { return false; }
-
-  @Override
-  public long heardAt() { return clock.nanos(); }
-
-  @Override
-  public void together(Runnable commands) { commands.run(); }
-
-  @Override
-  public CompletableFuture<Reading> get(Key key) { return ask(() -> server.get(key)); }
-
-  @Override
-  public CompletableFuture<Acquisition> acquire(Key key, Claim claim) { return ask(() -> server.acquire(key, claim)); }
-
-  @Override
-  public CompletableFuture<Boolean> renew(Key key, Grant grant, Duration lease) { return ask(() -> server.renew(key, grant, lease)); }
-
-  @Override
-  public CompletableFuture<OptionalLong> fill(Key key, Grant grant, Write write) { return ask(() -> server.fill(key, grant, write)); }
-
-  @Override
-  public CompletableFuture<Boolean> release(Key key, Grant grant, Release release) { return ask(() -> server.release(key, grant, release)); }
-
-  @Override
-  public CompletableFuture<Boolean> put(Key key, Write write, byte @Nullable [] seen) { return ask(() -> server.put(key, write, seen)); }
-
-  @Override
-  public CompletableFuture<Boolean> evict(Key key) { return ask(() -> server.evict(key)); }
-
-  @Override
-  public CompletableFuture<Boolean> clear(String cache) {
-    return ask(() -> {
-      server.clearLoads(cache);
-      return server.clearEntries(cache);
-    });
+  public boolean isDown(Key key) {
+    return false;
   }
 
   @Override
-  public CompletableFuture<Long> tagToken(String tag) { return ask(() -> server.tagToken(tag)); }
+  public boolean isDegraded() {
+    return false;
+  }
 
   @Override
-  public CompletableFuture<Long> touchTag(String tag, Duration keep) { return ask(() -> server.touchTag(tag, keep)); }
+  public long heardAt() {
+    return clock.nanos();
+  }
 
   @Override
-  public CompletableFuture<Void> evictTag(String tag) { return tell(() -> server.evictTag(tag)); }
+  public void together(Runnable commands) {
+    commands.run();
+  }
 
   @Override
-  public CompletableFuture<Duration> sinceEviction(Key key, List<String> tags) { return ask(() -> server.sinceEviction(key, tags)); }
+  public CompletableFuture<Reading> get(Key key) {
+    return ask(() -> server.get(key));
+  }
 
   @Override
-  public Duration evictionMemory() { return server.evictionMemory(); }
+  public CompletableFuture<Acquisition> acquire(Key key, Claim claim) {
+    return ask(() -> server.acquire(key, claim));
+  }
 
   @Override
-  public Duration timeout() { return NOMINAL_TIMEOUT; }
+  public CompletableFuture<Boolean> renew(Key key, Grant grant, Duration lease) {
+    return ask(() -> server.renew(key, grant, lease));
+  }
 
   @Override
-  public CompletableFuture<Boolean> takePermit(String cache, PermitRequest request) { return ask(() -> server.takePermit(cache, request)); }
+  public CompletableFuture<OptionalLong> fill(Key key, Grant grant, Write write) {
+    return ask(() -> server.fill(key, grant, write));
+  }
 
   @Override
-  public CompletableFuture<Void> returnPermit(String cache, long token) { return tell(() -> server.returnPermit(cache, token)); }
+  public CompletableFuture<Boolean> release(Key key, Grant grant, Release release) {
+    return ask(() -> server.release(key, grant, release));
+  }
 
   @Override
-  public CompletableFuture<Void> switchOff(String cache) { return tell(() -> server.switchOff(cache)); }
+  public CompletableFuture<Boolean> put(Key key, Write write, byte @Nullable [] seen) {
+    return ask(() -> server.put(key, write, seen));
+  }
 
   @Override
-  public CompletableFuture<Void> switchOn(String cache) { return tell(() -> server.switchOn(cache)); }
+  public CompletableFuture<Boolean> evict(Key key) {
+    return ask(() -> server.evict(key));
+  }
 
   @Override
-  public CompletableFuture<Set<String>> switchedOff() { return ask(server::switchedOff); }
+  public CompletableFuture<Boolean> clear(String cache) {
+    return ask(
+        () -> {
+          server.clearLoads(cache);
+          return server.clearEntries(cache);
+        });
+  }
 
   @Override
-  public CompletableFuture<Duration> leaseLeft(Key key) { return ask(() -> server.leaseLeft(key)); }
+  public CompletableFuture<Long> tagToken(String tag) {
+    return ask(() -> server.tagToken(tag));
+  }
 
   @Override
-  public void close() { listeners.remove(listener); }
+  public CompletableFuture<Long> touchTag(String tag, Duration keep) {
+    return ask(() -> server.touchTag(tag, keep));
+  }
+
+  @Override
+  public CompletableFuture<Void> evictTag(String tag) {
+    return tell(() -> server.evictTag(tag));
+  }
+
+  @Override
+  public CompletableFuture<Duration> sinceEviction(Key key, List<String> tags) {
+    return ask(() -> server.sinceEviction(key, tags));
+  }
+
+  @Override
+  public Duration evictionMemory() {
+    return server.evictionMemory();
+  }
+
+  @Override
+  public Duration timeout() {
+    return NOMINAL_TIMEOUT;
+  }
+
+  @Override
+  public CompletableFuture<Boolean> takePermit(String cache, PermitRequest request) {
+    return ask(() -> server.takePermit(cache, request));
+  }
+
+  @Override
+  public CompletableFuture<Void> returnPermit(String cache, long token) {
+    return tell(() -> server.returnPermit(cache, token));
+  }
+
+  @Override
+  public CompletableFuture<Void> switchOff(String cache) {
+    return tell(() -> server.switchOff(cache));
+  }
+
+  @Override
+  public CompletableFuture<Void> switchOn(String cache) {
+    return tell(() -> server.switchOn(cache));
+  }
+
+  @Override
+  public CompletableFuture<Set<String>> switchedOff() {
+    return ask(server::switchedOff);
+  }
+
+  @Override
+  public CompletableFuture<Duration> leaseLeft(Key key) {
+    return ask(() -> server.leaseLeft(key));
+  }
+
+  @Override
+  public void close() {
+    listeners.remove(listener);
+  }
 
   /** Listeners ask the store things in turn, so they are told only once the step is over. */
   private <T> CompletableFuture<T> ask(Supplier<T> step) {
@@ -151,8 +202,9 @@ public final class MemoryStore implements Store {
 
   private CompletableFuture<Void> tell(Runnable step) {
     return ask(() -> {
-      step.run();
-      return true;
-    }).thenAccept(done -> {});
+          step.run();
+          return true;
+        })
+        .thenAccept(done -> {});
   }
 }

@@ -3,7 +3,8 @@ package io.github.stampede.internal.store;
 import java.time.Duration;
 
 /** The answer to a {@link Claim}. */
-public sealed interface Acquisition permits Grant, Acquisition.Changed, Acquisition.Busy, Acquisition.BackingOff {
+public sealed interface Acquisition
+    permits Grant, Acquisition.Changed, Acquisition.Busy, Acquisition.BackingOff {
 
   /** The entry is no longer the one that was seen. */
   record Changed() implements Acquisition {}

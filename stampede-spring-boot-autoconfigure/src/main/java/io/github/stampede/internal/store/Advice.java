@@ -1,6 +1,5 @@
 package io.github.stampede.internal.store;
 
-
 /** How those who waited for a load should load, if they find no value after it. */
 public enum Advice {
   /** One of them takes the lease. */

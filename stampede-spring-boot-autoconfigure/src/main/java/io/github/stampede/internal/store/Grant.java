@@ -1,6 +1,5 @@
 package io.github.stampede.internal.store;
 
-
 /**
  * Leave to load.
  *

@@ -12,17 +12,19 @@ import org.jspecify.annotations.Nullable;
 /**
  * The fleet's shared memory, as one node sees it. It knows nothing of freshness or shapes.
  *
- * <p>No method blocks or throws. A future fails only with {@link StoreException}, within the store's
- * timeout ({@link #clear}: within a timeout of the last progress), and at once while the store is
- * down. A command that failed may still run later, or twice. Futures may complete on an I/O thread.
- * Each method that concerns one key is atomic.
+ * <p>No method blocks or throws. A future fails only with {@link StoreException}, within the
+ * store's timeout ({@link #clear}: within a timeout of the last progress), and at once while the
+ * store is down. A command that failed may still run later, or twice. Futures may complete on an
+ * I/O thread. Each method that concerns one key is atomic.
  */
 public interface Store extends AutoCloseable {
 
   /** Starts connecting in the background, and sends all notices to the one listener. */
   void start(Consumer<Notice> listener);
 
-  /** Whether the breaker is open for the server that holds this key. Cheap enough for every read. */
+  /**
+   * Whether the breaker is open for the server that holds this key. Cheap enough for every read.
+   */
   boolean isDown(Key key);
 
   /** Whether the breaker is open for any server. */
@@ -35,7 +37,9 @@ public interface Store extends AutoCloseable {
    */
   long heardAt();
 
-  /** Runs {@code commands}, and sends what this thread asks meanwhile in one round trip a server. */
+  /**
+   * Runs {@code commands}, and sends what this thread asks meanwhile in one round trip a server.
+   */
   void together(Runnable commands);
 
   /** Reads an entry from its primary. A key of another Redis type reads as absent. */
@@ -60,8 +64,8 @@ public interface Store extends AutoCloseable {
 
   /**
    * Releases the lease if the grant owns it. If the fence is unchanged, also writes the entry and
-   * removes the fence and any backoff. Publishes {@link Notice.Settled} if the lease was awaited, or
-   * if the entry was written while another holds the lease.
+   * removes the fence and any backoff. Publishes {@link Notice.Settled} if the lease was awaited,
+   * or if the entry was written while another holds the lease.
    *
    * @return the record's time on the store's clock, or nothing if the fence refused it
    */
@@ -93,8 +97,8 @@ public interface Store extends AutoCloseable {
   CompletableFuture<Boolean> evict(Key key);
 
   /**
-   * Removes a cache's fences and leases, then its entries, and publishes {@link Notice.Cleared}. The
-   * time is left behind for {@link #sinceEviction} before the first step and after the last.
+   * Removes a cache's fences and leases, then its entries, and publishes {@link Notice.Cleared}.
+   * The time is left behind for {@link #sinceEviction} before the first step and after the last.
    *
    * @return whether there was an entry
    */
@@ -104,8 +108,8 @@ public interface Store extends AutoCloseable {
   CompletableFuture<Long> tagToken(String tag);
 
   /**
-   * Reads a tag's token, creating it if absent, and makes it last at least {@code keep}. A new token
-   * is never 0 and never repeats, even if the command runs twice.
+   * Reads a tag's token, creating it if absent, and makes it last at least {@code keep}. A new
+   * token is never 0 and never repeats, even if the command runs twice.
    */
   CompletableFuture<Long> touchTag(String tag, Duration keep);
 
@@ -132,7 +136,9 @@ public interface Store extends AutoCloseable {
    */
   CompletableFuture<Boolean> takePermit(String cache, PermitRequest request);
 
-  /** Gives up a permit or a place in the queue. Publishes {@link Notice.PermitFreed} if any wait. */
+  /**
+   * Gives up a permit or a place in the queue. Publishes {@link Notice.PermitFreed} if any wait.
+   */
   CompletableFuture<Void> returnPermit(String cache, long token);
 
   /** Turns a cache off for the fleet, and publishes {@link Notice.Switched}. */

@@ -14,7 +14,12 @@ public final class StoreException extends RuntimeException {
 
   /** The store's exception behind the failure of a future. */
   public static StoreException from(Throwable failure) {
-    Throwable cause = failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
-    return cause instanceof StoreException known ? known : new StoreException("A cache command failed: " + cause, cause);
+    Throwable cause =
+        failure instanceof CompletionException && failure.getCause() != null
+            ? failure.getCause()
+            : failure;
+    return cause instanceof StoreException known
+        ? known
+        : new StoreException("A cache command failed: " + cause, cause);
   }
 }

@@ -35,18 +35,26 @@ public final class SystemEnvironment implements Environment, AutoCloseable {
    */
   public SystemEnvironment(ClassLoader classLoader) {
     AtomicInteger number = new AtomicInteger();
-    workers = new ForkJoinPool(MOST_WORKERS, pool -> {
-      ForkJoinWorkerThread thread = new ForkJoinWorkerThread(pool) {};
-      thread.setName("stampede-worker-" + number.incrementAndGet());
-      thread.setContextClassLoader(classLoader);
-      return thread;
-    }, null, true);
-    timers = new ScheduledThreadPoolExecutor(1, task -> {
-      Thread thread = new Thread(null, task, "stampede-timer", 0, false);
-      thread.setDaemon(true);
-      thread.setContextClassLoader(classLoader);
-      return thread;
-    });
+    workers =
+        new ForkJoinPool(
+            MOST_WORKERS,
+            pool -> {
+              ForkJoinWorkerThread thread = new ForkJoinWorkerThread(pool) {};
+              thread.setName("stampede-worker-" + number.incrementAndGet());
+              thread.setContextClassLoader(classLoader);
+              return thread;
+            },
+            null,
+            true);
+    timers =
+        new ScheduledThreadPoolExecutor(
+            1,
+            task -> {
+              Thread thread = new Thread(null, task, "stampede-timer", 0, false);
+              thread.setDaemon(true);
+              thread.setContextClassLoader(classLoader);
+              return thread;
+            });
     timers.setRemoveOnCancelPolicy(true);
   }
 
@@ -78,7 +86,8 @@ public final class SystemEnvironment implements Environment, AutoCloseable {
   @Override
   public Timer schedule(long delayNanos, Runnable task) {
     try {
-      ScheduledFuture<?> scheduled = timers.schedule(logged(task), delayNanos, TimeUnit.NANOSECONDS);
+      ScheduledFuture<?> scheduled =
+          timers.schedule(logged(task), delayNanos, TimeUnit.NANOSECONDS);
       return () -> scheduled.cancel(false);
     } catch (RejectedExecutionException closed) {
       return Timer.NONE;
