@@ -27,6 +27,7 @@ class LayoutTest {
   private static final String REDIS = ROOT + ".internal.redis..";
   private static final String MEMORY = ROOT + ".internal.memory..";
   private static final String LOCAL = ROOT + ".internal.local..";
+  private static final String SYSTEM = ROOT + ".internal.system..";
   private static final String CODEC = ROOT + ".internal.codec..";
   private static final String SPRING = ROOT + ".internal.spring..";
   private static final String OBSERVE = ROOT + ".internal.observe..";
@@ -56,7 +57,7 @@ class LayoutTest {
     classes()
         .should()
         .resideInAnyPackage(
-            ROOT, CORE, STORE, ENGINE, REDIS, MEMORY, LOCAL, CODEC, SPRING, OBSERVE, WIRING)
+            ROOT, CORE, STORE, ENGINE, REDIS, MEMORY, LOCAL, SYSTEM, CODEC, SPRING, OBSERVE, WIRING)
         .check(PRODUCT);
   }
 
@@ -111,10 +112,9 @@ class LayoutTest {
         .should()
         .onlyDependOnClassesThat(
             LANGUAGE
-                .or(resideInAnyPackage(CORE, STORE, ENGINE))
+                .or(resideInAnyPackage(CORE, STORE, LOCAL, ENGINE))
                 .or(resideInAnyPackage("com.github.benmanes.caffeine..", "org.slf4j.."))
                 .or(resideInAPackage(ROOT).and(assignableTo(Throwable.class))))
-        .allowEmptyShould(true)
         .check(PRODUCT);
   }
 
@@ -122,10 +122,9 @@ class LayoutTest {
   void theEngineIsGivenItsTimeAndRandomnessSoThatASeedReplays() {
     noClasses()
         .that()
-        .resideInAPackage(ENGINE)
+        .resideInAnyPackage(CORE, ENGINE, LOCAL, MEMORY)
         .should()
         .accessTargetWhere(DescribedPredicate.describe("is in " + AMBIENT, LayoutTest::isAmbient))
-        .allowEmptyShould(true)
         .check(PRODUCT);
   }
 
@@ -137,7 +136,6 @@ class LayoutTest {
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage(SPRING, OBSERVE, WIRING)
-        .allowEmptyShould(true)
         .check(PRODUCT);
   }
 
