@@ -1,0 +1,43 @@
+package io.github.stampede.internal.codec;
+
+import io.github.stampede.internal.core.UnreadableException;
+import java.util.HashMap;
+import java.util.Map;
+
+/** An enum constant, by name. A name that this version lacks makes the value unreadable. */
+final class EnumForm implements Leaf {
+  private final Class<?> type;
+  private final Map<String, Object> constants = new HashMap<>();
+
+  EnumForm(Class<?> type) {
+    this.type = type;
+    for (Object constant : type.getEnumConstants()) {
+      constants.put(((Enum<?>) constant).name(), constant);
+    }
+  }
+
+  @Override
+  public Class<?> type() {
+    return type;
+  }
+
+  @Override
+  public boolean mutable() {
+    return false;
+  }
+
+  @Override
+  public void write(JsonWriter json, Object value) {
+    json.string(((Enum<?>) value).name());
+  }
+
+  @Override
+  public Object read(JsonReader json) {
+    Object constant = constants.get(json.string());
+    if (constant == null) {
+      throw new UnreadableException(
+          "This version of " + type.getName() + " lacks a stored constant");
+    }
+    return constant;
+  }
+}

@@ -1,0 +1,67 @@
+package io.github.stampede.internal.codec;
+
+import io.github.stampede.internal.core.Codec;
+import io.github.stampede.internal.core.UnreadableException;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Puts a format's bodies into envelopes, and turns every failure into one of the two allowed. */
+final class EnvelopeCodec implements Codec {
+  private static final Logger LOG = LoggerFactory.getLogger(Codecs.class);
+  private static final int MAX_WARNINGS = 100;
+
+  private final Set<String> warned = ConcurrentHashMap.newKeySet();
+  private final int shape;
+  private final Envelope envelope;
+  private final Format writer;
+  private final Format reader;
+
+  EnvelopeCodec(int shape, Envelope envelope, Format writer, Format reader) {
+    this.shape = shape;
+    this.envelope = envelope;
+    this.writer = writer;
+    this.reader = reader;
+  }
+
+  @Override
+  public int shape() {
+    return shape;
+  }
+
+  @Override
+  public Encoded encode(Object value) {
+    try {
+      Encoded body = writer.write(value);
+      return new Encoded(envelope.seal(body.bytes()), body.immutable());
+    } catch (Refusal refusal) {
+      throw refusal.toUnstorable(value.getClass());
+    } catch (StackOverflowError e) {
+      throw Refusal.tooDeep().toUnstorable(value.getClass());
+    } catch (RuntimeException | LinkageError | AssertionError e) {
+      throw Refusal.failed(e).toUnstorable(value.getClass());
+    }
+  }
+
+  @Override
+  public Decoded decode(byte[] bytes, int offset, int length) {
+    try {
+      return envelope.open(bytes, offset, length, reader);
+    } catch (UnreadableException e) {
+      throw e;
+    } catch (Refusal.Untrusted e) {
+      // A typed reader goes on to load, and its own write warns. An untyped one would just miss.
+      if (shape == UNTYPED && warned.size() < MAX_WARNINGS && warned.add(e.reason())) {
+        LOG.warn(
+            "A cached value was read without a declared type and counts as a miss: {}", e.reason());
+      }
+      throw new UnreadableException(e.reason());
+    } catch (Refusal e) {
+      throw new UnreadableException(e.reason());
+    } catch (RuntimeException | LinkageError | AssertionError | StackOverflowError e) {
+      // Constructors, hashCode and readObject of the value's classes may throw anything.
+      throw new UnreadableException("The value could not be rebuilt: " + e.getClass().getName());
+    }
+  }
+}

@@ -1,0 +1,12 @@
+package io.github.stampede.internal.codec;
+
+import io.github.stampede.internal.core.Codec;
+
+/** One serializer's way from values of a declared type to the body of a payload, and back. */
+interface Format {
+  /** Returns a body that has been seen to read back, or throws {@link Refusal}. */
+  Codec.Encoded write(Object value);
+
+  /** Returns a value of the declared type, or throws. */
+  Codec.Decoded read(byte[] bytes, int offset, int length);
+}

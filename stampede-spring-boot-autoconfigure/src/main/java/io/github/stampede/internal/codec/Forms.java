@@ -1,0 +1,152 @@
+package io.github.stampede.internal.codec;
+
+import java.io.Externalizable;
+import java.io.Serializable;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.lang.reflect.Proxy;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.EnumMap;
+import java.util.EnumSet;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.SortedSet;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.concurrent.Future;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
+
+/** Chooses the form of each class, once. */
+final class Forms {
+  private static final Set<String> SERIALIZATION_HOOKS =
+      Set.of("writeObject", "readObject", "writeReplace", "readResolve");
+  private static final Pattern GUAVA_PLAIN =
+      Pattern.compile("com\\.google\\.common\\.collect\\.Immutable(List|Set|Map)");
+  private static final List<Class<?>> LIVE_TYPES =
+      List.of(AutoCloseable.class, Iterator.class, Future.class, Thread.class, ClassLoader.class);
+
+  private static final ClassValue<Form> FORMS =
+      new ClassValue<>() {
+        @Override
+        protected Form computeValue(Class<?> type) {
+          return choose(type);
+        }
+      };
+
+  private Forms() {}
+
+  static Form of(Class<?> type) {
+    return FORMS.get(type);
+  }
+
+  /** Some JDK classes stand for more than one behaviour, so the instance has a say. */
+  static Form ofValue(Object value) {
+    if (value.getClass() == BuiltIns.STREAM_LIST.type() && toleratesNull((List<?>) value)) {
+      return BuiltIns.STREAM_LIST;
+    }
+    if (value instanceof EnumMap<?, ?> map && map.isEmpty()) {
+      // Only its serialized form tells the type of its keys.
+      return SerialForm.INSTANCE;
+    }
+    return of(value.getClass());
+  }
+
+  /** The form of every value in a field of this type, if that is a single immutable leaf. */
+  static @Nullable Leaf exactLeaf(Class<?> fieldType) {
+    Form form =
+        fieldType.isEnum()
+            ? of(fieldType)
+            : BuiltIns.byClass(ClassUtils.resolvePrimitiveIfNecessary(fieldType));
+    return form instanceof Leaf leaf && !leaf.mutable() ? leaf : null;
+  }
+
+  static boolean isImmutableLeaf(Object value) {
+    return value instanceof Enum<?> || exactLeaf(value.getClass()) != null;
+  }
+
+  /** Copies a collection or map into the ordinary class that has the same order. */
+  static Object plainCopy(Object container) {
+    if (container instanceof Map<?, ?> map) {
+      return map instanceof SortedMap<?, ?> sorted
+          ? new TreeMap<>(sorted)
+          : new LinkedHashMap<>(map);
+    }
+    if (container instanceof Set<?> set) {
+      return set instanceof SortedSet<?> sorted ? new TreeSet<>(sorted) : new LinkedHashSet<>(set);
+    }
+    return new ArrayList<>((Collection<?>) container);
+  }
+
+  private static Form choose(Class<?> type) {
+    Form builtIn = BuiltIns.byClass(publicClass(type));
+    if (builtIn != null) {
+      return builtIn;
+    }
+    if (type.isArray()) {
+      return new ArrayForm(type);
+    }
+    if (Enum.class.isAssignableFrom(type)) {
+      return type.isEnum() ? new EnumForm(type) : of(type.getSuperclass());
+    }
+    if (type.isHidden()
+        || Proxy.isProxyClass(type)
+        || type.getName().contains(ClassUtils.CGLIB_CLASS_SEPARATOR)) {
+      throw Refusal.of(type, "is a lambda or a proxy. Use a named class or a record in its place.");
+    }
+    boolean serializable = Serializable.class.isAssignableFrom(type);
+    if (!serializable && LIVE_TYPES.stream().anyMatch(live -> live.isAssignableFrom(type))) {
+      throw Refusal.of(
+          type,
+          "is a stream or another live resource. Return its contents, such as a list or a byte array.");
+    }
+    List<Field> fields = Fields.belongsToJdk(type) && type != Object.class ? null : Fields.of(type);
+    if (serializable && (fields == null || type.isAnonymousClass() || definesOwnForm(type))) {
+      return SerialForm.INSTANCE;
+    }
+    if (type.isAnonymousClass()) {
+      throw Refusal.of(type, "is an anonymous class. Use a named class or a record in its place.");
+    }
+    if (fields == null) {
+      throw Refusal.of(
+          type,
+          "hides its fields and is not Serializable. Copy it into a plain collection or a record.");
+    }
+    return type.isRecord() ? new RecordForm(type, fields) : new ObjectForm(type, fields);
+  }
+
+  /** The class that users know, for families whose real classes are implementation details. */
+  private static Class<?> publicClass(Class<?> type) {
+    if (EnumSet.class.isAssignableFrom(type)) {
+      return EnumSet.class;
+    }
+    Class<?> visible = type;
+    while (!Modifier.isPublic(visible.getModifiers()) && visible.getSuperclass() != null) {
+      visible = visible.getSuperclass();
+    }
+    return GUAVA_PLAIN.matcher(visible.getName()).matches() ? visible : type;
+  }
+
+  private static boolean definesOwnForm(Class<?> type) {
+    return Externalizable.class.isAssignableFrom(type)
+        || Stream.of(ReflectionUtils.getAllDeclaredMethods(type))
+            .anyMatch(method -> SERIALIZATION_HOOKS.contains(method.getName()));
+  }
+
+  private static boolean toleratesNull(List<?> list) {
+    try {
+      return list.indexOf(null) >= -1;
+    } catch (NullPointerException e) {
+      return false;
+    }
+  }
+}

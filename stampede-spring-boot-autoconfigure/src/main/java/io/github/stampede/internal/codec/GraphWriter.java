@@ -1,0 +1,181 @@
+package io.github.stampede.internal.codec;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.IdentityHashMap;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Writes one value. Each object is written once, however often the value refers to it. */
+final class GraphWriter {
+  private final JsonWriter json;
+  private final IdentityHashMap<Object, Integer> ids = new IdentityHashMap<>();
+  private final List<Object> objects = new ArrayList<>();
+  private final List<Form> labels = new ArrayList<>();
+
+  /** The ids of the objects that are being written. */
+  private final BitSet open = new BitSet();
+
+  private Trust trust;
+  private int depth;
+  private int optional;
+  private boolean immutable = true;
+
+  GraphWriter(JsonWriter json, Trust trust) {
+    this.json = json;
+    this.trust = trust;
+  }
+
+  JsonWriter json() {
+    return json;
+  }
+
+  Trust trust() {
+    return trust;
+  }
+
+  /** The objects written, by id. */
+  List<Object> objects() {
+    return objects;
+  }
+
+  boolean immutable() {
+    return immutable;
+  }
+
+  void write(@Nullable Object value, @Nullable Leaf exact, Slot slot) {
+    if (value == null || exact == null) {
+      write(value, slot);
+    } else if (value instanceof Enum<?> || value.getClass() == exact.type()) {
+      exact.write(json, value);
+    } else {
+      throw Refusal.of(
+          value.getClass(), "extends a JDK value type. Use " + exact.type().getName() + " itself.");
+    }
+  }
+
+  void write(@Nullable Object value, Slot slot) {
+    if (value == null) {
+      json.literal("null");
+    } else if (value instanceof String text) {
+      slot.accept(text);
+      json.string(text);
+    } else if (value instanceof Long || value instanceof Boolean) {
+      json.literal(slot.accept(value).toString());
+    } else if (!writeReference(value)) {
+      Object plain = HibernateValues.unwrap(value);
+      if (!writeReference(plain)) {
+        Form form = Forms.ofValue(plain);
+        if (!(form instanceof Leaf)) {
+          ids.put(value, objects.size());
+        }
+        writeAs(form, plain, slot);
+      }
+    }
+  }
+
+  void writeAs(Form form, Object value, Slot slot) {
+    Slot.Binding binding = slot.bind(form);
+    if (binding.trusted) {
+      trust.note(form.type());
+    } else {
+      trust.admit(form.type());
+    }
+    if (optional > 0
+        && form instanceof ObjectForm
+        && !(value instanceof Serializable)
+        && value.getClass() != Object.class) {
+      throw Refusal.of(form.type(), "is likely a service, not data.");
+    }
+    immutable &= !form.mutable();
+    json.open();
+    writeTag(binding);
+    if (form instanceof Leaf leaf) {
+      leaf.write(json, value);
+    } else {
+      if (++depth > JsonFormat.MAX_DEPTH) {
+        throw Refusal.tooDeep();
+      }
+      int id = objects.size();
+      objects.add(value);
+      ids.put(value, id);
+      open.set(id);
+      form.write(this, value, binding.parts);
+      open.clear(id);
+      depth--;
+    }
+    json.close();
+  }
+
+  /** Writes, in place of an object's fields, the name of the static field that holds it. */
+  void constant(String name) {
+    immutable = false;
+    json.literal(GraphReader.CONSTANT);
+    json.string(name);
+  }
+
+  /** Writes a part that its owner can do without, or null if the part cannot be stored. */
+  void writeOrNull(Runnable part) {
+    int size = json.size();
+    int objectCount = objects.size();
+    int labelCount = labels.size();
+    int outerDepth = depth;
+    Trust outerTrust = trust;
+    trust = trust.enforced();
+    optional++;
+    try {
+      part.run();
+      labels.subList(labelCount, labels.size()).forEach(form -> outerTrust.note(form.type()));
+    } catch (Refusal unstorable) {
+      if (json.size() > json.maxSize()) {
+        throw unstorable;
+      }
+      json.truncate(size);
+      ids.values().removeIf(id -> id >= objectCount);
+      open.clear(objectCount, objects.size());
+      objects.subList(objectCount, objects.size()).clear();
+      labels.subList(labelCount, labels.size()).clear();
+      depth = outerDepth;
+      immutable = false;
+      json.literal("null");
+    } finally {
+      optional--;
+      trust = outerTrust;
+    }
+  }
+
+  /**
+   * Java serialization has its own references, so it would duplicate an object that encloses it.
+   */
+  void requireNotEnclosing(Object part) {
+    Integer id = ids.get(part);
+    if (id != null && open.get(id) && id != objects.size() - 1) {
+      throw new Refusal.Tangled();
+    }
+  }
+
+  private boolean writeReference(Object value) {
+    Integer id = ids.get(value);
+    if (id != null) {
+      json.open();
+      json.numbers(JsonFormat.REFERENCE, id);
+      json.close();
+    }
+    return id != null;
+  }
+
+  private void writeTag(Slot.Binding binding) {
+    if (binding.label.length == 0) {
+      json.number(BuiltIns.code(binding.form));
+      return;
+    }
+    int index = labels.indexOf(binding.form);
+    if (index < 0) {
+      labels.add(binding.form);
+      json.literal(binding.label);
+    } else {
+      json.number(-1L - index);
+    }
+  }
+}

@@ -1,0 +1,71 @@
+package io.github.stampede.internal.codec;
+
+import java.util.HashMap;
+import java.util.Map;
+import org.springframework.util.ReflectionUtils;
+
+/**
+ * The classes that one Java serialization stream may name. Such a stream does not say where a class
+ * stands, so a class counts as declared once the declared type, or a class met earlier, mentions
+ * it.
+ */
+final class SerialClasses {
+  private static final ClassValue<Map<String, Class<?>>> MENTIONED =
+      new ClassValue<>() {
+        @Override
+        protected Map<String, Class<?>> computeValue(Class<?> type) {
+          Map<String, Class<?>> mentioned = new HashMap<>();
+          DeclaredType self = DeclaredType.erased(type);
+          for (Class<?> level = type; level != null; level = level.getSuperclass()) {
+            mention(self.as(level), mentioned);
+            if (!Fields.belongsToJdk(level)) {
+              Fields.declaredBy(level).forEach(field -> mention(self.typeOf(field), mentioned));
+            }
+          }
+          return mentioned;
+        }
+      };
+
+  private final Map<String, Class<?>> declared = new HashMap<>();
+  private final Trust trust;
+
+  SerialClasses(DeclaredType type, Trust trust) {
+    this.trust = trust;
+    mention(type, declared);
+  }
+
+  void admit(Class<?> type) {
+    Class<?> element = type;
+    while (element.isArray()) {
+      element = element.getComponentType();
+    }
+    if (declared.containsKey(element.getName()) || isNestedInDeclared(type.getName())) {
+      trust.note(type);
+    } else {
+      trust.admit(type);
+    }
+    declared.putAll(MENTIONED.get(type));
+  }
+
+  Class<?> load(String name) {
+    Class<?> type =
+        !declared.containsKey(name) && isNestedInDeclared(name)
+            ? trust.find(name, declared.values())
+            : trust.load(name, declared);
+    declared.putAll(MENTIONED.get(type));
+    return type;
+  }
+
+  /** A class's serialization proxy is, by custom, nested in it. */
+  private boolean isNestedInDeclared(String name) {
+    Class<?> outer = declared.get(name.substring(0, Math.max(0, name.lastIndexOf('$'))));
+    return outer != null
+        && !Fields.belongsToJdk(outer)
+        && ReflectionUtils.findMethod(outer, "writeReplace") != null;
+  }
+
+  private static void mention(DeclaredType type, Map<String, Class<?>> classes) {
+    classes.putAll(type.declaredClasses());
+    type.arguments().forEach(argument -> mention(argument, classes));
+  }
+}

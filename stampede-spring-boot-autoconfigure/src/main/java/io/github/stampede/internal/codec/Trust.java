@@ -1,0 +1,190 @@
+package io.github.stampede.internal.codec;
+
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.springframework.util.ClassUtils;
+
+/** Decides, from its name alone, whether a class that nobody declared may be loaded. */
+final class Trust {
+  private static final Pattern CLASS_NAME =
+      Pattern.compile(
+          "(?:\\[{1,8}L)?([\\p{javaJavaIdentifierPart}.&&[^\\p{Cntrl}]]{1,1000});?|\\[{1,8}[ZBCSIJFD]");
+
+  /** Without their subpackages. */
+  private static final Set<String> VALUE_PACKAGES =
+      Set.of(
+          "java.lang",
+          "java.math",
+          "java.time",
+          "java.time.chrono",
+          "java.time.temporal",
+          "java.util",
+          "java.util.concurrent",
+          "java.util.concurrent.atomic",
+          "java.util.concurrent.locks",
+          "org.springframework.data.domain",
+          "org.springframework.data.geo");
+
+  /** With their nested classes. */
+  private static final Set<String> VALUE_CLASSES =
+      Set.of(
+          "java.io.Serializable",
+          "java.net.URI",
+          "java.sql.Date",
+          "java.sql.Time",
+          "java.sql.Timestamp",
+          "java.util.regex.Pattern",
+          "sun.util.calendar.ZoneInfo",
+          "com.google.common.collect.NaturalOrdering",
+          "com.google.common.collect.ReverseNaturalOrdering",
+          "kotlin.Pair",
+          "kotlin.Triple",
+          "kotlin.Unit",
+          "kotlin.collections.EmptyList",
+          "kotlin.collections.EmptyMap",
+          "kotlin.collections.EmptySet",
+          "kotlin.collections.builders.SerializedCollection",
+          "kotlin.collections.builders.SerializedMap",
+          "org.springframework.cache.support.NullValue",
+          "org.springframework.http.DefaultHttpStatusCode",
+          "org.springframework.http.HttpEntity",
+          "org.springframework.http.HttpHeaders",
+          "org.springframework.http.HttpStatus",
+          "org.springframework.http.MediaType",
+          "org.springframework.http.ReadOnlyHttpHeaders",
+          "org.springframework.http.ResponseEntity",
+          "org.springframework.util.LinkedCaseInsensitiveMap",
+          "org.springframework.util.LinkedMultiValueMap",
+          "org.springframework.util.MimeType",
+          "org.springframework.util.MultiValueMapAdapter");
+
+  private static final String GUAVA_IMMUTABLES = "com.google.common.collect.Immutable";
+
+  private final ClassLoader loader;
+  private final List<String> prefixes;
+  private final @Nullable Map<String, Class<?>> waivedFor;
+
+  Trust(ClassLoader loader, Collection<String> packages) {
+    this(loader, packages.stream().map(Trust::prefix).toList(), null);
+  }
+
+  private Trust(
+      ClassLoader loader, List<String> prefixes, @Nullable Map<String, Class<?>> waivedFor) {
+    this.loader = loader;
+    this.prefixes = prefixes;
+    this.waivedFor = waivedFor;
+  }
+
+  private static String prefix(String name) {
+    String bare = name.strip().replaceFirst("\\.\\*{0,2}$", "");
+    if (bare.contains("*")) {
+      throw new IllegalArgumentException(
+          "stampede.trusted-packages takes no wildcard, but has '"
+              + name
+              + "'. Name a package; its subpackages are included.");
+    }
+    return bare + ".";
+  }
+
+  /**
+   * Returns the trust for one untyped write. It admits the classes of the value in hand, since a
+   * reader that declares them may come later.
+   */
+  Trust waived() {
+    return new Trust(loader, prefixes, new HashMap<>());
+  }
+
+  Trust enforced() {
+    return waivedFor == null ? this : new Trust(loader, prefixes, null);
+  }
+
+  /** Admits a class that is in hand and was not declared, or refuses it. */
+  void admit(Class<?> type) {
+    if (waivedFor != null) {
+      waivedFor.put(type.getName(), type);
+    } else if (!allows(type.getName())) {
+      throw new Refusal.Untrusted(type, type.getTypeName());
+    }
+  }
+
+  /** Notes a class that is in hand and needs no admission, so that a trial read can find it. */
+  void note(Class<?> type) {
+    if (waivedFor != null) {
+      waivedFor.put(type.getName(), type);
+    }
+  }
+
+  boolean allows(String name) {
+    String element = elementName(name);
+    if (element.isEmpty()) {
+      return true;
+    }
+    int dot = element.lastIndexOf('.');
+    int dollar = element.indexOf('$');
+    return VALUE_PACKAGES.contains(element.substring(0, Math.max(dot, 0)))
+        || VALUE_CLASSES.contains(dollar < 0 ? element : element.substring(0, dollar))
+        || element.startsWith(GUAVA_IMMUTABLES)
+        || prefixes.stream()
+            .anyMatch(prefix -> prefix.equals(".") ? dot < 0 : element.startsWith(prefix));
+  }
+
+  /** Finds a declared or trusted class, without initialising it. No other name reaches a loader. */
+  Class<?> load(String name, Map<String, Class<?>> declared) {
+    Class<?> inHand = waivedFor == null ? null : waivedFor.get(name);
+    if (inHand != null) {
+      return inHand;
+    }
+    String element = elementName(name);
+    Class<?> known = declared.get(element);
+    if (known != null) {
+      for (int i = 0; name.charAt(i) == '['; i++) {
+        known = known.arrayType();
+      }
+      return known;
+    }
+    if (!allows(name)) {
+      throw new Refusal.Untrusted(null, element);
+    }
+    return find(name, declared.values());
+  }
+
+  /**
+   * Loads a name that has passed the check. A subclass is sought beside the declared classes first.
+   */
+  Class<?> find(String name, Collection<Class<?>> neighbours) {
+    Set<ClassLoader> loaders = new LinkedHashSet<>();
+    for (Class<?> neighbour : neighbours) {
+      ClassLoader own = neighbour.getClassLoader();
+      if (own != null && !ClassUtils.isVisible(neighbour, loader)) {
+        loaders.add(own);
+      }
+    }
+    loaders.add(loader);
+    for (ClassLoader candidate : loaders) {
+      try {
+        return Class.forName(name, false, candidate);
+      } catch (ClassNotFoundException ignored) {
+        // The next loader may have it.
+      }
+    }
+    throw new Refusal(
+        null,
+        name + " is not visible to the application's class loader. Declare it as the return type.");
+  }
+
+  /** The name of a class or of an array's element class; empty for an array of primitives. */
+  private static String elementName(String name) {
+    var match = CLASS_NAME.matcher(name);
+    if (!match.matches()) {
+      throw new Refusal(null, "A class has no stable name. Use a named class.");
+    }
+    return Objects.requireNonNullElse(match.group(1), "");
+  }
+}
