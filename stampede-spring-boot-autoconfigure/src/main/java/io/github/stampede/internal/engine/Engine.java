@@ -202,9 +202,11 @@ public final class Engine {
   private @Nullable Answer localHit(Request request, Subject subject, long now, double luck) {
     Region region = request.region();
     Copy copy = region.local().find(subject, now, node.store.heardAt());
+    if (copy == null) {
+      return null;
+    }
     boolean hit =
-        copy != null
-            && request.kind() == Request.Kind.GET
+        request.kind() == Request.Kind.GET
             && request.transaction() == null
             && region.isEnabled()
             && !request.nesting().isLoading(subject.key())

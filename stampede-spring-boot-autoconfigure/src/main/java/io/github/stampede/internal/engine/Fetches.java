@@ -40,7 +40,7 @@ final class Fetches {
         send(subject, mine);
         return mine;
       }
-      if (!next.equals(NOBODY)) {
+      if (next != NOBODY) {
         return next;
       }
       if (following.replace(subject, NOBODY, mine)) {
@@ -57,7 +57,7 @@ final class Fetches {
                 // Those behind fail too, so that nobody sits through two timeouts.
                 CompletableFuture<Snapshot> next = following.remove(subject);
                 result.completeExceptionally(failure);
-                if (next != null && !next.equals(NOBODY)) {
+                if (next != null && next != NOBODY) {
                   next.completeExceptionally(failure);
                 }
                 return;

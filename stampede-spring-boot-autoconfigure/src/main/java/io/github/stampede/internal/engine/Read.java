@@ -15,8 +15,6 @@ import org.jspecify.annotations.Nullable;
  * wait without a value leads back to looking. Every step runs on the call's {@link Lane}.
  */
 final class Read {
-  private static final StoreException DOWN = new StoreException("Redis is not answering", null);
-
   private final Call call;
   private final Node node;
   private final Request request;
@@ -55,7 +53,7 @@ final class Read {
     } else if (uncommitted != null && request.kind() == Request.Kind.GET) {
       call.after(uncommitted.reuse(), this::reuse, this::goOffline);
     } else if (node.store.isDown(subject.key())) {
-      goOffline(DOWN);
+      goOffline(new StoreException("Redis is not answering", null));
     } else if (request.kind() == Request.Kind.RELOAD) {
       mode = Plan.Mode.FENCE;
       miss();

@@ -68,7 +68,7 @@ public final class LocalTier {
       return null;
     }
     // Every copy loses the store at the same instant, so each gets its own share of the allowance.
-    double draw = (subject.key().hashCode() * 0x9E3779B9 >>> 8) / (double) (1 << 24);
+    double draw = ((subject.key().hashCode() * 0x9E3779B9) >>> 8) / (double) (1 << 24);
     return copy.with(copy.lifespan().cutOff(copy.asOf(), ttl).cutOff(heardAt, allowance(draw)));
   }
 
