@@ -1,0 +1,55 @@
+package io.github.stampede;
+
+import java.util.Collection;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
+import org.springframework.core.ParameterizedTypeReference;
+
+/**
+ * A cache whose loads run once across all nodes. It shares its entries with annotated methods.
+ *
+ * <p>Prefer the calls that take a type: they decode as an annotated method does, so two versions of
+ * a class can share the cache. What a loader throws arrives in a {@link ValueRetrievalException}. A
+ * failure of Redis never fails a call. Only the library implements this interface.
+ */
+public interface StampedeCache extends Cache {
+  /** Returns the value of a key, loading it if need be. */
+  <T> @Nullable T get(Object key, Class<T> type, Callable<? extends @Nullable T> loader);
+
+  /** As {@link #get(Object, Class, Callable)}, for a generic type. */
+  <T> @Nullable T get(
+      Object key, ParameterizedTypeReference<T> type, Callable<? extends @Nullable T> loader);
+
+  /** Returns the value of a key, loading it if need be into an entry that has the tags. */
+  <T> @Nullable T get(
+      Object key, Class<T> type, Collection<String> tags, Callable<? extends @Nullable T> loader);
+
+  /** As {@link #get(Object, Class, Collection, Callable)}, for a generic type. */
+  <T> @Nullable T get(
+      Object key,
+      ParameterizedTypeReference<T> type,
+      Collection<String> tags,
+      Callable<? extends @Nullable T> loader);
+
+  /**
+   * Returns the values of at most 100,000 keys, in their order.
+   *
+   * @param loader is given the keys that are missing. One that it leaves out is remembered as
+   *     absent, and left out of the result.
+   */
+  <K, V> Map<K, V> getAll(
+      Collection<? extends K> keys, Class<V> type, Function<Set<K>, Map<K, V>> loader);
+
+  /** As {@link #getAll(Collection, Class, Function)}, for a generic type. */
+  <K, V> Map<K, V> getAll(
+      Collection<? extends K> keys,
+      ParameterizedTypeReference<V> type,
+      Function<Set<K>, Map<K, V>> loader);
+
+  /** Evicts many keys, with a round trip for each thousand. */
+  void evictAll(Collection<?> keys);
+}
