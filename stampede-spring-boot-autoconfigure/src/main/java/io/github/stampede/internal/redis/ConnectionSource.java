@@ -1,0 +1,51 @@
+package io.github.stampede.internal.redis;
+
+import java.util.List;
+import org.springframework.data.redis.connection.RedisConnection;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.data.redis.connection.jedis.JedisConnectionFactory;
+import org.springframework.util.ClassUtils;
+
+/** Where blocking connections come from. This much works with any client that has one primary. */
+class ConnectionSource {
+  private final RedisConnectionFactory factory;
+
+  ConnectionSource(RedisConnectionFactory factory) {
+    this.factory = factory;
+  }
+
+  static ConnectionSource of(RedisConnectionFactory factory) {
+    if (ClassUtils.isPresent("redis.clients.jedis.Jedis", ConnectionSource.class.getClassLoader())
+        && factory instanceof JedisConnectionFactory) {
+      return JedisSource.of(factory);
+    }
+    return new ConnectionSource(factory);
+  }
+
+  Deployment deployment() {
+    return new Deployment.Fixed(List.of(new Address(factory.getClass().getSimpleName(), 0)));
+  }
+
+  int database() {
+    return 0;
+  }
+
+  /** Whether the client may come to hand out connections to another server while this one lives. */
+  boolean followsFailovers() {
+    return false;
+  }
+
+  RedisConnection open(Address address) {
+    RedisConnection connection = factory.getConnection();
+    if (connection instanceof org.springframework.data.redis.connection.RedisClusterConnection) {
+      connection.close();
+      throw new IllegalStateException(
+          "Redis Cluster needs a LettuceConnectionFactory or a JedisConnectionFactory, not "
+              + factory.getClass().getName());
+    }
+    return connection;
+  }
+
+  /** Wakes a thread that waits on the connection and keeps it from reuse, if the client can. */
+  void sever(RedisConnection connection) {}
+}

@@ -1,0 +1,55 @@
+package io.github.stampede.internal.redis;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Any other command, whose reply is never null. */
+final class PlainCall extends Call<Object> {
+  private final Command command;
+  private final @Nullable Address destination;
+  private Repeat repeat = Repeat.ALWAYS;
+
+  private PlainCall(byte[] key, Command command, @Nullable Address destination) {
+    super(key);
+    this.command = command;
+    this.destination = destination;
+  }
+
+  /** Removes keys that share a server, and on a Cluster a slot. */
+  static PlainCall unlink(List<byte[]> keys) {
+    return new PlainCall(keys.get(0), new Command(Command.Verb.UNLINK, keys), null);
+  }
+
+  /** A command without keys, for one node of a Cluster, or else for any primary. */
+  static PlainCall to(@Nullable Address destination, Command command) {
+    return new PlainCall(new byte[] {'0'}, command, destination);
+  }
+
+  /** For a command whose argument, such as a cursor, may mean nothing after a reconnection. */
+  PlainCall inOneSession() {
+    repeat = Repeat.IF_REFUSED;
+    return this;
+  }
+
+  @Override
+  Repeat repeat() {
+    return repeat;
+  }
+
+  @Override
+  @Nullable Address destination() {
+    return destination;
+  }
+
+  @Override
+  Command command(java.util.function.LongSupplier deadline) {
+    return command;
+  }
+
+  @Override
+  Object decode(@Nullable Object reply, ServerClock clock) {
+    return requireNonNull(reply, "no reply");
+  }
+}

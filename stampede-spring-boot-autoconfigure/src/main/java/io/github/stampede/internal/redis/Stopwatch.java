@@ -1,0 +1,67 @@
+package io.github.stampede.internal.redis;
+
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Counts the time in which this node was able to hear from Redis. It ticks on the thread that reads
+ * the replies, and a late tick counts for little. So a pause for garbage collection, a starved CPU
+ * or class loading is never taken for Redis's silence.
+ */
+final class Stopwatch {
+  private static final long LONGEST_TICK = TimeUnit.MILLISECONDS.toNanos(25);
+  private static final long SHORTEST_TICK = TimeUnit.MILLISECONDS.toNanos(1);
+
+  private final long timeout;
+  private final long tick;
+  private long tickedAt = System.nanoTime();
+  private long counted;
+
+  Stopwatch(Duration timeout) {
+    this.timeout = timeout.toNanos();
+    tick = Math.max(SHORTEST_TICK, Math.min(LONGEST_TICK, this.timeout / 20));
+  }
+
+  long tickNanos() {
+    return tick;
+  }
+
+  long timeoutNanos() {
+    return timeout;
+  }
+
+  void tick() {
+    long before = tickedAt;
+    skip();
+    counted += Math.min(tickedAt - before, 2 * tick);
+  }
+
+  /** A tick that counts for nothing. */
+  void skip() {
+    tickedAt = System.nanoTime();
+  }
+
+  /** The counted time, as of the last tick. */
+  long now() {
+    return counted;
+  }
+
+  /** The real time of the last tick, for what is due by the clock. */
+  long realNow() {
+    return tickedAt;
+  }
+
+  /** How long something that began then has left at the least. */
+  long left(long since) {
+    return timeout - (counted - since) - tick;
+  }
+
+  boolean hasTimedOut(long since) {
+    return counted - since >= timeout;
+  }
+
+  /** Whether a connection that began to open then has had its chance. */
+  boolean hasFailedToOpen(long since) {
+    return counted - since >= timeout + Transport.OPENING_TIME.toNanos();
+  }
+}

@@ -1,0 +1,148 @@
+package io.github.stampede.internal.redis;
+
+import io.github.stampede.internal.store.Notice;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.data.redis.connection.ClusterSlotHashUtil;
+
+/** Which primary serves which key. Outside a Cluster there is one, and it serves all. */
+final class Topology {
+  static final int SLOTS = 16384;
+
+  /** A node that is only importing a slot stays connected this long after its last call. */
+  private static final long LINGER_NANOS = TimeUnit.SECONDS.toNanos(10);
+
+  private final Context context;
+  private final Keyspace keyspace;
+  private final Primary.Owner owner;
+  private final boolean cluster;
+
+  /** Serves all keys; on a Cluster, it only holds their calls until the slots are known. */
+  private final Primary sole;
+
+  private final Map<Address, Primary> nodes = new LinkedHashMap<>();
+  private final Map<Primary, Long> usedAt = new HashMap<>();
+  private final Map<Primary, byte[]> probeKeys = new HashMap<>();
+  private List<Primary> all;
+  private volatile Primary @Nullable [] slots;
+  private volatile boolean degraded;
+
+  Topology(Context context, Keyspace keyspace, Primary.Owner owner) {
+    this.context = context;
+    this.keyspace = keyspace;
+    this.owner = owner;
+    cluster = context.transport().deployment() instanceof Deployment.Cluster;
+    sole = new Primary(context, owner);
+    all = List.of(sole);
+  }
+
+  boolean isCluster() {
+    return cluster;
+  }
+
+  /** Whether any breaker is open. For any thread. */
+  boolean isDegraded() {
+    return degraded;
+  }
+
+  /** For any thread. */
+  Primary primaryOf(byte[] key) {
+    Primary[] owners = slots;
+    return owners == null ? sole : owners[ClusterSlotHashUtil.calculateSlot(key)];
+  }
+
+  Primary sole() {
+    return sole;
+  }
+
+  List<Primary> all() {
+    return all;
+  }
+
+  /** The Cluster node at an address, which need not own a slot. */
+  Primary node(Address address) {
+    Primary node = nodes.get(address);
+    if (node == null) {
+      node = new Primary(context, owner);
+      nodes.put(address, node);
+      all = Stream.concat(all.stream(), Stream.of(node)).toList();
+      node.moveTo(List.of(address));
+    }
+    usedAt.put(node, context.stopwatch().now());
+    return node;
+  }
+
+  /**
+   * Takes a Cluster's owner of each slot.
+   *
+   * @return the primaries that are no longer used, and now closed
+   */
+  List<Primary> assign(Address[] addresses) {
+    Primary[] before = slots;
+    Primary[] after = new Primary[SLOTS];
+    Set<Primary> owners = new HashSet<>();
+    boolean recovered = false;
+    for (int slot = 0; slot < SLOTS; slot++) {
+      if (slot > 0 && addresses[slot].equals(addresses[slot - 1])) {
+        after[slot] = after[slot - 1];
+      } else {
+        after[slot] = node(addresses[slot]);
+        owners.add(after[slot]);
+      }
+      recovered |=
+          (before == null ? sole : before[slot]).outage() != null && after[slot].outage() == null;
+    }
+    if (recovered) {
+      // For these slots, a breaker closes.
+      context.announce(new Notice.Reset());
+    }
+    slots = after;
+    List<Primary> retired =
+        all.stream().filter(node -> !owners.contains(node) && !lingers(node)).toList();
+    for (Primary node : retired) {
+      if (node.outage() != null) {
+        context.journal().replacement(node);
+      }
+      node.close();
+      nodes.values().remove(node);
+      usedAt.remove(node);
+      probeKeys.remove(node);
+    }
+    all = List.copyOf(nodes.values());
+    recount();
+    return retired;
+  }
+
+  void recount() {
+    degraded = all.stream().anyMatch(primary -> primary.outage() != null);
+  }
+
+  List<byte[]> probeKeys(Primary primary) {
+    Primary[] owners = slots;
+    if (!cluster) {
+      return List.of(keyspace.probe(0));
+    }
+    if (owners == null || !Arrays.asList(owners).contains(primary)) {
+      return List.of();
+    }
+    byte[] key = probeKeys.get(primary);
+    for (int number = 0; key == null || !primaryOf(key).equals(primary); number++) {
+      key = keyspace.probe(number);
+    }
+    probeKeys.put(primary, key);
+    return List.of(key);
+  }
+
+  private boolean lingers(Primary node) {
+    Long used = usedAt.get(node);
+    return used != null && node.outage() == null && context.stopwatch().now() - used < LINGER_NANOS;
+  }
+}

@@ -1,0 +1,64 @@
+-- Put before every other script. Any key may hold a foreign type or foreign bytes, which count as
+-- nothing: MGET gives false for another type, and SET replaces it.
+
+-- Redis's clock in microseconds.
+local function now()
+  local time = redis.call('TIME')
+  return time[1] * 1000000 + time[2]
+end
+
+-- Lua would write a large number with an exponent.
+local function digits(number)
+  return string.format('%.0f', number)
+end
+
+local function failed(reply)
+  return type(reply) == 'table' and reply.err ~= nil
+end
+
+-- An ACL may forbid the channel. Waiters then go by the lease's timer.
+local function publish(channel, message)
+  redis.pcall('PUBLISH', channel, message)
+end
+
+-- Sixteen hex digits. The time makes them differ when one command runs twice.
+local function newToken(seed, time)
+  return '1' .. string.sub(redis.sha1hex(seed .. ':' .. digits(time)), 1, 15)
+end
+
+local function isToken(value)
+  return value and #value == 16 and string.find(value, '^1[0-9a-f]+$') ~= nil
+end
+
+-- The token that holds a lease, and whether another load waits for it.
+local function holderOf(lease)
+  local token, mark = string.match(lease or '', '^(%-?%d+)(!?)$')
+  return token, mark == '!'
+end
+
+local function lastAtLeast(key, millis)
+  if redis.call('PTTL', key) < tonumber(millis) then
+    redis.call('PEXPIRE', key, millis)
+  end
+end
+
+-- Whether an entry exists that does not start with the stamp. An empty stamp matches no entry.
+local function differs(key, stamp)
+  local head = redis.pcall('GETRANGE', key, 0, math.max(#stamp - 1, 0))
+  return type(head) == 'string' and head ~= '' and head ~= stamp
+end
+
+-- The format's version and the time of its first record.
+local function entryHead(millis)
+  return struct.pack('>BI2I4', 1, math.floor(millis / 4294967296), millis % 4294967296)
+end
+
+local function setEntry(key, bytes, lifetime)
+  if lifetime == 0 then
+    return redis.pcall('SET', key, bytes)
+  end
+  return redis.pcall('SET', key, bytes, 'PX', digits(lifetime))
+end
+
+-- A backoff's key outlives the backoff by this much, to carry the count of failures.
+local FAILURE_MEMORY = 60000

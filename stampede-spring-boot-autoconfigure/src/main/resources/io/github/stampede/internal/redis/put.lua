@@ -1,0 +1,19 @@
+-- Evicts a key, then writes its entry.
+-- KEYS  entry, lease, fence, backoff, eviction time
+-- ARGV  eviction memory in ms, channel, message, draft, lifetime in ms or 0,
+--       1 if there is a stamp, stamp, deadline in us
+-- Reply {1} done, or only evicted as Redis is full | {0} another entry is there | {-1} late: evicted
+if ARGV[6] == '1' and differs(KEYS[1], ARGV[7]) then
+  return {0}
+end
+local time = now()
+local late = time > tonumber(ARGV[8])
+-- Before any deletion, after which a full Redis would let the entry in.
+local bytes = entryHead(math.floor(time / 1000)) .. ARGV[4]
+if late or failed(setEntry(KEYS[1], bytes, tonumber(ARGV[5]))) then
+  redis.call('UNLINK', KEYS[1])
+end
+redis.call('UNLINK', KEYS[2], KEYS[3], KEYS[4])
+redis.call('SET', KEYS[5], digits(time), 'PX', ARGV[1])
+publish(ARGV[2], ARGV[3])
+return {late and -1 or 1}
