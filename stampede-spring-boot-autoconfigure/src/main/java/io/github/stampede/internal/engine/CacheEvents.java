@@ -36,6 +36,9 @@ public interface CacheEvents {
   /** A fill or a put wrote a value of this encoded size. */
   default void stored(int bytes) {}
 
+  /** A fill wrote a value, other than null, that took this long to load. A TTL of 0 is for ever. */
+  default void filled(long loadNanos, long ttlMillis) {}
+
   /** An eviction or another fill came first, so a loaded value was not written. */
   default void fillRefused() {}
 

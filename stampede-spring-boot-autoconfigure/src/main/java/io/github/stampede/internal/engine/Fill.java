@@ -102,6 +102,9 @@ final class Fill {
       region.local().keep(copy(sentAt - 1_000_000, seen), sentAt);
     }
     region.events().stored(draft.length);
+    if (!payload.equals(Payload.NULL)) {
+      region.events().filled(loadNanos, ttlMillis);
+    }
     share(sentAt, null);
   }
 
