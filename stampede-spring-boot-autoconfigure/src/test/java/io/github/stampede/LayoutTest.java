@@ -31,6 +31,8 @@ class LayoutTest {
   private static final String CODEC = ROOT + ".internal.codec..";
   private static final String SPRING = ROOT + ".internal.spring..";
   private static final String OBSERVE = ROOT + ".internal.observe..";
+  private static final String SETTINGS = ROOT + ".internal.settings..";
+  private static final String MANAGER = ROOT + ".internal.manager..";
   private static final String WIRING = ROOT + ".autoconfigure..";
 
   private static final DescribedPredicate<JavaClass> LANGUAGE =
@@ -57,7 +59,8 @@ class LayoutTest {
     classes()
         .should()
         .resideInAnyPackage(
-            ROOT, CORE, STORE, ENGINE, REDIS, MEMORY, LOCAL, SYSTEM, CODEC, SPRING, OBSERVE, WIRING)
+            ROOT, CORE, STORE, ENGINE, REDIS, MEMORY, LOCAL, SYSTEM, CODEC, SPRING, SETTINGS,
+            MANAGER, OBSERVE, WIRING)
         .check(PRODUCT);
   }
 
@@ -135,7 +138,7 @@ class LayoutTest {
         .resideInAnyPackage(REDIS, MEMORY, LOCAL, CODEC)
         .should()
         .dependOnClassesThat()
-        .resideInAnyPackage(SPRING, OBSERVE, WIRING)
+        .resideInAnyPackage(SPRING, SETTINGS, MANAGER, OBSERVE, WIRING)
         .check(PRODUCT);
   }
 

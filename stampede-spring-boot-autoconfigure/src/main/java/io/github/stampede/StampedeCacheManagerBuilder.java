@@ -1,0 +1,99 @@
+package io.github.stampede;
+
+import io.github.stampede.internal.manager.EngineCacheManager;
+import io.github.stampede.internal.settings.CodeSettings;
+import io.github.stampede.internal.settings.InvalidSettingsException;
+import io.github.stampede.internal.settings.Layer;
+import io.github.stampede.internal.settings.ManagerSettings;
+import io.github.stampede.internal.settings.Setting;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.data.redis.serializer.RedisSerializer;
+import org.springframework.util.unit.DataSize;
+
+/**
+ * Configures a {@link StampedeCacheManager}. What is set here wins over the property of the same
+ * name. A bad value is refused at once, with an {@link IllegalArgumentException}.
+ */
+public final class StampedeCacheManagerBuilder {
+  private final CodeSettings settings = new CodeSettings();
+  private Supplier<RedisConnectionFactory> connectionFactory = StampedeCacheManagerBuilder::noRedis;
+
+  StampedeCacheManagerBuilder() {}
+
+  /** Sets what holds for every cache that has no setting of its own, in code or as a property. */
+  public StampedeCacheManagerBuilder defaults(Consumer<StampedePolicy> policy) {
+    policy.accept(new StampedePolicy(settings.defaults(), "the defaults"));
+    return this;
+  }
+
+  /** Configures the cache of exactly that name, and makes it at start-up. */
+  public StampedeCacheManagerBuilder cache(String name, Consumer<StampedePolicy> policy) {
+    Objects.requireNonNull(name, "A cache needs a name");
+    policy.accept(
+        new StampedePolicy(
+            settings.caches().computeIfAbsent(name, key -> new Layer()), "cache '" + name + "'"));
+    return this;
+  }
+
+  /** Sets the Redis to use. It is asked for once, and not at all by a manager kept in memory. */
+  public StampedeCacheManagerBuilder connectionFactory(Supplier<RedisConnectionFactory> supplier) {
+    connectionFactory = Objects.requireNonNull(supplier, "supplier");
+    return this;
+  }
+
+  /** Keeps entries in this process, with no Redis, as {@code stampede.store=memory} does. */
+  public StampedeCacheManagerBuilder inMemory() {
+    return set(ManagerSettings.STORE, ManagerSettings.StoreType.MEMORY);
+  }
+
+  /** Sets what every Redis key begins with. */
+  public StampedeCacheManagerBuilder keyPrefix(String prefix) {
+    return set(ManagerSettings.KEY_PREFIX, prefix);
+  }
+
+  /** Sets how long Redis may be silent before it counts as down. */
+  public StampedeCacheManagerBuilder timeout(Duration timeout) {
+    return set(ManagerSettings.TIMEOUT, timeout);
+  }
+
+  /** Sets how long a node serves a value from its own memory while Redis is down. */
+  public StampedeCacheManagerBuilder fallbackTtl(Duration ttl) {
+    return set(ManagerSettings.FALLBACK_TTL, ttl);
+  }
+
+  /** Stores values by this serializer instead of as JSON. */
+  public StampedeCacheManagerBuilder serializer(RedisSerializer<?> serializer) {
+    return set(ManagerSettings.SERIALIZER, serializer);
+  }
+
+  /** Sets the packages, beside the application's own, whose classes a stored value may name. */
+  public StampedeCacheManagerBuilder trustedPackages(String... packages) {
+    return set(ManagerSettings.TRUSTED_PACKAGES, List.of(packages));
+  }
+
+  /** Sets the encoded size above which a value is returned uncached. */
+  public StampedeCacheManagerBuilder maxValueSize(DataSize size) {
+    return set(ManagerSettings.MAX_VALUE_SIZE, size);
+  }
+
+  /** Builds a manager. Unless it becomes a bean, the caller must close it. */
+  public StampedeCacheManager build() {
+    return new EngineCacheManager(settings.copy(), connectionFactory);
+  }
+
+  private <T> StampedeCacheManagerBuilder set(Setting<T> setting, T value) {
+    settings.manager().set(setting, value, "the cache manager");
+    return this;
+  }
+
+  private static RedisConnectionFactory noRedis() {
+    throw new InvalidSettingsException(
+        "The cache manager was built without a Redis.",
+        "Give its builder a connection factory, or call inMemory().");
+  }
+}

@@ -1,0 +1,164 @@
+package io.github.stampede;
+
+import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.settings.CacheSettings;
+import io.github.stampede.internal.settings.Layer;
+import io.github.stampede.internal.settings.Setting;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.function.Predicate;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.unit.DataSize;
+
+/**
+ * Sets, in code, how a cache behaves. The methods mirror the properties under {@code
+ * stampede.caches.<name>}, and what is not set keeps the value it has from there.
+ *
+ * @see StampedeCacheManagerBuilder#cache
+ */
+public final class StampedePolicy {
+  private final Layer values;
+  private final String owner;
+
+  StampedePolicy(Layer values, String owner) {
+    this.values = values;
+    this.owner = owner;
+  }
+
+  /** Sets how long a value is fresh. Zero means for ever. */
+  public StampedePolicy ttl(Duration ttl) {
+    return set(CacheSettings.TTL, ttl);
+  }
+
+  /** Sets the largest share, from 0 to 1, by which an entry's TTL is shortened at random. */
+  public StampedePolicy jitter(double share) {
+    return set(CacheSettings.JITTER, share);
+  }
+
+  /** Sets how eagerly a hot key is refreshed before it expires. Zero turns that off. */
+  public StampedePolicy beta(double beta) {
+    return set(CacheSettings.BETA, beta);
+  }
+
+  /** Serves a value this long past its TTL while one caller refreshes it. */
+  public StampedePolicy staleWhileRevalidate(Duration window) {
+    return set(CacheSettings.STALE_WHILE_REVALIDATE, window);
+  }
+
+  /** Serves a value this long past its TTL if loading a new one fails. */
+  public StampedePolicy staleIfError(Duration window) {
+    return set(CacheSettings.STALE_IF_ERROR, window);
+  }
+
+  /** Within {@link #staleIfError}, serves the stale value once a load has taken this long. */
+  public StampedePolicy softTimeout(Duration timeout) {
+    return set(CacheSettings.SOFT_TIMEOUT, timeout);
+  }
+
+  /** Stores null results, fresh for this long. Zero means for ever. */
+  public StampedePolicy cacheNullsFor(Duration ttl) {
+    return set(CacheSettings.NULL_TTL, ttl).set(CacheSettings.CACHE_NULLS, true);
+  }
+
+  /** Does not store null results. */
+  public StampedePolicy skipNulls() {
+    return set(CacheSettings.CACHE_NULLS, false);
+  }
+
+  /** Refreshes on a background thread, so that no caller waits for it. */
+  public StampedePolicy refreshInBackground() {
+    return set(CacheSettings.REFRESH, Policy.Refresh.BACKGROUND);
+  }
+
+  /** Refreshes on the thread of the one caller who finds that it is due. */
+  public StampedePolicy refreshOnCaller() {
+    return set(CacheSettings.REFRESH, Policy.Refresh.CALLER);
+  }
+
+  /** Sets how long a lease outlives a holder that has died. */
+  public StampedePolicy lease(Duration lease) {
+    return set(CacheSettings.LEASE, lease);
+  }
+
+  /** Sets how long a load may run before one waiter starts another. */
+  public StampedePolicy loadTimeout(Duration timeout) {
+    return set(CacheSettings.LOAD_TIMEOUT, timeout);
+  }
+
+  /** Sets how long a caller waits for another's load. */
+  public StampedePolicy maxWait(Duration limit) {
+    return set(CacheSettings.MAX_WAIT, limit);
+  }
+
+  /** Sets how many callers on a node may wait for one key. */
+  public StampedePolicy maxWaiters(int limit) {
+    return set(CacheSettings.MAX_WAITERS, limit);
+  }
+
+  /** Sets how many loads run at once on a node. Zero means any number. */
+  public StampedePolicy maxConcurrentLoads(int limit) {
+    return set(CacheSettings.MAX_CONCURRENT_LOADS, limit);
+  }
+
+  /** Sets how many loads run at once on all nodes together. Zero means any number. */
+  public StampedePolicy maxFleetLoads(int limit) {
+    return set(CacheSettings.MAX_FLEET_LOADS, limit);
+  }
+
+  /** Keeps a copy in the process of each entry that is read. */
+  public StampedePolicy localForAllKeys() {
+    return set(CacheSettings.LOCAL_ENABLED, Policy.Local.Mode.ALL);
+  }
+
+  /** Keeps a copy in the process of each entry that is read often. */
+  public StampedePolicy localForHotKeys() {
+    return set(CacheSettings.LOCAL_ENABLED, Policy.Local.Mode.HOT);
+  }
+
+  /** Keeps no copies in the process. */
+  public StampedePolicy localForNoKeys() {
+    return set(CacheSettings.LOCAL_ENABLED, Policy.Local.Mode.OFF);
+  }
+
+  /** Sets how many entries the local tier holds. */
+  public StampedePolicy localMaxSize(int entries) {
+    return set(CacheSettings.LOCAL_MAX_SIZE, entries);
+  }
+
+  /** Also bounds the local tier by the encoded size of its entries. Zero means no such bound. */
+  public StampedePolicy localMaxBytes(DataSize size) {
+    return set(CacheSettings.LOCAL_MAX_BYTES, size);
+  }
+
+  /** Sets how long the local tier keeps a copy at most. */
+  public StampedePolicy localTtl(Duration ttl) {
+    return set(CacheSettings.LOCAL_TTL, ttl);
+  }
+
+  /** Promises that no caller changes a value, so that local hits can all return one instance. */
+  public StampedePolicy shareLocalInstances() {
+    return set(CacheSettings.LOCAL_SHARE_INSTANCES, true);
+  }
+
+  /**
+   * Checks each value other than null before it is stored. A load whose value fails the check, or
+   * makes it throw, has failed: its callers get the last good value within {@link #staleIfError},
+   * and otherwise a {@link StampedeRejectedValueException}.
+   */
+  public StampedePolicy validator(Predicate<Object> validator) {
+    return set(CacheSettings.VALIDATOR, validator);
+  }
+
+  /** As {@link #validator(Predicate)} for values of one type. Values of other types pass. */
+  public <T> StampedePolicy validator(Class<T> type, Predicate<? super T> validator) {
+    Objects.requireNonNull(validator, "validator");
+    @SuppressWarnings("unchecked") // The class literal of a primitive is typed by its wrapper.
+    Class<T> boxed = (Class<T>) ClassUtils.resolvePrimitiveIfNecessary(type);
+    return validator(value -> !boxed.isInstance(value) || validator.test(boxed.cast(value)));
+  }
+
+  private <T> StampedePolicy set(Setting<T> setting, T value) {
+    values.set(setting, value, owner);
+    return this;
+  }
+}

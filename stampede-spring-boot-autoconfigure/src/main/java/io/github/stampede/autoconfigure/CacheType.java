@@ -1,0 +1,63 @@
+package io.github.stampede.autoconfigure;
+
+import java.util.List;
+import java.util.Locale;
+import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
+import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.context.annotation.ConditionContext;
+import org.springframework.core.env.Environment;
+import org.springframework.core.type.AnnotatedTypeMetadata;
+
+/** What {@code spring.cache.type} asks of the starter. */
+enum CacheType {
+  /** It is unset, or {@code redis}. */
+  OURS,
+  NONE,
+  OTHER;
+
+  static final String PROPERTY = "spring.cache.type";
+
+  static CacheType of(Environment environment) {
+    return switch (written(environment).toLowerCase(Locale.ROOT)) {
+      case "", "redis" -> OURS;
+      case "none" -> NONE;
+      default -> OTHER;
+    };
+  }
+
+  static String written(Environment environment) {
+    return Binder.get(environment).bind(PROPERTY, String.class).orElseGet(() -> "").strip();
+  }
+
+  private static ConditionOutcome isAnyOf(ConditionContext context, CacheType... types) {
+    Environment environment = context.getEnvironment();
+    return new ConditionOutcome(
+        List.of(types).contains(of(environment)),
+        "%s is '%s'".formatted(PROPERTY, written(environment)));
+  }
+
+  /** Methods are cached, by any provider. */
+  static final class OnCaching extends SpringBootCondition {
+    @Override
+    public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata bean) {
+      return isAnyOf(context, OURS, OTHER);
+    }
+  }
+
+  /** Methods are cached by Stampede. */
+  static final class OnOurs extends SpringBootCondition {
+    @Override
+    public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata bean) {
+      return isAnyOf(context, OURS);
+    }
+  }
+
+  /** No other provider was asked for. */
+  static final class OnNoOther extends SpringBootCondition {
+    @Override
+    public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata bean) {
+      return isAnyOf(context, OURS, NONE);
+    }
+  }
+}

@@ -1,0 +1,78 @@
+package io.github.stampede.autoconfigure;
+
+import io.github.stampede.internal.manager.Assembly;
+import io.github.stampede.internal.manager.Extension;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jspecify.annotations.Nullable;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.ApplicationContextAware;
+import org.springframework.context.ApplicationListener;
+import org.springframework.context.SmartLifecycle;
+import org.springframework.context.event.ContextClosedEvent;
+
+/**
+ * Closes the managers once web servers, listeners and executors have stopped, while Redis and the
+ * database can still be reached. Their destruction as beans would be too late for that, since a
+ * connection factory stops before any bean is destroyed.
+ */
+final class Shutdown
+    implements Extension,
+        SmartLifecycle,
+        ApplicationContextAware,
+        ApplicationListener<ContextClosedEvent> {
+  /** Higher phases stop first, and connection factories are in phase 0. */
+  private static final int PHASE = 1;
+
+  private final List<Assembly> managers = new CopyOnWriteArrayList<>();
+  private volatile @Nullable ApplicationContext context;
+  private volatile boolean running;
+  private volatile boolean closing;
+
+  @Override
+  public void setApplicationContext(ApplicationContext context) {
+    this.context = context;
+  }
+
+  @Override
+  public void started(Assembly assembly) {
+    managers.add(assembly);
+  }
+
+  @Override
+  public void onApplicationEvent(ContextClosedEvent event) {
+    // A child context, such as Actuator's on a port of its own, reports its closing here too.
+    if (event.getApplicationContext().equals(context)) {
+      closing = true;
+    }
+  }
+
+  @Override
+  public boolean supportsAsyncExecution() {
+    return false;
+  }
+
+  @Override
+  public void start() {
+    running = true;
+  }
+
+  /** A context that is only stopped or paused may start again, which a closed manager cannot. */
+  @Override
+  public void stop() {
+    running = false;
+    if (closing) {
+      managers.forEach(Assembly::close);
+    }
+  }
+
+  @Override
+  public boolean isRunning() {
+    return running;
+  }
+
+  @Override
+  public int getPhase() {
+    return PHASE;
+  }
+}

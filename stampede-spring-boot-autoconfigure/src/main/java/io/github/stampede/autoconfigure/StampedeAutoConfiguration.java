@@ -1,0 +1,87 @@
+package io.github.stampede.autoconfigure;
+
+import io.github.stampede.StampedeCacheManager;
+import io.github.stampede.StampedeCacheManagerBuilder;
+import io.github.stampede.StampedeCacheManagerCustomizer;
+import io.github.stampede.internal.settings.InvalidSettingsException;
+import io.github.stampede.internal.settings.PropertySettings;
+import io.github.stampede.internal.spring.InterceptionConfiguration;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.cache.CacheManager;
+import org.springframework.cache.annotation.EnableCaching;
+import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Import;
+import org.springframework.context.annotation.Lazy;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+
+/**
+ * Turns caching on and makes a {@link StampedeCacheManager} the application's cache manager.
+ *
+ * <p>With {@code spring.cache.type=none} the manager remains, so that it can still be injected, but
+ * it caches nothing and needs no Redis.
+ */
+@AutoConfiguration(
+    beforeName = {
+      "org.springframework.boot.autoconfigure.cache.CacheAutoConfiguration",
+      "org.springframework.boot.cache.autoconfigure.CacheAutoConfiguration"
+    })
+public final class StampedeAutoConfiguration {
+  StampedeAutoConfiguration() {}
+
+  @Bean
+  @Lazy(false)
+  PropertySettings stampedeSettings(ConfigurableEnvironment environment) {
+    return PropertySettings.read(environment);
+  }
+
+  @Bean({"cacheManager", "stampedeCacheManager"})
+  @Conditional(CacheType.OnNoOther.class)
+  @ConditionalOnMissingBean(value = CacheManager.class, name = "cacheManager")
+  StampedeCacheManager cacheManager(
+      ObjectProvider<RedisConnectionFactory> redis,
+      ObjectProvider<StampedeCacheManagerCustomizer> customizers) {
+    StampedeCacheManagerBuilder builder =
+        StampedeCacheManager.builder().connectionFactory(() -> theOnly(redis));
+    customizers.orderedStream().forEach(customizer -> customizer.customize(builder));
+    return builder.build();
+  }
+
+  @Bean
+  @Lazy(false)
+  Shutdown stampedeShutdown() {
+    return new Shutdown();
+  }
+
+  private static RedisConnectionFactory theOnly(ObjectProvider<RedisConnectionFactory> redis) {
+    RedisConnectionFactory factory = redis.getIfUnique();
+    if (factory != null) {
+      return factory;
+    }
+    if (redis.stream().findAny().isPresent()) {
+      throw new InvalidSettingsException(
+          "Stampede cannot tell which of several RedisConnectionFactory beans to use.",
+          "Mark one as @Primary, or choose one in a StampedeCacheManagerCustomizer.");
+    }
+    throw new InvalidSettingsException(
+        "Stampede needs a RedisConnectionFactory bean, and there is none.",
+        "Leave Boot's Redis auto-configuration on, with Lettuce or Jedis on the class path. To run without Redis, set 'stampede.store=memory' or 'spring.cache.type=none'.");
+  }
+
+  /** Yields to the application's own {@code @EnableCaching}, whose attributes then hold. */
+  @Configuration(proxyBeanMethods = false)
+  @Conditional(CacheType.OnCaching.class)
+  @ConditionalOnMissingBean(CacheAspectSupport.class)
+  @EnableCaching
+  static class Caching {}
+
+  @Configuration(proxyBeanMethods = false)
+  @Conditional(CacheType.OnOurs.class)
+  @Import(InterceptionConfiguration.class)
+  static class Interception {}
+}

@@ -1,0 +1,211 @@
+package io.github.stampede.internal.manager;
+
+import io.github.stampede.internal.codec.Codecs;
+import io.github.stampede.internal.core.Clock;
+import io.github.stampede.internal.engine.CacheEvents;
+import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.engine.KeyFilter;
+import io.github.stampede.internal.engine.Region;
+import io.github.stampede.internal.engine.RegionSettings;
+import io.github.stampede.internal.memory.MemoryStore;
+import io.github.stampede.internal.redis.RedisSettings;
+import io.github.stampede.internal.redis.RedisStore;
+import io.github.stampede.internal.settings.CacheSettings;
+import io.github.stampede.internal.settings.CodeSettings;
+import io.github.stampede.internal.settings.Layer;
+import io.github.stampede.internal.settings.ManagerSettings;
+import io.github.stampede.internal.settings.Settings;
+import io.github.stampede.internal.spring.CacheParts;
+import io.github.stampede.internal.spring.EngineCache;
+import io.github.stampede.internal.spring.SpringSupport;
+import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.system.SystemEnvironment;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.aop.framework.AopProxyUtils;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.data.redis.core.RedisTemplate;
+import org.springframework.data.redis.serializer.RedisSerializer;
+
+/** The running parts of one manager. */
+public final class Assembly {
+  /** Each cache holds memory and meters for good, so names made from requests must not pass. */
+  static final int MOST_CACHES = 10_000;
+
+  private static final Logger log = LoggerFactory.getLogger(Assembly.class);
+  private static final Duration LEAST_EVICTION_MEMORY = Duration.ofSeconds(30);
+  private static final Duration SHUTDOWN_GRACE = Duration.ofSeconds(5);
+
+  private final String name;
+  private final Settings settings;
+  private final List<Extension> extensions;
+  private final Codecs codecs;
+  private final SystemEnvironment environment;
+  private final Store store;
+  private final Engine engine;
+  private final SpringSupport support;
+  private final Map<String, ManagedCache> caches = new ConcurrentHashMap<>();
+  private final Lock creation = new ReentrantLock();
+  private final AtomicBoolean closed = new AtomicBoolean();
+
+  Assembly(String name, Host host, CodeSettings code, Supplier<RedisConnectionFactory> redis) {
+    this.name = name;
+    this.settings = new Settings(host.properties(), code);
+    this.extensions = host.extensions();
+    this.codecs = host.codecs(settings.manager());
+    this.environment = new SystemEnvironment(host.classLoader());
+    this.store = openStore(settings, redis, environment);
+    this.engine =
+        new Engine(store, environment, settings.manager().get(ManagerSettings.FALLBACK_TTL));
+    this.support = SpringSupport.create(engine, host.beans());
+  }
+
+  /** The parts of a manager, if it is one of ours. */
+  public static Optional<Assembly> of(@Nullable Object manager) {
+    Object target = manager == null ? null : AopProxyUtils.getSingletonTarget(manager);
+    if (target != null) {
+      return of(target);
+    }
+    return manager instanceof EngineCacheManager ours
+        ? Optional.of(ours.assembly())
+        : Optional.empty();
+  }
+
+  /** The name of the manager's bean. */
+  public String name() {
+    return name;
+  }
+
+  public Settings settings() {
+    return settings;
+  }
+
+  public Engine engine() {
+    return engine;
+  }
+
+  public Store store() {
+    return store;
+  }
+
+  public Codecs codecs() {
+    return codecs;
+  }
+
+  public SpringSupport support() {
+    return support;
+  }
+
+  /** The caches that exist now, by name. */
+  public List<ManagedCache> caches() {
+    return List.copyOf(new TreeMap<>(caches).values());
+  }
+
+  /** A cache, if it exists already. */
+  public Optional<ManagedCache> find(String cacheName) {
+    return Optional.ofNullable(caches.get(cacheName));
+  }
+
+  /** A cache, made now if need be. */
+  public ManagedCache cache(String cacheName) {
+    ManagedCache known = caches.get(cacheName);
+    return known != null ? known : add(cacheName);
+  }
+
+  void start() {
+    extensions.forEach(extension -> extension.started(this));
+    settings.initialCaches().forEach(this::cache);
+  }
+
+  /** Takes the parts down, once. */
+  public void close() {
+    if (closed.getAndSet(true)) {
+      return;
+    }
+    try {
+      extensions.forEach(extension -> extension.closing(this));
+    } finally {
+      try (environment) {
+        engine.close(SHUTDOWN_GRACE);
+      }
+    }
+  }
+
+  private ManagedCache add(String cacheName) {
+    ManagedCache made;
+    creation.lock();
+    try {
+      ManagedCache known = caches.get(cacheName);
+      if (known != null) {
+        return known;
+      }
+      made = make(cacheName);
+      caches.put(cacheName, made);
+    } finally {
+      creation.unlock();
+    }
+    extensions.forEach(extension -> extension.added(this, made));
+    return made;
+  }
+
+  private ManagedCache make(String cacheName) {
+    if (caches.size() >= MOST_CACHES) {
+      throw new IllegalStateException(
+          "Cache '%s' cannot be made, since manager '%s' has %d caches already. Put the part of the name that varies, such as a tenant, into the key or a tag instead."
+              .formatted(cacheName, name, MOST_CACHES));
+    }
+    CacheSettings own = settings.cache(cacheName);
+    RegionSettings parts =
+        new RegionSettings(
+            cacheName,
+            own.policy().build(),
+            own.values().get(CacheSettings.VALIDATOR),
+            KeyFilter.NONE,
+            CacheEvents.NONE);
+    for (Extension extension : extensions) {
+      parts = extension.decorate(this, own, parts);
+    }
+    if (parts.policy().softTimeout() != null && parts.policy().staleIfError().isZero()) {
+      log.warn(
+          "Cache '{}' has a soft-timeout but no stale-if-error, so there is no stale value to fall back on. Set stale-if-error for the cache or in its annotations.",
+          cacheName);
+    }
+    Region region = engine.region(parts);
+    return new ManagedCache(
+        new EngineCache(new CacheParts(engine, region, codecs, own::policy, support)), region, own);
+  }
+
+  private static Store openStore(
+      Settings settings, Supplier<RedisConnectionFactory> redis, Clock clock) {
+    Layer manager = settings.manager();
+    Duration evictionMemory =
+        Collections.max(
+            List.of(LEAST_EVICTION_MEMORY, settings.defaults().get(CacheSettings.LOAD_TIMEOUT)));
+    if (manager.get(ManagerSettings.STORE) == ManagerSettings.StoreType.MEMORY) {
+      return new MemoryStore(clock, evictionMemory);
+    }
+    RedisTemplate<byte[], byte[]> template = new RedisTemplate<>();
+    template.setConnectionFactory(redis.get());
+    template.setDefaultSerializer(RedisSerializer.byteArray());
+    template.afterPropertiesSet();
+    return RedisStore.create(
+        template,
+        new RedisSettings(
+            manager.get(ManagerSettings.KEY_PREFIX),
+            manager.get(ManagerSettings.TIMEOUT),
+            evictionMemory),
+        clock);
+  }
+}

@@ -1,0 +1,125 @@
+package io.github.stampede.internal.manager;
+
+import io.github.stampede.StampedeCache;
+import io.github.stampede.StampedeCacheManager;
+import io.github.stampede.internal.settings.CodeSettings;
+import java.util.Collection;
+import java.util.Objects;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.BeanFactoryAware;
+import org.springframework.beans.factory.BeanNameAware;
+import org.springframework.beans.factory.InitializingBean;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.util.Assert;
+
+/**
+ * The manager. It starts when it is initialized as a bean, or else when it is first used, so one
+ * from a builder gets the application's properties, packages and meters with no further wiring.
+ */
+public final class EngineCacheManager
+    implements StampedeCacheManager, BeanNameAware, BeanFactoryAware, InitializingBean {
+  private static final Logger log = LoggerFactory.getLogger(EngineCacheManager.class);
+
+  private final CodeSettings code;
+  private final Supplier<RedisConnectionFactory> redis;
+  private final Lock lifecycle = new ReentrantLock();
+  private volatile boolean closed;
+  private volatile String name = "cacheManager";
+  private volatile @Nullable ConfigurableListableBeanFactory beans;
+  private volatile @Nullable Assembly assembly;
+
+  /** Creates a manager that asks for {@code redis} only if its store is Redis. */
+  public EngineCacheManager(CodeSettings code, Supplier<RedisConnectionFactory> redis) {
+    this.code = code;
+    this.redis = redis;
+  }
+
+  @Override
+  public void setBeanName(String name) {
+    this.name = name;
+  }
+
+  @Override
+  public void setBeanFactory(BeanFactory beanFactory) {
+    beans = (ConfigurableListableBeanFactory) beanFactory;
+  }
+
+  @Override
+  public void afterPropertiesSet() {
+    if (assembly != null) {
+      log.warn(
+          "Cache manager '{}' was used before it became a bean, so it has no meters and ignores the stampede.* properties. Return it from its @Bean method unused, and name its caches in the builder.",
+          name);
+    }
+    assembly();
+  }
+
+  @Override
+  public StampedeCache getCache(String cacheName) {
+    return assembly().cache(Objects.requireNonNull(cacheName, "A cache needs a name")).cache();
+  }
+
+  @Override
+  public Collection<String> getCacheNames() {
+    return assembly().caches().stream().map(cache -> cache.region().name()).toList();
+  }
+
+  @Override
+  public void evictTag(String tag) {
+    assembly().support().evictTag(tag);
+  }
+
+  @Override
+  public void close() {
+    Assembly running;
+    lifecycle.lock();
+    try {
+      closed = true;
+      running = assembly;
+    } finally {
+      lifecycle.unlock();
+    }
+    if (running != null) {
+      running.close();
+    }
+  }
+
+  Assembly assembly() {
+    Assembly running = assembly;
+    return running != null ? running : start();
+  }
+
+  private Assembly start() {
+    lifecycle.lock();
+    try {
+      Assembly running = assembly;
+      if (running == null) {
+        Assert.state(!closed, () -> "Cache manager '" + name + "' was closed before its first use");
+        ConfigurableListableBeanFactory factory = beans;
+        running = new Assembly(name, factory == null ? Host.none() : Host.of(factory), code, redis);
+        assembly = running;
+        startOrClose(running);
+      }
+      return running;
+    } finally {
+      lifecycle.unlock();
+    }
+  }
+
+  /** Spring does not destroy a bean that failed to initialize. */
+  private void startOrClose(Assembly running) {
+    try {
+      running.start();
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
+  }
+}

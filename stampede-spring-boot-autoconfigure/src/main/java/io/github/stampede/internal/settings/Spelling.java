@@ -1,0 +1,45 @@
+package io.github.stampede.internal.settings;
+
+import java.util.Locale;
+import java.util.regex.Pattern;
+
+/** Compares names as people and environment variables spell them. */
+final class Spelling {
+  private static final Pattern PUNCTUATION = Pattern.compile("[^\\p{L}\\p{M}\\p{N}]");
+
+  private Spelling() {}
+
+  /** What all spellings of a name have in common. */
+  static String plain(String name) {
+    return PUNCTUATION.matcher(name).replaceAll("").toLowerCase(Locale.ROOT);
+  }
+
+  /** Whether a slip or two of the hand would turn the right name into the written one. */
+  static boolean isSlip(String written, String right) {
+    return distance(written, right) <= (plain(right).length() < 10 ? 1 : 2);
+  }
+
+  /** How many letters must be added, dropped, changed or swapped with their neighbour. */
+  static int distance(String one, String other) {
+    String a = plain(one);
+    String b = plain(other);
+    int[][] cost = new int[a.length() + 1][b.length() + 1];
+    for (int i = 0; i <= a.length(); i++) {
+      for (int j = 0; j <= b.length(); j++) {
+        if (i == 0 || j == 0) {
+          cost[i][j] = i + j;
+          continue;
+        }
+        int changed = cost[i - 1][j - 1] + (a.charAt(i - 1) == b.charAt(j - 1) ? 0 : 1);
+        cost[i][j] = Math.min(changed, 1 + Math.min(cost[i - 1][j], cost[i][j - 1]));
+        if (i > 1
+            && j > 1
+            && a.charAt(i - 1) == b.charAt(j - 2)
+            && a.charAt(i - 2) == b.charAt(j - 1)) {
+          cost[i][j] = Math.min(cost[i][j], cost[i - 2][j - 2] + 1);
+        }
+      }
+    }
+    return cost[a.length()][b.length()];
+  }
+}
