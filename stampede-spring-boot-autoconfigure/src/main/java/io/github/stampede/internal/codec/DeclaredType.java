@@ -54,6 +54,9 @@ record DeclaredType(Class<?> raw, List<DeclaredType> arguments) {
   }
 
   private static DeclaredType create(Class<?> raw, List<DeclaredType> arguments) {
+    if (raw.isAnonymousClass() && Enum.class.isAssignableFrom(raw)) {
+      return erased(raw.getSuperclass());
+    }
     boolean informative =
         raw.isArray() || arguments.stream().anyMatch(argument -> !argument.equals(ANY));
     return new DeclaredType(
@@ -71,6 +74,9 @@ record DeclaredType(Class<?> raw, List<DeclaredType> arguments) {
 
   /** This type seen as one of its supertypes. */
   DeclaredType as(Class<?> supertype) {
+    if (supertype == Object.class) {
+      return ANY;
+    }
     return raw == supertype ? this : resolve(stepTowards(raw, supertype)).as(supertype);
   }
 
@@ -107,7 +113,7 @@ record DeclaredType(Class<?> raw, List<DeclaredType> arguments) {
     }
     Map<String, Class<?>> classes = new HashMap<>();
     classes.put(raw.getName(), raw);
-    if (raw.isSealed()) {
+    if (raw.isSealed() && !raw.isEnum()) {
       for (Class<?> permitted : raw.getPermittedSubclasses()) {
         classes.putAll(erased(permitted).declaredClasses());
       }

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.codec;
 
+import io.github.stampede.internal.core.UnreadableException;
 import java.io.Externalizable;
 import java.io.Serializable;
 import java.lang.reflect.Field;
@@ -97,6 +98,9 @@ final class Forms {
     }
     if (Enum.class.isAssignableFrom(type)) {
       return type.isEnum() ? new EnumForm(type) : of(type.getSuperclass());
+    }
+    if (Modifier.isAbstract(type.getModifiers())) {
+      throw new UnreadableException(type.getName() + " is abstract in this version");
     }
     if (type.isHidden()
         || Proxy.isProxyClass(type)

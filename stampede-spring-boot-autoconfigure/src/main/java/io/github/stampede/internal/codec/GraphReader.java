@@ -195,7 +195,7 @@ final class GraphReader {
     int id = Objects.checkIndex(json.integer(), objectCount);
     Object value = objects[id];
     if (value == null) {
-      throw new Refusal.Tangled();
+      throw Refusal.tangled();
     }
     if (weights[id] == 0 && afterwards == null) {
       afterwards = new ArrayList<>();

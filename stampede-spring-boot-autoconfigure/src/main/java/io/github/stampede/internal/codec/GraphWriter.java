@@ -75,7 +75,7 @@ final class GraphWriter {
     }
   }
 
-  void writeAs(Form form, Object value, Slot slot) {
+  private void writeAs(Form form, Object value, Slot slot) {
     Slot.Binding binding = slot.bind(form);
     if (binding.trusted) {
       trust.note(form.type());
@@ -151,7 +151,7 @@ final class GraphWriter {
   void requireNotEnclosing(Object part) {
     Integer id = ids.get(part);
     if (id != null && open.get(id) && id != objects.size() - 1) {
-      throw new Refusal.Tangled();
+      throw Refusal.tangled();
     }
   }
 

@@ -1,7 +1,6 @@
 package io.github.stampede.internal.codec;
 
 import io.github.stampede.internal.core.Codec;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /**
@@ -10,7 +9,7 @@ import java.util.function.Supplier;
  * use, a negative number for an earlier label, or zero for a reference to an earlier object.
  */
 final class JsonFormat implements Format {
-  static final int MAX_DEPTH = 500;
+  static final int MAX_DEPTH = 256;
   static final int REFERENCE = 0;
 
   private final Slot root;
@@ -25,22 +24,9 @@ final class JsonFormat implements Format {
 
   @Override
   public Codec.Encoded write(Object value) {
-    try {
-      return write(out -> out.write(value, root));
-    } catch (Refusal.Tangled tangled) {
-      // Java serialization can tie some cycles that forms cannot, if it has the whole graph.
-      try {
-        return write(out -> out.writeAs(SerialForm.INSTANCE, value, root));
-      } catch (RuntimeException alsoRefused) {
-        throw tangled;
-      }
-    }
-  }
-
-  private Codec.Encoded write(Consumer<GraphWriter> content) {
     Trust trust = trusts.get();
     GraphWriter out = new GraphWriter(new JsonWriter(maxSize), trust);
-    content.accept(out);
+    out.write(value, root);
     byte[] body = out.json().toBytes();
     new GraphReader(body, 0, body.length, trust, new Trial(out.objects())).readRoot(root);
     return new Codec.Encoded(body, out.immutable());

@@ -75,11 +75,12 @@ final class KeyClass {
           type, "it has no equals method, and its toString differs between copies");
     }
     List<Map.Entry<String, Object>> identifying = new ArrayList<>();
+    List<Part> blanked = new ArrayList<>();
     for (Part part : parts) {
       Object value = Fields.get(part.field(), key);
-      if (value != null
-          && !value.equals(part.blank())
-          && (copy == null || matters(part, value, key, copy))) {
+      if (value == null || value.equals(part.blank())) {
+        blanked.add(part);
+      } else if (copy == null || matters(part, key, copy, blanked)) {
         identifying.add(Map.entry(part.field().getName(), value));
       }
     }
@@ -102,16 +103,20 @@ final class KeyClass {
     return key.toString();
   }
 
-  private boolean matters(Part part, Object value, Object key, Object copy) {
+  private boolean matters(Part part, Object key, Object copy, List<Part> blanked) {
+    Object value = Fields.get(part.field(), key);
     if (Fields.holdsHash(part.field())
-        && value.equals(key.hashCode())
+        && Objects.equals(value, key.hashCode())
         && hasOtherState(part, key)) {
       return false;
     }
-    Fields.set(part.field(), copy, part.blank());
+    // All of them again: the last probe may have refilled a cached text, which would mask this one.
+    blanked.add(part);
+    blanked.forEach(each -> Fields.set(each.field(), copy, each.blank()));
     if (same(key, copy)) {
       return false;
     }
+    blanked.remove(part);
     Fields.set(part.field(), copy, value);
     return true;
   }

@@ -43,6 +43,13 @@ sealed class Refusal extends RuntimeException {
         "It is nested more than " + JsonFormat.MAX_DEPTH + " deep. Hold long chains in a list.");
   }
 
+  static Refusal tangled() {
+    return new Refusal(
+        null,
+        "It has a cycle that returns to a record or an immutable collection, or that leaves a"
+            + " serialized object. Refer back by id instead.");
+  }
+
   static Refusal failed(Throwable cause) {
     return new Refusal(
         null, "Copying it failed with " + cause + ". Return plain data, such as a record.");
@@ -78,17 +85,6 @@ sealed class Refusal extends RuntimeException {
           type,
           name
               + " is neither the declared type nor trusted. Add its package to stampede.trusted-packages.");
-    }
-  }
-
-  /** A cycle that cannot be rebuilt one object at a time. */
-  static final class Tangled extends Refusal {
-    private static final long serialVersionUID = 1;
-
-    Tangled() {
-      super(
-          null,
-          "It has a cycle through a record, an immutable collection or a serialized object. Refer back by id instead.");
     }
   }
 }

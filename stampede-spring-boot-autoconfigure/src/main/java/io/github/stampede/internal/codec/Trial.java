@@ -33,7 +33,7 @@ final class Trial {
                   && Forms.of(type) instanceof RecordForm form
                   && !form.sameCollections(original, copy));
       if (in.sawCycle() && !(same && findsItsKeys(copy))) {
-        throw new Refusal.Tangled();
+        throw Refusal.tangled();
       }
       if (!same) {
         throw Refusal.of(
