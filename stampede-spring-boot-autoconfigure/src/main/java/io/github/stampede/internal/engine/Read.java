@@ -1,6 +1,7 @@
 package io.github.stampede.internal.engine;
 
 import io.github.stampede.StampedeOverloadException;
+import io.github.stampede.StampedeRejectedValueException;
 import io.github.stampede.internal.core.Copy;
 import io.github.stampede.internal.core.Freshness;
 import io.github.stampede.internal.core.Seen;
@@ -352,6 +353,9 @@ final class Read {
   private void fallBackOr(Throwable thrown) {
     if (fallback() != null && thrown instanceof Exception && request.kind() != Request.Kind.WARM) {
       serve();
+    } else if (request.kind() == Request.Kind.WARM
+        && thrown instanceof StampedeRejectedValueException) {
+      answer(null, Answer.Source.NONE, 0); // The rest of its batch is still good.
     } else {
       endWaiting();
       request.region().events().failed();
