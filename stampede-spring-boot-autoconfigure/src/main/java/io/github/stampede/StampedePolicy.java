@@ -157,6 +157,63 @@ public final class StampedePolicy {
     return validator(value -> !boxed.isInstance(value) || validator.test(boxed.cast(value)));
   }
 
+  /** Runs the cache's {@link StampedeWarmer} at start-up, which is the default. */
+  public StampedePolicy warmingOnStartup() {
+    return set(CacheSettings.WARMING_ON_STARTUP, true);
+  }
+
+  /** Runs the cache's {@link StampedeWarmer} only on its schedule and on request. */
+  public StampedePolicy skipWarmingOnStartup() {
+    return set(CacheSettings.WARMING_ON_STARTUP, false);
+  }
+
+  /** Warms the cache again this long after each run has ended. */
+  public StampedePolicy warmingInterval(Duration interval) {
+    return set(CacheSettings.WARMING_INTERVAL, interval);
+  }
+
+  /** Warms the cache at the times of a Spring cron expression, in the JVM's time zone. */
+  public StampedePolicy warmingCron(String expression) {
+    return set(CacheSettings.WARMING_CRON, expression);
+  }
+
+  /** Sets how many keys, up to 10,000, a warmer's loader is given at a time. */
+  public StampedePolicy warmingBatchSize(int keys) {
+    return set(CacheSettings.WARMING_BATCH_SIZE, keys);
+  }
+
+  /** Limits how many keys a second each node loads while warming. Zero means no limit. */
+  public StampedePolicy warmingKeysPerSecond(int keys) {
+    return set(CacheSettings.WARMING_KEYS_PER_SECOND, keys);
+  }
+
+  /** Holds back readiness until the warming at start-up has ended, for at most this long. */
+  public StampedePolicy warmingReadinessTimeout(Duration timeout) {
+    return set(CacheSettings.WARMING_READINESS_TIMEOUT, timeout);
+  }
+
+  /** Sets how many keys the filter of the cache's {@link StampedeExistingKeys} is sized for. */
+  public StampedePolicy filterExpectedKeys(int keys) {
+    return set(CacheSettings.FILTER_EXPECTED_KEYS, keys);
+  }
+
+  /** Sets the share of absent keys, from 0.000001 to 0.5, that may pass the filter. */
+  public StampedePolicy filterFalsePositiveRate(double share) {
+    return set(CacheSettings.FILTER_FALSE_POSITIVE_RATE, share);
+  }
+
+  /** Sets how often the filter is rebuilt. Zero means only when it has to be. */
+  public StampedePolicy filterRebuildInterval(Duration interval) {
+    return set(CacheSettings.FILTER_REBUILD_INTERVAL, interval);
+  }
+
+  /**
+   * Sets how long after a put or an eviction its row may still be missing from the filter's source.
+   */
+  public StampedePolicy filterSourceLag(Duration lag) {
+    return set(CacheSettings.FILTER_SOURCE_LAG, lag);
+  }
+
   private <T> StampedePolicy set(Setting<T> setting, T value) {
     values.set(setting, value, owner);
     return this;

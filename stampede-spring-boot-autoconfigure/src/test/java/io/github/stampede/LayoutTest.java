@@ -33,6 +33,8 @@ class LayoutTest {
   private static final String OBSERVE = ROOT + ".internal.observe..";
   private static final String SETTINGS = ROOT + ".internal.settings..";
   private static final String MANAGER = ROOT + ".internal.manager..";
+  private static final String WARM = ROOT + ".internal.warm..";
+  private static final String FILTER = ROOT + ".internal.filter..";
   private static final String WIRING = ROOT + ".autoconfigure..";
 
   private static final DescribedPredicate<JavaClass> LANGUAGE =
@@ -60,7 +62,7 @@ class LayoutTest {
         .should()
         .resideInAnyPackage(
             ROOT, CORE, STORE, ENGINE, REDIS, MEMORY, LOCAL, SYSTEM, CODEC, SPRING, SETTINGS,
-            MANAGER, OBSERVE, WIRING)
+            MANAGER, WARM, FILTER, OBSERVE, WIRING)
         .check(PRODUCT);
   }
 

@@ -67,6 +67,28 @@ public record Policy(
     return new PolicyBuilder();
   }
 
+  public Policy withJitter(double share) {
+    return new Policy(
+        ttl,
+        maxAge,
+        share,
+        beta,
+        staleWhileRevalidate,
+        staleIfError,
+        softTimeout,
+        cacheNulls,
+        nullTtl,
+        refresh,
+        lease,
+        loadTimeout,
+        maxWait,
+        maxWaiters,
+        maxConcurrentLoads,
+        maxFleetLoads,
+        local,
+        enabled);
+  }
+
   /** How long past its TTL a value can be of use. */
   public Duration staleWindow() {
     return staleIfError.compareTo(staleWhileRevalidate) > 0 ? staleIfError : staleWhileRevalidate;

@@ -36,6 +36,7 @@ public final class Engine {
   private final Node node;
   private final Writes writes;
   private final Switches switches;
+  private final FilterNews filters;
 
   /** A load that is running on this node. */
   public record RunningLoad(Key key, LoadCause cause, Duration runningFor, int waiters) {}
@@ -65,6 +66,7 @@ public final class Engine {
     this.node = new Node(store, environment, fallbackTtl);
     this.writes = new Writes(node);
     this.switches = new Switches(node);
+    this.filters = new FilterNews(node.regions);
     store.start(this::hear);
   }
 
@@ -235,6 +237,7 @@ public final class Engine {
   }
 
   private void hear(Notice notice) {
+    filters.hear(notice);
     node.hear(notice);
     if (notice instanceof Notice.Switched || notice instanceof Notice.Reset) {
       switches.refresh();

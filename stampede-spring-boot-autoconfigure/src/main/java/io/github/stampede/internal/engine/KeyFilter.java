@@ -1,6 +1,7 @@
 package io.github.stampede.internal.engine;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.store.Notice;
 import java.util.concurrent.CompletableFuture;
 
 /** Knows which of a cache's keys exist. Its futures behave as those of a {@link Store}. */
@@ -21,4 +22,10 @@ public interface KeyFilter {
   default CompletableFuture<Boolean> forget() {
     return CompletableFuture.completedFuture(true);
   }
+
+  /** Some node, perhaps this one, published that a key of the cache or all of it was evicted. */
+  default void overhear(Notice notice) {}
+
+  /** The store was out of reach, and may have lost what it had acknowledged. */
+  default void doubt() {}
 }

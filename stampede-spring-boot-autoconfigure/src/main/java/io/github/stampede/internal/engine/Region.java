@@ -53,7 +53,7 @@ public final class Region {
     return permits.queued();
   }
 
-  KeyFilter filter() {
+  public KeyFilter filter() {
     return settings.filter();
   }
 

@@ -11,6 +11,7 @@ import java.security.NoSuchAlgorithmException;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** A Lua script that replies with an array. It may call the functions of {@code common.lua}. */
 public final class Script {
@@ -46,9 +47,10 @@ public final class Script {
     }
   }
 
-  /** Reads a script from a resource in the package of {@code owner}. */
-  public static Script load(Class<?> owner, String resource) {
-    return new Script(COMMON + read(owner, resource));
+  /** Reads a script from resources in the package of {@code owner}, one after the other. */
+  public static Script load(Class<?> owner, String... resources) {
+    return new Script(
+        Stream.of(resources).map(name -> read(owner, name)).reduce(COMMON, String::concat));
   }
 
   Command byDigest(List<byte[]> keys, List<byte[]> arguments) {

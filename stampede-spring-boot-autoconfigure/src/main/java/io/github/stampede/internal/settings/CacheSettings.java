@@ -9,11 +9,14 @@ import static io.github.stampede.internal.settings.ValueType.number;
 
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.PolicyBuilder;
+import io.github.stampede.internal.filter.FilterSettings;
+import io.github.stampede.internal.warm.WarmingSettings;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
+import org.springframework.scheduling.support.CronExpression;
 import org.springframework.util.unit.DataSize;
 
 /** The settings that a cache has, and their values for one cache. */
@@ -74,6 +77,44 @@ public record CacheSettings(String name, Layer values) {
   public static final Setting<Boolean> LOCAL_SHARE_INSTANCES =
       new Setting<>("local.share-instances", FLAG, USUAL.local().shareInstances());
   public static final Setting<Boolean> ENABLED = new Setting<>("enabled", FLAG, USUAL.enabled());
+  public static final Setting<Boolean> WARMING_ON_STARTUP =
+      new Setting<>("warming.on-startup", FLAG, true);
+  public static final Setting<Duration> WARMING_INTERVAL =
+      new Setting<>("warming.interval", DURATION, null);
+  public static final Setting<String> WARMING_CRON =
+      new Setting<>(
+          "warming.cron",
+          new ValueType<>(
+              "a cron expression of six fields, such as 0 30 5 * * *",
+              text -> text,
+              CronExpression::isValidExpression),
+          null);
+  public static final Setting<Integer> WARMING_BATCH_SIZE =
+      new Setting<>(
+          "warming.batch-size",
+          new ValueType<>(
+              "a whole number from 1 to 10000",
+              Integer::valueOf,
+              size -> size >= 1 && size <= 10_000),
+          100);
+  public static final Setting<Integer> WARMING_KEYS_PER_SECOND =
+      new Setting<>("warming.keys-per-second", count(0), 1000);
+  public static final Setting<Duration> WARMING_READINESS_TIMEOUT =
+      new Setting<>("warming.readiness-timeout", DURATION_OR_ZERO, Duration.ZERO);
+  public static final Setting<Integer> FILTER_EXPECTED_KEYS =
+      new Setting<>("filter.expected-keys", count(1), 1_000_000);
+  public static final Setting<Double> FILTER_FALSE_POSITIVE_RATE =
+      new Setting<>(
+          "filter.false-positive-rate",
+          new ValueType<>(
+              "a number from 0.000001 to 0.5",
+              Double::valueOf,
+              rate -> rate >= 1e-6 && rate <= 0.5),
+          0.01);
+  public static final Setting<Duration> FILTER_REBUILD_INTERVAL =
+      new Setting<>("filter.rebuild-interval", DURATION_OR_ZERO, Duration.ofHours(1));
+  public static final Setting<Duration> FILTER_SOURCE_LAG =
+      new Setting<>("filter.source-lag", DURATION_OR_ZERO, Duration.ofSeconds(1));
   public static final Setting<Predicate<Object>> VALIDATOR =
       new Setting<>("validator", ValueType.object(), value -> true);
 
@@ -100,7 +141,17 @@ public record CacheSettings(String name, Layer values) {
           LOCAL_MAX_BYTES,
           LOCAL_TTL,
           LOCAL_SHARE_INSTANCES,
-          ENABLED);
+          ENABLED,
+          WARMING_ON_STARTUP,
+          WARMING_INTERVAL,
+          WARMING_CRON,
+          WARMING_BATCH_SIZE,
+          WARMING_KEYS_PER_SECOND,
+          WARMING_READINESS_TIMEOUT,
+          FILTER_EXPECTED_KEYS,
+          FILTER_FALSE_POSITIVE_RATE,
+          FILTER_REBUILD_INTERVAL,
+          FILTER_SOURCE_LAG);
 
   /** A new builder that holds these settings. */
   public PolicyBuilder policy() {
@@ -130,6 +181,31 @@ public record CacheSettings(String name, Layer values) {
     Optional.ofNullable(values.find(NULL_TTL)).ifPresent(policy::nullTtl);
     Optional.ofNullable(values.find(MAX_WAIT)).ifPresent(policy::maxWait);
     return policy;
+  }
+
+  public WarmingSettings warming() {
+    String cron = values.find(WARMING_CRON);
+    return new WarmingSettings(
+        values.get(WARMING_ON_STARTUP),
+        values.find(WARMING_INTERVAL),
+        cron == null ? null : CronExpression.parse(cron),
+        values.get(WARMING_BATCH_SIZE),
+        values.get(WARMING_KEYS_PER_SECOND),
+        values.get(WARMING_READINESS_TIMEOUT));
+  }
+
+  public FilterSettings filter() {
+    try {
+      return new FilterSettings(
+          values.get(FILTER_EXPECTED_KEYS),
+          values.get(FILTER_FALSE_POSITIVE_RATE),
+          values.get(FILTER_REBUILD_INTERVAL),
+          values.get(FILTER_SOURCE_LAG));
+    } catch (IllegalArgumentException tooLarge) {
+      throw new InvalidSettingsException(
+          "The filter of cache '%s' is too large: %s".formatted(name, tooLarge.getMessage()),
+          "Raise filter.false-positive-rate, lower filter.expected-keys, or split the cache.");
+    }
   }
 
   /** Every property of the cache, with its value and source. An annotation may still override. */

@@ -1,0 +1,148 @@
+package io.github.stampede.autoconfigure;
+
+import io.github.stampede.StampedeCacheManager;
+import io.github.stampede.StampedeExistingKeys;
+import io.github.stampede.StampedeWarmer;
+import io.github.stampede.internal.engine.RegionSettings;
+import io.github.stampede.internal.manager.Assembly;
+import io.github.stampede.internal.manager.Extension;
+import io.github.stampede.internal.manager.ManagedCache;
+import io.github.stampede.internal.settings.CacheSettings;
+import io.github.stampede.internal.settings.InvalidSettingsException;
+import io.github.stampede.internal.warm.Warmers;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.boot.context.event.ApplicationReadyEvent;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.ApplicationEvent;
+import org.springframework.context.ApplicationListener;
+import org.springframework.context.event.ContextRefreshedEvent;
+
+/**
+ * Ties the application's warmers and sources of existing keys to their caches. They start when the
+ * application is ready, so after its runners, which may still be writing rows.
+ */
+final class KeySources
+    implements Extension, SmartInitializingSingleton, ApplicationListener<ApplicationEvent> {
+  private static final Logger log = LoggerFactory.getLogger(KeySources.class);
+  private static final Duration SHUTDOWN_GRACE = Duration.ofSeconds(5);
+
+  private final ApplicationContext context;
+  private final Warmers warmers;
+  private final Filters filters;
+  private final List<Assembly> managers = new CopyOnWriteArrayList<>();
+  private final AtomicBoolean begun = new AtomicBoolean();
+
+  KeySources(ApplicationContext context, Warmers warmers) {
+    this.context = context;
+    this.warmers = warmers;
+    this.filters = new Filters();
+    if (context.getBeanNamesForType(StampedeExistingKeys.class, true, false).length == 0) {
+      filters.noMore();
+    }
+  }
+
+  @Override
+  public void started(Assembly assembly) {
+    managers.add(assembly);
+  }
+
+  @Override
+  public RegionSettings decorate(Assembly assembly, CacheSettings settings, RegionSettings region) {
+    return new RegionSettings(
+        region.name(),
+        region.policy(),
+        region.validator(),
+        filters.forNewCache(assembly, region.name()),
+        region.events());
+  }
+
+  @Override
+  public void afterSingletonsInstantiated() {
+    context
+        .getBeansOfType(StampedeExistingKeys.class)
+        .forEach(
+            (bean, source) ->
+                managerFor(bean)
+                    .ifPresent(manager -> filters.add(manager.cache(source.cacheName()), source)));
+    filters.noMore();
+    for (String bean : context.getBeanNamesForType(StampedeWarmer.class)) {
+      StampedeWarmer<?> warmer = (StampedeWarmer<?>) context.getBean(bean);
+      managerFor(bean).ifPresent(manager -> add(manager, warmer));
+    }
+  }
+
+  /** Boot reports readiness only once the listeners of its ready event have returned. */
+  @Override
+  public void onApplicationEvent(ApplicationEvent event) {
+    if (isStart(event) && !begun.getAndSet(true)) {
+      filters.start();
+      warmers.begin();
+      try {
+        warmers.awaitReadiness();
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  @Override
+  public boolean supportsAsyncExecution() {
+    return false;
+  }
+
+  @Override
+  public void closing(Assembly assembly) {
+    CompletableFuture<Void> resigned = filters.stop();
+    try {
+      warmers.stop(SHUTDOWN_GRACE);
+      resigned.get(SHUTDOWN_GRACE.toNanos(), TimeUnit.NANOSECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    } catch (ExecutionException | TimeoutException e) {
+      log.debug("A filter's keeper could not resign at shutdown. Its lease will lapse.", e);
+    }
+  }
+
+  private void add(Assembly manager, StampedeWarmer<?> warmer) {
+    ManagedCache cache = manager.cache(warmer.cacheName());
+    warmers.add(warmer, cache.settings().warming(), cache.region(), manager.engine().environment());
+  }
+
+  /** A context that no {@code SpringApplication} started never has a ready event. */
+  private boolean isStart(ApplicationEvent event) {
+    if (event instanceof ApplicationReadyEvent ready) {
+      return ready.getApplicationContext().equals(context);
+    }
+    return event instanceof ContextRefreshedEvent refreshed
+        && refreshed.getApplicationContext().equals(context)
+        && !context.containsLocalBean("springApplicationArguments");
+  }
+
+  private Optional<Assembly> managerFor(String bean) {
+    Optional<Assembly> primary =
+        Assembly.of(context.getBeanProvider(StampedeCacheManager.class).getIfUnique());
+    if (primary.isPresent()) {
+      return primary;
+    }
+    if (managers.size() > 1) {
+      throw new InvalidSettingsException(
+          "Bean '%s' names a cache, but there are several Stampede cache managers.".formatted(bean),
+          "Mark the one that has the cache as @Primary.");
+    }
+    if (managers.isEmpty()) {
+      log.warn("Bean '{}' has no effect, as the application has no StampedeCacheManager.", bean);
+    }
+    return managers.stream().findFirst();
+  }
+}

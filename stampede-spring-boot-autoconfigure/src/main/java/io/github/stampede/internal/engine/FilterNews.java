@@ -1,0 +1,36 @@
+package io.github.stampede.internal.engine;
+
+import io.github.stampede.internal.store.Notice;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** Passes on the store's notices that concern the caches' filters. */
+final class FilterNews {
+  private final Map<String, Region> regions;
+
+  /** The reset that comes with a node's first subscription says nothing about the store. */
+  private final AtomicBoolean starting = new AtomicBoolean(true);
+
+  FilterNews(Map<String, Region> regions) {
+    this.regions = regions;
+  }
+
+  void hear(Notice notice) {
+    if (notice instanceof Notice.Evicted evicted) {
+      tell(evicted.key().cache(), notice);
+    } else if (notice instanceof Notice.Cleared cleared) {
+      tell(cleared.cache(), notice);
+    } else if (notice instanceof Notice.Down) {
+      starting.set(false);
+    } else if (notice instanceof Notice.Reset && !starting.getAndSet(false)) {
+      regions.values().forEach(region -> region.filter().doubt());
+    }
+  }
+
+  private void tell(String cache, Notice notice) {
+    Region region = regions.get(cache);
+    if (region != null) {
+      region.filter().overhear(notice);
+    }
+  }
+}

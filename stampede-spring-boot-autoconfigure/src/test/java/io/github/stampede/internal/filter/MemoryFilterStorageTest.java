@@ -1,0 +1,8 @@
+package io.github.stampede.internal.filter;
+
+class MemoryFilterStorageTest extends FilterStorageTest {
+  @Override
+  FilterStorage open() {
+    return new MemoryFilterStorage();
+  }
+}
