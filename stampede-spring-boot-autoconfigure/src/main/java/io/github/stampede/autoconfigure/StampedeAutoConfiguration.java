@@ -3,15 +3,18 @@ package io.github.stampede.autoconfigure;
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.StampedeCacheManagerBuilder;
 import io.github.stampede.StampedeCacheManagerCustomizer;
+import io.github.stampede.internal.manager.EngineCacheManager;
 import io.github.stampede.internal.settings.InvalidSettingsException;
 import io.github.stampede.internal.settings.PropertySettings;
 import io.github.stampede.internal.spring.InterceptionConfiguration;
 import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.EnableCaching;
 import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
@@ -44,12 +47,20 @@ public final class StampedeAutoConfiguration {
   @Conditional(CacheType.OnNoOther.class)
   @ConditionalOnMissingBean(value = CacheManager.class, name = "cacheManager")
   StampedeCacheManager cacheManager(
+      ConfigurableListableBeanFactory beans,
       ObjectProvider<RedisConnectionFactory> redis,
       ObjectProvider<StampedeCacheManagerCustomizer> customizers) {
     StampedeCacheManagerBuilder builder =
         StampedeCacheManager.builder().connectionFactory(() -> theOnly(redis));
     customizers.orderedStream().forEach(customizer -> customizer.customize(builder));
-    return builder.build();
+    EngineCacheManager manager = (EngineCacheManager) builder.build();
+    manager.inherit(RedisCacheBeans.translate(beans));
+    return manager;
+  }
+
+  @Bean
+  StartupReport stampedeStartupReport(ConfigurableApplicationContext context) {
+    return new StartupReport(context);
   }
 
   @Bean

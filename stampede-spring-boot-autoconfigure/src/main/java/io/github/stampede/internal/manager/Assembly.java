@@ -11,7 +11,6 @@ import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.internal.redis.RedisSettings;
 import io.github.stampede.internal.redis.RedisStore;
 import io.github.stampede.internal.settings.CacheSettings;
-import io.github.stampede.internal.settings.CodeSettings;
 import io.github.stampede.internal.settings.Layer;
 import io.github.stampede.internal.settings.ManagerSettings;
 import io.github.stampede.internal.settings.Settings;
@@ -60,9 +59,9 @@ public final class Assembly {
   private final Lock creation = new ReentrantLock();
   private final AtomicBoolean closed = new AtomicBoolean();
 
-  Assembly(String name, Host host, CodeSettings code, Supplier<RedisConnectionFactory> redis) {
+  Assembly(String name, Host host, Settings settings, Supplier<RedisConnectionFactory> redis) {
     this.name = name;
-    this.settings = new Settings(host.properties(), code);
+    this.settings = settings;
     this.extensions = host.extensions();
     this.codecs = host.codecs(settings.manager());
     this.environment = new SystemEnvironment(host.classLoader());

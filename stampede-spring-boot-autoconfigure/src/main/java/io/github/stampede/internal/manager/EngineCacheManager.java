@@ -3,6 +3,7 @@ package io.github.stampede.internal.manager;
 import io.github.stampede.StampedeCache;
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.internal.settings.CodeSettings;
+import io.github.stampede.internal.settings.Settings;
 import java.util.Collection;
 import java.util.Objects;
 import java.util.concurrent.locks.Lock;
@@ -31,6 +32,7 @@ public final class EngineCacheManager
   private final Supplier<RedisConnectionFactory> redis;
   private final Lock lifecycle = new ReentrantLock();
   private volatile boolean closed;
+  private volatile CodeSettings inherited = new CodeSettings();
   private volatile String name = "cacheManager";
   private volatile @Nullable ConfigurableListableBeanFactory beans;
   private volatile @Nullable Assembly assembly;
@@ -39,6 +41,11 @@ public final class EngineCacheManager
   public EngineCacheManager(CodeSettings code, Supplier<RedisConnectionFactory> redis) {
     this.code = code;
     this.redis = redis;
+  }
+
+  /** Before it starts, gives it settings that rank below the {@code stampede.*} properties. */
+  public void inherit(CodeSettings settings) {
+    inherited = settings;
   }
 
   @Override
@@ -103,7 +110,8 @@ public final class EngineCacheManager
       if (running == null) {
         Assert.state(!closed, () -> "Cache manager '" + name + "' was closed before its first use");
         ConfigurableListableBeanFactory factory = beans;
-        running = new Assembly(name, factory == null ? Host.none() : Host.of(factory), code, redis);
+        Host host = factory == null ? Host.none() : Host.of(factory);
+        running = new Assembly(name, host, new Settings(host.properties(), code, inherited), redis);
         assembly = running;
         startOrClose(running);
       }

@@ -1,9 +1,9 @@
 package io.github.stampede.internal.settings;
 
-import io.github.stampede.internal.core.Policy;
 import java.time.Duration;
-import java.util.Collections;
 import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.core.env.Environment;
@@ -18,6 +18,7 @@ import org.springframework.util.StringUtils;
 record BootSettings(Layer values, Layer overrides, List<String> cacheNames) {
   static final BootSettings NONE = new BootSettings(new Layer(), new Layer(), List.of());
 
+  private static final Logger log = LoggerFactory.getLogger(BootSettings.class);
   private static final String TYPE = "spring.cache.type";
   private static final String TTL = "spring.cache.redis.time-to-live";
   private static final String NULLS = "spring.cache.redis.cache-null-values";
@@ -29,7 +30,7 @@ record BootSettings(Layer values, Layer overrides, List<String> cacheNames) {
     Layer values = new Layer();
     binder
         .bind(TTL, Duration.class)
-        .ifBound(ttl -> values.put(CacheSettings.TTL, supported(ttl), TTL));
+        .ifBound(ttl -> values.put(CacheSettings.TTL, CacheSettings.nearestTtl(ttl), TTL));
     binder
         .bind(NULLS, Boolean.class)
         .ifBound(nulls -> values.put(CacheSettings.CACHE_NULLS, nulls, NULLS));
@@ -44,6 +45,10 @@ record BootSettings(Layer values, Layer overrides, List<String> cacheNames) {
                       ManagerSettings.KEY_PREFIX,
                       prefix + ManagerSettings.KEY_PREFIX.defaultValue(),
                       PREFIX));
+    } else {
+      log.warn(
+          "{} is false, but Stampede always keeps caches apart: an eviction from one cache does not reach an equal key in another.",
+          USE_PREFIX);
     }
     Layer overrides = new Layer();
     if (binder.bind(TYPE, String.class).orElseGet(() -> "").strip().equalsIgnoreCase("none")) {
@@ -54,14 +59,5 @@ record BootSettings(Layer values, Layer overrides, List<String> cacheNames) {
         binder.bind("spring.cache.cache-names", Bindable.listOf(String.class)).orElseGet(List::of);
     return new BootSettings(
         values, overrides, names.stream().filter(StringUtils::hasText).toList());
-  }
-
-  /** Whatever started with RedisCacheManager must start here, where a negative TTL meant none. */
-  private static Duration supported(Duration ttl) {
-    if (ttl.isNegative() || ttl.isZero()) {
-      return Duration.ZERO;
-    }
-    return Collections.min(
-        List.of(Policy.LONGEST, Collections.max(List.of(ttl, Duration.ofMillis(1)))));
   }
 }

@@ -12,6 +12,7 @@ import io.github.stampede.internal.core.PolicyBuilder;
 import io.github.stampede.internal.filter.FilterSettings;
 import io.github.stampede.internal.warm.WarmingSettings;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -152,6 +153,15 @@ public record CacheSettings(String name, Layer values) {
           FILTER_FALSE_POSITIVE_RATE,
           FILTER_REBUILD_INTERVAL,
           FILTER_SOURCE_LAG);
+
+  /** Translates any TTL that RedisCacheManager takes, where a negative one means no expiry. */
+  public static Duration nearestTtl(Duration ttl) {
+    if (ttl.isNegative() || ttl.isZero()) {
+      return Duration.ZERO;
+    }
+    return Collections.min(
+        List.of(Policy.LONGEST, Collections.max(List.of(ttl, Duration.ofMillis(1)))));
+  }
 
   /** A new builder that holds these settings. */
   public PolicyBuilder policy() {

@@ -44,7 +44,7 @@ public final class Layer {
     return Objects.requireNonNull(find(setting), setting.name());
   }
 
-  /** Where the value came from: {@code default}, {@code customizer}, or a property's name. */
+  /** Where the value came from: {@code default}, {@code customizer}, a property or a bean. */
   public String source(Setting<?> setting) {
     Given given = values.get(setting);
     return given == null ? DEFAULT : given.source();
@@ -58,7 +58,8 @@ public final class Layer {
     return both;
   }
 
-  <T> void put(Setting<T> setting, T value, String source) {
+  /** Sets a value that was checked already. */
+  public <T> void put(Setting<T> setting, T value, String source) {
     values.put(setting, new Given(value, source));
   }
 }

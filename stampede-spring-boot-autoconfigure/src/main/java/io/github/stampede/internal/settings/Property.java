@@ -11,8 +11,8 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
+import org.springframework.boot.origin.Origin;
 import org.springframework.boot.origin.OriginLookup;
-import org.springframework.boot.origin.PropertySourceOrigin;
 import org.springframework.core.env.CompositePropertySource;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.EnumerablePropertySource;
@@ -69,7 +69,8 @@ record Property(PropertySource<?> source, String name, List<String> words) {
   /** Its name and where it was written. */
   @Override
   public String toString() {
-    return "'%s' (%s)".formatted(name, PropertySourceOrigin.get(source, name));
+    Origin origin = isVariable() ? null : OriginLookup.getOrigin(source, name);
+    return "'%s' (from %s)".formatted(name, origin == null ? source.getName() : origin);
   }
 
   private static Stream<Property> allIn(PropertySource<?> source) {

@@ -9,15 +9,18 @@ import java.util.stream.Stream;
 
 /**
  * One manager's settings. A cache's own rank above the defaults, and at each of those levels code
- * ranks above properties. Boot's {@code spring.cache.redis.*} come last.
+ * ranks above properties, and those above what was inherited from {@code RedisCacheManager}'s
+ * beans. Boot's {@code spring.cache.redis.*} come last.
  */
 public final class Settings {
   private final PropertySettings properties;
   private final CodeSettings code;
+  private final CodeSettings inherited;
   private final Layer manager;
   private final Layer defaults;
 
-  public Settings(PropertySettings properties, CodeSettings code) {
+  public Settings(PropertySettings properties, CodeSettings code, CodeSettings inherited) {
+    this.inherited = inherited;
     this.properties = properties;
     this.code = code;
     BootSettings boot = properties.boot();
@@ -25,10 +28,12 @@ public final class Settings {
         boot.overrides()
             .over(code.manager())
             .over(properties.layer(target -> target.scope() == Target.Scope.MANAGER))
+            .over(inherited.manager())
             .over(boot.values());
     this.defaults =
         code.defaults()
             .over(properties.layer(target -> target.scope() == Target.Scope.DEFAULTS))
+            .over(inherited.defaults())
             .over(boot.values());
   }
 
@@ -46,13 +51,16 @@ public final class Settings {
     Layer own =
         code.caches()
             .getOrDefault(name, new Layer())
-            .over(properties.layer(target -> target.appliesTo(name)));
+            .over(properties.layer(target -> target.appliesTo(name)))
+            .over(inherited.caches().getOrDefault(name, new Layer()));
     return new CacheSettings(name, properties.boot().overrides().over(own).over(defaults));
   }
 
   /** The caches that exist from the start. A property does not give a name's true spelling. */
   public List<String> initialCaches() {
-    return Stream.concat(properties.boot().cacheNames().stream(), code.caches().keySet().stream())
+    return Stream.of(
+            properties.boot().cacheNames(), code.caches().keySet(), inherited.caches().keySet())
+        .flatMap(Collection::stream)
         .distinct()
         .toList();
   }

@@ -4,7 +4,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -14,6 +14,8 @@ record UnknownProperty(Property property) {
   /** What Kubernetes and Docker define for a service whose name begins like ours. */
   private static final Pattern SERVICE_LINK =
       Pattern.compile(".*_(SERVICE_HOST|SERVICE_PORT(_.*)?|PORT(_\\d+_.*)?)");
+
+  private static final int MISSING_WORD = 3;
 
   /** What other caches call our settings. */
   private static final Map<String, String> SYNONYMS =
@@ -48,9 +50,7 @@ record UnknownProperty(Property property) {
     boolean ours =
         Spelling.isSlip(group, "defaults")
             || (Spelling.isSlip(group, "caches") && property.words().size() > 2)
-            || Spelling.isSlip(
-                written().substring(Property.ROOT.length()),
-                nearest().substring(Property.ROOT.length()));
+            || Spelling.isSlip(written(), belowRoot(nearest()));
     return ours && !SERVICE_LINK.matcher(property.name()).matches();
   }
 
@@ -62,44 +62,48 @@ record UnknownProperty(Property property) {
   }
 
   private String written() {
-    return Property.ROOT + "." + String.join(".", property.words());
+    return String.join(".", property.words());
   }
 
   private String nearest() {
     List<String> words = new ArrayList<>(property.words());
     int last = words.size() - 1;
     words.set(last, SYNONYMS.getOrDefault(Spelling.plain(words.get(last)), words.get(last)));
-    String meant = Property.ROOT + "." + String.join(".", words);
+    String meant = String.join(".", words);
     // A setting that is spelled right has only been put in the wrong place.
-    Optional<String> misplaced =
-        Target.fixedNames()
-            .filter(
-                name ->
-                    Spelling.plain(name)
-                            .equals(Spelling.plain(meant.replaceFirst("\\.", ".defaults.")))
-                        || Spelling.plain(name)
-                            .equals(Spelling.plain(Property.ROOT + words.get(last))))
-            .findFirst();
-    return misplaced.orElseGet(
-        () ->
-            candidates()
-                .min(Comparator.comparingInt(name -> Spelling.distance(meant, name)))
-                .orElseThrow());
+    Set<String> moved =
+        Set.copyOf(List.of(Spelling.plain("defaults" + meant), Spelling.plain(words.get(last))));
+    String nearest =
+        candidates()
+            .min(
+                Comparator.comparingInt(
+                    name -> moved.contains(Spelling.plain(name)) ? 0 : cost(meant, name)))
+            .orElseThrow();
+    return Property.ROOT + "." + nearest;
   }
 
+  /** Leaving out {@code caches} costs about as much as a few slips. */
+  private static int cost(String meant, String name) {
+    return Math.min(
+        Spelling.distance(meant, name), MISSING_WORD + Spelling.distance("caches" + meant, name));
+  }
+
+  /** Names below {@code stampede}, with each leading part of this one taken as a cache's name. */
   private Stream<String> candidates() {
     List<String> words = property.words();
-    boolean underCaches = Spelling.distance(words.get(0), "caches") <= 2;
+    boolean underCaches = words.size() > 1 && Spelling.distance(words.get(0), "caches") <= 2;
     int first = underCaches ? 1 : 0;
     Stream<String> perCache =
-        IntStream.rangeClosed(
-                first + 1, Math.max(words.size() - 1, underCaches ? Math.min(2, words.size()) : 0))
-            .mapToObj(end -> "stampede.caches." + String.join(".", words.subList(first, end)) + ".")
+        IntStream.rangeClosed(first + 1, Math.max(words.size() - 1, 2 * first))
+            .mapToObj(end -> "caches." + String.join(".", words.subList(first, end)) + ".")
             .flatMap(
                 cache -> CacheSettings.PROPERTIES.stream().map(setting -> cache + setting.name()))
             .filter(name -> !Spelling.plain(name).equals(Spelling.plain(written())));
-    return underCaches && words.size() > 1
-        ? perCache
-        : Stream.concat(Target.fixedNames(), perCache);
+    Stream<String> fixed = Target.fixedNames().map(UnknownProperty::belowRoot);
+    return underCaches ? perCache : Stream.concat(fixed, perCache);
+  }
+
+  private static String belowRoot(String name) {
+    return name.substring(Property.ROOT.length() + 1);
   }
 }

@@ -1,0 +1,104 @@
+package io.github.stampede.internal.settings;
+
+import io.github.stampede.internal.core.Policy;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.util.unit.DataSize;
+
+/**
+ * Describes the properties to IDEs, which need a type to complete the names below a cache. It is
+ * not a bean and is never bound: {@link PropertyReader} reads the values.
+ *
+ * @param store Where entries are kept. "memory" runs the same engine with no Redis, for tests.
+ * @param keyPrefix What every Redis key begins with.
+ * @param serializer How values are stored: "json", "jdk", or the name of a RedisSerializer bean.
+ * @param trustedPackages Packages, beside the application's own, whose classes a stored value may
+ *     name.
+ * @param maxValueSize Encoded size above which a value is returned uncached.
+ * @param caches Settings of single caches, by name. Case and punctuation in a name are ignored
+ *     unless it is in brackets.
+ */
+@ConfigurationProperties("stampede")
+public record StampedeProperties(
+    @DefaultValue("redis") ManagerSettings.StoreType store,
+    @DefaultValue("stampede:") String keyPrefix,
+    Redis redis,
+    @DefaultValue("json") String serializer,
+    List<String> trustedPackages,
+    @DefaultValue("16MB") DataSize maxValueSize,
+    CacheProperties defaults,
+    Map<String, CacheProperties> caches) {
+
+  /**
+   * How Redis is used.
+   *
+   * @param timeout How long Redis may be silent before it counts as down.
+   * @param fallbackTtl How long a node serves a value from its own memory while Redis is down.
+   */
+  public record Redis(
+      @DefaultValue("500ms") Duration timeout, @DefaultValue("5s") Duration fallbackTtl) {}
+
+  /**
+   * How a cache behaves.
+   *
+   * @param ttl How long a value is fresh. 0 means for ever.
+   * @param jitter Largest share, from 0 to 1, by which an entry's TTL is shortened at random.
+   * @param beta How eagerly a hot key is refreshed before it expires. 0 turns that off.
+   * @param staleWhileRevalidate How long past its TTL a value is served while one caller refreshes
+   *     it.
+   * @param staleIfError How long past its TTL a value is served if loading a new one fails.
+   * @param softTimeout Within stale-if-error, how long a caller waits for a load before it takes
+   *     the stale value.
+   * @param cacheNulls Whether null results are stored.
+   * @param nullTtl How long a null is fresh. 0 means for ever. By default the lesser of ttl and 1m.
+   * @param refresh Who runs a refresh. By default a background thread under Stampede's annotations,
+   *     and otherwise the caller.
+   * @param lease How long a lease outlives a holder that has died.
+   * @param loadTimeout How long a load may run before one waiter starts another.
+   * @param maxWait How long a caller waits for another's load. By default twice load-timeout.
+   * @param maxWaiters How many callers on a node may wait for one key.
+   * @param maxConcurrentLoads How many loads run at once on a node. 0 means any number.
+   * @param maxFleetLoads How many loads run at once on all nodes together. 0 means any number.
+   * @param enabled Whether reads use the cache. If not, they go to the method, and writes still
+   *     invalidate.
+   */
+  public record CacheProperties(
+      @DefaultValue("5m") Duration ttl,
+      @DefaultValue("0.1") double jitter,
+      @DefaultValue("1.0") double beta,
+      @DefaultValue("0") Duration staleWhileRevalidate,
+      @DefaultValue("0") Duration staleIfError,
+      Duration softTimeout,
+      @DefaultValue("true") boolean cacheNulls,
+      Duration nullTtl,
+      @DefaultValue("by-annotation") Policy.Refresh refresh,
+      @DefaultValue("3s") Duration lease,
+      @DefaultValue("30s") Duration loadTimeout,
+      Duration maxWait,
+      @DefaultValue("10000") int maxWaiters,
+      @DefaultValue("0") int maxConcurrentLoads,
+      @DefaultValue("0") int maxFleetLoads,
+      Local local,
+      @DefaultValue("true") boolean enabled) {}
+
+  /**
+   * The in-process tier.
+   *
+   * @param enabled Which entries are also kept in the process: "true" for all, "false" for none,
+   *     "auto" for hot keys.
+   * @param maxSize How many entries the local tier holds.
+   * @param maxBytes Bound on the encoded size of the local tier's entries together. 0 means none.
+   * @param ttl How long the local tier keeps a copy at most.
+   * @param shareInstances Whether local hits all return one instance, which no caller may then
+   *     change.
+   */
+  public record Local(
+      @DefaultValue("false") String enabled,
+      @DefaultValue("10000") int maxSize,
+      @DefaultValue("0") DataSize maxBytes,
+      @DefaultValue("1m") Duration ttl,
+      @DefaultValue("false") boolean shareInstances) {}
+}
