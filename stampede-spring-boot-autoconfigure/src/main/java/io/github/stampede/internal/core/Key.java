@@ -26,6 +26,14 @@ public record Key(String cache, String text) {
     return new Key(cache, text.substring(0, MAX_TEXT - DIGEST_LENGTH - 1) + '#' + digest(text));
   }
 
+  /** As {@link #of}, for an operator's text, which may be one that was shown shortened. */
+  public static Key parse(String cache, String text) {
+    boolean shortened =
+        text.length() == MAX_TEXT
+            && text.substring(MAX_TEXT - DIGEST_LENGTH - 1).matches("#[0-9a-f]+");
+    return shortened ? new Key(cache, text) : of(cache, text);
+  }
+
   private static String digest(String text) {
     // Hashed as UTF-16 units, since UTF-8 would make all unpaired surrogates alike.
     ByteBuffer units = ByteBuffer.allocate(text.length() * Character.BYTES);

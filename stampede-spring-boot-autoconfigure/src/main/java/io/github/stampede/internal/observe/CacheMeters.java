@@ -52,7 +52,6 @@ final class CacheMeters extends CacheMeterBinder<ObservedCache> {
 
   @Override
   protected void bindImplementationSpecificMetrics(MeterRegistry registry) {
-    cache.statistics().recordIn(Recorders.in(registry, tags));
     bindCounters(registry);
     bindGauges(registry);
   }

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * Counts what happens in one cache on this node. The counts need no registry, so they start with
  * the cache and serve the endpoint too. A fresh hit raises one of them.
  */
-public final class CacheStatistics implements CacheEvents {
+final class CacheStatistics implements CacheEvents {
   final Tally<Result> results = new Tally<>(Result.class);
   final Tally<LoadCause> succeededLoads = new Tally<>(LoadCause.class);
   final Tally<LoadCause> failedLoads = new Tally<>(LoadCause.class);

@@ -1,0 +1,26 @@
+package io.github.stampede.autoconfigure;
+
+import io.github.stampede.internal.observe.HealthReport;
+import io.github.stampede.internal.observe.Monitor;
+import org.springframework.boot.health.autoconfigure.contributor.ConditionalOnEnabledHealthIndicator;
+import org.springframework.boot.health.contributor.Health;
+import org.springframework.boot.health.contributor.HealthIndicator;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+
+/** The health indicator, against the API of Boot 4. */
+@Configuration(proxyBeanMethods = false)
+@ConditionalOnClass({HealthIndicator.class, ConditionalOnEnabledHealthIndicator.class})
+class Boot4Health {
+  @Bean
+  @ConditionalOnEnabledHealthIndicator("stampede")
+  @ConditionalOnMissingBean(name = "stampedeHealthIndicator")
+  HealthIndicator stampedeHealthIndicator(Monitor monitor) {
+    return () -> {
+      HealthReport report = HealthReport.of(monitor);
+      return Health.status(report.status()).withDetails(report.details()).build();
+    };
+  }
+}

@@ -1,0 +1,50 @@
+package io.github.stampede.autoconfigure;
+
+import io.github.stampede.internal.observe.KeyPrivacy;
+import io.github.stampede.internal.observe.Monitor;
+import io.github.stampede.internal.observe.StampedeEndpoint;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.observation.ObservationRegistry;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
+import org.springframework.boot.actuate.autoconfigure.endpoint.expose.EndpointExposure;
+import org.springframework.boot.actuate.endpoint.Sanitizer;
+import org.springframework.boot.actuate.endpoint.SanitizingFunction;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Import;
+
+/**
+ * Adds meters and observations where the application has their registries, and the {@code stampede}
+ * endpoint and health indicator where it has Actuator. The caches work without any of it.
+ */
+@AutoConfiguration(after = StampedeAutoConfiguration.class)
+@Import({Boot3Health.class, Boot4Health.class})
+public final class StampedeObservabilityAutoConfiguration {
+  StampedeObservabilityAutoConfiguration() {}
+
+  @Bean
+  Monitor stampedeMonitor(
+      ObjectProvider<MeterRegistry> meters, ObjectProvider<ObservationRegistry> observations) {
+    return new Monitor(meters, observations);
+  }
+
+  @Configuration(proxyBeanMethods = false)
+  @ConditionalOnClass(ConditionalOnAvailableEndpoint.class)
+  @EnableConfigurationProperties(EndpointProperties.class)
+  static class WithActuator {
+    @Bean
+    @ConditionalOnAvailableEndpoint(exposure = EndpointExposure.WEB)
+    StampedeEndpoint stampedeEndpoint(
+        Monitor monitor,
+        EndpointProperties properties,
+        ObjectProvider<SanitizingFunction> sanitizers) {
+      Sanitizer sanitizer = new Sanitizer(sanitizers.orderedStream().toList());
+      return new StampedeEndpoint(
+          monitor, new KeyPrivacy(properties.showKeys(), properties.roles(), sanitizer));
+    }
+  }
+}

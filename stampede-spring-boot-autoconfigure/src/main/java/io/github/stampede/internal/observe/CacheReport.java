@@ -1,0 +1,59 @@
+package io.github.stampede.internal.observe;
+
+import io.github.stampede.internal.engine.Engine;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.springframework.boot.actuate.endpoint.OperationResponseBody;
+
+/**
+ * The endpoint's answer about one cache on this node.
+ *
+ * @param switchedOff by the fleet's kill switch, as opposed to the cache's own setting
+ */
+record CacheReport(
+    boolean enabled,
+    boolean switchedOff,
+    List<Advice> advice,
+    List<HotKey> hottestKeys,
+    List<Load> loadsInFlight,
+    int waiters,
+    int queuedLoads,
+    long localSize,
+    CounterReport counters,
+    Map<String, SettingReport> policy)
+    implements OperationResponseBody {
+  private static final int MOST_KEYS = 10;
+  private static final int MOST_LOADS = 100;
+
+  record HotKey(String key, long readsPerSecond) {}
+
+  record Load(String key, String cause, long runningMillis, int waiters) {
+    static Load of(Engine.RunningLoad load, KeyPrivacy.View view) {
+      return new Load(
+          view.key(load.key()),
+          Labels.of(load.cause()),
+          load.runningFor().toMillis(),
+          load.waiters());
+    }
+  }
+
+  static CacheReport of(ObservedCache cache, KeyPrivacy.View view) {
+    return new CacheReport(
+        cache.region().isEnabled(),
+        cache.engine().switches().isOff(cache.name()),
+        Advice.on(cache),
+        cache.hottest(MOST_KEYS).stream()
+            .map(hot -> new HotKey(view.key(hot.key()), hot.readsPerSecond()))
+            .toList(),
+        cache.engine().runningLoads(cache.region()).stream()
+            .limit(MOST_LOADS)
+            .map(load -> Load.of(load, view))
+            .toList(),
+        cache.waiters(),
+        cache.region().queuedLoads(),
+        cache.region().local().size(),
+        CounterReport.of(cache.statistics()),
+        SettingReport.byName(cache.managed().settings().describe()));
+  }
+}

@@ -1,0 +1,10 @@
+package io.github.stampede.internal.observe;
+
+import org.springframework.boot.WebApplicationType;
+
+class MvcEndpointTest extends EndpointContract {
+  @Override
+  WebApplicationType type() {
+    return WebApplicationType.SERVLET;
+  }
+}
