@@ -358,7 +358,7 @@ final class Read {
       answer(null, Answer.Source.NONE, 0); // The rest of its batch is still good.
     } else {
       endWaiting();
-      request.region().events().failed();
+      callerEvents().failed();
       call.fail(new LoadFailure(thrown));
     }
   }
@@ -368,7 +368,7 @@ final class Read {
       serve();
     } else {
       endWaiting();
-      request.region().events().overloaded();
+      callerEvents().overloaded();
       call.fail(
           new StampedeOverloadException(
               "Cache '%s' is overloaded: %s, and there is no stale value. Make the load faster, raise that limit, or set stale-if-error."
@@ -465,6 +465,11 @@ final class Read {
     if (failure != null) {
       storeFailure = failure;
     }
+  }
+
+  /** Warming has no caller, so its failures are no results. */
+  private CacheEvents callerEvents() {
+    return request.kind() == Request.Kind.WARM ? CacheEvents.NONE : request.region().events();
   }
 
   private void endWaiting() {
