@@ -14,7 +14,8 @@ final class AuditLog {
   private static final Logger log = LoggerFactory.getLogger(AuditLog.class);
 
   /** What could end a line or a quotation, or steer a terminal. */
-  private static final Pattern UNSAFE = Pattern.compile("[\"\\\\\\p{Cc}\\p{Cf}\\p{Cs}\\p{Zl}\\p{Zp}]");
+  private static final Pattern UNSAFE =
+      Pattern.compile("[\"\\\\\\p{Cc}\\p{Cf}\\p{Cs}\\p{Zl}\\p{Zp}]");
 
   private final KeyPrivacy.View view;
 

@@ -1,7 +1,6 @@
 package io.github.stampede.internal.observe;
 
 import io.github.stampede.internal.engine.Engine;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;

@@ -9,7 +9,11 @@ import org.springframework.boot.actuate.endpoint.OperationResponseBody;
 /** The endpoint's answer about all caches. */
 record Overview(Map<String, Manager> cacheManagers) implements OperationResponseBody {
 
-  record Manager(boolean breakerOpen, int replayBacklog, Map<String, SettingReport> settings, Map<String, CacheReport> caches) {}
+  record Manager(
+      boolean breakerOpen,
+      int replayBacklog,
+      Map<String, SettingReport> settings,
+      Map<String, CacheReport> caches) {}
 
   static Overview of(List<ObservedManager> managers, KeyPrivacy.View view) {
     Map<String, Manager> reports = new LinkedHashMap<>();
@@ -17,7 +21,13 @@ record Overview(Map<String, Manager> cacheManagers) implements OperationResponse
       Map<String, CacheReport> caches = new LinkedHashMap<>();
       manager.caches().forEach(cache -> caches.put(cache.name(), CacheReport.of(cache, view)));
       Engine engine = manager.assembly().engine();
-      reports.put(manager.name(), new Manager(engine.isDegraded(), engine.backlog(), SettingReport.byName(manager.assembly().settings().describe()), caches));
+      reports.put(
+          manager.name(),
+          new Manager(
+              engine.isDegraded(),
+              engine.backlog(),
+              SettingReport.byName(manager.assembly().settings().describe()),
+              caches));
     }
     return new Overview(reports);
   }

@@ -107,7 +107,8 @@ class AdviceTest {
         .run(
             context -> {
               Reads reads = Reads.of(context.getBean(CacheManager.class), "products");
-              ObservedCache cache = context.getBean(Monitor.class).managers().get(0).caches().get(0);
+              ObservedCache cache =
+                  context.getBean(Monitor.class).managers().get(0).caches().get(0);
               test.accept(reads, () -> Advice.on(cache));
             });
   }

@@ -249,10 +249,5 @@ class CountersTest {
     public CompletableFuture<Boolean> mightExist(Key key) {
       return CompletableFuture.completedFuture(!key.text().equals("filtered"));
     }
-
-    @Override
-    public CompletableFuture<Boolean> learn(Key key) {
-      return CompletableFuture.completedFuture(true);
-    }
   }
 }

@@ -48,8 +48,8 @@ class EndpointAccessTest {
 
   @ParameterizedTest
   @CsvSource({
-    "management.endpoints.web.exposure.include=health, management.endpoint.stampede.access=unrestricted",
-    "management.endpoints.web.exposure.include=*, management.endpoint.stampede.access=none"
+    "management.endpoints.web.exposure.include=health, management.endpoint.stampede.access=UNRESTRICTED",
+    "management.endpoints.web.exposure.include=*, management.endpoint.stampede.access=NONE"
   })
   void itDoesNotExistUnlessExposedAndAllowed(String exposure, String access) {
     Applications.observed(Contexts.inMemory())
@@ -70,7 +70,9 @@ class EndpointAccessTest {
               StampedeEndpoint endpoint = context.getBean(StampedeEndpoint.class);
 
               assertThat(List.of(SecurityContext.NONE, new User("SALES"), new User("OPS")))
-                  .map(caller -> (CacheReport) endpoint.describe(caller, null, "users", null).getBody())
+                  .map(
+                      caller ->
+                          (CacheReport) endpoint.describe(caller, null, "users", null).getBody())
                   .map(report -> report.hottestKeys().get(0).key())
                   .containsExactly("******", "******", "alice");
             });

@@ -64,7 +64,8 @@ class MetersTest {
             "spring.cache.cache-names=products", "management.metrics.tags.application=shop")
         .run(
             context -> {
-              Reads first = Reads.of(context.getBean("cacheManager", CacheManager.class), "products");
+              Reads first =
+                  Reads.of(context.getBean("cacheManager", CacheManager.class), "products");
               Reads second =
                   Reads.of(context.getBean("sessionCacheManager", CacheManager.class), "products");
               first.peek("k");
@@ -104,7 +105,8 @@ class MetersTest {
               leader.join();
               others.forEach(CompletableFuture::join);
 
-              assertThat(List.of("waiters", "loads.queued", "loads.running", "local.size", "enabled"))
+              assertThat(
+                      List.of("waiters", "loads.queued", "loads.running", "local.size", "enabled"))
                   .map(meters::gauge)
                   .containsExactly(0L, 0L, 0L, 2L, 1L);
               reads.engine().switches().switchOff("products").join();
@@ -146,10 +148,12 @@ class MetersTest {
         .withUserConfiguration(RemadeManager.class)
         .run(
             context -> {
-              try (StampedeCacheManager old = context.getBean("remade", StampedeCacheManager.class)) {
+              try (StampedeCacheManager old =
+                  context.getBean("remade", StampedeCacheManager.class)) {
                 Reads.of(old, "products").put("k", "value");
               }
-              try (StampedeCacheManager now = context.getBean("remade", StampedeCacheManager.class)) {
+              try (StampedeCacheManager now =
+                  context.getBean("remade", StampedeCacheManager.class)) {
                 Reads.of(now, "products").evict("k");
                 assertThat(new Readings(context.getBean(MeterRegistry.class), "products").counts())
                     .containsOnlyKeys("cache.evictions");

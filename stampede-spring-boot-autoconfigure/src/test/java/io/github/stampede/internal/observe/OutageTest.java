@@ -32,12 +32,15 @@ class OutageTest {
       reads.get("k", () -> "again");
       Reply eviction = app.post("action", "evict", "cache", "products", "key", "k");
 
-      assertThat(List.of(app.get("health"), app.get("health/readiness"), app.get("health/liveness")))
+      assertThat(
+              List.of(app.get("health"), app.get("health/readiness"), app.get("health/liveness")))
           .allSatisfy(reply -> assertThat(reply.status()).isEqualTo(200))
           .allSatisfy(reply -> assertThat(reply.text("/status")).isEqualTo("UP"));
       assertThat(app.get("health/stampede").status()).isEqualTo(200);
-      assertThat(app.get("health/stampede").text("/details/cacheManager/replayBacklog")).isEqualTo("1");
-      assertThat(app.get("stampede").text("/cacheManagers/cacheManager/breakerOpen")).isEqualTo("true");
+      assertThat(app.get("health/stampede").text("/details/cacheManager/replayBacklog"))
+          .isEqualTo("1");
+      assertThat(app.get("stampede").text("/cacheManagers/cacheManager/breakerOpen"))
+          .isEqualTo("true");
       assertThat(eviction.status()).isEqualTo(503);
       assertThat(eviction.text("/message")).contains("replay");
       assertThat(app.get("stampede/products", "key", "k").status()).isEqualTo(503);
@@ -50,7 +53,9 @@ class OutageTest {
 
       redis.restart();
       awaitStatus(app, "UP");
-      await().atMost(PATIENCE).until(() -> registry.get("stampede.replay.backlog").gauge().value() == 0);
+      await()
+          .atMost(PATIENCE)
+          .until(() -> registry.get("stampede.replay.backlog").gauge().value() == 0);
     }
   }
 

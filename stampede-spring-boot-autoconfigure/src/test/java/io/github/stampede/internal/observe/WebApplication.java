@@ -20,6 +20,10 @@ import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.autoconfigure.data.redis.RedisRepositoriesAutoConfiguration;
 import org.springframework.boot.autoconfigure.jdbc.DataSourceAutoConfiguration;
+import org.springframework.boot.autoconfigure.security.reactive.ReactiveSecurityAutoConfiguration;
+import org.springframework.boot.autoconfigure.security.reactive.ReactiveUserDetailsServiceAutoConfiguration;
+import org.springframework.boot.autoconfigure.security.servlet.SecurityAutoConfiguration;
+import org.springframework.boot.autoconfigure.security.servlet.UserDetailsServiceAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.cache.CacheManager;
 import org.springframework.context.ConfigurableApplicationContext;
@@ -87,7 +91,8 @@ record WebApplication(ConfigurableApplicationContext context) implements AutoClo
   }
 
   Reply send(HttpRequest.Builder request) throws IOException, InterruptedException {
-    HttpResponse<String> response = HTTP.send(request.build(), HttpResponse.BodyHandlers.ofString());
+    HttpResponse<String> response =
+        HTTP.send(request.build(), HttpResponse.BodyHandlers.ofString());
     return new Reply(
         response.statusCode(),
         response.headers().firstValue("Content-Type").orElse(""),
@@ -116,6 +121,13 @@ record WebApplication(ConfigurableApplicationContext context) implements AutoClo
   }
 
   @EnableAutoConfiguration(
-      exclude = {DataSourceAutoConfiguration.class, RedisRepositoriesAutoConfiguration.class})
+      exclude = {
+        DataSourceAutoConfiguration.class,
+        RedisRepositoriesAutoConfiguration.class,
+        SecurityAutoConfiguration.class,
+        UserDetailsServiceAutoConfiguration.class,
+        ReactiveSecurityAutoConfiguration.class,
+        ReactiveUserDetailsServiceAutoConfiguration.class
+      })
   static class Everything {}
 }
