@@ -79,6 +79,11 @@ public final class Transaction {
     synchronized (this) {
       keys.replaceAll((key, change) -> new Change(change.region(), null, true));
     }
+    dropLoads();
+  }
+
+  /** Frees the leases of what was loaded so far, which will not be stored. */
+  public void dropLoads() {
     takeLoads().forEach(Lead::discard);
   }
 
