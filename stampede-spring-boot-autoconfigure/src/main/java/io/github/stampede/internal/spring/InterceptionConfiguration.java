@@ -1,10 +1,68 @@
 package io.github.stampede.internal.spring;
 
+import io.github.stampede.internal.spring.transaction.TransactionStarts;
+import java.util.List;
+import org.springframework.aop.Advisor;
+import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.config.BeanDefinition;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Role;
 
-/** The advisors, post-processors and listeners behind the annotations. */
+/** The advisors and post-processors behind the annotations. */
 @Configuration(proxyBeanMethods = false)
 @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-public class InterceptionConfiguration {}
+public class InterceptionConfiguration {
+  InterceptionConfiguration() {}
+
+  @Bean
+  @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+  static SpringAdvisorAdapter stampedeSpringAdvisorAdapter(BeanFactory beans) {
+    return new SpringAdvisorAdapter(beans);
+  }
+
+  @Bean
+  @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+  static TransactionStarts stampedeTransactionStarts() {
+    return new TransactionStarts();
+  }
+
+  @Bean
+  @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+  static TagTargets stampedeTagTargets() {
+    return new TagTargets();
+  }
+
+  @Bean
+  @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+  static Interception stampedeInterception(ConfigurableListableBeanFactory beans, TagTargets tags) {
+    return new Interception(beans, tags);
+  }
+
+  @Bean
+  @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+  static Advisor stampedeEvictAdvisor(Interception interception) {
+    return new EvictAdvice(interception).advisor(SpringAdvisorAdapter.ORDER + 1);
+  }
+
+  /** Inside the advice that evicts, so that an eviction happens on a hit too. */
+  @Bean
+  @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+  static Advisor stampedeCacheableAdvisor(Interception interception) {
+    return new CacheableAdvice(interception).advisor(SpringAdvisorAdapter.ORDER + 2);
+  }
+
+  @Bean
+  @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+  static StartupScan stampedeStartupScan(
+      ConfigurableListableBeanFactory beans,
+      Interception interception,
+      SpringAdvisorAdapter springs) {
+    return new StartupScan(
+        beans,
+        interception,
+        List.of(new EvictAdvice(interception), new CacheableAdvice(interception)),
+        springs);
+  }
+}

@@ -1,22 +1,93 @@
 package io.github.stampede.internal.spring;
 
 import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.engine.Transaction;
+import io.github.stampede.internal.engine.Written;
+import io.github.stampede.internal.spring.caller.Application;
+import io.github.stampede.internal.spring.caller.Caller;
+import io.github.stampede.internal.spring.transaction.TransactionScope;
+import io.github.stampede.internal.store.StoreException;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 
 /** What the caches of one manager share. */
 public final class SpringSupport {
+  private static final int TAGS_AT_ONCE = 1000;
+
   private final Engine engine;
+  private final Application application;
 
-  private SpringSupport(Engine engine) {
+  private SpringSupport(Engine engine, Application application) {
     this.engine = engine;
+    this.application = application;
   }
 
+  /**
+   * Creates the support of a manager.
+   *
+   * @param beans null for a manager outside any application context
+   */
   public static SpringSupport create(Engine engine, @Nullable BeanFactory beans) {
-    return new SpringSupport(engine);
+    BeanFactory known = beans == null ? new DefaultListableBeanFactory() : beans;
+    SpringSupport support = new SpringSupport(engine, new Application(known));
+    known.getBeanProvider(TagTargets.class).ifAvailable(targets -> targets.add(support));
+    return support;
   }
 
+  /** Evicts a tag now, or when this thread's transaction ends. */
   public void evictTag(String tag) {
-    engine.writes().evictTag(tag).join();
+    evictTags(caller(), Tags.of(Collections.singleton(tag), "evictTag"));
+  }
+
+  Application application() {
+    return application;
+  }
+
+  Caller caller() {
+    return Caller.blocking(application);
+  }
+
+  /** An error handler is told of no failure here, since it must be given a cache. */
+  CompletableFuture<Boolean> evictTags(Caller caller, List<String> tags) {
+    return write(
+        caller,
+        transaction -> tags.forEach(transaction::evictTag),
+        () -> evictFrom(0, tags),
+        failure -> {});
+  }
+
+  /** Leaves a write to the caller's transaction if there is one, and otherwise sends it. */
+  CompletableFuture<Boolean> write(
+      Caller caller,
+      Consumer<Transaction> later,
+      Supplier<CompletableFuture<Written>> now,
+      Consumer<StoreException> onFailure) {
+    return defer(caller, later, onFailure)
+        ? CompletableFuture.completedFuture(false)
+        : caller.await(engine, now.get(), onFailure);
+  }
+
+  /** Leaves a write to the caller's transaction, and says whether there is one to take it. */
+  boolean defer(Caller caller, Consumer<Transaction> write, Consumer<StoreException> onFailure) {
+    TransactionScope transaction = caller.transaction();
+    return transaction != null && transaction.defer(engine, write, onFailure);
+  }
+
+  /** Sends a burst at a time, so that the last tag does not time out behind the others. */
+  private CompletableFuture<Written> evictFrom(int from, List<String> tags) {
+    if (from >= tags.size()) {
+      return CompletableFuture.completedFuture(new Written(false, null));
+    }
+    return CompletableFuture.allOf(
+            tags.subList(from, Math.min(tags.size(), from + TAGS_AT_ONCE)).stream()
+                .map(engine.writes()::evictTag)
+                .toArray(CompletableFuture<?>[]::new))
+        .thenCompose(done -> evictFrom(from + TAGS_AT_ONCE, tags));
   }
 }

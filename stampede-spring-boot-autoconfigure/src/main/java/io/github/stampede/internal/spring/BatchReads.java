@@ -1,0 +1,167 @@
+package io.github.stampede.internal.spring;
+
+import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.engine.Loaded;
+import io.github.stampede.internal.spring.caller.Application;
+import io.github.stampede.internal.spring.caller.Caller;
+import io.github.stampede.internal.spring.caller.Loader;
+import io.github.stampede.internal.spring.caller.Style;
+import io.github.stampede.internal.spring.expression.Root;
+import io.github.stampede.internal.spring.expression.Variables;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.function.BooleanSupplier;
+import org.aopalliance.intercept.MethodInterceptor;
+import org.aopalliance.intercept.MethodInvocation;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
+
+/** The advice of a method that loads many ids. */
+final class BatchReads implements MethodInterceptor {
+  private final CachedMethod method;
+  private final BatchShape shape;
+  private final ReadRule rule;
+  private final Application application;
+  private final BackgroundCalls background;
+
+  BatchReads(CachedMethod method, BatchShape shape, ReadRule rule, Application application) {
+    this.method = method;
+    this.shape = shape;
+    this.rule = rule;
+    this.application = application;
+    this.background = new BackgroundCalls(method);
+  }
+
+  @Override
+  public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
+    Root root = rule.begin(invocation);
+    if (!rule.operation().applies(root, Variables.NONE)) {
+      return invocation.proceed();
+    }
+    Set<Object> ids = Batch.distinct(shape.idsIn(invocation.getArguments()), method);
+    Cache cache = cacheOf(root);
+    Style.Work work =
+        cache instanceof EngineCache ours
+            ? new Lookup(invocation, root, rule.readerOf(ours), ids)
+            : caller -> plainLookup(caller, invocation, root, ids);
+    return method.style().run(application, work);
+  }
+
+  private Cache cacheOf(Root root) {
+    if (root.getCaches().size() != 1) {
+      throw new IllegalStateException(
+          method + " was resolved to several caches. Give a batch method exactly one.");
+    }
+    return root.getCaches().get(0);
+  }
+
+  private Object keyOf(MethodInvocation invocation, Root root, Object id) {
+    Root asked =
+        rule.operation().hasKeyExpression()
+            ? root
+            : method.root(invocation, shape.with(invocation.getArguments(), id), root.getCaches());
+    return rule.operation().key(asked, new Variables(id, null));
+  }
+
+  private List<Loaded> judge(Root root, List<Object> ids, @Nullable Object result) {
+    Map<?, ?> found = result == null ? Map.of() : (Map<?, ?>) result;
+    return ids.stream().map(id -> rule.judge(root, new Variables(id, found.get(id)))).toList();
+  }
+
+  /** A batch on another manager's cache, an id at a time. */
+  private CompletableFuture<@Nullable Object> plainLookup(
+      Caller caller, MethodInvocation invocation, Root root, Set<Object> ids) throws Throwable {
+    Cache cache = cacheOf(root);
+    Map<Object, @Nullable Object> values = new LinkedHashMap<>();
+    Map<Object, Object> missingKeys = new LinkedHashMap<>();
+    for (Object id : ids) {
+      Object key = keyOf(invocation, root, id);
+      Cache.ValueWrapper cached = cache.get(key);
+      values.put(id, cached == null ? null : cached.get());
+      if (cached == null) {
+        missingKeys.put(id, key);
+      }
+    }
+    List<Object> missing = List.copyOf(missingKeys.keySet());
+    CompletableFuture<@Nullable Object> loaded =
+        missing.isEmpty()
+            ? CompletableFuture.completedFuture(null)
+            : caller.valueOf(
+                CachedMethod.proceed(
+                    invocation, shape.withIds(invocation.getArguments(), missing)));
+    return loaded.thenApply(
+        result -> {
+          Iterator<Loaded> results = judge(root, missing, result).iterator();
+          missingKeys.forEach(
+              (id, key) -> {
+                Loaded one = results.next();
+                values.put(id, one.value());
+                if (one instanceof Loaded.Value && one.value() != null) {
+                  cache.put(key, one.value());
+                }
+              });
+          values.values().removeIf(Objects::isNull);
+          return values;
+        });
+  }
+
+  /** One call. */
+  private final class Lookup implements Style.Work, Loader {
+    private final MethodInvocation invocation;
+    private final Root root;
+    private final Reader reader;
+    private final Batch<Object> batch;
+
+    Lookup(MethodInvocation invocation, Root root, Reader reader, Set<Object> ids) {
+      this.invocation = invocation;
+      this.root = root;
+      this.reader = reader;
+      this.batch = new Batch<>(reader, ids, this::subjectOf, method);
+    }
+
+    @Override
+    public CompletableFuture<@Nullable Object> start(Caller caller) {
+      return batch.get(caller, this).thenApply(values -> values);
+    }
+
+    @Override
+    public CompletionStage<List<Loaded>> load(Caller caller, List<Subject> subjects)
+        throws Throwable {
+      List<Object> ids = batch.idsOf(subjects);
+      return caller
+          .valueOf(CachedMethod.proceed(invocation, argumentsFor(ids)))
+          .thenApply(result -> judge(root, ids, result));
+    }
+
+    @Override
+    public @Nullable Loader inBackground() {
+      return background.areAllowedFor(reader) ? this::refresh : null;
+    }
+
+    private CompletionStage<List<Loaded>> refresh(Caller caller, List<Subject> subjects)
+        throws Throwable {
+      List<Object> ids = batch.idsOf(subjects);
+      BooleanSupplier sameKeys =
+          () ->
+              rule.begin(invocation).getCaches().equals(root.getCaches())
+                  && ids.stream().map(this::subjectOf).toList().equals(subjects);
+      return caller
+          .valueOf(background.proceed(invocation, argumentsFor(ids), sameKeys))
+          .thenApply(result -> judge(root, ids, result));
+    }
+
+    private Object[] argumentsFor(List<Object> ids) {
+      return shape.withIds(invocation.getArguments(), ids);
+    }
+
+    private Subject subjectOf(Object id) {
+      return rule.subject(reader, keyOf(invocation, root, id), root, new Variables(id, null));
+    }
+  }
+}

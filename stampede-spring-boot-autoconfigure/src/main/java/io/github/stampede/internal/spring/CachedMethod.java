@@ -1,0 +1,85 @@
+package io.github.stampede.internal.spring;
+
+import io.github.stampede.internal.spring.caller.Style;
+import io.github.stampede.internal.spring.expression.Root;
+import io.github.stampede.internal.spring.expression.Signature;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Future;
+import org.aopalliance.intercept.MethodInvocation;
+import org.jspecify.annotations.Nullable;
+import org.springframework.aop.ProxyMethodInvocation;
+import org.springframework.aop.interceptor.ExposeInvocationInterceptor;
+import org.springframework.cache.Cache;
+import org.springframework.core.KotlinDetector;
+import org.springframework.core.ReactiveAdapterRegistry;
+import org.springframework.core.ResolvableType;
+
+/**
+ * An annotated method.
+ *
+ * @param returned its return type, with the generics that its class fills in
+ */
+record CachedMethod(Signature signature, ResolvableType returned, Style style) {
+  /**
+   * Describes a method.
+   *
+   * @param beanClass the class of the object that is called, which may itself be a proxy
+   */
+  static CachedMethod of(Method method, Class<?> beanClass, Class<?> targetClass) {
+    Signature signature = Signature.of(method, targetClass);
+    ResolvableType returned = ResolvableType.forMethodReturnType(signature.specific(), targetClass);
+    if (Proxy.isProxyClass(beanClass) && method.getDeclaringClass().isInterface()) {
+      // Only the proxy of a repository knows which entity its shared implementation serves.
+      ResolvableType declared = ResolvableType.forMethodReturnType(method, beanClass);
+      returned = declared.hasUnresolvableGenerics() ? returned : declared;
+    }
+    return new CachedMethod(signature, returned, Style.of(returned.toClass()));
+  }
+
+  ResolvableType valueType() {
+    ResolvableType type = style.valueType(returned);
+    return type.resolve() == null || type.toClass() == void.class
+        ? ResolvableType.forClass(Object.class)
+        : type;
+  }
+
+  /** Whether it can have no null result. */
+  boolean returnsPrimitive() {
+    return returned.toClass().isPrimitive() && returned.toClass() != void.class;
+  }
+
+  /** Whether it delivers its value later, in a way that no {@link Style} covers. */
+  boolean hasUnknownStyle() {
+    return KotlinDetector.isSuspendingFunction(signature.specific())
+        || (style.isBlocking()
+            && (Future.class.isAssignableFrom(returned.toClass())
+                || CompletionStage.class.isAssignableFrom(returned.toClass())
+                || ReactiveAdapterRegistry.getSharedInstance().getAdapter(returned.toClass())
+                    != null));
+  }
+
+  Root root(MethodInvocation invocation, Object[] arguments, List<Cache> caches) {
+    return new Root(
+        signature,
+        Objects.requireNonNull(invocation.getThis()),
+        signature.flatten(arguments),
+        caches);
+  }
+
+  /** Runs the rest of the advice chain. This works on any thread, and any number of times. */
+  static @Nullable Object proceed(MethodInvocation invocation, Object[] arguments)
+      throws Throwable {
+    // AspectJ advice further in looks for the invocation on its thread.
+    return ExposeInvocationInterceptor.INSTANCE.invoke(
+        ((ProxyMethodInvocation) invocation).invocableClone(arguments.clone()));
+  }
+
+  @Override
+  public String toString() {
+    return signature.toString();
+  }
+}

@@ -1,0 +1,127 @@
+package io.github.stampede.internal.spring;
+
+import io.github.stampede.StampedeEvict;
+import io.github.stampede.internal.spring.caller.Application;
+import io.github.stampede.internal.spring.caller.Caller;
+import io.github.stampede.internal.spring.expression.MethodExpression;
+import io.github.stampede.internal.spring.expression.Root;
+import io.github.stampede.internal.spring.expression.Signature;
+import io.github.stampede.internal.spring.expression.Variables;
+import java.lang.annotation.Annotation;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import org.aopalliance.intercept.MethodInterceptor;
+import org.aopalliance.intercept.MethodInvocation;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
+import org.springframework.cache.interceptor.CacheEvictOperation;
+import org.springframework.util.ObjectUtils;
+
+/** The advice of {@link StampedeEvict}. */
+final class EvictAdvice extends OwnAdvice {
+  private final Interception interception;
+
+  EvictAdvice(Interception interception) {
+    this.interception = interception;
+  }
+
+  /** An eviction during start-up matters as much as any, since other nodes are running. */
+  @Override
+  boolean isReady() {
+    return true;
+  }
+
+  @Override
+  @Nullable Annotation annotationOf(Signature signature) {
+    return Annotations.find(signature, StampedeEvict.class);
+  }
+
+  @Override
+  MethodInterceptor read(CachedMethod method, Annotation found) {
+    StampedeEvict annotation = (StampedeEvict) found;
+    String result = MethodExpression.RESULT;
+    Attributes attributes = new Attributes(method, interception);
+    Attributes.require(
+        annotation.tags().length > 0 || !annotation.keys().isBlank(),
+        "It evicts nothing. Give it tags or keys.");
+    Attributes.require(
+        annotation.cacheNames().length == 0 || !annotation.keys().isBlank(),
+        "It names a cache but no keys, and tags span all caches. Remove cacheNames, or add keys.");
+    Operation keys = null;
+    if (!annotation.keys().isBlank()) {
+      CacheEvictOperation.Builder builder = new CacheEvictOperation.Builder();
+      builder.setCacheNames(annotation.cacheNames());
+      builder.setKey(attributes.checked("keys", annotation.keys(), result));
+      keys = attributes.operation(builder);
+    }
+    return new Eviction(
+        method,
+        interception.parseIfAny(
+            attributes.checked("condition", annotation.condition(), result), method),
+        keys,
+        attributes.tags(annotation.tags(), result),
+        interception.allTagTargets(),
+        interception.application());
+  }
+
+  private record Eviction(
+      CachedMethod method,
+      @Nullable MethodExpression condition,
+      @Nullable Operation keys,
+      List<MethodExpression> tags,
+      TagTargets tagTargets,
+      Application application)
+      implements MethodInterceptor {
+    @Override
+    public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
+      Root root =
+          keys == null
+              ? method.root(invocation, invocation.getArguments(), List.of())
+              : keys.begin(invocation);
+      Change change = (caller, result) -> evict(caller, root, Variables.ofResult(result));
+      return new Changes(List.of(), List.of(), List.of(change))
+          .around(method.style(), application, invocation::proceed);
+    }
+
+    private CompletableFuture<?> evict(Caller caller, Root root, Variables variables) {
+      if (condition != null && !condition.isTrue(root, variables)) {
+        return CompletableFuture.completedFuture(null);
+      }
+      List<CompletableFuture<?>> sent = new ArrayList<>();
+      if (keys != null) {
+        List<?> evicted = listOf(keys.key(root, variables));
+        for (Cache cache : root.getCaches()) {
+          if (cache instanceof EngineCache ours) {
+            sent.add(new Writer(ours, caller).evictAll(evicted));
+          } else {
+            evicted.forEach(cache::evict);
+          }
+        }
+      }
+      sent.add(
+          tagTargets.evict(
+              caller,
+              Tags.of(tags.stream().map(tag -> tag.value(root, variables)).toList(), method)));
+      return CompletableFuture.allOf(sent.toArray(CompletableFuture<?>[]::new));
+    }
+
+    /** The method has written by now, so a null, which has no entry, must not stop the rest. */
+    private List<?> listOf(Object given) {
+      List<Object> listed = new ArrayList<>();
+      if (given instanceof Iterable<?> many) {
+        many.forEach(listed::add);
+      } else if (given.getClass().isArray()) {
+        Collections.addAll(listed, ObjectUtils.toObjectArray(given));
+      } else {
+        throw new IllegalArgumentException(
+            "The keys of %s gave a %s, and must give a collection or an array. For one key use @CacheEvict."
+                .formatted(method, given.getClass().getTypeName()));
+      }
+      listed.removeIf(Objects::isNull);
+      return listed;
+    }
+  }
+}

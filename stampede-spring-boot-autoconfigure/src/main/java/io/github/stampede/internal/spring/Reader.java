@@ -1,0 +1,63 @@
+package io.github.stampede.internal.spring;
+
+import io.github.stampede.internal.core.Codec;
+import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.Request;
+import io.github.stampede.internal.spring.caller.Caller;
+import io.github.stampede.internal.spring.caller.Loader;
+import io.github.stampede.internal.store.StoreException;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads one cache as one type, under one policy.
+ *
+ * @param refresh who refreshes; never {@code BY_ANNOTATION}
+ */
+record Reader(EngineCache cache, Policy policy, Codec codec, Policy.Refresh refresh) {
+  /** A reader under the cache's own policy, whose callers refresh unless that says otherwise. */
+  static Reader of(EngineCache cache, Codec codec) {
+    return of(cache, cache.parts().region().policy(), codec, Policy.Refresh.CALLER);
+  }
+
+  static Reader of(EngineCache cache, Policy policy, Codec codec, Policy.Refresh byDefault) {
+    return new Reader(
+        cache,
+        policy,
+        codec,
+        policy.refresh() == Policy.Refresh.BY_ANNOTATION ? byDefault : policy.refresh());
+  }
+
+  boolean refreshesInBackground() {
+    return refresh == Policy.Refresh.BACKGROUND;
+  }
+
+  /** Asks for one subject, whose key the user knows as {@code key}. */
+  CompletableFuture<Answer> ask(
+      Caller caller, Request.Kind kind, @Nullable Loader loader, Subject subject, Object key) {
+    return caller
+        .ask(cache.parts().engine(), request(caller, kind, loader), subject)
+        .thenApply(answer -> reported(caller, answer, key));
+  }
+
+  CompletableFuture<List<Answer>> askAll(Caller caller, Loader loader, List<Subject> subjects) {
+    return caller.askAll(
+        cache.parts().engine(), request(caller, Request.Kind.GET, loader), subjects);
+  }
+
+  /** Tells the application if the store failed on the way to an answer. */
+  Answer reported(Caller caller, Answer answer, Object key) {
+    StoreException failure = answer.storeFailure();
+    if (failure != null) {
+      caller.application().report(handler -> handler.handleCacheGetError(failure, cache, key));
+    }
+    return answer;
+  }
+
+  private Request request(Caller caller, Request.Kind kind, @Nullable Loader loader) {
+    return caller.request(cache.parts().engine(), cache.parts().region(), policy, kind, loader);
+  }
+}

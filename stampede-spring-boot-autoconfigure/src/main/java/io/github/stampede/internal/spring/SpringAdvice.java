@@ -1,0 +1,72 @@
+package io.github.stampede.internal.spring;
+
+import java.lang.reflect.Method;
+import java.util.Collection;
+import java.util.List;
+import java.util.Objects;
+import org.aopalliance.intercept.MethodInterceptor;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.cache.interceptor.CacheEvictOperation;
+import org.springframework.cache.interceptor.CacheInterceptor;
+import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CacheOperationSource;
+import org.springframework.cache.interceptor.CachePutOperation;
+import org.springframework.cache.interceptor.CacheableOperation;
+
+/** Takes the place of Spring's interceptor, and leaves to it whatever it cannot protect. */
+final class SpringAdvice extends MethodAdvice {
+  private static final Logger log = LoggerFactory.getLogger(SpringAdvice.class);
+
+  private final CacheInterceptor spring;
+  private final CacheOperationSource source;
+  private final Interception interception;
+
+  SpringAdvice(CacheInterceptor spring, Interception interception) {
+    this.spring = spring;
+    this.source = Objects.requireNonNull(spring.getCacheOperationSource());
+    this.interception = interception;
+  }
+
+  boolean matches(Method method, Class<?> targetClass) {
+    return source.isCandidateClass(targetClass) && !operations(method, targetClass).isEmpty();
+  }
+
+  @Override
+  boolean isReady() {
+    return interception.isStarted();
+  }
+
+  @Override
+  MethodInterceptor standIn() {
+    return spring;
+  }
+
+  @Override
+  MethodInterceptor analyse(CachedMethod method) {
+    Collection<CacheOperation> operations =
+        operations(method.signature().method(), method.signature().targetClass());
+    if (operations.isEmpty()
+        || method.hasUnknownStyle()
+        || !operations.stream().allMatch(SpringAdvice::isStandard)) {
+      return spring;
+    }
+    try {
+      return new SpringMethod(method, operations, spring, interception);
+    } catch (RuntimeException e) {
+      // An application that started before must still start. Spring fails the calls as it did.
+      log.warn("{} is not protected, as its annotation has a fault: {}", method, e.getMessage());
+      return spring;
+    }
+  }
+
+  private Collection<CacheOperation> operations(Method method, Class<?> targetClass) {
+    return Objects.requireNonNullElse(source.getCacheOperations(method, targetClass), List.of());
+  }
+
+  private static boolean isStandard(CacheOperation operation) {
+    return operation instanceof CacheableOperation
+        || operation instanceof CachePutOperation
+        || operation instanceof CacheEvictOperation;
+  }
+}

@@ -1,0 +1,123 @@
+package io.github.stampede.internal.spring;
+
+import io.github.stampede.internal.spring.caller.Application;
+import io.github.stampede.internal.spring.caller.Caller;
+import io.github.stampede.internal.spring.expression.Root;
+import io.github.stampede.internal.spring.expression.Variables;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.aopalliance.intercept.MethodInterceptor;
+import org.aopalliance.intercept.MethodInvocation;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cache.interceptor.CacheEvictOperation;
+import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.util.ObjectUtils;
+
+/** The advice of a method that has Spring's own annotations. */
+final class SpringMethod implements MethodInterceptor {
+  private final CachedMethod method;
+  private final MethodInterceptor spring;
+  private final Application application;
+  private final MethodReads reads;
+  private final List<Operation> writes = new ArrayList<>();
+
+  /**
+   * Analyses a method.
+   *
+   * @param spring takes the calls that need no protection, or can have none
+   */
+  SpringMethod(
+      CachedMethod method,
+      Collection<CacheOperation> definitions,
+      MethodInterceptor spring,
+      Interception interception) {
+    this.method = method;
+    this.spring = spring;
+    this.application = interception.application();
+    List<ReadRule> rules = new ArrayList<>();
+    for (CacheOperation definition : definitions) {
+      Operation operation = new Operation(method, definition, interception);
+      if (definition instanceof CacheableOperation) {
+        rules.add(
+            new ReadRule(method, operation, List.of(), this::readerOf, interception.tagTargets()));
+      } else {
+        writes.add(operation);
+      }
+    }
+    this.reads = new MethodReads(method, rules, application);
+  }
+
+  @Override
+  public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
+    List<Target> targets = reads.targets(invocation);
+    if (targets == null) {
+      return spring.invoke(invocation);
+    }
+    if (writes.isEmpty()) {
+      return reads.run(invocation, targets);
+    }
+    Changes changes = new Changes(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
+    for (Operation operation : writes) {
+      Root root = operation.begin(invocation);
+      if (!Operation.areOurs(root.getCaches())) {
+        return spring.invoke(invocation);
+      }
+      if (operation.definition() instanceof CacheEvictOperation eviction) {
+        (eviction.isBeforeInvocation() ? changes.early() : changes.late())
+            .add((caller, result) -> evict(operation, eviction, root, caller, result));
+      } else if (reads.isEmpty()) {
+        changes.puts().add((caller, result) -> put(operation, root, caller, result));
+      } else if (operation.mayApply(root)) {
+        return spring.invoke(invocation); // The method runs on every such call, hit or miss.
+      }
+    }
+    return changes.around(method.style(), application, () -> reads.run(invocation, targets));
+  }
+
+  private Reader readerOf(EngineCache cache) {
+    return Reader.of(cache, cache.parts().codecs().forType(method.valueType()));
+  }
+
+  private CompletableFuture<?> put(
+      Operation operation, Root root, Caller caller, @Nullable Object result) {
+    Object value = method.style().isBlocking() ? ObjectUtils.unwrapOptional(result) : result;
+    Variables variables = Variables.ofResult(value);
+    if (!operation.applies(root, variables) || operation.vetoes(root, variables)) {
+      return CompletableFuture.completedFuture(null);
+    }
+    Object key = operation.key(root, variables);
+    return inEach(root, caller, writer -> writer.put(key, value));
+  }
+
+  private static CompletableFuture<?> evict(
+      Operation operation,
+      CacheEvictOperation eviction,
+      Root root,
+      Caller caller,
+      @Nullable Object result) {
+    Variables variables = Variables.ofResult(result);
+    if (!operation.applies(root, variables)) {
+      return CompletableFuture.completedFuture(null);
+    }
+    if (eviction.isCacheWide()) {
+      return inEach(root, caller, eviction.isBeforeInvocation() ? Writer::clearNow : Writer::clear);
+    }
+    Object key = operation.key(root, variables);
+    return inEach(
+        root,
+        caller,
+        writer -> eviction.isBeforeInvocation() ? writer.evictNow(key) : writer.evict(key));
+  }
+
+  private static CompletableFuture<?> inEach(
+      Root root, Caller caller, Function<Writer, CompletableFuture<?>> write) {
+    return CompletableFuture.allOf(
+        root.getCaches().stream()
+            .map(cache -> write.apply(new Writer((EngineCache) cache, caller)))
+            .toArray(CompletableFuture<?>[]::new));
+  }
+}

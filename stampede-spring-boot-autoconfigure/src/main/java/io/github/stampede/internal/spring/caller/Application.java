@@ -1,0 +1,60 @@
+package io.github.stampede.internal.spring.caller;
+
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.cache.interceptor.CacheErrorHandler;
+import org.springframework.cache.interceptor.SimpleCacheErrorHandler;
+
+/** What calls need from the application's beans. Each part is looked up when first used. */
+public final class Application {
+  private final Supplier<Optional<CacheErrorHandler>> errorHandler;
+  private final Supplier<ThreadContexts> contexts;
+  private final Supplier<Boolean> routesByThread;
+
+  public Application(BeanFactory beans) {
+    this.errorHandler = once(() -> ownErrorHandler(beans));
+    this.contexts = once(() -> new ThreadContexts(beans));
+    this.routesByThread = once(() -> TenantRouting.isUsedIn(beans));
+  }
+
+  /** Tells the application's own error handler, if it has one. What that throws is passed on. */
+  public void report(Consumer<CacheErrorHandler> failure) {
+    errorHandler.get().ifPresent(failure);
+  }
+
+  /** Whether the data that a load sees may depend on state that only its caller's thread has. */
+  public boolean routesByThread() {
+    return routesByThread.get();
+  }
+
+  CarriedContext captureContext() {
+    return contexts.get().capture();
+  }
+
+  private static Optional<CacheErrorHandler> ownErrorHandler(BeanFactory beans) {
+    return Stream.concat(
+            beans.getBeanProvider(CacheAspectSupport.class).stream()
+                .map(CacheAspectSupport::getErrorHandler),
+            Stream.ofNullable(beans.getBeanProvider(CacheErrorHandler.class).getIfUnique()))
+        .filter(handler -> handler.getClass() != SimpleCacheErrorHandler.class)
+        .findFirst();
+  }
+
+  /** Takes no lock, as looking up a bean may wait for a thread that is itself calling a cache. */
+  private static <T> Supplier<T> once(Supplier<T> lookup) {
+    AtomicReference<T> known = new AtomicReference<>();
+    return () -> {
+      T value = known.get();
+      if (value == null) {
+        value = lookup.get();
+        known.set(value);
+      }
+      return value;
+    };
+  }
+}

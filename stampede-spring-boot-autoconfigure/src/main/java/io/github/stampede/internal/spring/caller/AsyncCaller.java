@@ -1,0 +1,122 @@
+package io.github.stampede.internal.spring.caller;
+
+import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.engine.Nesting;
+import io.github.stampede.internal.engine.Request;
+import io.github.stampede.internal.engine.Written;
+import io.github.stampede.internal.spring.transaction.TransactionScope;
+import io.github.stampede.internal.store.StoreException;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A caller that never blocks. Its loads start on the engine's threads, in its context. */
+final class AsyncCaller extends Caller {
+  private final CarriedContext context;
+  private volatile @Nullable Thread startingOn;
+  private volatile @Nullable Future<?> waitingFor;
+  private volatile boolean cancelled;
+
+  AsyncCaller(
+      Application application,
+      Unwrapper unwrapper,
+      Nesting nesting,
+      @Nullable TransactionScope transaction,
+      CarriedContext context) {
+    super(application, unwrapper, nesting, transaction);
+    this.context = context;
+  }
+
+  /**
+   * Starts the work. The future fails with the method's own exception, and cancelling it ends this
+   * caller's wait alone.
+   */
+  CompletableFuture<@Nullable Object> start(Style.Work work) throws Throwable {
+    CompletableFuture<@Nullable Object> result = new CompletableFuture<>();
+    startingOn = Thread.currentThread();
+    try {
+      work.start(this)
+          .whenComplete(
+              (value, failure) -> {
+                if (failure == null) {
+                  result.complete(value);
+                } else {
+                  result.completeExceptionally(Failures.original(failure));
+                }
+              });
+    } finally {
+      startingOn = null;
+    }
+    result.whenComplete(
+        (value, failure) -> {
+          if (result.isCancelled()) {
+            cancelled = true;
+            stopWaiting();
+          }
+        });
+    return result;
+  }
+
+  @Override
+  public CompletableFuture<Answer> ask(Engine engine, Request request, Subject subject) {
+    return askAll(engine, request, List.of(subject)).thenApply(answers -> answers.get(0));
+  }
+
+  @Override
+  public CompletableFuture<List<Answer>> askAll(
+      Engine engine, Request request, List<Subject> subjects) {
+    return waitFor(engine.getAllAsync(request, subjects));
+  }
+
+  @Override
+  public CompletableFuture<@Nullable Object> valueOf(@Nullable Object returned) {
+    CompletableFuture<@Nullable Object> value = super.valueOf(returned);
+    return unwrapper.passesOnCancellation() ? waitFor(value) : value;
+  }
+
+  @Override
+  public CompletableFuture<Boolean> await(
+      Engine engine, CompletableFuture<Written> write, Consumer<StoreException> onFailure) {
+    return write.thenApplyAsync(
+        written -> applied(written, onFailure), engine.environment()::execute);
+  }
+
+  @Override
+  Caller within(Nesting load) {
+    return new AsyncCaller(application, unwrapper, load, transaction, context);
+  }
+
+  /** On the caller's own thread the context is in place, and a decorator might clear it. */
+  @Override
+  void inContext(Runnable load) {
+    if (Thread.currentThread().equals(startingOn)) {
+      load.run();
+    } else {
+      context.run(load);
+    }
+  }
+
+  @Override
+  CarriedContext context() {
+    return context;
+  }
+
+  private <T> CompletableFuture<T> waitFor(CompletableFuture<T> step) {
+    waitingFor = step;
+    if (cancelled) {
+      stopWaiting();
+    }
+    return step;
+  }
+
+  private void stopWaiting() {
+    Future<?> pending = waitingFor;
+    if (pending != null) {
+      pending.cancel(false);
+    }
+  }
+}

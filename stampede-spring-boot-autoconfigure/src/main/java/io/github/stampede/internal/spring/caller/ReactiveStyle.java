@@ -1,0 +1,108 @@
+package io.github.stampede.internal.spring.caller;
+
+import io.github.stampede.internal.engine.Nesting;
+import io.github.stampede.internal.spring.transaction.SubscriberTransaction;
+import io.github.stampede.internal.spring.transaction.ThreadTransaction;
+import io.github.stampede.internal.spring.transaction.TransactionScope;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import org.springframework.core.ReactiveAdapter;
+import org.springframework.core.ReactiveAdapterRegistry;
+import org.springframework.core.ResolvableType;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.util.context.Context;
+import reactor.util.context.ContextView;
+
+/**
+ * Methods that return a publisher. One of many values is cached as a list. Each subscription is a
+ * call of its own, so a publisher that nobody subscribes to holds nothing.
+ */
+record ReactiveStyle(ReactiveAdapter adapter) implements Style {
+  static @Nullable Style of(Class<?> returned) {
+    ReactiveAdapter adapter = ReactiveAdapterRegistry.getSharedInstance().getAdapter(returned);
+    // A subclass of a reactive type is nothing that an adapter could return.
+    return adapter != null && adapter.getReactiveType() == returned
+        ? new ReactiveStyle(adapter)
+        : null;
+  }
+
+  @Override
+  public ResolvableType valueType(ResolvableType returned) {
+    ResolvableType element = returned.getGeneric(0);
+    return adapter.isMultiValue()
+        ? ResolvableType.forClassWithGenerics(
+            List.class, element.resolve() == null ? ResolvableType.forClass(Object.class) : element)
+        : element;
+  }
+
+  @Override
+  public Object run(Application application, Work work) {
+    Mono<Object> value = deferred(application, work);
+    return adapter.fromPublisher(
+        adapter.isMultiValue() ? value.flatMapIterable(items -> (Iterable<?>) items) : value);
+  }
+
+  /** Lets the items stream, since nothing needs to see them all. */
+  @Override
+  public Object after(Application application, Work work, @Nullable Object returned) {
+    return adapter.fromPublisher(
+        deferred(application, work).thenMany(adapter.toPublisher(returned)));
+  }
+
+  @Override
+  public boolean isLazy() {
+    return true;
+  }
+
+  private Mono<Object> deferred(Application application, Work work) {
+    CarriedContext context = application.captureContext();
+    return Mono.deferContextual(
+        subscriber -> start(callerOf(application, subscriber, context), work));
+  }
+
+  private AsyncCaller callerOf(
+      Application application, ContextView subscriber, CarriedContext context) {
+    TransactionScope reactive = SubscriberTransaction.current(subscriber);
+    return new AsyncCaller(
+        application,
+        new Subscribing(adapter, subscriber),
+        subscriber.hasKey(Nesting.class) ? subscriber.get(Nesting.class) : Nesting.current(),
+        reactive != null ? reactive : ThreadTransaction.current(),
+        context);
+  }
+
+  private static Mono<Object> start(AsyncCaller caller, Work work) {
+    try {
+      return Mono.fromFuture(caller.start(work));
+    } catch (Throwable thrown) {
+      return Mono.error(thrown);
+    }
+  }
+
+  /** Subscribes to what the method returned, in the context of the caller's subscriber. */
+  private record Subscribing(ReactiveAdapter adapter, ContextView subscriber) implements Unwrapper {
+    @Override
+    public CompletableFuture<@Nullable Object> valueOf(@Nullable Object returned, Nesting nesting) {
+      Mono<?> value =
+          adapter.isMultiValue()
+              ? Flux.from(adapter.toPublisher(returned)).collectList()
+              : Mono.from(adapter.toPublisher(returned));
+      return value
+          .cast(Object.class)
+          .contextWrite(Context.of(subscriber).put(Nesting.class, nesting))
+          .toFuture();
+    }
+
+    @Override
+    public boolean passesOnCancellation() {
+      return true;
+    }
+
+    @Override
+    public Unwrapper detached() {
+      return new Subscribing(adapter, SubscriberTransaction.outside(subscriber));
+    }
+  }
+}

@@ -1,0 +1,20 @@
+package io.github.stampede.internal.spring.caller;
+
+import io.github.stampede.internal.engine.Nesting;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** Gets at the value inside what a method returned. */
+interface Unwrapper {
+  CompletableFuture<@Nullable Object> valueOf(@Nullable Object returned, Nesting nesting);
+
+  /** Whether cancelling the value's future stops the method's work. */
+  default boolean passesOnCancellation() {
+    return false;
+  }
+
+  /** The same for work that outlives its caller. */
+  default Unwrapper detached() {
+    return this;
+  }
+}

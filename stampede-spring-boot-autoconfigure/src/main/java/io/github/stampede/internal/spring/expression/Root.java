@@ -1,0 +1,60 @@
+package io.github.stampede.internal.spring.expression;
+
+import java.lang.reflect.Method;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
+
+/** One call of a method: the {@code #root} of its expressions, with Spring's properties. */
+public final class Root {
+  private final Signature signature;
+  private final Object target;
+  private final Object[] args;
+  private final List<Cache> caches;
+
+  /**
+   * Describes a call.
+   *
+   * @param args as {@link Signature#flatten} gives them
+   */
+  public Root(Signature signature, Object target, Object[] args, List<Cache> caches) {
+    this.signature = signature;
+    this.target = target;
+    this.args = args;
+    this.caches = caches;
+  }
+
+  public List<Cache> getCaches() {
+    return caches;
+  }
+
+  public Method getMethod() {
+    return signature.method();
+  }
+
+  public String getMethodName() {
+    return signature.method().getName();
+  }
+
+  public Object[] getArgs() {
+    return args;
+  }
+
+  public Object getTarget() {
+    return target;
+  }
+
+  public Class<?> getTargetClass() {
+    return signature.targetClass();
+  }
+
+  /** A parameter's value. As in Spring, varargs are an array only if there are several. */
+  @Nullable Object argument(int position) {
+    int count = signature.specific().getParameterCount();
+    if (position == count - 1 && args.length > count) {
+      return Arrays.copyOfRange(args, position, args.length);
+    }
+    return position < args.length ? args[position] : null;
+  }
+}

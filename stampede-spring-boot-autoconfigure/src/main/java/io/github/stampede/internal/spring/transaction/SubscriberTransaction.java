@@ -1,0 +1,119 @@
+package io.github.stampede.internal.spring.transaction;
+
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.springframework.core.Ordered;
+import org.springframework.transaction.reactive.TransactionContext;
+import org.springframework.transaction.reactive.TransactionSynchronization;
+import org.springframework.transaction.reactive.TransactionSynchronizationManager;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+import reactor.util.context.Context;
+import reactor.util.context.ContextView;
+
+/**
+ * Ties a scope to a reactive transaction. Spring does not say when one began, so what it loads is
+ * never stored.
+ */
+public final class SubscriberTransaction implements TransactionSynchronization, Ordered {
+  private static final Object RESOURCE = new Object();
+
+  private final TransactionScope scope = TransactionScope.ofUnknownAge();
+  private final TransactionContext context;
+
+  private SubscriberTransaction(TransactionContext context) {
+    this.context = context;
+  }
+
+  /** The transaction that a subscriber is in, if any. */
+  public static @Nullable TransactionScope current(ContextView subscriber) {
+    if (!subscriber.hasKey(TransactionContext.class)) {
+      return null;
+    }
+    TransactionContext context = subscriber.get(TransactionContext.class);
+    // The context is not safe for threads, and one transaction may make calls side by side.
+    synchronized (context) {
+      if (context.getResources().get(RESOURCE) instanceof SubscriberTransaction bound) {
+        return bound.scope;
+      }
+      if (!context.isActualTransactionActive()) {
+        return null;
+      }
+      TransactionSynchronizationManager manager = new TransactionSynchronizationManager(context);
+      if (!manager.isSynchronizationActive()) {
+        return TransactionScope.over();
+      }
+      SubscriberTransaction transaction = new SubscriberTransaction(context);
+      manager.registerSynchronization(transaction);
+      transaction.bind();
+      return transaction.scope;
+    }
+  }
+
+  /** A subscriber's context without its transaction, for work that outlives it. */
+  public static Context outside(ContextView subscriber) {
+    Map<Object, Object> kept = new HashMap<>();
+    subscriber.forEach(
+        (key, value) -> {
+          if (!value
+              .getClass()
+              .getPackageName()
+              .equals(TransactionContext.class.getPackageName())) {
+            kept.put(key, value);
+          }
+        });
+    return Context.of(kept);
+  }
+
+  @Override
+  public int getOrder() {
+    return Ordered.HIGHEST_PRECEDENCE;
+  }
+
+  @Override
+  public Mono<Void> suspend() {
+    return Mono.fromRunnable(this::unbind);
+  }
+
+  @Override
+  public Mono<Void> resume() {
+    return Mono.fromRunnable(this::bind);
+  }
+
+  @Override
+  public Mono<Void> afterCommit() {
+    return end(TransactionScope.State.COMMITTED);
+  }
+
+  @Override
+  public Mono<Void> afterCompletion(int status) {
+    return Mono.fromRunnable(this::unbind)
+        .then(
+            end(
+                switch (status) {
+                  case STATUS_COMMITTED -> TransactionScope.State.COMMITTED;
+                  case STATUS_ROLLED_BACK -> TransactionScope.State.ROLLED_BACK;
+                  default -> TransactionScope.State.IN_DOUBT;
+                }));
+  }
+
+  private Mono<Void> end(TransactionScope.State ending) {
+    return Mono.fromFuture(() -> scope.end(ending), true)
+        .publishOn(Schedulers.parallel())
+        .doOnNext(failure -> failure.ifPresent(scope::report))
+        .then();
+  }
+
+  private void bind() {
+    synchronized (context) {
+      context.getResources().put(RESOURCE, this);
+    }
+  }
+
+  private void unbind() {
+    synchronized (context) {
+      context.getResources().remove(RESOURCE, this);
+    }
+  }
+}

@@ -1,0 +1,106 @@
+package io.github.stampede.internal.spring.transaction;
+
+import io.github.stampede.internal.engine.Transaction;
+import org.jspecify.annotations.Nullable;
+import org.springframework.core.Ordered;
+import org.springframework.transaction.TransactionDefinition;
+import org.springframework.transaction.support.TransactionSynchronization;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
+
+/** Ties a scope to a transaction that is bound to a thread. */
+public final class ThreadTransaction implements TransactionSynchronization {
+  private static final Object RESOURCE = new Object();
+
+  private final TransactionScope scope;
+  private volatile boolean completed;
+
+  private ThreadTransaction(TransactionScope scope) {
+    this.scope = scope;
+  }
+
+  /** The transaction that this thread is in, if any. */
+  public static @Nullable TransactionScope current() {
+    if (!TransactionSynchronizationManager.isActualTransactionActive()) {
+      return null;
+    }
+    // JTA may complete a transaction on another thread, which cannot unbind it from this one.
+    if (TransactionSynchronizationManager.getResource(RESOURCE) instanceof ThreadTransaction bound
+        && !bound.completed) {
+      return bound.scope;
+    }
+    if (!TransactionSynchronizationManager.isSynchronizationActive()) {
+      return TransactionScope.over();
+    }
+    // Its manager is not a bean, so nothing saw it begin.
+    Integer isolation = TransactionSynchronizationManager.getCurrentTransactionIsolationLevel();
+    return isolation != null && isolation >= TransactionDefinition.ISOLATION_REPEATABLE_READ
+        ? follow(TransactionScope.ofUnknownAge())
+        : begin();
+  }
+
+  /** Follows the transaction that this thread has just begun. */
+  static TransactionScope begin() {
+    return follow(
+        TransactionScope.beginningNow(
+            TransactionSynchronizationManager.isCurrentTransactionReadOnly()
+                ? Transaction.Access.READ_ONLY
+                : Transaction.Access.READ_WRITE));
+  }
+
+  private static TransactionScope follow(TransactionScope scope) {
+    ThreadTransaction transaction = new ThreadTransaction(scope);
+    TransactionSynchronizationManager.registerSynchronization(transaction);
+    transaction.resume();
+    return scope;
+  }
+
+  /** First, so that the application's own callbacks find the evictions done. */
+  @Override
+  public int getOrder() {
+    return Ordered.HIGHEST_PRECEDENCE;
+  }
+
+  @Override
+  public void suspend() {
+    unbind();
+    scope.suspend();
+  }
+
+  @Override
+  public void resume() {
+    TransactionSynchronizationManager.unbindResourceIfPossible(RESOURCE);
+    TransactionSynchronizationManager.bindResource(RESOURCE, this);
+  }
+
+  @Override
+  public void savepointRollback(Object savepoint) {
+    scope.doubt();
+  }
+
+  @Override
+  public void afterCommit() {
+    end(TransactionScope.State.COMMITTED);
+  }
+
+  @Override
+  public void afterCompletion(int status) {
+    completed = true;
+    unbind();
+    end(
+        switch (status) {
+          case STATUS_COMMITTED -> TransactionScope.State.COMMITTED;
+          case STATUS_ROLLED_BACK -> TransactionScope.State.ROLLED_BACK;
+          default -> TransactionScope.State.IN_DOUBT;
+        });
+  }
+
+  private void end(TransactionScope.State ending) {
+    scope.end(ending).join().ifPresent(scope::report);
+  }
+
+  private void unbind() {
+    if (equals(TransactionSynchronizationManager.getResource(RESOURCE))) {
+      TransactionSynchronizationManager.unbindResource(RESOURCE);
+    }
+  }
+}

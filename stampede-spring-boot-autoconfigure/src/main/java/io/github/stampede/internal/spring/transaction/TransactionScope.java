@@ -1,0 +1,154 @@
+package io.github.stampede.internal.spring.transaction;
+
+import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.engine.Transaction;
+import io.github.stampede.internal.store.StoreException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One of the application's transactions, as every engine that is used in it sees it. */
+public final class TransactionScope {
+  private static final Logger log = LoggerFactory.getLogger(TransactionScope.class);
+
+  /** No engine remembers evictions for so long, so none stores what such a transaction loads. */
+  private static final long UNKNOWN_AGE = Policy.LONGEST.toNanos();
+
+  private final long beganAt;
+  private final Transaction.Access access;
+  private final Map<Engine, Transaction> transactions = new LinkedHashMap<>();
+  private @Nullable Consumer<StoreException> failures;
+  private State state = State.OPEN;
+
+  /** How far a transaction has come. */
+  enum State {
+    OPEN,
+    COMMITTED,
+    ROLLED_BACK,
+    IN_DOUBT
+  }
+
+  private TransactionScope(long beganAt, Transaction.Access access) {
+    this.beganAt = beganAt;
+    this.access = access;
+  }
+
+  static TransactionScope beginningNow(Transaction.Access access) {
+    return new TransactionScope(System.nanoTime(), access);
+  }
+
+  /** A transaction whose snapshot may be older than any eviction. */
+  static TransactionScope ofUnknownAge() {
+    return new TransactionScope(System.nanoTime() - UNKNOWN_AGE, Transaction.Access.READ_WRITE);
+  }
+
+  /** The time between a transaction's end and the release of its connection. */
+  static TransactionScope over() {
+    TransactionScope scope = ofUnknownAge();
+    scope.state = State.COMMITTED;
+    return scope;
+  }
+
+  /**
+   * The transaction to read in. After the end it stores nothing: the connection is still in use,
+   * and what is written on it now may never be committed.
+   */
+  public synchronized Transaction in(Engine engine) {
+    if (state == State.OPEN) {
+      return transactions.computeIfAbsent(engine, this::begin);
+    }
+    Transaction ended = ofUnknownAge().begin(engine);
+    ended.rollBack();
+    return ended;
+  }
+
+  /**
+   * Leaves a write for the end.
+   *
+   * @param onFailure is told if the writes fail then, unless an earlier write asked to be
+   * @return false if the end has come, so that the write is due now
+   */
+  public synchronized boolean defer(
+      Engine engine, Consumer<Transaction> write, Consumer<StoreException> onFailure) {
+    if (state != State.OPEN) {
+      return false;
+    }
+    write.accept(in(engine));
+    if (failures == null) {
+      failures = onFailure;
+    }
+    return true;
+  }
+
+  public synchronized boolean isOpen() {
+    return state == State.OPEN;
+  }
+
+  /** Whether it has ended in anything but a commit. */
+  public synchronized boolean hasFailed() {
+    return state == State.ROLLED_BACK || state == State.IN_DOUBT;
+  }
+
+  /** Work was rolled back to a savepoint. */
+  void doubt() {
+    started().forEach(Transaction::doubt);
+  }
+
+  /** The code that runs in its place must not wait for leases that only a commit would free. */
+  void suspend() {
+    started().forEach(Transaction::dropLoads);
+  }
+
+  /** Ends it, unless it has ended. The future may complete on an I/O thread. */
+  CompletableFuture<Optional<StoreException>> end(State ending) {
+    List<Transaction> ended;
+    synchronized (this) {
+      ended = state == State.OPEN ? started() : List.of();
+      state = state == State.OPEN ? ending : state;
+    }
+    CompletableFuture<Optional<StoreException>> failure =
+        CompletableFuture.completedFuture(Optional.empty());
+    for (Transaction transaction : ended) {
+      if (ending == State.IN_DOUBT) {
+        transaction.doubt();
+      }
+      failure =
+          failure.thenCombine(
+              ending == State.COMMITTED ? transaction.commit() : transaction.rollBack(),
+              (first, written) -> first.or(() -> Optional.ofNullable(written.storeFailure())));
+    }
+    return failure;
+  }
+
+  /** Passes on a failure of the final writes. It is too late for a handler to fail the call. */
+  void report(StoreException failure) {
+    Consumer<StoreException> listener;
+    synchronized (this) {
+      listener = failures;
+    }
+    try {
+      if (listener != null) {
+        listener.accept(failure);
+      }
+    } catch (RuntimeException e) {
+      log.warn("The CacheErrorHandler threw after a transaction had ended", e);
+    }
+  }
+
+  private synchronized List<Transaction> started() {
+    return List.copyOf(transactions.values());
+  }
+
+  private Transaction begin(Engine engine) {
+    // The engine's clock is read first, so that a pause here errs towards an earlier start.
+    long now = engine.environment().nanos();
+    return engine.transaction(now - (System.nanoTime() - beganAt), access);
+  }
+}

@@ -1,0 +1,6 @@
+package io.github.stampede.internal.spring;
+
+import java.io.Serializable;
+
+/** What the tests cache. */
+record Product(String id, int version) implements Serializable {}
