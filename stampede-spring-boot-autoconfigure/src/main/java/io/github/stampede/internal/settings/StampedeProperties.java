@@ -82,6 +82,8 @@ public record StampedeProperties(
       @DefaultValue("0") int maxConcurrentLoads,
       @DefaultValue("0") int maxFleetLoads,
       Local local,
+      Warming warming,
+      Filter filter,
       @DefaultValue("true") boolean enabled) {}
 
   /**
@@ -101,4 +103,38 @@ public record StampedeProperties(
       @DefaultValue("0") DataSize maxBytes,
       @DefaultValue("1m") Duration ttl,
       @DefaultValue("false") boolean shareInstances) {}
+
+  /**
+   * How a cache's StampedeWarmer runs.
+   *
+   * @param onStartup Whether it runs at start-up.
+   * @param interval How long after the end of a run the next one starts.
+   * @param cron When it runs, as a cron expression of six fields in the JVM's time zone.
+   * @param batchSize How many keys its loader is given at a time, up to 10000.
+   * @param keysPerSecond How many keys a second each node loads. 0 means any number.
+   * @param readinessTimeout How long the run at start-up may hold back readiness.
+   */
+  public record Warming(
+      @DefaultValue("true") boolean onStartup,
+      Duration interval,
+      String cron,
+      @DefaultValue("100") int batchSize,
+      @DefaultValue("1000") int keysPerSecond,
+      @DefaultValue("0") Duration readinessTimeout) {}
+
+  /**
+   * The Bloom filter of a cache that has a StampedeExistingKeys bean.
+   *
+   * @param expectedKeys How many keys it is sized for.
+   * @param falsePositiveRate Share of absent keys, from 0.000001 to 0.5, that pass it at that size.
+   * @param rebuildInterval How long after a build it is built again. 0 means only when it has to
+   *     be.
+   * @param sourceLag How long after a put or an eviction its row may still be missing from the
+   *     source.
+   */
+  public record Filter(
+      @DefaultValue("1000000") int expectedKeys,
+      @DefaultValue("0.01") double falsePositiveRate,
+      @DefaultValue("1h") Duration rebuildInterval,
+      @DefaultValue("1s") Duration sourceLag) {}
 }
