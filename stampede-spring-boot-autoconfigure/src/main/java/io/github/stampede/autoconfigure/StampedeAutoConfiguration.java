@@ -43,7 +43,7 @@ public final class StampedeAutoConfiguration {
     return PropertySettings.read(environment);
   }
 
-  @Bean({"cacheManager", "stampedeCacheManager"})
+  @Bean
   @Conditional(CacheType.OnNoOther.class)
   @ConditionalOnMissingBean(value = CacheManager.class, name = "cacheManager")
   StampedeCacheManager cacheManager(

@@ -2,16 +2,15 @@ package io.github.stampede.autoconfigure;
 
 import io.github.stampede.StampedeCache;
 import io.github.stampede.StampedeCacheManager;
+import io.github.stampede.StampedeCacheManagerCustomizer;
 import io.github.stampede.internal.manager.Assembly;
-import java.util.ArrayList;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.cache.CacheManager;
@@ -26,7 +25,8 @@ import org.springframework.util.ClassUtils;
 /** Says at start-up which caches Stampede does not protect, and which settings reach no cache. */
 final class StartupReport implements ApplicationListener<ContextRefreshedEvent> {
   private static final Logger log = LoggerFactory.getLogger(StartupReport.class);
-  private static final List<String> MANAGER_CUSTOMIZERS =
+  private static final String MANAGER = "cacheManager";
+  private static final List<String> BOOTS_CUSTOMIZERS =
       List.of(
           "org.springframework.boot.autoconfigure.cache.CacheManagerCustomizer",
           "org.springframework.boot.cache.autoconfigure.CacheManagerCustomizer");
@@ -39,34 +39,39 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
 
   @Override
   public void onApplicationEvent(ContextRefreshedEvent event) {
-    if (event.getApplicationContext().equals(context)
-        && CacheType.of(context.getEnvironment()) != CacheType.NONE) {
-      findings().forEach(finding -> log.warn("{}", finding));
+    CacheType type = CacheType.of(context.getEnvironment());
+    if (!event.getApplicationContext().equals(context) || type == CacheType.NONE) {
+      return;
     }
-  }
-
-  private List<String> findings() {
     Set<DeclaredCache> declared = DeclaredCache.allIn(context.getBeanFactory());
-    if (CacheType.of(context.getEnvironment()) == CacheType.OTHER) {
-      return List.of(
-          "Stampede is off, because %s is '%s'. %s Its own annotations do nothing. Remove the property to use Stampede, with stampede.store=memory if there is no Redis."
-              .formatted(
-                  CacheType.PROPERTY,
-                  CacheType.written(context.getEnvironment()),
-                  unprotected(declared.stream().map(DeclaredCache::name))));
+    if (type == CacheType.OTHER) {
+      log.warn(
+          "Stampede is off and its annotations do nothing, because {} is '{}'. Not protected: {}. Remove the property to use Stampede, with stampede.store=memory if there is no Redis.",
+          CacheType.PROPERTY,
+          CacheType.written(context.getEnvironment()),
+          list(declared.stream().map(DeclaredCache::name).toList()));
+      return;
     }
     CacheAspectSupport aspect = context.getBeanProvider(CacheAspectSupport.class).getIfUnique();
-    CacheManager usual =
+    if (aspect != null && !(aspect instanceof CacheInterceptor)) {
+      log.warn(
+          "Caching runs in AspectJ mode, where Stampede cannot see calls of plain @Cacheable methods, so those are not protected. Use sync = true, or remove the mode from @EnableCaching.");
+    }
+    reportManagers(
+        declared,
         aspect != null && aspect.getCacheResolver() instanceof AbstractCacheResolver resolver
             ? resolver.getCacheManager()
-            : null;
+            : null);
+    reportUnusedCustomizers();
+  }
+
+  /** The usual manager is the one that an annotation gets if it names none. */
+  private void reportManagers(Set<DeclaredCache> declared, @Nullable CacheManager usual) {
     Map<String, CacheManager> managers =
         new LinkedHashMap<>(context.getBeansOfType(CacheManager.class, false, true));
     if (usual != null && !managers.containsValue(usual)) {
       managers.put("from CachingConfigurer", usual);
     }
-    boolean anyOurs = managers.values().stream().anyMatch(StampedeCacheManager.class::isInstance);
-    List<String> findings = new ArrayList<>();
     managers.forEach(
         (bean, manager) -> {
           Set<String> caches = new TreeSet<>(manager.getCacheNames());
@@ -77,50 +82,61 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
                           ? manager.equals(usual)
                           : cache.manager().equals(bean))
               .forEach(cache -> caches.add(cache.name()));
-          Optional<Assembly> ours = Assembly.of(manager);
-          if (ours.isPresent()) {
-            findings.addAll(ours.get().settings().doubtsAbout(caches));
-            return;
-          }
-          // A composite manager may hand out caches of ours.
-          boolean delegates =
-              anyOurs && caches.removeIf(name -> manager.getCache(name) instanceof StampedeCache);
-          if (!delegates || !caches.isEmpty()) {
-            findings.add(foreign(bean, manager, caches));
-          }
+          Assembly.of(manager)
+              .ifPresentOrElse(
+                  ours -> ours.settings().doubtsAbout(caches).forEach(log::warn),
+                  () -> reportForeign(bean, manager, caches));
         });
-    if (aspect != null && !(aspect instanceof CacheInterceptor)) {
-      findings.add(
-          "Caching runs in AspectJ mode, where Stampede cannot see calls of plain @Cacheable methods, so those are not protected. Use sync = true, or remove the mode from @EnableCaching.");
+  }
+
+  private void reportForeign(String bean, CacheManager manager, Set<String> caches) {
+    // A composite manager may hand out caches of ours.
+    boolean delegates =
+        !beansOf(StampedeCacheManager.class).isEmpty()
+            && caches.removeIf(name -> manager.getCache(name) instanceof StampedeCache);
+    if (!delegates || !caches.isEmpty()) {
+      log.warn(
+          "The cache manager '{}' is a {}, so Stampede does not handle its caches and no stampede.* property applies to them. Not protected: {}. Remove that manager, or build it with StampedeCacheManager.builder(..).",
+          bean,
+          ClassUtils.getUserClass(manager).getName(),
+          list(caches));
     }
-    if (anyOurs) {
-      findings.addAll(unusedCustomizers());
+  }
+
+  private void reportUnusedCustomizers() {
+    if (!usesTheStartersManager()) {
+      for (String bean : beansOf(StampedeCacheManagerCustomizer.class)) {
+        log.warn(
+            "The StampedeCacheManagerCustomizer bean '{}' is not applied, since the application declares its own cache manager. Remove that manager, or move the settings to its builder.",
+            bean);
+      }
+      return;
     }
-    return findings;
-  }
-
-  private static String foreign(String bean, CacheManager manager, Set<String> caches) {
-    return "The cache manager '%s' is a %s, so Stampede does not handle its caches and no stampede.* property applies to them. %s Remove that manager, or build it with StampedeCacheManager.builder(..)."
-        .formatted(bean, ClassUtils.getUserClass(manager).getName(), unprotected(caches.stream()));
-  }
-
-  private static String unprotected(Stream<String> caches) {
-    String names = caches.distinct().sorted().collect(Collectors.joining(", "));
-    return "Not protected: %s.".formatted(names.isEmpty() ? "any cache that is used later" : names);
-  }
-
-  private List<String> unusedCustomizers() {
-    return MANAGER_CUSTOMIZERS.stream()
+    BOOTS_CUSTOMIZERS.stream()
         .filter(type -> ClassUtils.isPresent(type, context.getClassLoader()))
         .flatMap(
-            type ->
-                Stream.of(
-                    context.getBeanNamesForType(
-                        ClassUtils.resolveClassName(type, context.getClassLoader()), true, false)))
-        .map(
+            type -> beansOf(ClassUtils.resolveClassName(type, context.getClassLoader())).stream())
+        .forEach(
             bean ->
-                "The CacheManagerCustomizer bean '%s' is not applied, since Boot does not make the cache manager. Move its settings to a StampedeCacheManagerCustomizer."
-                    .formatted(bean))
-        .toList();
+                log.warn(
+                    "The CacheManagerCustomizer bean '{}' is not applied, since Boot does not make the cache manager. Move its settings to a StampedeCacheManagerCustomizer.",
+                    bean));
+  }
+
+  private boolean usesTheStartersManager() {
+    return context.containsBeanDefinition(MANAGER)
+        && StampedeAutoConfiguration.class
+            .getName()
+            .equals(context.getBeanFactory().getBeanDefinition(MANAGER).getFactoryBeanName());
+  }
+
+  private List<String> beansOf(Class<?> type) {
+    return List.of(context.getBeanNamesForType(type, true, false));
+  }
+
+  private static String list(Collection<String> caches) {
+    return caches.isEmpty()
+        ? "any cache that is used later"
+        : String.join(", ", new TreeSet<>(caches));
   }
 }

@@ -33,6 +33,10 @@ record Property(PropertySource<?> source, String name, List<String> words) {
   private static final Pattern DOTTED_WORD = Pattern.compile("\\[[^\\]]*\\]|[^.\\[]+");
   private static final Pattern VARIABLE_WORD = Pattern.compile("[^_]+");
 
+  /** Some editors put one before the first name in a file, which Boot reads as ISO-8859-1. */
+  private static final Pattern BYTE_ORDER_MARK =
+      Pattern.compile("^(\\x{EF}\\x{BB}\\x{BF}|\\x{FEFF})");
+
   /** Lists them all, those that take precedence first. */
   static List<Property> allIn(ConfigurableEnvironment environment) {
     return environment.getPropertySources().stream()
@@ -92,7 +96,11 @@ record Property(PropertySource<?> source, String name, List<String> words) {
         source instanceof SystemEnvironmentPropertySource && !name.contains(".")
             ? VARIABLE_WORD
             : DOTTED_WORD;
-    List<String> words = word.matcher(name).results().map(found -> found.group()).toList();
+    String bare = BYTE_ORDER_MARK.matcher(name).replaceFirst("");
+    if (bare.startsWith("#")) {
+      return Optional.empty(); // The mark hid a comment.
+    }
+    List<String> words = word.matcher(bare).results().map(found -> found.group()).toList();
     String prefix = source instanceof OriginLookup<?> lookup ? lookup.getPrefix() : null;
     String root = Spelling.plain(Objects.toString(prefix, "") + ROOT);
     return IntStream.range(1, words.size())

@@ -2,6 +2,7 @@ package io.github.stampede.internal.settings;
 
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -13,6 +14,7 @@ import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.PropertySource;
 
 /** Checks every {@code stampede.*} property, and reports all that are wrong at once. */
 final class PropertyReader {
@@ -45,6 +47,15 @@ final class PropertyReader {
       Target target = Target.of(parts.get(0).words()).orElseThrow();
       assignments.add(new Assignment(parts.get(0), target, convert(parts, target.setting())));
     }
+    // Within a source, a name in brackets ranks above one that only resembles it.
+    List<PropertySource<?>> sources =
+        assignments.stream()
+            .<PropertySource<?>>map(found -> found.property().source())
+            .distinct()
+            .toList();
+    assignments.sort(
+        Comparator.<Assignment>comparingInt(found -> sources.indexOf(found.property().source()))
+            .thenComparing(found -> !found.target().isExact()));
     if (!problems.isEmpty()) {
       throw new InvalidSettingsException(
           joined(InvalidSettingsException::description), joined(InvalidSettingsException::remedy));

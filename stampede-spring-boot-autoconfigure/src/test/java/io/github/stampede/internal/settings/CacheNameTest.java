@@ -67,6 +67,14 @@ class CacheNameTest {
   }
 
   @Test
+  void inOneFileANameInBracketsBeatsOneThatResemblesIt() {
+    Sources sources =
+        Sources.of("stampede.caches.topTen.ttl=2s", "stampede.caches[top_ten].ttl=1s");
+    assertThat(Stream.of("top_ten", "topTen").map(name -> sources.policy(name).ttl()))
+        .containsExactly(ofSeconds(1), ofSeconds(2));
+  }
+
+  @Test
   void twoSpellingsInOneFileStopStartUp() {
     assertThatThrownBy(
             Sources.of("stampede.caches.top_ten.ttl=1s", "stampede.caches.topTen.jitter=0")::read)

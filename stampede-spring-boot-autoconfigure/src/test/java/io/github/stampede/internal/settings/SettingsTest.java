@@ -1,19 +1,23 @@
 package io.github.stampede.internal.settings;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Policy;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.boot.env.PropertiesPropertySourceLoader;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.core.env.PropertySource;
+import org.springframework.core.io.ByteArrayResource;
 
 @ExtendWith(OutputCaptureExtension.class)
 class SettingsTest {
@@ -200,6 +204,21 @@ class SettingsTest {
             a:
         """);
     assertThat(sources.policy("a")).isEqualTo(Policy.builder().build());
+  }
+
+  @ParameterizedTest
+  @CsvSource({"stampede.defaults.ttl=9s, PT9S", "'#stampede.defaults.ttl=9s', PT5M"})
+  void aByteOrderMarkChangesNothingAboutTheFirstLine(String line, Duration ttl) throws IOException {
+    var file =
+        new ByteArrayResource(("\uFEFF" + line).getBytes(UTF_8)) {
+          @Override
+          public String getFilename() {
+            return "application.properties";
+          }
+        };
+    Sources sources =
+        new Sources().add(new PropertiesPropertySourceLoader().load("file", file).get(0));
+    assertThat(sources.policy("a").ttl()).isEqualTo(ttl);
   }
 
   @Test
