@@ -41,6 +41,7 @@ public record Lifespan(long writtenAt, long ttl, long loadNanos, long cutoff, lo
     if (staleFor < 0) {
       boolean due =
           isDue(-staleFor, ttl(policy), policy, luck)
+              || isLastChance(-staleFor, ttl(policy), policy)
               || isDue(untilCutoff, cutoffSpan, policy, luck);
       return due ? Freshness.DUE : Freshness.FRESH;
     }
@@ -58,6 +59,19 @@ public record Lifespan(long writtenAt, long ttl, long loadNanos, long cutoff, lo
   private long ttl(Policy policy) {
     Duration maxAge = policy.maxAge();
     return maxAge == null ? ttl : Math.min(ttl, maxAge.toNanos());
+  }
+
+  /**
+   * For a load that takes over an eighth of the span, the cap on XFetch's window leaves too few
+   * draws while there is still time to finish. So the half load time before that point is left to
+   * no chance.
+   */
+  private boolean isLastChance(long left, long span, Policy policy) {
+    long threeQuarters = span - span / 4;
+    return loadNanos > span / 8
+        && loadNanos < threeQuarters
+        && policy.beta() > 0
+        && left <= Math.min(loadNanos + loadNanos / 2, threeQuarters);
   }
 
   /**

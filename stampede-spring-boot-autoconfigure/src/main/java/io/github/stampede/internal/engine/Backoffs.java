@@ -6,27 +6,20 @@ import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.store.Advice;
 import io.github.stampede.internal.store.Release;
 import java.time.Duration;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * The keys whose origin is to be left alone for now. The store holds the fleet's backoff; this copy
  * saves asking it on every read, and stands in for it during an outage.
  */
 final class Backoffs {
-  private static final Logger log = LoggerFactory.getLogger(Backoffs.class);
   private static final long FIRST = Duration.ofMillis(100).toNanos();
   private static final long LONGEST = Duration.ofSeconds(10).toNanos();
-  private static final long QUIET_BETWEEN_WARNINGS = Duration.ofSeconds(10).toNanos();
   private static final int MOST_KEYS = 10_000;
 
   private record Backoff(long until, int failures) {}
 
   private final Environment env;
   private final Cache<Key, Backoff> backoffs;
-  private final Map<String, Long> warnedAt = new ConcurrentHashMap<>();
 
   Backoffs(Environment env) {
     this.env = env;
@@ -45,12 +38,11 @@ final class Backoffs {
   }
 
   /** Starts a backoff that doubles with each failure in a row, on whichever node they were. */
-  Release failed(Key key, int fleetFailures, Throwable thrown) {
+  Release failed(Key key, int fleetFailures) {
     int failures = Math.min(Byte.MAX_VALUE, Math.max(fleetFailures, failuresOf(key)) + 1);
     long full = Math.min(LONGEST, FIRST << Math.min(failures - 1, 16));
     long delay = (long) (full * (1 - env.draw() / 4));
     backoffs.put(key, new Backoff(env.nanos() + delay, failures));
-    warn(key.cache(), thrown);
     return new Release(Advice.LEASE, Duration.ofNanos(delay), failures);
   }
 
@@ -65,18 +57,5 @@ final class Backoffs {
   private int failuresOf(Key key) {
     Backoff last = backoffs.getIfPresent(key);
     return last == null ? 0 : last.failures();
-  }
-
-  /** No caller sees such a failure, so the log must, but not once for every key. */
-  private void warn(String cache, Throwable thrown) {
-    long now = env.nanos();
-    Long last = warnedAt.get(cache);
-    if (last == null || now - last > QUIET_BETWEEN_WARNINGS) {
-      warnedAt.put(cache, now);
-      log.warn(
-          "A load in cache '{}' failed. The older value is served while its policy allows.",
-          cache,
-          thrown);
-    }
   }
 }

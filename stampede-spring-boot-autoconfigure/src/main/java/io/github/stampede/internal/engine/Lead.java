@@ -216,10 +216,11 @@ final class Lead {
     if (isPrivate) {
       return handOver(thrown);
     }
-    Release release =
-        plan.old() == null
-            ? new Release(Advice.LEASE)
-            : node.backoffs.failed(subject.key(), tenure.failures(), thrown);
+    Release release = new Release(Advice.LEASE);
+    if (plan.old() != null) {
+      release = node.backoffs.failed(subject.key(), tenure.failures());
+      request.region().reportHiddenFailure(thrown, node.env.nanos());
+    }
     // What a writing transaction throws may stem from data that nobody else is to see.
     Outcome forWaiters =
         inWritingTransaction() ? new Outcome.Retry(Wake.SETTLED) : new Outcome.Failed(thrown);

@@ -5,6 +5,7 @@ import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.UnstorableException;
 import io.github.stampede.internal.local.LocalTier;
+import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +20,8 @@ public final class Region {
   private final LocalTier local;
   private final Permits permits;
   private final Set<Class<?>> warnedOf = ConcurrentHashMap.newKeySet();
+  private final Throttle stuckWarnings = new Throttle();
+  private final Throttle failureWarnings = new Throttle();
   private volatile boolean switchedOff;
 
   Region(RegionSettings settings, LocalTier local, Permits permits) {
@@ -90,6 +93,26 @@ public final class Region {
         "The validator of cache '%s' rejected a loaded value. Correct the data at its origin, or set stale-if-error to serve the last good value meanwhile."
             .formatted(name()),
         thrown);
+  }
+
+  void reportStuck(Duration loadTimeout, long now) {
+    events().loadStuck();
+    if (stuckWarnings.allows(now)) {
+      log.warn(
+          "A load in cache '{}' has run for load-timeout ({} ms), so another may start. Give the origin a timeout of its own, or raise load-timeout.",
+          name(),
+          loadTimeout.toMillis());
+    }
+  }
+
+  /** No caller sees a failure that an older value covers, so the log must. */
+  void reportHiddenFailure(Throwable thrown, long now) {
+    if (failureWarnings.allows(now)) {
+      log.warn(
+          "A load in cache '{}' failed. The older value is served while its policy allows.",
+          name(),
+          thrown);
+    }
   }
 
   /** Says, once for each type, that its values go uncached. */

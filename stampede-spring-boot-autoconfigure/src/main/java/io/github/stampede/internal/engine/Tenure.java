@@ -13,16 +13,12 @@ import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Keeps one load's lease, fence and tags alive while it runs, and notices when the load is doomed
  * or stuck. Without a grant, during an outage, only the watch for a stuck load is left.
  */
 final class Tenure {
-  private static final Logger log = LoggerFactory.getLogger(Tenure.class);
-
   /** A load that never ends loses its fence after this many load timeouts. */
   static final int TIMEOUTS_UNTIL_LOST = 10;
 
@@ -233,11 +229,7 @@ final class Tenure {
     if (held == null) {
       node.tenures.remove(this);
     }
-    request.region().events().loadStuck();
-    log.warn(
-        "A load in cache '{}' has run for load-timeout ({} ms), so another may start. Give the origin a timeout of its own, or raise load-timeout.",
-        key.cache(),
-        policy.loadTimeout().toMillis());
+    request.region().reportStuck(policy.loadTimeout(), node.env.nanos());
     plan.flight().end(new Outcome.Retry(Wake.LAPSED));
   }
 
