@@ -1,5 +1,6 @@
 package io.github.stampede.internal.settings;
 
+import java.lang.reflect.Method;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
@@ -19,6 +20,7 @@ import org.springframework.core.env.EnumerablePropertySource;
 import org.springframework.core.env.PropertySource;
 import org.springframework.core.env.StandardEnvironment;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
+import org.springframework.util.ReflectionUtils;
 import org.springframework.util.StringUtils;
 
 /**
@@ -88,6 +90,19 @@ record Property(PropertySource<?> source, String name, List<String> words) {
     return names.flatMap(name -> parse(source, name).stream());
   }
 
+  /** What {@code SpringApplication.setEnvironmentPrefix} set. Its interface differs in Boot 4. */
+  private static String prefixOf(PropertySource<?> source) {
+    Method getter =
+        source instanceof SystemEnvironmentPropertySource
+            ? ReflectionUtils.findMethod(source.getClass(), "getPrefix")
+            : null;
+    if (getter == null) {
+      return "";
+    }
+    ReflectionUtils.makeAccessible(getter);
+    return Objects.toString(ReflectionUtils.invokeMethod(getter, source), "");
+  }
+
   private static Optional<Property> parse(PropertySource<?> source, String name) {
     if (!name.toLowerCase(Locale.ROOT).contains(ROOT)) {
       return Optional.empty();
@@ -101,8 +116,8 @@ record Property(PropertySource<?> source, String name, List<String> words) {
       return Optional.empty(); // The mark hid a comment.
     }
     List<String> words = word.matcher(bare).results().map(found -> found.group()).toList();
-    String prefix = source instanceof OriginLookup<?> lookup ? lookup.getPrefix() : null;
-    String root = Spelling.plain(Objects.toString(prefix, "") + ROOT);
+
+    String root = Spelling.plain(prefixOf(source) + ROOT);
     return IntStream.range(1, words.size())
         .filter(end -> Spelling.plain(String.join("", words.subList(0, end))).equals(root))
         .mapToObj(end -> new Property(source, name, words.subList(end, words.size())))

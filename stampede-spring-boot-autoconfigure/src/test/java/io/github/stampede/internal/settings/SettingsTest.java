@@ -222,6 +222,13 @@ class SettingsTest {
   }
 
   @Test
+  void variablesFollowTheApplicationsEnvironmentPrefix() {
+    Sources sources =
+        new Sources().variables("STAMPEDE_DEFAULTS_TTL=1s", "SHOP_STAMPEDE_DEFAULTS_TTL=9s");
+    assertThat(sources.withEnvironmentPrefix("shop").policy("a").ttl()).isEqualTo(ofSeconds(9));
+  }
+
+  @Test
   void aSourceThatCannotListItsNamesIsAskedForOurs() {
     PropertySource<Object> opaque =
         new PropertySource<>("vault") {

@@ -7,6 +7,8 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.env.SystemEnvironmentPropertySourceEnvironmentPostProcessor;
 import org.springframework.boot.env.YamlPropertySourceLoader;
 import org.springframework.core.env.AbstractEnvironment;
 import org.springframework.core.env.ConfigurableEnvironment;
@@ -30,6 +32,14 @@ final class Sources {
 
   Sources variables(String... lines) {
     return add(new SystemEnvironmentPropertySource("systemEnvironment", pairs(lines)));
+  }
+
+  Sources withEnvironmentPrefix(String prefix) {
+    SpringApplication application = new SpringApplication();
+    application.setEnvironmentPrefix(prefix);
+    new SystemEnvironmentPropertySourceEnvironmentPostProcessor()
+        .postProcessEnvironment(environment, application);
+    return this;
   }
 
   Sources systemProperties(String... lines) {
