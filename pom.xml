@@ -163,6 +163,10 @@
           <version>3.11.0</version>
           <configuration>
             <java>
+              <includes>
+                <include>src/*/java/**/*.java</include>
+                <include>consumer/src/*/java/**/*.java</include>
+              </includes>
               <googleJavaFormat>
                 <!-- The newest release that runs on JDK 17. -->
                 <version>1.28.0</version>
