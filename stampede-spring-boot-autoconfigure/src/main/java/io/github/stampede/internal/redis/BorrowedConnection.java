@@ -131,8 +131,8 @@ final class BorrowedConnection {
       held = null;
     }
     if (connection != null) {
-      try (connection) {
-        source.sever(connection);
+      try {
+        source.discard(connection);
       } catch (RuntimeException broken) {
         // There is nothing more to do with it.
       }

@@ -61,6 +61,10 @@ record ErrorReply(String message) {
     if (message.contains("ACL failure") || message.contains("The user executing the script")) {
       return Kind.FORBIDDEN;
     }
+    if (message.contains("non local key")) {
+      // A script emptied a key of a slot that is being moved, and then used it.
+      return Kind.TRY_AGAIN;
+    }
     return message.startsWith("ERR AUTH") ? Kind.CREDENTIALS : Kind.OTHER;
   }
 

@@ -66,14 +66,7 @@ final class JedisSource extends ConnectionSource {
           new Jedis(
               ((ClusterConnectionProvider) requireNonNull(provider))
                   .getConnection(new HostAndPort(address.host(), address.port())));
-      return new JedisConnection(node) {
-        @Override
-        public void close() {
-          super.close();
-          // Spring only disconnects what it did not take from a pool itself.
-          node.close();
-        }
-      };
+      return new JedisConnection(node);
     }
   }
 
@@ -87,5 +80,22 @@ final class JedisSource extends ConnectionSource {
         // The socket is closed all the same.
       }
     }
+  }
+
+  @Override
+  void discard(RedisConnection connection) {
+    sever(connection);
+    if (connection.getNativeConnection() instanceof Jedis jedis) {
+      // Spring's close would unsubscribe, and for that Jedis would open a new socket without a
+      // password or database, and give it to the pool as healthy.
+      jedis.close();
+    } else {
+      connection.close();
+    }
+  }
+
+  @Override
+  boolean pipelines() {
+    return true;
   }
 }

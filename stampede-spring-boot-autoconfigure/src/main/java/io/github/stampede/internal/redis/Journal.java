@@ -68,6 +68,10 @@ final class Journal {
     log.debug("Redis at {} failed", primary, cause);
   }
 
+  void disconnection(Address address, Throwable cause) {
+    log.debug("The connection to Redis at {} was lost, and is being remade", address, cause);
+  }
+
   void recovery(Primary primary) {
     if (outages.remove(primary) != null) {
       log.info("Redis at {} is available again.", primary);

@@ -227,6 +227,7 @@ final class Primary {
 
   private void lost(Session ended, Throwable cause) {
     if (ended.equals(session)) {
+      context.journal().disconnection(ended.address(), cause);
       reconnect();
     } else if (probes.remove(ended) && probes.isEmpty()) {
       open(cause);

@@ -52,17 +52,25 @@ final class TemplateLink implements Link {
       for (List<Command> more = queue.poll(); more != null; more = queue.poll()) {
         batch.addAll(more);
       }
-      List<?> results = execute(connection, batch);
-      List<@Nullable Object> replies = new ArrayList<>(batch.size());
-      for (int i = 0; i < batch.size(); i++) {
-        replies.add(replyOf(batch.get(i), results.get(i)));
+      if (source.pipelines()) {
+        exchange(connection, batch);
+      } else {
+        batch.forEach(command -> exchange(connection, List.of(command)));
       }
-      borrowed.onLoop(() -> replies.forEach(listener::replied));
       if (server != null && System.nanoTime() - checkedAt > FAILOVER_CHECK_NANOS) {
         borrowed.offLoop(() -> checkPrimary(server));
         checkedAt = System.nanoTime();
       }
     }
+  }
+
+  private void exchange(RedisConnection connection, List<Command> batch) {
+    List<?> results = execute(connection, batch);
+    List<@Nullable Object> replies = new ArrayList<>(batch.size());
+    for (int i = 0; i < batch.size(); i++) {
+      replies.add(replyOf(batch.get(i), results.get(i)));
+    }
+    borrowed.onLoop(() -> replies.forEach(listener::replied));
   }
 
   /** A deposed primary goes on taking writes for seconds, so ask where the pool leads now. */

@@ -2,7 +2,13 @@
 -- KEYS  what is evicted, any that go with it, and last the eviction time; or that last key alone
 -- ARGV  eviction memory in ms, channel, message or nothing to publish none
 -- Reply {1} if the first key existed, else {0}
-local existed = redis.call('UNLINK', KEYS[1])
+local existed = 0
+if #KEYS == 1 then
+  -- A write that takes no memory. A key deleted from a slot that is being moved can't be set again.
+  redis.call('PEXPIRE', KEYS[1], ARGV[1])
+else
+  existed = redis.call('UNLINK', KEYS[1])
+end
 if #KEYS > 2 then
   redis.call('UNLINK', unpack(KEYS, 2, #KEYS - 1))
 end

@@ -1,0 +1,231 @@
+package io.github.stampede.internal.redis;
+
+import static io.github.stampede.internal.redis.Nodes.PATIENT;
+import static io.github.stampede.internal.redis.Nodes.assertFails;
+import static io.github.stampede.internal.redis.Nodes.awaitHealthy;
+import static io.github.stampede.internal.store.StoreNode.eventually;
+import static io.github.stampede.internal.store.StoreNode.miss;
+import static io.github.stampede.internal.store.StoreNode.write;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.store.Acquisition;
+import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.Notice;
+import io.github.stampede.internal.store.StoreNode;
+import io.github.stampede.testbed.RedisProcess;
+import io.lettuce.core.ClientOptions;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.data.redis.connection.RedisSocketConfiguration;
+import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
+import org.springframework.data.redis.connection.RedisStaticMasterReplicaConfiguration;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import org.springframework.data.redis.core.StringRedisTemplate;
+
+@Tag("redis")
+class AccessTest {
+  private static final Key KEY = new Key("products", "42");
+
+  private final Logged logged = new Logged();
+  private final RedisProcess server = RedisProcess.start();
+  private final Nodes nodes = new Nodes();
+
+  @AfterEach
+  void stop() {
+    try (logged;
+        server) {
+      nodes.close();
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aWrongPasswordIsToldOnceAndCanBePutRight(Client client) {
+    allow("+@all", "allkeys", "allchannels", "resetpass", ">another");
+    StoreNode node = start(client);
+
+    assertFails(node.store().get(KEY));
+    awaitProbes();
+    assertThat(logged.about(server.address()))
+        .singleElement()
+        .asString()
+        .contains("WRONGPASS", "spring.data.redis.password")
+        .doesNotContain("secret");
+    allow(">secret");
+    awaitHealthy(node).put(KEY, "value");
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void forbiddenScriptsAreAnOutageThatIsToldOnce(Client client) {
+    allow("+@all", "allkeys", "allchannels");
+    StoreNode node = awaitHealthy(start(client));
+    allow("-@scripting");
+
+    assertFails(node.store().evict(KEY));
+    assertThat(node.store().isDown(KEY)).isTrue();
+    awaitProbes();
+    assertThat(logged.about(server.address()))
+        .singleElement()
+        .asString()
+        .contains("NOPERM", "must allow scripts");
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void forbiddenChannelsLeaveTheCacheWorkingWithoutNotices(Client client) {
+    allow("+@all", "allkeys", "resetchannels");
+    StoreNode node = start(client);
+
+    Grant grant = node.grant(KEY, miss(1));
+    assertThat(node.store().acquire(KEY, miss(2)).join()).isInstanceOf(Acquisition.Busy.class);
+    assertThat(node.store().fill(KEY, grant, write("value")).join()).isPresent();
+    assertThat(node.store().evict(KEY).join()).isTrue();
+    eventually("a warning", () -> !logged.about(nodes.prefix()).isEmpty());
+    assertThat(logged.about(nodes.prefix()))
+        .singleElement()
+        .asString()
+        .contains("NOPERM", "&" + nodes.prefix() + "notices:0");
+    assertThat(node.heard()).isEmpty();
+    assertThat(System.nanoTime() - node.store().heardAt())
+        .isGreaterThan(Duration.ofDays(1).toNanos());
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aDatabaseHasItsOwnKeysAndNotices(Client client) {
+    RedisStandaloneConfiguration third = Client.standalone(server);
+    third.setDatabase(3);
+    StoreNode node = nodes.join(client.factory(third), PATIENT);
+    StoreNode other = nodes.join(client, server, PATIENT);
+
+    node.put(KEY, "value");
+    other.store().evictTag("barrier").join();
+
+    node.await(new Notice.Evicted(KEY));
+    assertThat(other.await(new Notice.TagEvicted("barrier")).heard())
+        .doesNotContain(new Notice.Evicted(KEY));
+    assertThat(other.values(KEY)).isEmpty();
+  }
+
+  @Test
+  void lettuceReachesAUnixSocketOrSaysThatItNeedsANativeTransport(@TempDir Path directory) {
+    String socket = directory.resolve("redis.sock").toString();
+    try (RedisProcess local = RedisProcess.start("--unixsocket", socket)) {
+      StoreNode node =
+          nodes.start(Client.LETTUCE.factory(new RedisSocketConfiguration(socket)), PATIENT);
+
+      if (io.lettuce.core.resource.EpollProvider.isAvailable()
+          || io.lettuce.core.resource.KqueueProvider.isAvailable()) {
+        awaitHealthy(node).put(KEY, "value");
+        assertThat(local.number("EXISTS", nodes.name(KEY))).isOne();
+      } else {
+        assertFails(node.store().get(KEY));
+        assertThat(logged.about(socket)).singleElement().asString().contains("epoll");
+      }
+      node.store().close();
+    }
+  }
+
+  @Test
+  void ofStaticNodesTheOneThatTakesWritesIsUsed() {
+    try (RedisProcess replica =
+        RedisProcess.start("--replicaof", server.host(), "" + server.port())) {
+      RedisStaticMasterReplicaConfiguration both =
+          new RedisStaticMasterReplicaConfiguration(replica.host(), replica.port());
+      both.addNode(server.host(), server.port());
+      StoreNode node = nodes.join(Client.LETTUCE.factory(both), PATIENT);
+
+      node.put(KEY, "value");
+      assertThat(node.values(KEY)).containsExactly("value");
+      assertThat(replica.commandCount("get")).isZero();
+      replica.call("REPLICAOF", "NO", "ONE");
+      server.kill();
+
+      eventually("a second reset", () -> node.count(new Notice.Reset()) >= 2);
+      awaitHealthy(node).put(KEY, "promoted");
+      node.store().close();
+    }
+  }
+
+  @Test
+  void theApplicationsClientIsLeftAsItWas() {
+    LettuceConnectionFactory factory =
+        (LettuceConnectionFactory) Client.LETTUCE.factory(Client.standalone(server));
+    factory.start();
+    ClientOptions options = factory.getRequiredNativeClient().getOptions();
+
+    nodes.join(factory, PATIENT).store().close();
+
+    assertThat(factory.getRequiredNativeClient().getOptions()).isSameAs(options);
+    assertThat(new StringRedisTemplate(factory).opsForValue().increment("theirs")).isOne();
+  }
+
+  @Test
+  void aFactoryOfAnUnknownKindIsServedThroughItsConnections() {
+    LettuceConnectionFactory hidden = new LettuceConnectionFactory(Client.standalone(server));
+    hidden.start();
+    org.springframework.aop.framework.ProxyFactory wrapper =
+        new org.springframework.aop.framework.ProxyFactory(hidden);
+    StoreNode node = nodes.join((RedisConnectionFactory) wrapper.getProxy(), PATIENT);
+    List<Key> keys = IntStream.range(0, 20).mapToObj(i -> new Key("products", "k" + i)).toList();
+
+    assertThat(keys.stream().map(key -> node.store().put(key, write("value"), null)).toList())
+        .allMatch(CompletableFuture::join);
+    assertThat(node.store().fill(KEY, node.grant(KEY, miss(1)), write("value")).join()).isPresent();
+    assertThat(node.values(KEY)).containsExactly("value");
+    assertThat(node.store().clear("products").join()).isTrue();
+    assertThat(awaitHealthy(node).await(new Notice.Cleared("products")).values(KEY)).isEmpty();
+  }
+
+  @Test
+  void theApplicationsPoolNeverGetsAConnectionThatTheStoreHasSpoiled() {
+    RedisStandaloneConfiguration third = Client.standalone(server);
+    third.setDatabase(3);
+    RedisConnectionFactory factory = Client.JEDIS.factory(third);
+    StoreNode node = nodes.join(factory, PATIENT);
+    server.call("CLIENT", "KILL", "TYPE", "pubsub");
+    eventually("a second reset", () -> node.count(new Notice.Reset()) == 2);
+
+    node.store().close();
+
+    eventually("no connections", () -> server.info("clients").get("connected_clients").equals("1"));
+    new StringRedisTemplate(factory).opsForValue().set("theirs", "value");
+    assertThat(server.info("keyspace")).containsOnlyKeys("db3");
+  }
+
+  private void allow(String... rules) {
+    server.call(
+        Stream.concat(Stream.of("ACL", "SETUSER", "app", "on", ">secret"), Stream.of(rules))
+            .toArray(String[]::new));
+  }
+
+  private StoreNode start(Client client) {
+    RedisStandaloneConfiguration configuration = Client.standalone(server);
+    configuration.setUsername("app");
+    configuration.setPassword("secret");
+    return nodes.start(client.factory(configuration), PATIENT);
+  }
+
+  /** Waits until Redis has refused several more attempts. */
+  private void awaitProbes() {
+    long before = refusals();
+    eventually("more probes", () -> refusals() >= before + 2);
+  }
+
+  private long refusals() {
+    return Long.parseLong(server.info("stats").get("total_error_replies"));
+  }
+}

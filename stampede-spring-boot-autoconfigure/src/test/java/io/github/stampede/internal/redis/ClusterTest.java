@@ -1,0 +1,220 @@
+package io.github.stampede.internal.redis;
+
+import static io.github.stampede.internal.redis.Nodes.DEFAULT;
+import static io.github.stampede.internal.redis.Nodes.PATIENT;
+import static io.github.stampede.internal.redis.Nodes.assertFails;
+import static io.github.stampede.internal.redis.Nodes.awaitHealthy;
+import static io.github.stampede.internal.store.StoreNode.eventually;
+import static io.github.stampede.internal.store.StoreNode.miss;
+import static io.github.stampede.internal.store.StoreNode.write;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.Notice;
+import io.github.stampede.internal.store.StoreNode;
+import io.github.stampede.testbed.RedisCluster;
+import io.github.stampede.testbed.RedisProcess;
+import io.github.stampede.testbed.SlotMigration;
+import io.github.stampede.testbed.TcpProxy;
+import java.time.Duration;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.springframework.data.redis.connection.RedisClusterConfiguration;
+
+/** The Lettuce client here prefers replicas. */
+@Tag("redis")
+class ClusterTest {
+  private static final Key KEY = new Key("products", "42");
+
+  @AutoClose private static RedisCluster cluster;
+
+  private final Logged logged = new Logged();
+  private final Nodes nodes = new Nodes();
+
+  @BeforeAll
+  static void startCluster() {
+    cluster = RedisCluster.start(3, 1);
+  }
+
+  @AfterEach
+  void repair() {
+    try (logged) {
+      nodes.close();
+    }
+    cluster.nodes().stream().filter(node -> !node.isResponsive()).forEach(RedisProcess::restart);
+    cluster.awaitSettled();
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aClearReachesEveryPrimaryAndNoReadAReplica(Client client) {
+    StoreNode node = join(client, PATIENT);
+    List<Key> keys = IntStream.range(0, 60).mapToObj(i -> new Key("products", "k" + i)).toList();
+    keys.forEach(key -> node.put(key, "value"));
+    assertThat(keys.stream().map(this::primaryOf).distinct()).hasSize(3);
+    long before = readsOnReplicas();
+
+    node.store().clear("products").join();
+
+    assertThat(keys).allMatch(key -> node.values(key).isEmpty());
+    assertThat(readsOnReplicas()).isEqualTo(before);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aSlotThatIsHalfMovedCanBeReadEvictedAndCleared(Client client) {
+    StoreNode node = join(client, PATIENT);
+    node.put(KEY, "value");
+    Grant doomed = node.grant(KEY, miss(1));
+    SlotMigration migration = migrate(KEY);
+    migration.moveKey(nodes.name(KEY));
+
+    assertThat(node.values(KEY)).containsExactly("value");
+    assertThat(node.store().evict(KEY).join()).isTrue();
+    assertThat(node.await(new Notice.Evicted(KEY)).values(KEY)).isEmpty();
+    CompletableFuture<OptionalLong> retried = node.store().fill(KEY, doomed, write("doomed"));
+    migration.moveKeys();
+    migration.finish();
+    assertThat(retried.join()).isEmpty();
+
+    node.put(KEY, "again");
+    migration = migrate(KEY);
+    migration.moveKey(nodes.name(KEY));
+    assertThat(node.store().clear("products").join()).isTrue();
+    assertThat(node.values(KEY)).isEmpty();
+    migration.moveKeys();
+    migration.finish();
+    assertThat(node.heard()).doesNotContain(new Notice.Down());
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void reshardingUnderLoadGivesNoErrorAndNoStaleRead(Client client) {
+    try (Fleet fleet =
+        new Fleet(nodes, 2, () -> client.factory(Client.cluster(cluster)), PATIENT)) {
+      fleet.startTraffic(Fleet.Expect.NO_STALE_READ);
+
+      for (int row = 0; row < Fleet.KEYS; row += 3) {
+        SlotMigration migration = migrate(Fleet.key(row));
+        migration.moveKey(nodes.name(Fleet.key(row)));
+        assertThat(fleet.update(0, row)).isTrue();
+        migration.moveKeys();
+        migration.finish();
+        assertThat(fleet.isDegraded()).isFalse();
+      }
+
+      fleet.verify();
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aPlannedFailoverUnderLoadGivesNoErrorAndNoStaleRead(Client client) {
+    try (Fleet fleet =
+        new Fleet(nodes, 2, () -> client.factory(Client.cluster(cluster)), PATIENT)) {
+      fleet.startTraffic(Fleet.Expect.NO_STALE_READ);
+
+      cluster.failover(primaryOf(Fleet.key(0)));
+
+      fleet.verify();
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aKilledPrimaryUnderLoadGivesNoError(Client client) {
+    try (Fleet fleet =
+        new Fleet(nodes, 2, () -> client.factory(Client.cluster(cluster)), DEFAULT)) {
+      fleet.startTraffic(Fleet.Expect.NO_ERROR);
+
+      cluster.killPrimary(primaryOf(Fleet.key(0)));
+
+      fleet.verify();
+    }
+  }
+
+  @Test
+  void aDeadPrimaryOpensOnlyItsOwnBreakerAndTheSubscriptionMoves() {
+    StoreNode node = join(Client.LETTUCE, PATIENT);
+    RedisProcess subscribed =
+        cluster.primaries().stream()
+            .filter(primary -> !primary.list("PUBSUB", "CHANNELS", nodes.prefix() + "*").isEmpty())
+            .findFirst()
+            .orElseThrow();
+    Key lost = keyWhere(subscribed::equals);
+    Key kept = keyWhere(primary -> !primary.equals(subscribed));
+
+    subscribed.kill();
+
+    assertFails(node.store().get(lost));
+    assertThat(node.store().isDown(lost)).isTrue();
+    assertThat(node.store().isDown(kept)).isFalse();
+    eventually("a second reset", () -> node.count(new Notice.Reset()) >= 2);
+    cluster.awaitSettled();
+    awaitHealthy(node).put(lost, "value");
+    node.await(new Notice.Evicted(lost));
+  }
+
+  @Test
+  void aClusterThatIsAbsentAtStartUpIsFoundLater() {
+    try (TcpProxy seed = TcpProxy.start(cluster.nodes().get(0))) {
+      seed.refuseConnections();
+      StoreNode node =
+          nodes.start(
+              Client.LETTUCE.factory(
+                  new RedisClusterConfiguration(List.of(seed.host() + ":" + seed.port()))),
+              PATIENT);
+      assertFails(node.store().get(KEY));
+      assertThat(node.store().isDown(KEY)).isTrue();
+
+      seed.acceptConnections();
+
+      awaitHealthy(node).put(KEY, "value");
+    }
+  }
+
+  private StoreNode join(Client client, Duration timeout) {
+    return nodes.join(client.factory(Client.cluster(cluster)), timeout);
+  }
+
+  private RedisProcess primaryOf(Key key) {
+    return cluster.primaryOf(nodes.name(key));
+  }
+
+  private Key keyWhere(Predicate<RedisProcess> primary) {
+    return Stream.iterate(0, i -> i + 1)
+        .map(i -> new Key("products", "k" + i))
+        .filter(key -> primary.test(primaryOf(key)))
+        .findFirst()
+        .orElseThrow();
+  }
+
+  private SlotMigration migrate(Key key) {
+    RedisProcess source = primaryOf(key);
+    return cluster.beginMigration(
+        cluster.slotOf(nodes.name(key)),
+        cluster.primaries().stream()
+            .filter(node -> !node.equals(source))
+            .findFirst()
+            .orElseThrow());
+  }
+
+  private long readsOnReplicas() {
+    return cluster.primaries().stream()
+        .flatMap(primary -> cluster.replicasOf(primary).stream())
+        .mapToLong(replica -> replica.commandCount("get"))
+        .sum();
+  }
+}

@@ -1,0 +1,118 @@
+package io.github.stampede.internal.redis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.store.Advice;
+import io.github.stampede.internal.store.Notice;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Arbitrary;
+import net.jqwik.api.Example;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.Provide;
+import org.springframework.data.redis.connection.ClusterSlotHashUtil;
+
+/** Keys and messages, for any characters. */
+class NamingTest {
+
+  @Provide
+  Arbitrary<String> awkward() {
+    return Arbitraries.of(
+            "a", "u", "3A", "D83D", "%", "{", "}", ":", "*", "?", "[", "]", "\\", "#", "@", " ",
+            "\n", "é", "\uD83D", "\uDE00")
+        .list()
+        .ofMaxSize(6)
+        .map(parts -> String.join("", parts));
+  }
+
+  @Property(seed = "1")
+  void escapedTextSurvivesUtf8AndComesBack(
+      @ForAll("awkward") String text, @ForAll Escaping escaping) {
+    assertThat(escaping.unescape(Wire.asText(Wire.bytes(escaping.escape(text))))).isEqualTo(text);
+  }
+
+  @Property(seed = "2")
+  void anEntrysKeysShareASlotAndDifferFromAllOthers(
+      @ForAll("awkward") String prefix,
+      @ForAll("awkward") String cache,
+      @ForAll("awkward") String text) {
+    Keyspace keyspace = new Keyspace(prefix);
+    Keyspace.Family family = keyspace.of(new Key(cache, text));
+    List<byte[]> keys =
+        new ArrayList<>(
+            List.of(
+                family.entry(),
+                family.lease(),
+                family.fence(),
+                family.backoff(),
+                family.evictedAt()));
+    assertThat(slots(keys)).isOne();
+    assertThat(slots(List.of(keyspace.tag(text), keyspace.tagEvictedAt(text)))).isOne();
+    assertThat(
+            slots(
+                List.of(
+                    keyspace.permits(cache).get(0),
+                    keyspace.permits(cache).get(1),
+                    keyspace.extra(cache, text))))
+        .isOne();
+
+    keys.addAll(
+        List.of(
+            keyspace.tag(cache + ":" + text),
+            keyspace.clearedAt(cache),
+            keyspace.extra(cache, text),
+            keyspace.switches()));
+    assertThat(keys.stream().map(Wire::asText))
+        .doesNotHaveDuplicates()
+        .allMatch(name -> name.matches("(?s)[^{}*?\\[\\\\]*\\{[^{}]+}[^{}]*"));
+  }
+
+  @Property(seed = "3")
+  void everyNoticeComesBack(
+      @ForAll("awkward") String cache, @ForAll("awkward") String text, @ForAll Advice advice) {
+    Key key = new Key(cache, text);
+    assertThat(
+            List.of(
+                new Notice.Settled(key, advice),
+                new Notice.Evicted(key),
+                new Notice.Cleared(cache),
+                new Notice.TagEvicted(text),
+                new Notice.PermitFreed(cache),
+                new Notice.Switched()))
+        .allSatisfy(notice -> assertThat(Messages.parse(Messages.encode(notice))).contains(notice));
+  }
+
+  @Property(seed = "4")
+  void anyBytesAreOneNoticeOrNone(@ForAll("awkward") String subject, @ForAll byte[] noise) {
+    MessagesFuzzer.fuzzerTestOneInput(noise);
+    Stream.of("evicted ", "tag ", "cleared ")
+        .forEach(kind -> MessagesFuzzer.fuzzerTestOneInput(Wire.bytes(kind + subject)));
+  }
+
+  @Example
+  void messagesThatAreNotExactAreIgnored() {
+    assertThat(
+            List.of(
+                "",
+                "evicted",
+                "evicted a",
+                "evicted a:%",
+                "evicted a:%61",
+                "evicted a:%7b",
+                "tag %u12",
+                "cleared a:b",
+                "cleared",
+                "switched on",
+                "newer a:b"))
+        .allMatch(message -> Messages.parse(Wire.bytes(message)).isEmpty());
+    assertThat(Messages.parse(new byte[] {'t', 'a', 'g', ' ', (byte) 0xFF})).isEmpty();
+  }
+
+  private static long slots(List<byte[]> keys) {
+    return keys.stream().map(ClusterSlotHashUtil::calculateSlot).distinct().count();
+  }
+}

@@ -1,0 +1,87 @@
+package io.github.stampede.internal.redis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.store.StoreException;
+import io.github.stampede.internal.store.StoreNode;
+import io.github.stampede.testbed.RedisNode;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import org.springframework.context.Lifecycle;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.data.redis.core.StringRedisTemplate;
+
+/** Makes stores that share a key prefix of their own, and closes them. */
+final class Nodes implements AutoCloseable {
+  /** For tests in which nothing is meant to time out. */
+  static final Duration PATIENT = Duration.ofSeconds(30);
+
+  static final Duration DEFAULT = Duration.ofMillis(500);
+
+  private final String prefix = "test-" + UUID.randomUUID() + ":";
+  private final Deque<Runnable> closers = new ArrayDeque<>();
+
+  static void assertFails(CompletableFuture<?> future) {
+    assertThat(future.handle((value, failure) -> failure).join())
+        .isInstanceOf(StoreException.class);
+  }
+
+  String prefix() {
+    return prefix;
+  }
+
+  /** The name of an entry in Redis. */
+  String name(Key key) {
+    return new Keyspace(prefix).of(key).name();
+  }
+
+  /** A store on this factory, with neither of them started. */
+  RedisStore store(RedisConnectionFactory factory, Duration timeout, Duration evictionMemory) {
+    RedisStore store =
+        RedisStore.create(
+            new StringRedisTemplate(factory),
+            new RedisSettings(prefix, timeout, evictionMemory),
+            System::nanoTime);
+    if (factory instanceof Lifecycle lifecycle) {
+      closers.push(lifecycle::stop);
+    }
+    closers.push(store::close);
+    return store;
+  }
+
+  /** A node that may not have connected yet. */
+  StoreNode start(RedisConnectionFactory factory, Duration timeout) {
+    if (factory instanceof Lifecycle lifecycle) {
+      lifecycle.start();
+    }
+    return StoreNode.start(store(factory, timeout, StoreNode.MINUTE));
+  }
+
+  /** A node that is connected and subscribed. */
+  StoreNode join(RedisConnectionFactory factory, Duration timeout) {
+    return awaitHealthy(start(factory, timeout));
+  }
+
+  StoreNode join(Client client, RedisNode server, Duration timeout) {
+    return join(client.factory(Client.standalone(server)), timeout);
+  }
+
+  static StoreNode awaitHealthy(StoreNode node) {
+    long now = System.nanoTime();
+    StoreNode.eventually(
+        "a connection and a subscription",
+        () -> !node.store().isDegraded() && node.store().heardAt() - now > 0);
+    return node;
+  }
+
+  @Override
+  public void close() {
+    while (!closers.isEmpty()) {
+      closers.pop().run();
+    }
+  }
+}

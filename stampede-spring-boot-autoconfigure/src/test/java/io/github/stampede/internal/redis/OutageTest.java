@@ -1,0 +1,318 @@
+package io.github.stampede.internal.redis;
+
+import static io.github.stampede.internal.redis.Nodes.DEFAULT;
+import static io.github.stampede.internal.redis.Nodes.PATIENT;
+import static io.github.stampede.internal.redis.Nodes.assertFails;
+import static io.github.stampede.internal.redis.Nodes.awaitHealthy;
+import static io.github.stampede.internal.store.StoreNode.eventually;
+import static io.github.stampede.internal.store.StoreNode.miss;
+import static io.github.stampede.internal.store.StoreNode.write;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.store.Acquisition;
+import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.Notice;
+import io.github.stampede.internal.store.Reading;
+import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.StoreNode;
+import io.github.stampede.testbed.RedisProcess;
+import io.github.stampede.testbed.RespConnection;
+import io.github.stampede.testbed.TcpProxy;
+import io.github.stampede.testbed.TcpProxy.Direction;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.springframework.context.Lifecycle;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+
+@Tag("redis")
+class OutageTest {
+  private static final Key KEY = new Key("products", "42");
+  private static final Notice DOWN = new Notice.Down();
+  private static final Notice RESET = new Notice.Reset();
+
+  private final Logged logged = new Logged();
+  private final RedisProcess server = RedisProcess.start();
+  private final TcpProxy proxy = TcpProxy.start(server);
+  private final Nodes nodes = new Nodes();
+
+  @AfterEach
+  void stop() {
+    try (logged;
+        server;
+        proxy) {
+      nodes.close();
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aHungServerFailsCallsThenFailsThemAtOnceUntilItAnswers(Client client) {
+    StoreNode node = nodes.join(client, server, DEFAULT);
+    node.put(KEY, "value");
+    server.freeze();
+
+    assertFails(node.store().get(KEY));
+    node.await(DOWN);
+    long heardAt = node.store().heardAt();
+    assertThat(node.store().isDown(KEY)).isTrue();
+    assertThat(node.store().get(KEY)).isCompletedExceptionally();
+    assertThat(node.store().evict(KEY)).isCompletedExceptionally();
+    assertThat(node.store().clear("products")).isCompletedExceptionally();
+    assertThat(node.store().heardAt()).isEqualTo(heardAt);
+    server.thaw();
+
+    assertThat(awaitHealthy(node).values(KEY)).as("nothing was buffered").containsExactly("value");
+    assertThat(node.heard()).containsSubsequence(RESET, DOWN, RESET);
+    assertThat(logged.about(server.address()))
+        .satisfiesExactly(
+            line -> assertThat(line).startsWith("WARN").contains("no answer within 500 ms"),
+            line -> assertThat(line).startsWith("INFO").contains("available again"));
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void anIdleNodeNoticesAHungServerAndIsResetBeforeItsBreakerCloses(Client client) {
+    RedisConnectionFactory factory = client.factory(Client.standalone(server));
+    ((Lifecycle) factory).start();
+    Store store = nodes.store(factory, DEFAULT, PATIENT);
+    List<String> seen = new CopyOnWriteArrayList<>();
+    store.start(notice -> seen.add(notice + " " + store.isDegraded()));
+    eventually("a subscription", () -> !seen.isEmpty());
+
+    server.freeze();
+    eventually("an outage", store::isDegraded);
+    server.thaw();
+    eventually("a recovery", () -> !store.isDegraded());
+
+    assertThat(seen).startsWith(RESET + " false", DOWN + " true", RESET + " true");
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aKilledServerIsAnOutageWithoutATimeoutAndMayComeBackEmpty(Client client) {
+    StoreNode node = nodes.join(client, server, Duration.ofHours(1));
+    Grant grant = node.grant(KEY, miss(1));
+
+    server.kill();
+    assertFails(node.store().get(KEY));
+    node.await(DOWN);
+    server.restart();
+
+    assertThat(awaitHealthy(node).store().fill(KEY, grant, write("old")).join()).isEmpty();
+    node.put(KEY, "new");
+    assertThat(node.await(new Notice.Evicted(KEY)).values(KEY)).containsExactly("new");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"LETTUCE,absent", "JEDIS,absent", "LETTUCE,hung", "JEDIS,hung"})
+  void aServerThatIsMissingAtStartUpIsFoundLater(Client client, String state) {
+    (state.equals("hung") ? (Runnable) server::freeze : (Runnable) server::kill).run();
+    StoreNode node = nodes.start(client.factory(Client.standalone(server)), DEFAULT);
+
+    assertFails(node.store().get(KEY));
+    node.await(DOWN);
+    assertThat(System.nanoTime() - node.store().heardAt())
+        .isGreaterThan(Duration.ofDays(1).toNanos());
+    server.restart();
+
+    awaitHealthy(node).put(KEY, "value");
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void commandsWaitForTheFirstConnection(Client client) {
+    proxy.hold(Direction.REPLIES);
+    StoreNode node =
+        nodes.start(client.factory(Client.standalone(proxy.host(), proxy.port())), PATIENT);
+    CompletableFuture<Boolean> put = node.store().put(KEY, write("value"), null);
+    proxy.awaitHeld(Direction.REPLIES);
+    assertThat(put).isNotDone();
+
+    proxy.release(Direction.REPLIES);
+
+    assertThat(put.join()).isTrue();
+    assertThat(node.heard()).doesNotContain(DOWN);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aFactoryThatStartsLateOrRestartsIsFollowed(Client client) {
+    RedisConnectionFactory factory = client.factory(Client.standalone(server));
+    StoreNode node = StoreNode.start(nodes.store(factory, PATIENT, PATIENT));
+    assertFails(node.store().get(KEY));
+
+    ((Lifecycle) factory).start();
+    awaitHealthy(node).put(KEY, "first");
+    assertThat(logged.about(server.address())).isEmpty();
+    ((Lifecycle) factory).stop();
+    server.restart();
+    eventually("an outage", node.store()::isDegraded);
+    ((Lifecycle) factory).start();
+
+    awaitHealthy(node).put(KEY, "second");
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aReadOnlyServerIsAnOutageEvenForAnIdleNode(Client client) {
+    StoreNode writer = nodes.join(client, server, PATIENT);
+    StoreNode idle = nodes.join(client, server, PATIENT);
+    try (RedisProcess primary = RedisProcess.start()) {
+      server.call("REPLICAOF", primary.host(), "" + primary.port());
+
+      assertFails(writer.store().evict(KEY));
+      assertThat(writer.store().isDown(KEY)).isTrue();
+      idle.await(DOWN);
+      server.call("REPLICAOF", "NO", "ONE");
+    }
+
+    awaitHealthy(writer).put(KEY, "value");
+    assertThat(logged.about(server.address()))
+        .anyMatch(line -> line.contains("READONLY") && line.contains("at the primary"));
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void lostScriptsAreSentAgain(Client client) {
+    StoreNode node = nodes.join(client, server, PATIENT);
+    node.put(KEY, "first");
+
+    server.call("SCRIPT", "FLUSH");
+
+    List<Key> keys = IntStream.range(0, 20).mapToObj(i -> new Key("products", "k" + i)).toList();
+    assertThat(keys.stream().map(key -> node.store().put(key, write("second"), null)).toList())
+        .allMatch(CompletableFuture::join);
+    assertThat(node.heard()).doesNotContain(DOWN);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void droppedConnectionsAreRemadeWithAResetAndNoOutage(Client client) {
+    StoreNode node =
+        nodes.join(client.factory(Client.standalone(proxy.host(), proxy.port())), PATIENT);
+    node.put(KEY, "value");
+    proxy.hold(Direction.REPLIES);
+    CompletableFuture<Reading> read = node.store().get(KEY);
+    proxy.awaitHeld(Direction.REPLIES);
+
+    proxy.dropConnections();
+    proxy.release(Direction.REPLIES);
+
+    assertThat(read.join().bytes()).isNotNull();
+    eventually("a second reset", () -> node.count(RESET) >= 2);
+    awaitHealthy(node).store().evictTag("after").join();
+    assertThat(node.await(new Notice.TagEvicted("after")).heard()).doesNotContain(DOWN);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aSubscriptionThatIsKilledIsRemade(Client client) {
+    StoreNode node = nodes.join(client, server, PATIENT);
+
+    assertThat(server.number("CLIENT", "KILL", "TYPE", "pubsub")).isOne();
+
+    eventually("a second reset", () -> node.count(RESET) == 2);
+    node.store().evict(KEY).join();
+    node.await(new Notice.Evicted(KEY));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"LETTUCE,put", "JEDIS,put", "LETTUCE,acquire", "JEDIS,acquire"})
+  void aCommandThatRunsAfterItsTimeoutWritesNothing(Client client, String command) {
+    StoreNode direct = nodes.join(client, server, PATIENT);
+    direct.grant(KEY, miss(1));
+    direct.put(KEY, "old");
+    StoreNode node =
+        nodes.join(client.factory(Client.standalone(proxy.host(), proxy.port())), DEFAULT);
+    try (RespConnection monitor = server.connect()) {
+      monitor.call("MONITOR");
+      CompletableFuture<?> late =
+          sendIntoHold(
+              node,
+              () ->
+                  command.equals("put")
+                      ? node.store().put(KEY, write("late"), null)
+                      : node.store().acquire(KEY, miss(2)));
+      assertFails(late);
+      proxy.release(Direction.REQUESTS);
+      while (!String.valueOf(monitor.receive()).contains(nodes.name(KEY) + ":f")) {
+        // Other commands.
+      }
+    }
+
+    assertThat(direct.values(KEY)).isEqualTo(command.equals("put") ? List.of() : List.of("old"));
+    assertThat(direct.store().leaseLeft(KEY).join()).isZero();
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aPausedNodeDoesNotBlameRedis(Client client) {
+    StoreNode node =
+        nodes.join(client.factory(Client.standalone(proxy.host(), proxy.port())), DEFAULT);
+    proxy.hold(Direction.REPLIES);
+    CompletableFuture<Reading> first = node.store().get(KEY);
+    CompletableFuture<Acquisition> across =
+        first.thenCompose(
+            reading -> {
+              CompletableFuture<Acquisition> sent = node.store().acquire(KEY, miss(1));
+              // Stalls the thread that reads replies and keeps time, as a long collection would.
+              long end = System.nanoTime() + 3 * DEFAULT.toNanos();
+              eventually("the pause to end", () -> System.nanoTime() - end > 0);
+              return sent;
+            });
+    proxy.release(Direction.REPLIES);
+
+    assertThat(across.join()).isInstanceOf(Grant.class);
+    assertThat(awaitHealthy(node).heard()).containsExactly(RESET);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void closingFailsWhatIsOutstandingAndLeavesNoThreadOrConnection(Client client) {
+    Set<Thread> before = Thread.getAllStackTraces().keySet();
+    StoreNode node = nodes.join(client, server, PATIENT);
+    server.freeze();
+    CompletableFuture<Reading> outstanding = node.store().get(KEY);
+
+    node.store().close();
+
+    assertFails(outstanding);
+    assertThat(node.store().get(KEY)).isCompletedExceptionally();
+    eventually(
+        "no threads",
+        () ->
+            Thread.getAllStackTraces().keySet().stream()
+                .noneMatch(
+                    thread ->
+                        !before.contains(thread) && thread.getName().startsWith("stampede-redis")));
+    server.thaw();
+    eventually("no connections", () -> server.info("clients").get("connected_clients").equals("1"));
+  }
+
+  private CompletableFuture<?> sendIntoHold(
+      StoreNode node, Supplier<CompletableFuture<?>> command) {
+    // Holding and sending on the store's own thread leaves no gap for a heartbeat to go first.
+    proxy.hold(Direction.REPLIES);
+    CompletableFuture<?> sent =
+        node.store()
+            .tagToken("any")
+            .thenApply(
+                token -> {
+                  proxy.hold(Direction.REQUESTS);
+                  return command.get();
+                });
+    proxy.release(Direction.REPLIES);
+    return (CompletableFuture<?>) sent.join();
+  }
+}
