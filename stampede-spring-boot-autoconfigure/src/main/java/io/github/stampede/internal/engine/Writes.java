@@ -138,7 +138,6 @@ public final class Writes {
 
   private CompletableFuture<Written> write(
       Region region, Key key, Write write, byte @Nullable [] seen) {
-    long harmlessAfter = node.env.nanos() + node.store.timeout().toNanos();
     CompletableFuture<Boolean> reply =
         region
             .filter()
@@ -151,11 +150,12 @@ public final class Writes {
                   }
                   return written;
                 });
-    return settle(new Notice.Evicted(key), reply, harmlessAfter);
+    // From the failure, as the put may have waited for a connection before it was sent.
+    return settle(new Notice.Evicted(key), reply, node.store.timeout().toNanos());
   }
 
   private CompletableFuture<Written> send(Notice eviction) {
-    return settle(eviction, node.backlog.send(eviction), node.env.nanos());
+    return settle(eviction, node.backlog.send(eviction), 0);
   }
 
   /**
@@ -163,11 +163,11 @@ public final class Writes {
    * round, a read between the two could fetch the old value and keep it.
    */
   private CompletableFuture<Written> settle(
-      Notice eviction, CompletableFuture<Boolean> reply, long replayFrom) {
+      Notice eviction, CompletableFuture<Boolean> reply, long mayRunForNanos) {
     return reply.handle(
         (applied, failure) -> {
           if (failure != null) {
-            node.backlog.add(eviction, replayFrom);
+            node.backlog.add(eviction, node.env.nanos() + mayRunForNanos);
           }
           node.hear(eviction);
           return failure == null

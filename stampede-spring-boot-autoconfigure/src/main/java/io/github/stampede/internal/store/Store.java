@@ -125,7 +125,10 @@ public interface Store extends AutoCloseable {
   /** How long the time of an eviction is kept. */
   Duration evictionMemory();
 
-  /** The longest that a command takes, and so the longest after sending that a put can write. */
+  /**
+   * The longest that a command takes, not counting time in which the node itself is held up. It is
+   * also the longest after its failure that a put can still write.
+   */
   Duration timeout();
 
   /**
