@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.Collection;
 import java.util.List;
+import org.springframework.data.redis.connection.RedisNode;
 
 /** Where a server listens. The port is 0 where the client alone knows, as for a Unix socket. */
 record Address(String host, int port) {
@@ -15,7 +16,7 @@ record Address(String host, int port) {
   }
 
   static List<Address> of(
-      Collection<? extends org.springframework.data.redis.connection.RedisNode> nodes) {
+      Collection<? extends RedisNode> nodes) {
     return nodes.stream()
         .map(node -> new Address(requireNonNull(node.getHost()), requireNonNull(node.getPort())))
         .toList();

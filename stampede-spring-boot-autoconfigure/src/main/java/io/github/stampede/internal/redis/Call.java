@@ -2,6 +2,7 @@ package io.github.stampede.internal.redis;
 
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
+import java.util.function.LongSupplier;
 
 /** A request to the primary of one key, and its future. It may be sent more than once. */
 abstract class Call<T extends @Nullable Object> extends CompletableFuture<T> {
@@ -55,7 +56,7 @@ abstract class Call<T extends @Nullable Object> extends CompletableFuture<T> {
    *
    * @param deadline when the call will have timed out, in microseconds on the server's clock
    */
-  abstract Command command(java.util.function.LongSupplier deadline);
+  abstract Command command(LongSupplier deadline);
 
   /** The result of a reply that is no error. */
   abstract T decode(@Nullable Object reply, ServerClock clock);

@@ -4,7 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import io.github.stampede.internal.store.StoreException;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -71,6 +73,7 @@ final class ClusterDiscovery implements Discovery {
 
   private void take(@Nullable Object reply, Address sender) {
     Address[] owners = new Address[Topology.SLOTS];
+    Map<String, Address> endpoints = new HashMap<>();
     Address any = null;
     for (Object element : Wire.asList(reply)) {
       List<?> range = Wire.asList(element);
@@ -80,6 +83,7 @@ final class ClusterDiscovery implements Discovery {
                   node.get(0) == null ? "" : Wire.asText(node.get(0)),
                   (int) Wire.asLong(node.get(1)))
               .orHostOf(sender);
+      endpoints.put(Wire.asText(node.get(2)), any);
       Arrays.fill(
           owners, (int) Wire.asLong(range.get(0)), (int) Wire.asLong(range.get(1)) + 1, any);
     }
@@ -93,6 +97,7 @@ final class ClusterDiscovery implements Discovery {
       }
     }
     known = true;
+    topology.noteEndpoints(endpoints);
     close();
     onRetired.accept(topology.assign(owners));
   }

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.redis;
 
+import io.github.stampede.internal.store.StoreException;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Comparator;
@@ -27,7 +28,7 @@ record ClusterView(Set<Address> primaries, List<String> states, BitSet migrating
         .thenCompose(
             listing -> {
               Map<Address, CompletableFuture<Object>> accounts = new LinkedHashMap<>();
-              primariesIn(Wire.asText(listing))
+              primariesIn(Wire.asText(listing), router)
                   .forEach(
                       primary ->
                           accounts.put(primary, router.submit(PlainCall.to(primary, NODES))));
@@ -46,13 +47,15 @@ record ClusterView(Set<Address> primaries, List<String> states, BitSet migrating
   }
 
   /** Those without slots too, as they may be importing their first. */
-  private static Set<Address> primariesIn(String listing) {
+  private static Set<Address> primariesIn(String listing, Router router) {
     Set<Address> primaries = new TreeSet<>(Comparator.comparing(Address::toString));
     for (String[] node : nodesIn(listing)) {
       boolean gone =
           node[2].contains("fail") || node[2].contains("noaddr") || node[2].contains("handshake");
       if (node[2].contains("master") && (node.length > FIRST_SLOT_FIELD || !gone)) {
-        primaries.add(Address.parse(node[1].split("@", 2)[0]));
+        // The listing has the address that other nodes use, and none for a node that is alone.
+        Address endpoint = router.endpointOf(node[0]);
+        primaries.add(endpoint != null ? endpoint : Address.parse(node[1].split("@", 2)[0]));
       }
     }
     return primaries;
@@ -65,6 +68,10 @@ record ClusterView(Set<Address> primaries, List<String> states, BitSet migrating
     accounts.forEach(
         (primary, account) -> {
           for (String[] node : nodesIn(Wire.asText(account.join()))) {
+            if (node[2].contains("myself") && !node[2].contains("master")) {
+              // Its successor was not in the listing, so would not be swept.
+              throw new StoreException("Redis at " + primary + " failed over while a cache was cleared", null);
+            }
             for (int field = FIRST_SLOT_FIELD;
                 node[2].contains("myself") && field < node.length;
                 field++) {

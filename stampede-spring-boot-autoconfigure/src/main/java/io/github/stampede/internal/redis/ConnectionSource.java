@@ -5,6 +5,7 @@ import org.springframework.data.redis.connection.RedisConnection;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.connection.jedis.JedisConnectionFactory;
 import org.springframework.util.ClassUtils;
+import org.springframework.data.redis.connection.RedisClusterConnection;
 
 /** Where blocking connections come from. This much works with any client that has one primary. */
 class ConnectionSource {
@@ -37,7 +38,7 @@ class ConnectionSource {
 
   RedisConnection open(Address address) {
     RedisConnection connection = factory.getConnection();
-    if (connection instanceof org.springframework.data.redis.connection.RedisClusterConnection) {
+    if (connection instanceof RedisClusterConnection) {
       connection.close();
       throw new IllegalStateException(
           "Redis Cluster needs a LettuceConnectionFactory or a JedisConnectionFactory, not "

@@ -12,6 +12,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.context.Lifecycle;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
+import java.util.EnumMap;
+import org.springframework.core.NestedExceptionUtils;
 
 /** Tells the operator what is wrong with Redis and what to do, once for each trouble. */
 final class Journal {
@@ -24,7 +26,7 @@ final class Journal {
   private final RedisConnectionFactory factory;
   private final Map<Primary, Set<String>> outages = new HashMap<>();
   private final Map<ErrorReply.Kind, Long> refusedAt =
-      new java.util.EnumMap<>(ErrorReply.Kind.class);
+      new EnumMap<>(ErrorReply.Kind.class);
   private boolean subscriptionRefused;
   private boolean policyReported;
 
@@ -35,7 +37,7 @@ final class Journal {
   /** The innermost message, which is the one that names the fault. */
   static String reason(Throwable failure) {
     ErrorReply refusal = ErrorReply.within(failure);
-    Throwable root = org.springframework.core.NestedExceptionUtils.getMostSpecificCause(failure);
+    Throwable root = NestedExceptionUtils.getMostSpecificCause(failure);
     if (refusal != null) {
       return refusal.message();
     }

@@ -26,6 +26,8 @@ import org.springframework.data.redis.connection.RedisSocketConfiguration;
 import org.springframework.data.redis.connection.RedisStaticMasterReplicaConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.util.ReflectionUtils;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
 
 /**
  * Copies the settings of the application's Lettuce client, and changes none. Neither Lettuce nor
@@ -173,8 +175,8 @@ final class LettuceSettings {
           && named.isUnresolved()) {
         try {
           return new InetSocketAddress(
-              java.net.InetAddress.getByName(named.getHostString()), named.getPort());
-        } catch (java.net.UnknownHostException e) {
+              InetAddress.getByName(named.getHostString()), named.getPort());
+        } catch (UnknownHostException e) {
           throw new UncheckedIOException(e);
         }
       }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import java.util.function.LongSupplier;
 
 /** Any other command, whose reply is never null. */
 final class PlainCall extends Call<Object> {
@@ -44,7 +45,7 @@ final class PlainCall extends Call<Object> {
   }
 
   @Override
-  Command command(java.util.function.LongSupplier deadline) {
+  Command command(LongSupplier deadline) {
     return command;
   }
 

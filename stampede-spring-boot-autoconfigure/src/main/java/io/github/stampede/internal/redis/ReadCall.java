@@ -3,6 +3,7 @@ package io.github.stampede.internal.redis;
 import java.util.List;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
+import java.util.function.LongSupplier;
 
 /** Reads one string. Several may share an {@code MGET}. */
 abstract class ReadCall<T> extends Call<T> {
@@ -21,7 +22,7 @@ abstract class ReadCall<T> extends Call<T> {
   }
 
   @Override
-  final Command command(java.util.function.LongSupplier deadline) {
+  final Command command(LongSupplier deadline) {
     return new Command(Command.Verb.GET, List.of(key));
   }
 }

@@ -72,6 +72,10 @@ final class Router implements Primary.Owner {
     return topology.isCluster();
   }
 
+  @Nullable Address endpointOf(String id) {
+    return topology.endpointOf(id);
+  }
+
   long heardAt() {
     return subscription.heardAt();
   }

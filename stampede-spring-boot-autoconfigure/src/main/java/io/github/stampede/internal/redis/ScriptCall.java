@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import java.util.function.LongSupplier;
 
 /** Runs a script by its digest, or by its source once the server has said that it lacks it. */
 final class ScriptCall<T extends @Nullable Object> extends Call<T> {
@@ -52,7 +53,7 @@ final class ScriptCall<T extends @Nullable Object> extends Call<T> {
   }
 
   @Override
-  Command command(java.util.function.LongSupplier deadline) {
+  Command command(LongSupplier deadline) {
     List<byte[]> all = arguments;
     if (timed) {
       all = new ArrayList<>(arguments);

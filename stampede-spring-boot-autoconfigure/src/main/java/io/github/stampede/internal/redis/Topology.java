@@ -34,6 +34,7 @@ final class Topology {
   private List<Primary> all;
   private volatile Primary @Nullable [] slots;
   private volatile boolean degraded;
+  private volatile Map<String, Address> endpoints = Map.of();
 
   Topology(Context context, Keyspace keyspace, Primary.Owner owner) {
     this.context = context;
@@ -57,6 +58,15 @@ final class Topology {
   Primary primaryOf(byte[] key) {
     Primary[] owners = slots;
     return owners == null ? sole : owners[ClusterSlotHashUtil.calculateSlot(key)];
+  }
+
+  /** Where clients reach the Cluster node with this id, if it owns slots. For any thread. */
+  @Nullable Address endpointOf(String id) {
+    return endpoints.get(id);
+  }
+
+  void noteEndpoints(Map<String, Address> byId) {
+    endpoints = Map.copyOf(byId);
   }
 
   Primary sole() {

@@ -33,6 +33,9 @@ import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
 import org.springframework.data.redis.connection.RedisStaticMasterReplicaConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.data.redis.core.StringRedisTemplate;
+import org.springframework.aop.framework.ProxyFactory;
+import io.lettuce.core.resource.KqueueProvider;
+import io.lettuce.core.resource.EpollProvider;
 
 @Tag("redis")
 class AccessTest {
@@ -127,8 +130,8 @@ class AccessTest {
       StoreNode node =
           nodes.start(Client.LETTUCE.factory(new RedisSocketConfiguration(socket)), PATIENT);
 
-      if (io.lettuce.core.resource.EpollProvider.isAvailable()
-          || io.lettuce.core.resource.KqueueProvider.isAvailable()) {
+      if (EpollProvider.isAvailable()
+          || KqueueProvider.isAvailable()) {
         awaitHealthy(node).put(KEY, "value");
         assertThat(local.number("EXISTS", nodes.name(KEY))).isOne();
       } else {
@@ -177,8 +180,8 @@ class AccessTest {
   void aFactoryOfAnUnknownKindIsServedThroughItsConnections() {
     LettuceConnectionFactory hidden = new LettuceConnectionFactory(Client.standalone(server));
     hidden.start();
-    org.springframework.aop.framework.ProxyFactory wrapper =
-        new org.springframework.aop.framework.ProxyFactory(hidden);
+    ProxyFactory wrapper =
+        new ProxyFactory(hidden);
     StoreNode node = nodes.join((RedisConnectionFactory) wrapper.getProxy(), PATIENT);
     List<Key> keys = IntStream.range(0, 20).mapToObj(i -> new Key("products", "k" + i)).toList();
 

@@ -17,6 +17,7 @@ import io.github.stampede.testbed.RedisCluster;
 import io.github.stampede.testbed.RedisProcess;
 import io.github.stampede.testbed.SlotMigration;
 import io.github.stampede.testbed.TcpProxy;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.OptionalLong;
@@ -182,6 +183,19 @@ class ClusterTest {
       seed.acceptConnections();
 
       awaitHealthy(node).put(KEY, "value");
+    }
+  }
+
+  @Test
+  void aClusterOfOneNodeThatDoesNotKnowItsAddressCanBeCleared() throws IOException {
+    try (RedisProcess alone = RedisProcess.start("--cluster-enabled", "yes", "--cluster-port", "" + Nodes.freePort())) {
+      alone.call("CLUSTER", "ADDSLOTSRANGE", "0", "16383");
+      StoreNode node = nodes.join(Client.LETTUCE.factory(new RedisClusterConfiguration(List.of(alone.address()))), PATIENT);
+      eventually("the Cluster to form", () -> alone.text("CLUSTER", "INFO").contains("cluster_state:ok"));
+      awaitHealthy(node).put(KEY, "value");
+
+      assertThat(node.store().clear("products").join()).isTrue();
+      node.store().close();
     }
   }
 

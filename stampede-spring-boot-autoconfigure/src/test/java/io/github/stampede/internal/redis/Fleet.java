@@ -27,6 +27,7 @@ import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.function.Supplier;
 import org.springframework.context.Lifecycle;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
+import java.util.concurrent.locks.LockSupport;
 
 /** Real engines over a table of version numbers, and traffic that checks what they return. */
 final class Fleet implements AutoCloseable {
@@ -176,7 +177,7 @@ final class Fleet implements AutoCloseable {
       }
       rounds.incrementAndGet();
       // Paces the traffic, which would otherwise starve the servers beside it.
-      java.util.concurrent.locks.LockSupport.parkNanos(2_000_000);
+      LockSupport.parkNanos(2_000_000);
     }
   }
 

@@ -6,6 +6,7 @@ import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.RedisNode;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -14,6 +15,8 @@ import java.util.concurrent.CompletableFuture;
 import org.springframework.context.Lifecycle;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.core.StringRedisTemplate;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 
 /** Makes stores that share a key prefix of their own, and closes them. */
 final class Nodes implements AutoCloseable {
@@ -28,6 +31,12 @@ final class Nodes implements AutoCloseable {
   static void assertFails(CompletableFuture<?> future) {
     assertThat(future.handle((value, failure) -> failure).join())
         .isInstanceOf(StoreException.class);
+  }
+
+  static int freePort() throws IOException {
+    try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      return socket.getLocalPort();
+    }
   }
 
   String prefix() {

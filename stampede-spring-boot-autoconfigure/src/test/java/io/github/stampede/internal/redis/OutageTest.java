@@ -25,6 +25,10 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicLong;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.data.redis.core.StringRedisTemplate;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
@@ -298,6 +302,27 @@ class OutageTest {
                         !before.contains(thread) && thread.getName().startsWith("stampede-redis")));
     server.thaw();
     eventually("no connections", () -> server.info("clients").get("connected_clients").equals("1"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(longs = {-1, 1})
+  void aJumpBetweenTheClocksFailsOnePutAtMost(long hours) {
+    AtomicLong jump = new AtomicLong();
+    LettuceConnectionFactory factory = new LettuceConnectionFactory(Client.standalone(server));
+    factory.start();
+    try (Store store = RedisStore.create(new StringRedisTemplate(factory), new RedisSettings("clock:", PATIENT, PATIENT), () -> System.nanoTime() + jump.get())) {
+      StoreNode node = StoreNode.start(store).await(RESET);
+
+      jump.addAndGet(Duration.ofHours(hours).toNanos());
+      node.grant(KEY, miss(1));
+      jump.addAndGet(Duration.ofHours(hours).toNanos());
+      boolean written = store.put(KEY, write("first"), null).exceptionally(late -> false).join();
+
+      assertThat(node.values(KEY)).hasSize(written ? 1 : 0);
+      node.put(KEY, "second");
+    } finally {
+      factory.stop();
+    }
   }
 
   private CompletableFuture<?> sendIntoHold(

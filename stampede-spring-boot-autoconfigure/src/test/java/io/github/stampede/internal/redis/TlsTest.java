@@ -18,6 +18,10 @@ import org.junit.jupiter.api.io.TempDir;
 import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceClientConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import java.security.KeyStore;
+import io.github.stampede.testbed.ErrorReplyException;
+import java.util.Base64;
+import org.junit.jupiter.api.Assumptions;
 
 @Tag("redis")
 class TlsTest {
@@ -30,11 +34,11 @@ class TlsTest {
     try (Logged logged = new Logged();
         RedisProcess server = RedisProcess.start();
         Nodes nodes = new Nodes()) {
-      int port = freePort();
+      int port = Nodes.freePort();
       try {
         server.call("CONFIG", "SET", "tls-cert-file", pem.toString(), "tls-key-file", pem.toString(), "tls-auth-clients", "no");
-      } catch (io.github.stampede.testbed.ErrorReplyException unknownOption) {
-        org.junit.jupiter.api.Assumptions.abort("This server was built without TLS");
+      } catch (ErrorReplyException unknownOption) {
+        Assumptions.abort("This server was built without TLS");
       }
       server.call("CONFIG", "SET", "tls-port", "" + port);
       RedisStandaloneConfiguration secure = Client.standalone(server.host(), port);
@@ -56,17 +60,11 @@ class TlsTest {
     List<String> command = new ArrayList<>(List.of(Path.of(System.getProperty("java.home"), "bin", "keytool").toString(), "-keystore", store.toString(), "-storepass", SECRET));
     command.addAll(List.of("-genkeypair -alias redis -keyalg EC -dname CN=redis -ext san=ip:127.0.0.1".split(" ")));
     assertThat(new ProcessBuilder(command).start().waitFor()).isZero();
-    java.security.KeyStore keys = java.security.KeyStore.getInstance(store.toFile(), SECRET.toCharArray());
+    KeyStore keys = KeyStore.getInstance(store.toFile(), SECRET.toCharArray());
     return Files.writeString(directory.resolve("redis.pem"), pem("CERTIFICATE", keys.getCertificate("redis").getEncoded()) + pem("PRIVATE KEY", keys.getKey("redis", SECRET.toCharArray()).getEncoded()));
   }
 
   private static String pem(String kind, byte[] bytes) {
-    return "-----BEGIN %s-----\n%s\n-----END %s-----\n".formatted(kind, java.util.Base64.getMimeEncoder(64, new byte[] {'\n'}).encodeToString(bytes), kind);
-  }
-
-  private static int freePort() throws IOException {
-    try (java.net.ServerSocket socket = new java.net.ServerSocket(0, 1, java.net.InetAddress.getLoopbackAddress())) {
-      return socket.getLocalPort();
-    }
+    return "-----BEGIN %s-----\n%s\n-----END %s-----\n".formatted(kind, Base64.getMimeEncoder(64, new byte[] {'\n'}).encodeToString(bytes), kind);
   }
 }

@@ -11,6 +11,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import org.awaitility.Awaitility;
+import java.util.concurrent.Callable;
 
 /** A started store, and the notices that it has given. */
 public record StoreNode(Store store, List<Notice> notices) {
@@ -22,7 +23,7 @@ public record StoreNode(Store store, List<Notice> notices) {
     return new StoreNode(store, notices);
   }
 
-  public static void eventually(String what, java.util.concurrent.Callable<Boolean> condition) {
+  public static void eventually(String what, Callable<Boolean> condition) {
     Awaitility.await(what).atMost(MINUTE).pollDelay(Duration.ZERO).pollInterval(Duration.ofMillis(5)).until(condition);
   }
 
