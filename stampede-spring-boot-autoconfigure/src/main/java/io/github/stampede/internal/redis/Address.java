@@ -15,8 +15,7 @@ record Address(String host, int port) {
         hostAndPort.substring(0, colon), Integer.parseInt(hostAndPort.substring(colon + 1)));
   }
 
-  static List<Address> of(
-      Collection<? extends RedisNode> nodes) {
+  static List<Address> of(Collection<? extends RedisNode> nodes) {
     return nodes.stream()
         .map(node -> new Address(requireNonNull(node.getHost()), requireNonNull(node.getPort())))
         .toList();

@@ -1,8 +1,8 @@
 package io.github.stampede.internal.redis;
 
 import java.util.concurrent.CompletableFuture;
-import org.jspecify.annotations.Nullable;
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /** A request to the primary of one key, and its future. It may be sent more than once. */
 abstract class Call<T extends @Nullable Object> extends CompletableFuture<T> {

@@ -70,7 +70,8 @@ record ClusterView(Set<Address> primaries, List<String> states, BitSet migrating
           for (String[] node : nodesIn(Wire.asText(account.join()))) {
             if (node[2].contains("myself") && !node[2].contains("master")) {
               // Its successor was not in the listing, so would not be swept.
-              throw new StoreException("Redis at " + primary + " failed over while a cache was cleared", null);
+              throw new StoreException(
+                  "Redis at " + primary + " failed over while a cache was cleared", null);
             }
             for (int field = FIRST_SLOT_FIELD;
                 node[2].contains("myself") && field < node.length;

@@ -1,11 +1,11 @@
 package io.github.stampede.internal.redis;
 
 import java.util.List;
+import org.springframework.data.redis.connection.RedisClusterConnection;
 import org.springframework.data.redis.connection.RedisConnection;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.connection.jedis.JedisConnectionFactory;
 import org.springframework.util.ClassUtils;
-import org.springframework.data.redis.connection.RedisClusterConnection;
 
 /** Where blocking connections come from. This much works with any client that has one primary. */
 class ConnectionSource {

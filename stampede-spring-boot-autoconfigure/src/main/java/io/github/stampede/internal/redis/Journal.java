@@ -1,6 +1,7 @@
 package io.github.stampede.internal.redis;
 
 import io.github.stampede.internal.store.StoreException;
+import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
@@ -11,9 +12,8 @@ import java.util.regex.Pattern;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.context.Lifecycle;
-import org.springframework.data.redis.connection.RedisConnectionFactory;
-import java.util.EnumMap;
 import org.springframework.core.NestedExceptionUtils;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
 
 /** Tells the operator what is wrong with Redis and what to do, once for each trouble. */
 final class Journal {
@@ -25,8 +25,7 @@ final class Journal {
 
   private final RedisConnectionFactory factory;
   private final Map<Primary, Set<String>> outages = new HashMap<>();
-  private final Map<ErrorReply.Kind, Long> refusedAt =
-      new EnumMap<>(ErrorReply.Kind.class);
+  private final Map<ErrorReply.Kind, Long> refusedAt = new EnumMap<>(ErrorReply.Kind.class);
   private boolean subscriptionRefused;
   private boolean policyReported;
 

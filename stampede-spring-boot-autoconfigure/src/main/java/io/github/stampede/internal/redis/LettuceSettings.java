@@ -14,8 +14,10 @@ import io.lettuce.core.resource.SocketAddressResolver;
 import io.netty.resolver.DefaultAddressResolverGroup;
 import java.io.UncheckedIOException;
 import java.lang.reflect.Method;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
+import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -26,8 +28,6 @@ import org.springframework.data.redis.connection.RedisSocketConfiguration;
 import org.springframework.data.redis.connection.RedisStaticMasterReplicaConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.util.ReflectionUtils;
-import java.net.InetAddress;
-import java.net.UnknownHostException;
 
 /**
  * Copies the settings of the application's Lettuce client, and changes none. Neither Lettuce nor

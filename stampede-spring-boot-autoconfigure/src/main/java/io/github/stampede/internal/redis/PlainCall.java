@@ -3,8 +3,8 @@ package io.github.stampede.internal.redis;
 import static java.util.Objects.requireNonNull;
 
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /** Any other command, whose reply is never null. */
 final class PlainCall extends Call<Object> {

@@ -2,8 +2,8 @@ package io.github.stampede.internal.redis;
 
 import java.util.List;
 import java.util.function.BiFunction;
-import org.jspecify.annotations.Nullable;
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /** Reads one string. Several may share an {@code MGET}. */
 abstract class ReadCall<T> extends Call<T> {

@@ -3,8 +3,8 @@ package io.github.stampede.internal.redis;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /** Runs a script by its digest, or by its source once the server has said that it lacks it. */
 final class ScriptCall<T extends @Nullable Object> extends Call<T> {

@@ -1,19 +1,20 @@
 package io.github.stampede.internal.engine;
 
 import static org.assertj.core.api.Assertions.assertThat;
+
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.store.StoreNode;
+import io.github.stampede.internal.system.SystemEnvironment;
+import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Test;
-import io.github.stampede.internal.memory.MemoryStore;
-import io.github.stampede.internal.system.SystemEnvironment;
-import java.lang.reflect.Proxy;
 
 class LatePutTest {
 
@@ -37,7 +38,10 @@ class LatePutTest {
                   });
       Engine engine = new Engine(slow, environment, StoreNode.MINUTE);
       Region region = engine.region(new RegionSettings("products", Policy.builder().build()));
-      CompletableFuture<Written> written = engine.writes().put(region, new Subject(new Key("products", "42"), TextCodec.TEXT), "value");
+      CompletableFuture<Written> written =
+          engine
+              .writes()
+              .put(region, new Subject(new Key("products", "42"), TextCodec.TEXT), "value");
       long sentAt = environment.nanos();
       StoreNode.eventually("the timeout", () -> environment.nanos() - sentAt > timeout);
 

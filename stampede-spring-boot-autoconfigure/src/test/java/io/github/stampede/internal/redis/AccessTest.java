@@ -15,6 +15,8 @@ import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.RedisProcess;
 import io.lettuce.core.ClientOptions;
+import io.lettuce.core.resource.EpollProvider;
+import io.lettuce.core.resource.KqueueProvider;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -27,15 +29,13 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.springframework.aop.framework.ProxyFactory;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.connection.RedisSocketConfiguration;
 import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
 import org.springframework.data.redis.connection.RedisStaticMasterReplicaConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.data.redis.core.StringRedisTemplate;
-import org.springframework.aop.framework.ProxyFactory;
-import io.lettuce.core.resource.KqueueProvider;
-import io.lettuce.core.resource.EpollProvider;
 
 @Tag("redis")
 class AccessTest {
@@ -130,8 +130,7 @@ class AccessTest {
       StoreNode node =
           nodes.start(Client.LETTUCE.factory(new RedisSocketConfiguration(socket)), PATIENT);
 
-      if (EpollProvider.isAvailable()
-          || KqueueProvider.isAvailable()) {
+      if (EpollProvider.isAvailable() || KqueueProvider.isAvailable()) {
         awaitHealthy(node).put(KEY, "value");
         assertThat(local.number("EXISTS", nodes.name(KEY))).isOne();
       } else {
@@ -180,8 +179,7 @@ class AccessTest {
   void aFactoryOfAnUnknownKindIsServedThroughItsConnections() {
     LettuceConnectionFactory hidden = new LettuceConnectionFactory(Client.standalone(server));
     hidden.start();
-    ProxyFactory wrapper =
-        new ProxyFactory(hidden);
+    ProxyFactory wrapper = new ProxyFactory(hidden);
     StoreNode node = nodes.join((RedisConnectionFactory) wrapper.getProxy(), PATIENT);
     List<Key> keys = IntStream.range(0, 20).mapToObj(i -> new Key("products", "k" + i)).toList();
 
@@ -204,7 +202,7 @@ class AccessTest {
 
     node.store().close();
 
-    eventually("no connections", () -> server.info("clients").get("connected_clients").equals("1"));
+    Nodes.awaitNoConnection(server);
     new StringRedisTemplate(factory).opsForValue().set("theirs", "value");
     assertThat(server.info("keyspace")).containsOnlyKeys("db3");
   }

@@ -188,10 +188,15 @@ class ClusterTest {
 
   @Test
   void aClusterOfOneNodeThatDoesNotKnowItsAddressCanBeCleared() throws IOException {
-    try (RedisProcess alone = RedisProcess.start("--cluster-enabled", "yes", "--cluster-port", "" + Nodes.freePort())) {
+    try (RedisProcess alone =
+        RedisProcess.start("--cluster-enabled", "yes", "--cluster-port", "" + Nodes.freePort())) {
       alone.call("CLUSTER", "ADDSLOTSRANGE", "0", "16383");
-      StoreNode node = nodes.join(Client.LETTUCE.factory(new RedisClusterConfiguration(List.of(alone.address()))), PATIENT);
-      eventually("the Cluster to form", () -> alone.text("CLUSTER", "INFO").contains("cluster_state:ok"));
+      StoreNode node =
+          nodes.join(
+              Client.LETTUCE.factory(new RedisClusterConfiguration(List.of(alone.address()))),
+              PATIENT);
+      eventually(
+          "the Cluster to form", () -> alone.text("CLUSTER", "INFO").contains("cluster_state:ok"));
       awaitHealthy(node).put(KEY, "value");
 
       assertThat(node.store().clear("products").join()).isTrue();

@@ -7,16 +7,17 @@ import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.RedisNode;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.regex.Pattern;
 import org.springframework.context.Lifecycle;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.core.StringRedisTemplate;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 
 /** Makes stores that share a key prefix of their own, and closes them. */
 final class Nodes implements AutoCloseable {
@@ -37,6 +38,13 @@ final class Nodes implements AutoCloseable {
     try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       return socket.getLocalPort();
     }
+  }
+
+  /** A newer Jedis pool opens an unused connection for each that is discarded, which is its own. */
+  static void awaitNoConnection(RedisNode server) {
+    Pattern used = Pattern.compile("cmd=(time|eval|evalsha|get|ping|subscribe|unsubscribe|info) ");
+    StoreNode.eventually(
+        "no connections", () -> !used.matcher(server.text("CLIENT", "LIST")).find());
   }
 
   String prefix() {

@@ -21,23 +21,25 @@ import io.github.stampede.testbed.RespConnection;
 import io.github.stampede.testbed.TcpProxy;
 import io.github.stampede.testbed.TcpProxy.Direction;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.springframework.data.redis.core.StringRedisTemplate;
-import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.context.Lifecycle;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import org.springframework.data.redis.core.StringRedisTemplate;
 
 @Tag("redis")
 class OutageTest {
@@ -293,15 +295,23 @@ class OutageTest {
 
     assertFails(outstanding);
     assertThat(node.store().get(KEY)).isCompletedExceptionally();
-    eventually(
-        "no threads",
+    Supplier<Stream<Thread>> left =
         () ->
             Thread.getAllStackTraces().keySet().stream()
-                .noneMatch(
+                .filter(
                     thread ->
-                        !before.contains(thread) && thread.getName().startsWith("stampede-redis")));
+                        !before.contains(thread) && thread.getName().startsWith("stampede-redis"));
+    eventually(
+        "no threads but those that the pool keeps to refill itself",
+        () ->
+            left.get()
+                .allMatch(
+                    thread ->
+                        Arrays.toString(thread.getStackTrace())
+                            .contains("GenericObjectPool.addObject")));
     server.thaw();
-    eventually("no connections", () -> server.info("clients").get("connected_clients").equals("1"));
+    eventually("no threads", () -> left.get().findAny().isEmpty());
+    Nodes.awaitNoConnection(server);
   }
 
   @ParameterizedTest
@@ -310,7 +320,11 @@ class OutageTest {
     AtomicLong jump = new AtomicLong();
     LettuceConnectionFactory factory = new LettuceConnectionFactory(Client.standalone(server));
     factory.start();
-    try (Store store = RedisStore.create(new StringRedisTemplate(factory), new RedisSettings("clock:", PATIENT, PATIENT), () -> System.nanoTime() + jump.get())) {
+    try (Store store =
+        RedisStore.create(
+            new StringRedisTemplate(factory),
+            new RedisSettings("clock:", PATIENT, PATIENT),
+            () -> System.nanoTime() + jump.get())) {
       StoreNode node = StoreNode.start(store).await(RESET);
 
       jump.addAndGet(Duration.ofHours(hours).toNanos());

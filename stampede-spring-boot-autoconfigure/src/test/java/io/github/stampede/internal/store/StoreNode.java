@@ -2,6 +2,7 @@ package io.github.stampede.internal.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+
 import io.github.stampede.internal.core.Entry;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.StoredRecord;
@@ -10,8 +11,8 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import org.awaitility.Awaitility;
 import java.util.concurrent.Callable;
+import org.awaitility.Awaitility;
 
 /** A started store, and the notices that it has given. */
 public record StoreNode(Store store, List<Notice> notices) {
@@ -24,7 +25,11 @@ public record StoreNode(Store store, List<Notice> notices) {
   }
 
   public static void eventually(String what, Callable<Boolean> condition) {
-    Awaitility.await(what).atMost(MINUTE).pollDelay(Duration.ZERO).pollInterval(Duration.ofMillis(5)).until(condition);
+    Awaitility.await(what)
+        .atMost(MINUTE)
+        .pollDelay(Duration.ZERO)
+        .pollInterval(Duration.ofMillis(5))
+        .until(condition);
   }
 
   public static Write write(String value) {
@@ -32,7 +37,10 @@ public record StoreNode(Store store, List<Notice> notices) {
   }
 
   public static Write write(String value, Duration lifetime, byte[]... keep) {
-    return new Write(StoredRecord.draft(60_000, 1000, 7, Map.of(), value.getBytes(UTF_8)), lifetime, List.of(keep));
+    return new Write(
+        StoredRecord.draft(60_000, 1000, 7, Map.of(), value.getBytes(UTF_8)),
+        lifetime,
+        List.of(keep));
   }
 
   public static Claim miss(long token) {
@@ -66,6 +74,10 @@ public record StoreNode(Store store, List<Notice> notices) {
 
   /** The payloads of a key's records, newest first. */
   public List<String> values(Key key) {
-    return entry(key).records().stream().map(record -> new String(record.bytes(), record.payloadStart(), record.payloadLength(), UTF_8)).toList();
+    return entry(key).records().stream()
+        .map(
+            record ->
+                new String(record.bytes(), record.payloadStart(), record.payloadLength(), UTF_8))
+        .toList();
   }
 }
