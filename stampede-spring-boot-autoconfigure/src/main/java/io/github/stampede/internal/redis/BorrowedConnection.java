@@ -131,8 +131,8 @@ final class BorrowedConnection {
       held = null;
     }
     if (connection != null) {
-      try {
-        source.discard(connection);
+      try (connection) {
+        source.sever(connection);
       } catch (RuntimeException broken) {
         // There is nothing more to do with it.
       }

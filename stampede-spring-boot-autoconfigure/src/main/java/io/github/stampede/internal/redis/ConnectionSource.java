@@ -50,11 +50,6 @@ class ConnectionSource {
   /** Wakes a thread that waits on the connection and keeps it from reuse, if the client can. */
   void sever(RedisConnection connection) {}
 
-  /** Gives up a connection that may be in any state. */
-  void discard(RedisConnection connection) {
-    connection.close();
-  }
-
   /** Whether a pipeline is known to give every reply, even when one of them is an error. */
   boolean pipelines() {
     return false;

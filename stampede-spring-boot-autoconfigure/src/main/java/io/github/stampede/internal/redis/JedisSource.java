@@ -14,6 +14,7 @@ import redis.clients.jedis.HostAndPort;
 import redis.clients.jedis.Jedis;
 import redis.clients.jedis.exceptions.JedisException;
 import redis.clients.jedis.providers.ClusterConnectionProvider;
+import redis.clients.jedis.providers.ConnectionProvider;
 
 /** Adds what only Jedis can do: reach one node of a Cluster, and cut a blocked connection. */
 final class JedisSource extends ConnectionSource {
@@ -55,47 +56,60 @@ final class JedisSource extends ConnectionSource {
 
   @Override
   RedisConnection open(Address address) {
-    if (!factory.isRedisClusterAware()) {
-      return super.open(address);
+    RedisConnection theirs = factory.getConnection();
+    Object client = theirs.getNativeConnection();
+    if (client instanceof Jedis jedis) {
+      return new Pinned(jedis);
     }
-    try (RedisConnection cluster = factory.getConnection()) {
-      // The cluster client's own commands would retry for seconds, and pick their own node.
-      Object provider =
-          new DirectFieldAccessor(cluster.getNativeConnection()).getPropertyValue("provider");
-      Jedis node =
+    DirectFieldAccessor fields = new DirectFieldAccessor(client);
+    if (fields.isReadableProperty("jedis")
+        && fields.getPropertyValue("jedis") instanceof Jedis adapted) {
+      return new Pinned(adapted);
+    }
+    // A client that would take a connection for each command, and on a Cluster pick its own node.
+    try (theirs) {
+      ConnectionProvider provider =
+          (ConnectionProvider) requireNonNull(fields.getPropertyValue("provider"));
+      return new Pinned(
           new Jedis(
-              ((ClusterConnectionProvider) requireNonNull(provider))
-                  .getConnection(new HostAndPort(address.host(), address.port())));
-      return new JedisConnection(node);
+              provider instanceof ClusterConnectionProvider cluster
+                  ? cluster.getConnection(new HostAndPort(address.host(), address.port()))
+                  : provider.getConnection()));
     }
   }
 
   @Override
   void sever(RedisConnection connection) {
-    if (connection.getNativeConnection() instanceof Jedis jedis) {
-      jedis.getConnection().setBroken();
-      try {
-        jedis.disconnect();
-      } catch (JedisException unflushed) {
-        // The socket is closed all the same.
-      }
-    }
-  }
-
-  @Override
-  void discard(RedisConnection connection) {
-    sever(connection);
-    if (connection.getNativeConnection() instanceof Jedis jedis) {
-      // Spring's close would unsubscribe, and for that Jedis would open a new socket without a
-      // password or database, and give it to the pool as healthy.
-      jedis.close();
-    } else {
-      connection.close();
+    Jedis jedis = ((Pinned) connection).pinned;
+    jedis.getConnection().setBroken();
+    try {
+      jedis.disconnect();
+    } catch (JedisException unflushed) {
+      // The socket is closed all the same.
     }
   }
 
   @Override
   boolean pipelines() {
     return true;
+  }
+
+  /** Spring's commands on one socket from the application's pool. */
+  private static final class Pinned extends JedisConnection {
+    private final Jedis pinned;
+
+    Pinned(Jedis jedis) {
+      super(jedis, null, jedis.getDB());
+      pinned = jedis;
+    }
+
+    /**
+     * Spring's close would unsubscribe. If the socket has been cut, Jedis would open another for
+     * that, without a password or database, and give it to the pool as healthy.
+     */
+    @Override
+    public void close() {
+      pinned.close();
+    }
   }
 }
