@@ -138,7 +138,6 @@ final class LettuceTransport implements Transport {
   }
 
   @Override
-  @SuppressWarnings("FutureReturnValueIgnored") // Joining the threads shows the outcome.
   public void close() {
     RedisClient own;
     synchronized (this) {
@@ -146,16 +145,22 @@ final class LettuceTransport implements Transport {
       own = client;
     }
     connector.shutdownNow();
+    // On the loop, where connections are closed too: Lettuce warns if two threads close one.
+    Threads.post(requireNonNull(loop), () -> shutDown(own));
+    threads.join();
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // Joining the threads shows the outcome.
+  private void shutDown(@Nullable RedisClient own) {
     if (own == null) {
       loops.shutdown(0, 1, TimeUnit.SECONDS);
-    } else {
-      own.shutdownAsync(0, 1, TimeUnit.SECONDS)
-          .whenComplete(
-              (done, failure) -> {
-                loops.shutdown(0, 1, TimeUnit.SECONDS);
-                own.getResources().shutdown(0, 1, TimeUnit.SECONDS);
-              });
+      return;
     }
-    threads.join();
+    own.shutdownAsync(0, 1, TimeUnit.SECONDS)
+        .whenComplete(
+            (done, failure) -> {
+              loops.shutdown(0, 1, TimeUnit.SECONDS);
+              own.getResources().shutdown(0, 1, TimeUnit.SECONDS);
+            });
   }
 }
