@@ -67,11 +67,11 @@ class SentinelTest {
 
     group.sentinels().get(0).call("SENTINEL", "FAILOVER", group.masterName());
 
-    eventually(
-        "the subscription to move",
-        () -> !promoted.list("PUBSUB", "CHANNELS", nodes.prefix() + "*").isEmpty());
+    // Not by asking the replica, whose clients are dropped as it is promoted.
+    eventually("the subscription to move", () -> node.count(new Notice.Reset()) >= 2);
     Nodes.awaitHealthy(node).put(KEY, "value");
     assertThat(promoted.number("EXISTS", nodes.name(KEY))).isOne();
+    assertThat(promoted.list("PUBSUB", "CHANNELS", nodes.prefix() + "*")).hasSize(1);
     assertThat(old.info("replication")).containsEntry("role", "master");
     node.await(new Notice.Evicted(KEY));
   }
