@@ -50,6 +50,21 @@ public interface StampedeCache extends Cache {
       ParameterizedTypeReference<V> type,
       Function<Set<K>, Map<K, V>> loader);
 
+  /**
+   * Loads those of at most 100,000 keys that are neither fresh nor being loaded, and spreads their
+   * expiry. For more keys, or at a limited rate, call this from a {@link StampedeWarmer}.
+   *
+   * @param loader as for {@link #getAll(Collection, Class, Function)}
+   * @return how many keys this call loaded, or zero if Redis failed
+   */
+  <K, V> int warm(Collection<? extends K> keys, Class<V> type, Function<Set<K>, Map<K, V>> loader);
+
+  /** As {@link #warm(Collection, Class, Function)}, for a generic type. */
+  <K, V> int warm(
+      Collection<? extends K> keys,
+      ParameterizedTypeReference<V> type,
+      Function<Set<K>, Map<K, V>> loader);
+
   /** Evicts many keys, with a round trip for each thousand. */
   void evictAll(Collection<?> keys);
 }

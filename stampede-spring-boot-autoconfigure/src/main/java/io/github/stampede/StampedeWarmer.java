@@ -37,7 +37,8 @@ public final class StampedeWarmer<K> {
    * @param keys opens a new stream for each run, which is read a batch at a time and then closed
    * @param loader hands a batch to a {@link StampedeBatchCacheable} method of the cache, or to
    *     {@link StampedeCache#warm}. That call loads only the keys that are neither fresh nor being
-   *     loaded, and leaves the others out of its result.
+   *     loaded, and leaves the others out of its result. It may also call a cached method for each
+   *     key.
    */
   public static <K> StampedeWarmer<K> of(
       String cacheName, Supplier<? extends Stream<? extends K>> keys, Consumer<List<K>> loader) {

@@ -175,7 +175,7 @@ class LoadCapsTest {
   @ParameterizedTest
   @EnumSource
   void aLoadThatQueuesForLongerThanLoadTimeoutIsNotStuck(Topology topology) {
-    List<EngineNode> nodes = fleet(topology, 3);
+    List<EngineNode> nodes = fleet(topology, 2);
     Gate gate = new Gate();
     nodes.get(0).getAsync(nodes.get(0).cache(patient().maxFleetLoads(1)), 1, gate);
     gate.awaitEntered();

@@ -13,6 +13,7 @@ import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.caller.Loader;
 import io.github.stampede.internal.spring.caller.Style;
 import io.github.stampede.internal.spring.transaction.TransactionScope;
+import io.github.stampede.internal.warm.WarmingBatch;
 import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -117,6 +118,20 @@ public final class EngineCache implements StampedeCache {
       ParameterizedTypeReference<V> type,
       Function<Set<K>, Map<K, V>> loader) {
     return loadAll(readerOf(ResolvableType.forType(type)), keys, loader);
+  }
+
+  @Override
+  public <K, V> int warm(
+      Collection<? extends K> keys, Class<V> type, Function<Set<K>, Map<K, V>> loader) {
+    return WarmingBatch.warm(getName(), () -> getAll(keys, type, loader));
+  }
+
+  @Override
+  public <K, V> int warm(
+      Collection<? extends K> keys,
+      ParameterizedTypeReference<V> type,
+      Function<Set<K>, Map<K, V>> loader) {
+    return WarmingBatch.warm(getName(), () -> getAll(keys, type, loader));
   }
 
   @Override

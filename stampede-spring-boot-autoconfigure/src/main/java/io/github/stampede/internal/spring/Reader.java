@@ -8,6 +8,7 @@ import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.caller.Loader;
 import io.github.stampede.internal.store.StoreException;
+import io.github.stampede.internal.warm.WarmingBatch;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -38,14 +39,16 @@ record Reader(EngineCache cache, Policy policy, Codec codec, Policy.Refresh refr
   /** Asks for one subject, whose key the user knows as {@code key}. */
   CompletableFuture<Answer> ask(
       Caller caller, Request.Kind kind, @Nullable Loader loader, Subject subject, Object key) {
-    return caller
-        .ask(cache.parts().engine(), request(caller, kind, loader), subject)
+    return WarmingBatch.ask(
+            request(caller, kind, loader),
+            request -> caller.ask(cache.parts().engine(), request, subject))
         .thenApply(answer -> reported(caller, answer, key));
   }
 
   CompletableFuture<List<Answer>> askAll(Caller caller, Loader loader, List<Subject> subjects) {
-    return caller.askAll(
-        cache.parts().engine(), request(caller, Request.Kind.GET, loader), subjects);
+    return WarmingBatch.askAll(
+        request(caller, Request.Kind.GET, loader),
+        request -> caller.askAll(cache.parts().engine(), request, subjects));
   }
 
   /** Tells the application if the store failed on the way to an answer. */

@@ -1,11 +1,7 @@
 package io.github.stampede.internal.warm;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
-
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.core.Subject;
 import io.github.stampede.internal.engine.Answer;
-import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.LoadFailure;
 import io.github.stampede.internal.engine.Nesting;
 import io.github.stampede.internal.engine.Request;
@@ -17,6 +13,8 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ExecutionException;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,12 +29,13 @@ public final class WarmingBatch {
   private static final double LEAST_JITTER = 0.1;
 
   private final String cache;
+  private final Nesting nesting = Nesting.current();
   private final Queue<CompletableFuture<List<Answer>>> calls = new ConcurrentLinkedQueue<>();
 
   /** How a batch ended. */
   sealed interface Result {}
 
-  record Warmed(long loaded) implements Result {}
+  record Warmed(int loaded) implements Result {}
 
   /** The store failed, so the batch is worth repeating. */
   record Unstored(StoreException failure) implements Result {}
@@ -50,34 +49,95 @@ public final class WarmingBatch {
     this.cache = cache;
   }
 
+  /**
+   * Makes a request for many subjects. Within a batch, it loads only those that are neither fresh
+   * nor being loaded, and has no answer for the others.
+   */
+  public static CompletableFuture<List<Answer>> askAll(
+      Request request, Function<Request, CompletableFuture<List<Answer>>> engine) {
+    WarmingBatch batch = of(request);
+    return batch == null
+        ? engine.apply(request)
+        : batch.follow(() -> engine.apply(spread(request, Request.Kind.WARM)));
+  }
+
+  /** Makes a request for one subject. Its method must return a value, so it cannot be skipped. */
+  public static CompletableFuture<Answer> ask(
+      Request request, Function<Request, CompletableFuture<Answer>> engine) {
+    WarmingBatch batch = of(request);
+    return batch == null
+        ? engine.apply(request)
+        : batch
+            .follow(() -> engine.apply(spread(request, request.kind())).thenApply(List::of))
+            .thenApply(answers -> answers.get(0));
+  }
+
+  /** Runs a blocking get of many keys as warming, and answers how many of them it stored. */
+  public static int warm(String cache, Runnable getAll) {
+    WarmingBatch batch = new WarmingBatch(cache);
+    try {
+      batch.around(getAll);
+    } catch (StoreException outage) {
+      return 0;
+    } finally {
+      WarmingBatch outer = CURRENT.get();
+      if (outer != null && outer.cache.equals(cache) && outer.nesting.equals(batch.nesting)) {
+        outer.calls.addAll(batch.calls);
+      }
+    }
+    return batch.result(null) instanceof Warmed warmed ? warmed.loaded() : 0;
+  }
+
+  static Result run(String cache, Runnable loader) {
+    WarmingBatch batch = new WarmingBatch(cache);
+    try {
+      batch.around(loader);
+    } catch (Exception thrown) {
+      return batch.result(thrown);
+    }
+    return batch.result(null);
+  }
+
   /** The batch that a call belongs to. A call that the origin makes in turn belongs to none. */
-  public static @Nullable WarmingBatch of(Request request) {
+  private static @Nullable WarmingBatch of(Request request) {
     WarmingBatch batch = CURRENT.get();
     return batch != null
             && batch.cache.equals(request.region().name())
-            && request.kind() == Request.Kind.GET
-            && request.nesting().equals(Nesting.NONE)
+            && batch.nesting.equals(request.nesting())
         ? batch
         : null;
   }
 
-  /** The request that warms what the given one would get. */
-  public static Request warming(Request get) {
-    Policy policy = get.policy();
+  private static Request spread(Request request, Request.Kind kind) {
+    Policy policy = request.policy();
     return new Request(
-        get.region(),
+        request.region(),
         policy.withJitter(Math.max(LEAST_JITTER, policy.jitter())),
-        Request.Kind.WARM,
-        get.origin(),
-        get.transaction(),
-        get.nesting());
+        kind,
+        request.origin(),
+        request.transaction(),
+        request.nesting());
   }
 
-  /** Warms on this thread. A key that is skipped has an answer that is not present. */
-  public List<Answer> getAll(Engine engine, Request get, List<Subject> subjects) {
+  private void around(Runnable loader) {
+    WarmingBatch outer = CURRENT.get();
+    CURRENT.set(this);
     try {
-      List<Answer> answers = engine.getAll(warming(get), subjects);
-      calls.add(completedFuture(answers));
+      loader.run();
+    } finally {
+      if (outer == null) {
+        CURRENT.remove();
+      } else {
+        CURRENT.set(outer);
+      }
+    }
+  }
+
+  /** The batch waits for an asynchronous call even if the loader does not. */
+  private CompletableFuture<List<Answer>> follow(Supplier<CompletableFuture<List<Answer>>> call) {
+    try {
+      CompletableFuture<List<Answer>> answers = call.get();
+      calls.add(answers);
       return answers;
     } catch (RuntimeException e) {
       calls.add(CompletableFuture.failedFuture(e));
@@ -85,38 +145,16 @@ public final class WarmingBatch {
     }
   }
 
-  /** As {@link #getAll}, without blocking. The batch waits for it even if the loader does not. */
-  public CompletableFuture<List<Answer>> getAllAsync(
-      Engine engine, Request get, List<Subject> subjects) {
-    CompletableFuture<List<Answer>> answers = engine.getAllAsync(warming(get), subjects);
-    calls.add(answers);
-    return answers;
-  }
-
-  static Result run(String cache, Runnable loader) {
-    WarmingBatch batch = new WarmingBatch(cache);
-    Exception thrown = null;
-    CURRENT.set(batch);
-    try {
-      loader.run();
-    } catch (Exception e) {
-      thrown = e;
-    } finally {
-      CURRENT.remove();
-    }
-    return batch.result(thrown);
-  }
-
   /** Goes by what the cache saw, as the loader may have wrapped or swallowed an exception. */
   private Result result(@Nullable Exception thrown) {
-    long loaded = 0;
+    int loaded = 0;
     for (CompletableFuture<List<Answer>> call : calls) {
       try {
         for (Answer answer : call.get()) {
           if (answer.storeFailure() != null) {
             return new Unstored(answer.storeFailure());
           }
-          loaded += answer.isPresent() ? 1 : 0;
+          loaded += answer.source() == Answer.Source.LOADED ? 1 : 0;
         }
       } catch (ExecutionException e) {
         return resultOf(Objects.requireNonNullElse(e.getCause(), e));
@@ -137,9 +175,6 @@ public final class WarmingBatch {
     if (failure instanceof StoreException unstored) {
       return new Unstored(unstored);
     }
-    return new Failed(
-        failure instanceof LoadFailure
-            ? Objects.requireNonNullElse(failure.getCause(), failure)
-            : failure);
+    return new Failed(failure instanceof LoadFailure load ? load.thrown() : failure);
   }
 }

@@ -108,9 +108,9 @@ final class WarmingRun<K> {
       backOff(unstored.failure());
       result = attempt(batch);
     }
-    if (result instanceof WarmingBatch.Missed) {
+    if (result instanceof WarmingBatch.Missed && keys == 0) {
       throw new IllegalStateException(
-          "The loader of the warmer of cache '%s' did not warm it. It must call StampedeCache.warm, or a @StampedeBatchCacheable method of that cache: through the bean, on the thread that it was called on, and subscribing to a Mono."
+          "The loader of the warmer of cache '%s' did not warm it. It must call StampedeCache.warm or a cached method of that cache: through the bean, on the thread that it was called on, and subscribing to a Mono."
               .formatted(region.name()));
     }
     keys += batch.size();

@@ -168,7 +168,11 @@ class WarmersTest {
             },
             ids -> {
               Request request = Request.get(region, EngineNode.origin(rows));
-              WarmingBatch.of(request).getAll(node.engine, request, EngineNode.subjects(ids));
+              WarmingBatch.askAll(
+                  request,
+                  asked ->
+                      CompletableFuture.completedFuture(
+                          node.engine.getAll(asked, EngineNode.subjects(ids))));
             });
     warmers.add(warmer, settings, region, new ManualAlarms());
     warmers.begin();

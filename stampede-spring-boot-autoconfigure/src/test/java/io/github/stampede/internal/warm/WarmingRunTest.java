@@ -252,7 +252,7 @@ class WarmingRunTest {
                   loaded.add(id);
                   return rows.apply(id);
                 }));
-    WarmingBatch.of(request).getAll(node.engine, request, EngineNode.subjects(ids));
+    WarmingBatch.askAll(request, asked -> node.engine.getAllAsync(asked, EngineNode.subjects(ids)));
   }
 
   /** Time passes only in pauses. */
