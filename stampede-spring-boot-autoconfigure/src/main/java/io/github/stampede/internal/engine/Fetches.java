@@ -1,6 +1,5 @@
 package io.github.stampede.internal.engine;
 
-import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Entry;
 import io.github.stampede.internal.core.Subject;
 import io.github.stampede.internal.store.Reading;
@@ -10,6 +9,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 
 /**
  * Reads entries, with at most one read of a subject under way. Callers that arrive meanwhile share
@@ -20,15 +20,15 @@ final class Fetches {
 
   private final Store store;
   private final Backlog backlog;
-  private final Clock clock;
+  private final Environment env;
 
   /** For each read under way, the one to follow it. */
   private final Map<Subject, CompletableFuture<Snapshot>> following = new ConcurrentHashMap<>();
 
-  Fetches(Store store, Backlog backlog, Clock clock) {
+  Fetches(Store store, Backlog backlog, Environment env) {
     this.store = store;
     this.backlog = backlog;
-    this.clock = clock;
+    this.env = env;
   }
 
   /** A snapshot that is asked for no earlier than now. */
@@ -50,29 +50,32 @@ final class Fetches {
   }
 
   private void send(Subject subject, CompletableFuture<Snapshot> result) {
-    read(subject)
-        .whenComplete(
-            (snapshot, failure) -> {
-              if (failure != null) {
-                // Those behind fail too, so that nobody sits through two timeouts.
-                CompletableFuture<Snapshot> next = following.remove(subject);
-                result.completeExceptionally(failure);
-                if (next != null && next != NOBODY) {
-                  next.completeExceptionally(failure);
-                }
-                return;
-              }
-              CompletableFuture<Snapshot> next =
-                  following.remove(subject, NOBODY) ? null : following.put(subject, NOBODY);
-              result.complete(snapshot);
-              if (next != null) {
-                send(subject, next);
-              }
-            });
+    CompletableFuture<Snapshot> reply = read(subject);
+    // A store that answers at once would have this thread serve a hot key's followers for ever,
+    // each a level deeper in its stack.
+    Executor follower = reply.isDone() ? env::execute : Runnable::run;
+    reply.whenComplete(
+        (snapshot, failure) -> {
+          if (failure != null) {
+            // Those behind fail too, so that nobody sits through two timeouts.
+            CompletableFuture<Snapshot> next = following.remove(subject);
+            result.completeExceptionally(failure);
+            if (next != null && next != NOBODY) {
+              next.completeExceptionally(failure);
+            }
+            return;
+          }
+          CompletableFuture<Snapshot> next =
+              following.remove(subject, NOBODY) ? null : following.put(subject, NOBODY);
+          result.complete(snapshot);
+          if (next != null) {
+            follower.execute(() -> send(subject, next));
+          }
+        });
   }
 
   private CompletableFuture<Snapshot> read(Subject subject) {
-    long askedAt = clock.nanos();
+    long askedAt = env.nanos();
     if (backlog.covers(subject)) {
       return CompletableFuture.failedFuture(
           new StoreException(

@@ -94,8 +94,10 @@ final class Permits {
       return place;
     }
     admit();
-    if (!place.verdict.isDone() && urgency != Urgency.REFRESH) {
-      Environment.Timer timeUp = env.schedule(Math.max(patience.getAsLong(), 0), place::withdraw);
+    if (!place.verdict.isDone()) {
+      // A refresh may be behind a load that the store is about to refuse, and must not stay there.
+      long wait = urgency == Urgency.REFRESH ? store.timeout().toNanos() : patience.getAsLong();
+      Environment.Timer timeUp = env.schedule(Math.max(wait, 0), place::withdraw);
       place.verdict.thenRun(timeUp::cancel);
     }
     return place;

@@ -125,13 +125,7 @@ final class Read {
   // 2. Judge what was found.
 
   private void judge(@Nullable Copy found, Answer.Source from) {
-    Transaction transaction = request.transaction();
-    boolean unusable =
-        request.kind() == Request.Kind.RELOAD
-            || (found != null
-                && transaction != null
-                && transaction.touches(subject.key(), found.tags()));
-    copy = unusable ? null : found;
+    copy = found != null && mayUse(found) ? found : null;
     source = from;
     Freshness freshness = freshness(copy);
     if (request.kind() == Request.Kind.WARM) {
@@ -426,8 +420,15 @@ final class Read {
     Copy held = held();
     return held != null
         && (copy == null || held.asOf() != copy.asOf())
+        && mayUse(held)
         && freshness(held).isServable()
         && !inWritingTransaction();
+  }
+
+  private boolean mayUse(Copy found) {
+    Transaction transaction = request.transaction();
+    return request.kind() != Request.Kind.RELOAD
+        && (transaction == null || !transaction.touches(subject.key(), found.tags()));
   }
 
   private boolean inWritingTransaction() {
