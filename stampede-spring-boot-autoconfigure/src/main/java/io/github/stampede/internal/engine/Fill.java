@@ -69,7 +69,7 @@ final class Fill {
     node.backoffs.succeeded(subject.key());
     if (tenure.isOffline()) {
       tenure.end();
-      hold(null);
+      hold(node.env.nanos(), null);
       return CompletableFuture.completedFuture(Optional.empty());
     }
     long sentAt = node.env.nanos();
@@ -82,7 +82,7 @@ final class Fill {
             (writtenAt, failure) -> {
               if (failure != null) {
                 StoreException unacknowledged = StoreException.from(failure);
-                hold(unacknowledged);
+                hold(sentAt, unacknowledged);
                 return Optional.of(unacknowledged);
               }
               if (writtenAt.isPresent()) {
@@ -108,11 +108,13 @@ final class Fill {
     share(sentAt, null);
   }
 
-  /** With no fence to ask, all that this node can go by is the evictions that it has heard of. */
-  private void hold(@Nullable StoreException failure) {
-    long now = node.env.nanos();
-    region.local().hold(copy(now, Seen.UNREAD), now, node.env.draw());
-    share(tenure.heardOfNoEviction() ? now : tenure.dataAsOf(), failure);
+  /**
+   * With no fence to ask, all that this node can go by is the evictions that it has heard of. The
+   * value ages from when it was sent, not from the timeout, as the store may have written it then.
+   */
+  private void hold(long since, @Nullable StoreException failure) {
+    region.local().hold(copy(since, Seen.UNREAD), since, node.env.draw());
+    share(tenure.heardOfNoEviction() ? since : tenure.dataAsOf(), failure);
   }
 
   private void share(long closedAt, @Nullable StoreException failure) {
