@@ -104,7 +104,9 @@ final class Fetches {
       return CompletableFuture.completedFuture(
           new Snapshot(subject, askedAt, entry, reading, Map.of()));
     }
-    Map<String, CompletableFuture<Long>> all = new HashMap<>(asked);
+    Map<String, CompletableFuture<Long>> all = new HashMap<>();
+    asked.forEach(
+        (tag, token) -> all.put(tag, token.thenCompose(read -> confirm(tag, read, entry))));
     store.together(
         () ->
             entry
@@ -117,6 +119,17 @@ final class Fetches {
                             .forEach(tag -> all.computeIfAbsent(tag, this::token))));
     return Futures.values(all)
         .thenApply(tokens -> new Snapshot(subject, askedAt, entry, reading, tokens));
+  }
+
+  /**
+   * A token that was asked for together with the entry may have been read first, before the load
+   * that wrote the entry created it. Only one read after the entry can condemn a record.
+   */
+  private CompletableFuture<Long> confirm(String tag, long token, Entry entry) {
+    return entry.records().stream()
+            .allMatch(record -> record.tags().getOrDefault(tag, token) == token)
+        ? CompletableFuture.completedFuture(token)
+        : token(tag);
   }
 
   private CompletableFuture<Long> token(String tag) {
