@@ -1,5 +1,6 @@
 package io.github.stampede;
 
+import io.github.stampede.internal.codec.Compression;
 import io.github.stampede.internal.manager.EngineCacheManager;
 import io.github.stampede.internal.settings.CodeSettings;
 import io.github.stampede.internal.settings.InvalidSettingsException;
@@ -69,6 +70,11 @@ public final class StampedeCacheManagerBuilder {
   /** Stores values by this serializer instead of as JSON. */
   public StampedeCacheManagerBuilder serializer(RedisSerializer<?> serializer) {
     return set(ManagerSettings.SERIALIZER, serializer);
+  }
+
+  /** Compresses with Deflate in place of LZ4, which takes less memory and longer to read. */
+  public StampedeCacheManagerBuilder deflate() {
+    return set(ManagerSettings.COMPRESSION, Compression.DEFLATE);
   }
 
   /** Sets the packages, beside the application's own, whose classes a stored value may name. */

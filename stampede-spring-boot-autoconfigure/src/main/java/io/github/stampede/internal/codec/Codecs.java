@@ -14,11 +14,13 @@ public final class Codecs {
   private final Map<DeclaredType, Codec> typed = new ConcurrentHashMap<>();
   private final Function<DeclaredType, Format> formats;
   private final Envelope envelope;
+  private final Format untypedWriter;
   private final Codec untyped;
 
   private Codecs(Envelope envelope, Function<DeclaredType, Format> formats, Format untypedWriter) {
     this.envelope = envelope;
     this.formats = formats;
+    this.untypedWriter = untypedWriter;
     this.untyped =
         new EnvelopeCodec(Codec.UNTYPED, envelope, untypedWriter, formats.apply(DeclaredType.ANY));
   }
@@ -52,6 +54,11 @@ public final class Codecs {
         new Envelope(Envelope.Kind.CUSTOM, maxValueSize),
         type -> new CustomFormat(serializer, type),
         new CustomFormat(serializer, DeclaredType.ANY));
+  }
+
+  /** The same codecs, but for how they compress what they write. */
+  public Codecs writing(Compression compression) {
+    return new Codecs(envelope.writing(compression), formats, untypedWriter);
   }
 
   /** Returns the codec of a declared type: the same instance for equal types. */

@@ -47,6 +47,10 @@ record Host(
   }
 
   Codecs codecs(Layer settings) {
+    return serializing(settings).writing(settings.get(ManagerSettings.COMPRESSION));
+  }
+
+  private Codecs serializing(Layer settings) {
     long maxSize = settings.get(ManagerSettings.MAX_VALUE_SIZE).toBytes();
     List<String> trusted =
         Stream.concat(packages.stream(), settings.get(ManagerSettings.TRUSTED_PACKAGES).stream())

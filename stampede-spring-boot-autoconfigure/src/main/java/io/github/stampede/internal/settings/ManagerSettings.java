@@ -1,5 +1,6 @@
 package io.github.stampede.internal.settings;
 
+import io.github.stampede.internal.codec.Compression;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -46,6 +47,13 @@ public final class ManagerSettings {
               "json, jdk or the name of a RedisSerializer bean", text -> text, value -> true),
           "json");
 
+  public static final Setting<Compression> COMPRESSION =
+      new Setting<>(
+          "compression",
+          ValueType.choice(
+              "lz4 or deflate", Map.of("lz4", Compression.LZ4, "deflate", Compression.DEFLATE)),
+          Compression.LZ4);
+
   public static final Setting<List<String>> TRUSTED_PACKAGES =
       new Setting<>(
           "trusted-packages",
@@ -64,7 +72,14 @@ public final class ManagerSettings {
 
   static final List<Setting<?>> PROPERTIES =
       List.of(
-          STORE, KEY_PREFIX, TIMEOUT, FALLBACK_TTL, SERIALIZER, TRUSTED_PACKAGES, MAX_VALUE_SIZE);
+          STORE,
+          KEY_PREFIX,
+          TIMEOUT,
+          FALLBACK_TTL,
+          SERIALIZER,
+          COMPRESSION,
+          TRUSTED_PACKAGES,
+          MAX_VALUE_SIZE);
 
   private ManagerSettings() {}
 

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.settings;
 
+import io.github.stampede.internal.codec.Compression;
 import io.github.stampede.internal.core.Policy;
 import java.time.Duration;
 import java.util.List;
@@ -15,6 +16,8 @@ import org.springframework.util.unit.DataSize;
  * @param store Where entries are kept. "memory" runs the same engine with no Redis, for tests.
  * @param keyPrefix What every Redis key begins with.
  * @param serializer How values are stored: "json", "jdk", or the name of a RedisSerializer bean.
+ * @param compression How values of 256 bytes or more are compressed. "deflate" takes less memory in
+ *     Redis, and longer to read.
  * @param trustedPackages Packages, beside the application's own, whose classes a stored value may
  *     name.
  * @param maxValueSize Encoded size above which a value is returned uncached.
@@ -27,6 +30,7 @@ public record StampedeProperties(
     @DefaultValue("stampede:") String keyPrefix,
     Redis redis,
     @DefaultValue("json") String serializer,
+    @DefaultValue("lz4") Compression compression,
     List<String> trustedPackages,
     @DefaultValue("16MB") DataSize maxValueSize,
     CacheProperties defaults,

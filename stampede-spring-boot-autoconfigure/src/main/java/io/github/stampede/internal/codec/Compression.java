@@ -1,0 +1,93 @@
+package io.github.stampede.internal.codec;
+
+import io.github.stampede.internal.core.UnreadableException;
+import java.io.ByteArrayOutputStream;
+import java.util.zip.DataFormatException;
+import java.util.zip.Deflater;
+import java.util.zip.Inflater;
+import net.jpountz.lz4.LZ4Compressor;
+import net.jpountz.lz4.LZ4Factory;
+import net.jpountz.lz4.LZ4SafeDecompressor;
+
+/** How a large body is shrunk. Every node reads all of these, whichever it writes. */
+public enum Compression {
+  /** Quick to read. */
+  LZ4(0x20, 255) {
+    @Override
+    byte[] compress(byte[] body) {
+      return COMPRESSOR.compress(body);
+    }
+
+    @Override
+    int expand(byte[] bytes, int offset, int length, byte[] body) {
+      return DECOMPRESSOR.decompress(bytes, offset, length, body, 0, body.length);
+    }
+  },
+
+  /** Smaller, and slower to read. */
+  DEFLATE(0x80, 1032) {
+    @Override
+    byte[] compress(byte[] body) {
+      Deflater deflater = new Deflater(Deflater.DEFAULT_COMPRESSION, /* nowrap= */ true);
+      try {
+        deflater.setInput(body);
+        deflater.finish();
+        ByteArrayOutputStream block = new ByteArrayOutputStream();
+        byte[] chunk = new byte[Math.min(body.length, CHUNK)];
+        while (!deflater.finished()) {
+          block.write(chunk, 0, deflater.deflate(chunk));
+        }
+        return block.toByteArray();
+      } finally {
+        deflater.end();
+      }
+    }
+
+    @Override
+    int expand(byte[] bytes, int offset, int length, byte[] body) {
+      Inflater inflater = new Inflater(/* nowrap= */ true);
+      try {
+        inflater.setInput(bytes, offset, length);
+        int size = inflater.inflate(body);
+        if (!inflater.finished()) {
+          throw new UnreadableException("The compressed body does not end where it claims");
+        }
+        return size;
+      } catch (DataFormatException e) {
+        throw new UnreadableException("The compressed body is malformed");
+      } finally {
+        inflater.end();
+      }
+    }
+  };
+
+  private static final int CHUNK = 8192;
+
+  // The pure Java implementation needs neither a native library nor sun.misc.Unsafe.
+  private static final LZ4Compressor COMPRESSOR = LZ4Factory.safeInstance().fastCompressor();
+  private static final LZ4SafeDecompressor DECOMPRESSOR =
+      LZ4Factory.safeInstance().safeDecompressor();
+
+  private final int bit;
+  private final int maxRatio;
+
+  Compression(int bit, int maxRatio) {
+    this.bit = bit;
+    this.maxRatio = maxRatio;
+  }
+
+  abstract byte[] compress(byte[] body);
+
+  /** Writes a block's contents into {@code body}, never past its end, and gives their length. */
+  abstract int expand(byte[] bytes, int offset, int length, byte[] body);
+
+  /** The kind byte of a payload that is compressed in this way. */
+  byte mark(byte plainKind) {
+    return (byte) (plainKind | bit);
+  }
+
+  /** The most that a block of this length can hold. */
+  long mostIn(int length) {
+    return (long) length * maxRatio;
+  }
+}

@@ -1,0 +1,79 @@
+package io.github.stampede.internal.codec;
+
+import static io.github.stampede.internal.codec.Samples.JSON;
+import static io.github.stampede.internal.codec.Samples.read;
+import static io.github.stampede.internal.codec.Samples.sealed;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.github.stampede.StampedeCacheManager;
+import io.github.stampede.autoconfigure.Contexts;
+import io.github.stampede.internal.core.UnreadableException;
+import io.github.stampede.internal.manager.Assembly;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class CompressionTest {
+  private static final List<String> VALUE =
+      IntStream.range(0, 20_000).mapToObj(i -> "item " + i * 7919).toList();
+
+  private static byte[] payload(Compression compression, Object value) {
+    return JSON.writing(compression).untyped().encode(value).bytes();
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aNodeReadsWhatAnyOtherWroteWhateverItsOwnSetting(Compression written) {
+    for (Compression own : Compression.values()) {
+      for (Object value : List.of(VALUE, "a".repeat(1_000_000), "short")) {
+        assertThat(read(JSON.writing(own).untyped(), payload(written, value))).isEqualTo(value);
+      }
+    }
+  }
+
+  @Test
+  void thePropertyChoosesTheSmallerForm() {
+    Contexts.inMemory()
+        .withPropertyValues("stampede.compression=deflate")
+        .run(
+            context -> {
+              Codecs codecs =
+                  Assembly.of(context.getBean(StampedeCacheManager.class)).orElseThrow().codecs();
+              assertThat(codecs.untyped().encode(VALUE).bytes())
+                  .hasSizeLessThan(payload(Compression.LZ4, VALUE).length);
+            });
+  }
+
+  @Test
+  void aDeflatedBodyIsItsLengthAndARawStream() {
+    byte[] golden = sealed((char) 0xCA, HexFormat.of().parseHex("00000005534a4c4a560200"));
+
+    assertThat(read(JSON.untyped(), golden)).isEqualTo("abc");
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aBlockThatIsNotAsLongAsItClaimsIsAMiss(Compression compression) {
+    byte[] payload = payload(compression, VALUE);
+    char kind = (char) Byte.toUnsignedInt(payload[0]);
+    byte[] body = Arrays.copyOfRange(payload, 1, payload.length - Integer.BYTES);
+    int size = ByteBuffer.wrap(body).getInt();
+
+    assertThat(read(JSON.untyped(), sealed(kind, body))).isEqualTo(VALUE);
+    assertMiss(sealed(kind, Arrays.copyOf(body, body.length / 2)));
+    for (int claimed : new int[] {-1, 0, size - 1, size + 1, Integer.MAX_VALUE}) {
+      ByteBuffer.wrap(body).putInt(claimed);
+      assertMiss(sealed(kind, body));
+    }
+  }
+
+  private static void assertMiss(byte[] payload) {
+    assertThatThrownBy(() -> read(JSON.untyped(), payload)).isInstanceOf(UnreadableException.class);
+  }
+}
