@@ -1,5 +1,7 @@
 package io.github.stampede.internal.redis;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.List;
 import org.springframework.data.redis.connection.RedisClusterConnection;
 import org.springframework.data.redis.connection.RedisConnection;
@@ -10,6 +12,7 @@ import org.springframework.util.ClassUtils;
 /** Where blocking connections come from. This much works with any client that has one primary. */
 class ConnectionSource {
   private final RedisConnectionFactory factory;
+  private volatile String followed = "";
 
   ConnectionSource(RedisConnectionFactory factory) {
     this.factory = factory;
@@ -34,6 +37,22 @@ class ConnectionSource {
   /** Whether the client may come to hand out connections to another server while this one lives. */
   boolean followsFailovers() {
     return false;
+  }
+
+  /** Notes the server that commands now go to, and returns its identity. */
+  final String follow(RedisConnection connection) {
+    String server = identify(connection);
+    followed = server;
+    return server;
+  }
+
+  /** A connection that was out during a failover returns to the pool, and is handed out again. */
+  final boolean isAstray(RedisConnection connection) {
+    return followsFailovers() && !identify(connection).equals(followed);
+  }
+
+  static String identify(RedisConnection connection) {
+    return requireNonNull(connection.serverCommands().info("server")).getProperty("run_id", "");
   }
 
   RedisConnection open(Address address) {

@@ -108,11 +108,16 @@ final class Journal {
   void subscriptionRefused(String channel, ErrorReply refusal) {
     if (!subscriptionRefused) {
       subscriptionRefused = true;
+      String remedy =
+          refusal.kind() == ErrorReply.Kind.FORBIDDEN
+              ? " The user's ACL must allow SUBSCRIBE, PUBLISH and the channel: &" + channel
+              : "";
       log.warn(
-          "Redis refused the subscription to {}: {}. Caching goes on, but waiters wake only when a lease would lapse, and the local tier is not used. The user's ACL must allow SUBSCRIBE, PUBLISH and the channel: &{}",
+          "Redis refused the subscription to {}: {}. Caching goes on, but waiters wake only when a"
+              + " lease would lapse, and the local tier is not used.{}",
           channel,
           refusal.message(),
-          channel);
+          remedy);
     }
   }
 

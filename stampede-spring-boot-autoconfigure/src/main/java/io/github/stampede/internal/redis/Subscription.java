@@ -128,10 +128,11 @@ final class Subscription {
       if (refusal != null) {
         context.journal().subscriptionRefused(Wire.asText(channel), refusal);
       }
+      boolean full = refusal != null && refusal.kind() == ErrorReply.Kind.FULL;
       boolean forbidden = refusal != null && refusal.kind() == ErrorReply.Kind.FORBIDDEN;
       dueAt =
           context.stopwatch().realNow()
-              + (forbidden ? REFUSED_NANOS : subscribed ? 0 : RETRY_NANOS);
+              + (forbidden || full ? REFUSED_NANOS : subscribed ? 0 : RETRY_NANOS);
     }
   }
 }

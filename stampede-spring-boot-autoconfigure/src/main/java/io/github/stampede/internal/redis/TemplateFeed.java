@@ -9,14 +9,20 @@ import org.springframework.data.redis.connection.MessageListener;
 import org.springframework.data.redis.connection.RedisConnection;
 import org.springframework.data.redis.connection.SubscriptionListener;
 
-/** A subscription on a blocking connection. Spring has no ping for one, so it subscribes again. */
+/**
+ * A subscription on a blocking connection. Spring has no ping for one, so it leaves a channel that
+ * it never joined, which even a full Redis confirms.
+ */
 final class TemplateFeed implements Feed {
   private final BorrowedConnection borrowed;
+  private final ConnectionSource source;
   private final byte[] channel;
   private final Listener listener;
   private volatile @Nullable RedisConnection subscribed;
 
-  TemplateFeed(BorrowedConnection borrowed, byte[] channel, Listener listener) {
+  TemplateFeed(
+      BorrowedConnection borrowed, ConnectionSource source, byte[] channel, Listener listener) {
+    this.source = source;
     this.borrowed = borrowed;
     this.channel = channel;
     this.listener = listener;
@@ -24,6 +30,9 @@ final class TemplateFeed implements Feed {
   }
 
   private void listen(RedisConnection connection) throws InterruptedException {
+    if (source.isAstray(connection)) {
+      throw new IllegalStateException("The pool gave a connection to another server");
+    }
     subscribed = connection;
     try {
       connection.subscribe(new Receiver(), channel);
@@ -38,15 +47,15 @@ final class TemplateFeed implements Feed {
 
   @Override
   public void ping() {
-    borrowed.offLoop(this::subscribeAgain);
+    borrowed.offLoop(this::leaveNothing);
   }
 
   /** Under the lock, so that the connection is not given back meanwhile. */
-  private synchronized void subscribeAgain() {
+  private synchronized void leaveNothing() {
     RedisConnection connection = subscribed;
     try {
       if (connection != null) {
-        requireNonNull(connection.getSubscription()).subscribe(channel);
+        requireNonNull(connection.getSubscription()).unsubscribe(Wire.bytes("ping"));
       }
     } catch (RuntimeException e) {
       borrowed.onLoop(() -> listener.lost(e));
@@ -62,6 +71,13 @@ final class TemplateFeed implements Feed {
     @Override
     public void onMessage(Message message, byte @Nullable [] pattern) {
       borrowed.onLoop(() -> listener.received(message.getBody()));
+    }
+
+    @Override
+    public void onChannelUnsubscribed(byte[] name, long remaining) {
+      if (remaining > 0) {
+        borrowed.onLoop(listener::confirmed);
+      }
     }
 
     @Override

@@ -1,7 +1,5 @@
 package io.github.stampede.internal.redis;
 
-import static java.util.Objects.requireNonNull;
-
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -44,7 +42,7 @@ final class TemplateLink implements Link {
   }
 
   private void serve(RedisConnection connection) throws InterruptedException {
-    String server = source.followsFailovers() ? identify(connection) : null;
+    String server = source.followsFailovers() ? source.follow(connection) : null;
     long checkedAt = System.nanoTime();
     borrowed.onLoop(listener::opened);
     while (true) {
@@ -79,7 +77,9 @@ final class TemplateLink implements Link {
       return;
     }
     try (RedisConnection fresh = source.open(borrowed.address())) {
-      if (!identify(fresh).equals(server)) {
+      if (!ConnectionSource.identify(fresh).equals(server)) {
+        // Either of the two may be the one to the deposed primary, so neither is used again.
+        source.sever(fresh);
         borrowed.onLoop(
             () -> listener.lost(new IOException("the sentinels chose another primary")));
       }
@@ -88,10 +88,6 @@ final class TemplateLink implements Link {
     } finally {
       checking.set(false);
     }
-  }
-
-  private static String identify(RedisConnection connection) {
-    return requireNonNull(connection.serverCommands().info("server")).getProperty("run_id", "");
   }
 
   private static List<?> execute(RedisConnection connection, List<Command> batch) {

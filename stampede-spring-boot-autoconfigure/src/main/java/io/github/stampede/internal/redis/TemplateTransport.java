@@ -70,7 +70,7 @@ final class TemplateTransport implements Transport {
   @Override
   public Feed subscribe(Address address, byte[] channel, Feed.Listener listener) {
     return new TemplateFeed(
-        new BorrowedConnection(source, address, loop, workers), channel, listener);
+        new BorrowedConnection(source, address, loop, workers), source, channel, listener);
   }
 
   @Override

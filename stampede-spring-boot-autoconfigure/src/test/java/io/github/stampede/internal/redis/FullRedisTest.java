@@ -73,8 +73,9 @@ class FullRedisTest {
         .singleElement()
         .asString()
         .contains("OOM", "Raise maxmemory");
-    assertThat(nodes.join(client, server, PATIENT).store().switchedOff().join())
-        .containsExactly("products");
+    Nodes.awaitHealthy(node);
+    StoreNode newcomer = nodes.start(client.factory(Client.standalone(server)), PATIENT);
+    assertThat(newcomer.store().switchedOff().join()).containsExactly("products");
   }
 
   @ParameterizedTest
