@@ -77,13 +77,16 @@ record Writer(EngineCache cache, Caller caller) {
   CompletableFuture<Boolean> clear() {
     return support()
         .write(
-            caller, later -> later.clear(region()), () -> writes().clear(region()), clearFailure());
+            caller,
+            later -> later.clear(region()),
+            () -> writes().clear(region()),
+            this::clearFailed);
   }
 
   /** Clears at once, and again when the transaction ends. */
   CompletableFuture<Boolean> clearNow() {
-    support().defer(caller, later -> later.clear(region()), clearFailure());
-    return caller.await(engine(), writes().clear(region()), clearFailure());
+    support().defer(caller, later -> later.clear(region()), this::clearFailed);
+    return caller.await(engine(), writes().clear(region()), this::clearFailed);
   }
 
   private Consumer<StoreException> putFailure(Object key, @Nullable Object value) {
@@ -94,8 +97,8 @@ record Writer(EngineCache cache, Caller caller) {
     return failure -> report(handler -> handler.handleCacheEvictError(failure, cache, key));
   }
 
-  private Consumer<StoreException> clearFailure() {
-    return failure -> report(handler -> handler.handleCacheClearError(failure, cache));
+  private void clearFailed(StoreException failure) {
+    report(handler -> handler.handleCacheClearError(failure, cache));
   }
 
   private void report(Consumer<CacheErrorHandler> failure) {
