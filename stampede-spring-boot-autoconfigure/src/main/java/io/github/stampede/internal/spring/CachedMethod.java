@@ -63,11 +63,7 @@ record CachedMethod(Signature signature, ResolvableType returned, Style style) {
   }
 
   Root root(MethodInvocation invocation, Object[] arguments, List<Cache> caches) {
-    return new Root(
-        signature,
-        Objects.requireNonNull(invocation.getThis()),
-        signature.flatten(arguments),
-        caches);
+    return new Root(signature, Objects.requireNonNull(invocation.getThis()), arguments, caches);
   }
 
   /** Runs the rest of the advice chain. This works on any thread, and any number of times. */

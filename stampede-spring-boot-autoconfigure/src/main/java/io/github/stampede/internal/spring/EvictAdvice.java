@@ -81,7 +81,8 @@ final class EvictAdvice extends OwnAdvice {
           keys == null
               ? method.root(invocation, invocation.getArguments(), List.of())
               : keys.begin(invocation);
-      Change change = (caller, result) -> evict(caller, root, Variables.ofResult(result));
+      Change change =
+          (caller, result) -> evict(caller, root.withWholeVarargs(), Variables.ofResult(result));
       return new Changes(List.of(), List.of(), List.of(change))
           .around(method.style(), application, invocation::proceed);
     }

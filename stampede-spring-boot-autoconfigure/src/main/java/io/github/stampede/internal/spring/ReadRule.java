@@ -72,7 +72,9 @@ final class ReadRule {
         : new Subject(
             name,
             reader.codec(),
-            Tags.ofEntry(tags.stream().map(tag -> tag.value(root, variables)).toList(), method));
+            Tags.ofEntry(
+                tags.stream().map(tag -> tag.value(root.withWholeVarargs(), variables)).toList(),
+                method));
   }
 
   Loaded judge(Root root, Variables variables) {

@@ -4,6 +4,8 @@ import java.lang.reflect.Method;
 import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -21,6 +23,7 @@ final class SpringAdvice extends MethodAdvice {
   private final CacheInterceptor spring;
   private final CacheOperationSource source;
   private final Interception interception;
+  private final Set<Method> warnedOf = ConcurrentHashMap.newKeySet();
 
   SpringAdvice(CacheInterceptor spring, Interception interception) {
     this.spring = spring;
@@ -46,17 +49,30 @@ final class SpringAdvice extends MethodAdvice {
   MethodInterceptor analyse(CachedMethod method) {
     Collection<CacheOperation> operations =
         operations(method.signature().method(), method.signature().targetClass());
-    if (operations.isEmpty()
-        || method.hasUnknownStyle()
-        || !operations.stream().allMatch(SpringAdvice::isStandard)) {
+    if (operations.isEmpty() || !operations.stream().allMatch(SpringAdvice::isStandard)) {
+      return spring;
+    }
+    if (method.hasUnknownStyle()) {
+      if (operations.stream()
+          .anyMatch(operation -> operation instanceof CacheableOperation read && !read.isSync())) {
+        warn(
+            method,
+            "it suspends, or returns an unknown kind of future. Set sync = true, or return a CompletableFuture or a Mono.");
+      }
       return spring;
     }
     try {
       return new SpringMethod(method, operations, spring, interception);
     } catch (RuntimeException e) {
       // An application that started before must still start. Spring fails the calls as it did.
-      log.warn("{} is not protected, as its annotation has a fault: {}", method, e.getMessage());
+      warn(method, "its annotation has a fault: " + e.getMessage());
       return spring;
+    }
+  }
+
+  private void warn(CachedMethod method, String reason) {
+    if (warnedOf.add(method.signature().specific())) {
+      log.warn("{} is not protected, as {}", method, reason);
     }
   }
 

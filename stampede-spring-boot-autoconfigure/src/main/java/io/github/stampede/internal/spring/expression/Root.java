@@ -10,15 +10,17 @@ import org.springframework.cache.Cache;
 public final class Root {
   private final Signature signature;
   private final Object target;
+  private final Object[] arguments;
   private final Object[] args;
   private final List<Cache> caches;
 
-  /**
-   * Describes a call.
-   *
-   * @param args as {@link Signature#flatten} gives them
-   */
-  public Root(Signature signature, Object target, Object[] args, List<Cache> caches) {
+  public Root(Signature signature, Object target, Object[] arguments, List<Cache> caches) {
+    this(signature, target, arguments, signature.flatten(arguments), caches);
+  }
+
+  private Root(
+      Signature signature, Object target, Object[] arguments, Object[] args, List<Cache> caches) {
+    this.arguments = arguments;
     this.signature = signature;
     this.target = target;
     this.args = args;
@@ -47,6 +49,11 @@ public final class Root {
 
   public Class<?> getTargetClass() {
     return signature.targetClass();
+  }
+
+  /** The call as an expression for many things needs it, with varargs always an array. */
+  public Root withWholeVarargs() {
+    return new Root(signature, target, arguments, arguments, caches);
   }
 
   /** A parameter's value. As in Spring, varargs are an array only if there are several. */

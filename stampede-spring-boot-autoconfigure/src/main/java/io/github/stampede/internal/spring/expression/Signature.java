@@ -45,7 +45,7 @@ public record Signature(Method method, Method specific, Class<?> targetClass) {
   }
 
   /** The arguments as Spring gives them to key generators: with varargs laid out flat. */
-  public Object[] flatten(Object[] arguments) {
+  Object[] flatten(Object[] arguments) {
     if (!method.isVarArgs()) {
       return arguments;
     }
