@@ -77,10 +77,7 @@ final class CacheableAdvice extends OwnAdvice {
                 annotation.ttl(), annotation.staleWhileRevalidate(), annotation.staleIfError()));
     MethodReads reads = new MethodReads(method, List.of(rule), interception.application());
     MethodInterceptor plain = interception.plainCaching(rule.operation().definition());
-    return invocation -> {
-      List<Target> targets = reads.targets(invocation);
-      return targets == null ? plain.invoke(invocation) : reads.run(invocation, targets);
-    };
+    return invocation -> reads.invoke(invocation, plain);
   }
 
   private MethodInterceptor batch(CachedMethod method, StampedeBatchCacheable annotation) {
