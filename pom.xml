@@ -22,6 +22,7 @@
     <module>redis-testbed</module>
     <module>stampede-spring-boot-autoconfigure</module>
     <module>stampede-spring-boot-starter</module>
+    <module>sample-app</module>
   </modules>
 
   <properties>
@@ -179,6 +180,16 @@
   </build>
 
   <profiles>
+    <!-- ./mvnw -Dquick -Pdemo compiles as far as the sample app, whose profile of this name starts it. -->
+    <profile>
+      <id>demo</id>
+      <properties>
+        <maven.test.skip>true</maven.test.skip>
+      </properties>
+      <build>
+        <defaultGoal>process-classes</defaultGoal>
+      </build>
+    </profile>
     <profile>
       <id>lint</id>
       <activation>

@@ -1,0 +1,5 @@
+/** The part to copy: a product catalogue that caches a slow query. */
+@NullMarked
+package io.github.stampede.sample.catalogue;
+
+import org.jspecify.annotations.NullMarked;
