@@ -1,5 +1,6 @@
 package io.github.stampede.autoconfigure;
 
+import io.github.stampede.internal.warm.Warmers;
 import io.github.stampede.internal.observe.KeyPrivacy;
 import io.github.stampede.internal.observe.Monitor;
 import io.github.stampede.internal.observe.StampedeEndpoint;
@@ -40,11 +41,12 @@ public final class StampedeObservabilityAutoConfiguration {
     @ConditionalOnAvailableEndpoint(exposure = EndpointExposure.WEB)
     StampedeEndpoint stampedeEndpoint(
         Monitor monitor,
+        ObjectProvider<Warmers> warmers,
         EndpointProperties properties,
         ObjectProvider<SanitizingFunction> sanitizers) {
       Sanitizer sanitizer = new Sanitizer(sanitizers.orderedStream().toList());
       return new StampedeEndpoint(
-          monitor, new KeyPrivacy(properties.showKeys(), properties.roles(), sanitizer));
+          monitor, warmers.getIfAvailable(() -> new Warmers(null)), new KeyPrivacy(properties.showKeys(), properties.roles(), sanitizer));
     }
   }
 }

@@ -1,5 +1,7 @@
 package io.github.stampede.internal.observe;
 
+import io.github.stampede.internal.warm.Warmers;
+import org.jspecify.annotations.Nullable;
 import io.github.stampede.internal.engine.Engine;
 import java.util.List;
 import java.util.Map;
@@ -19,6 +21,7 @@ record CacheReport(
     int waiters,
     int queuedLoads,
     long localSize,
+    @Nullable WarmingReport warming,
     CounterReport counters,
     Map<String, SettingReport> policy)
     implements OperationResponseBody {
@@ -37,7 +40,7 @@ record CacheReport(
     }
   }
 
-  static CacheReport of(ObservedCache cache, KeyPrivacy.View view) {
+  static CacheReport of(ObservedCache cache, Warmers warmers, KeyPrivacy.View view) {
     return new CacheReport(
         cache.region().isEnabled(),
         cache.engine().switches().isOff(cache.name()),
@@ -52,6 +55,7 @@ record CacheReport(
         cache.waiters(),
         cache.region().queuedLoads(),
         cache.region().local().size(),
+        WarmingReport.of(cache, warmers).orElse(null),
         CounterReport.of(cache.statistics()),
         SettingReport.byName(cache.managed().settings().describe()));
   }

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.observe;
 
+import io.github.stampede.internal.warm.Warmers;
 import io.github.stampede.internal.engine.Written;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -7,9 +8,13 @@ import java.util.concurrent.CompletionException;
 
 /** Carries out the endpoint's actions. Each returns what happened, or throws a {@link Refusal}. */
 final class Controls {
-  private Controls() {}
+  private final Warmers warmers;
 
-  static String perform(Action action, Selection selection) {
+  Controls(Warmers warmers) {
+    this.warmers = warmers;
+  }
+
+  String perform(Action action, Selection selection) {
     return switch (action) {
       case EVICT -> evict(selection);
       case EVICT_TAG -> evictTag(selection);
@@ -43,8 +48,19 @@ final class Controls {
     return "The cache was cleared.";
   }
 
-  private static String warm(ObservedCache cache) {
-    throw Refusal.badRequest("Cache '" + cache.name() + "' has nothing to warm it with.");
+  private String warm(ObservedCache cache) {
+    if (!warmers.warms(cache.region())) {
+      throw Refusal.badRequest("The cache has no warmer. Declare a StampedeWarmer bean for it.");
+    }
+    if (!cache.region().isEnabled()) {
+      throw Refusal.badRequest("The cache is off, so nothing would be stored. Turn it on first.");
+    }
+    if (cache.engine().isDegraded()) {
+      throw Refusal.unavailable("Redis is not answering, so warming was not started.");
+    }
+    return warmers.start(cache.name()) == Warmers.Start.STARTED
+        ? "Warming has started on this node."
+        : "Warming is under way on this node already.";
   }
 
   private static String switchOff(ObservedCache cache) {

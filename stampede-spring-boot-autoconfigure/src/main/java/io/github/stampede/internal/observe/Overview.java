@@ -1,5 +1,6 @@
 package io.github.stampede.internal.observe;
 
+import io.github.stampede.internal.warm.Warmers;
 import io.github.stampede.internal.engine.Engine;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -15,11 +16,11 @@ record Overview(Map<String, Manager> cacheManagers) implements OperationResponse
       Map<String, SettingReport> settings,
       Map<String, CacheReport> caches) {}
 
-  static Overview of(List<ObservedManager> managers, KeyPrivacy.View view) {
+  static Overview of(List<ObservedManager> managers, Warmers warmers, KeyPrivacy.View view) {
     Map<String, Manager> reports = new LinkedHashMap<>();
     for (ObservedManager manager : managers) {
       Map<String, CacheReport> caches = new LinkedHashMap<>();
-      manager.caches().forEach(cache -> caches.put(cache.name(), CacheReport.of(cache, view)));
+      manager.caches().forEach(cache -> caches.put(cache.name(), CacheReport.of(cache, warmers, view)));
       Engine engine = manager.assembly().engine();
       reports.put(
           manager.name(),

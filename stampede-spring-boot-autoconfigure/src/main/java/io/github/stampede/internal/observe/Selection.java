@@ -51,10 +51,10 @@ record Selection(
 
   String tag() {
     String tag = required(tagText, "tag");
-    if (tag.length() > StoredRecord.MAX_TAG_LENGTH
+    if (tag.isEmpty() || tag.length() > StoredRecord.MAX_TAG_LENGTH
         || !StandardCharsets.UTF_8.newEncoder().canEncode(tag)) {
       throw Refusal.badRequest(
-          "'tag' must be well-formed text of at most %s characters."
+          "'tag' must be well-formed text of 1 to %s characters."
               .formatted(StoredRecord.MAX_TAG_LENGTH));
     }
     return tag;

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.observe;
 
+import io.github.stampede.internal.warm.Warmers;
 import java.util.function.Supplier;
 import org.springframework.boot.actuate.endpoint.Access;
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;
@@ -18,11 +19,15 @@ import org.springframework.lang.Nullable;
 @WebEndpoint(id = "stampede", defaultAccess = Access.READ_ONLY)
 public class StampedeEndpoint {
   private final Monitor monitor;
+  private final Warmers warmers;
+  private final Controls controls;
   private final KeyPrivacy privacy;
   private final AuditLog audit;
 
-  public StampedeEndpoint(Monitor monitor, KeyPrivacy privacy) {
+  public StampedeEndpoint(Monitor monitor, Warmers warmers, KeyPrivacy privacy) {
     this.monitor = monitor;
+    this.warmers = warmers;
+    this.controls = new Controls(warmers);
     this.privacy = privacy;
     this.audit = new AuditLog(privacy);
   }
@@ -42,8 +47,8 @@ public class StampedeEndpoint {
             return KeyReport.of(selection.cache(), selection.key(), view);
           }
           return cache != null
-              ? CacheReport.of(selection.cache(), view)
-              : Overview.of(selection.managers(), view);
+              ? CacheReport.of(selection.cache(), warmers, view)
+              : Overview.of(selection.managers(), warmers, view);
         });
   }
 
@@ -73,7 +78,7 @@ public class StampedeEndpoint {
   private String perform(SecurityContext caller, Action action, Selection selection) {
     action.refuseExtras(selection);
     try {
-      String outcome = Controls.perform(action, selection);
+      String outcome = controls.perform(action, selection);
       audit.write(caller.getPrincipal(), action, selection, outcome);
       return outcome;
     } catch (Refusal refusal) {

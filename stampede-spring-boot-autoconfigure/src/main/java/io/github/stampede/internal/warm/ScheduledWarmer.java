@@ -55,6 +55,10 @@ final class ScheduledWarmer {
         };
   }
 
+  Region region() {
+    return region;
+  }
+
   synchronized void begin() {
     begunAt = env.nanos();
     if (settings.onStartup()) {

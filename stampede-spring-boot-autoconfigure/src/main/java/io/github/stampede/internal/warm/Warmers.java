@@ -63,6 +63,12 @@ public final class Warmers {
     }
   }
 
+  /** Whether a warmer serves this very cache, and not another manager's of the same name. */
+  public boolean warms(Region region) {
+    ScheduledWarmer warmer = byCache.get(region.name());
+    return warmer != null && warmer.region().equals(region);
+  }
+
   /** Warms a cache now, without waiting for it. */
   public Start start(String cache) {
     ScheduledWarmer warmer = byCache.get(cache);

@@ -3,6 +3,12 @@ package io.github.stampede.internal.observe;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.github.stampede.StampedeWarmer;
+import java.util.Map;
+import java.util.Set;
+import java.util.Locale;
+import java.util.stream.Stream;
+import java.util.stream.Collectors;
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
@@ -50,6 +56,7 @@ abstract class EndpointContract {
             "management.endpoint.stampede.show-keys=always",
             "spring.jackson.property-naming-strategy=SNAKE_CASE",
             "stampede.defaults.jitter=0",
+            "stampede.caches.warmed.warming.on-startup=false",
             "stampede.caches.described.ttl=10m",
             "stampede.caches.described.stale-if-error=1h");
   }
@@ -211,6 +218,21 @@ abstract class EndpointContract {
   }
 
   @Test
+  void warmingStartsOnRequestAndOnlyForTheCacheThatHasTheWarmer() throws Exception {
+    app.context().getBean("second", CacheManager.class).getCache("warmed");
+    String[] own = {"cache", "warmed", "cacheManager", "cacheManager"};
+    assertBad(app.post("action", "warm", "cache", "warmed", "cacheManager", "second"), "no warmer");
+    assertThat(app.get("stampede", own).text("/warming/state")).isEqualTo("idle");
+
+    Reply started = app.post("action", "warm", "cache", "warmed", "cacheManager", "cacheManager");
+    assertThat(started.text("/message")).contains("has started");
+    await().atMost(PATIENCE).until(() -> app.get("stampede", own).text("/warming/state").equals("done"));
+
+    assertThat(app.get("stampede", own).text("/warming/loaded")).isEqualTo("3");
+    assertThat(app.cache("warmed").peek("b").value()).isEqualTo("B");
+  }
+
+  @Test
   void anUnknownNameIsNotFoundAndMakesNoCache() throws Exception {
     assertThat(
             List.of(
@@ -236,8 +258,9 @@ abstract class EndpointContract {
     assertBad(app.post("action", "evict", "cache", "kept"), "'key' is missing");
     assertBad(app.post("action", "clear"), "'cache' is missing");
     assertBad(app.post("action", "clear", "cache", "kept", "key", "j"), "takes no 'key'");
-    assertBad(app.post("action", "evict-tag", "tag", "t".repeat(257)), "at most 256");
-    assertBad(app.post("action", "warm", "cache", "kept"), "warm");
+    assertBad(app.post("action", "evict-tag", "tag", "t".repeat(257)), "1 to 256");
+    assertBad(app.post("action", "evict-tag", "tag", ""), "1 to 256");
+    assertBad(app.post("action", "warm", "cache", "kept"), "Declare a StampedeWarmer");
     assertBad(app.get("stampede", "key", "k"), "'cache' is missing");
     assertThat(reads.peek("k").isPresent()).isTrue();
   }
@@ -269,6 +292,8 @@ abstract class EndpointContract {
                 .at("/measurements/0/value")
                 .asInt())
         .isEqualTo(1);
+    assertThat(app.send(app.request("caches/boot").DELETE()).status()).isEqualTo(204);
+    assertThat(reads.peek("k").isPresent()).isFalse();
   }
 
   private static void assertBad(Reply reply, String fault) throws Exception {
@@ -280,6 +305,18 @@ abstract class EndpointContract {
     @Bean(defaultCandidate = false)
     StampedeCacheManager second() {
       return StampedeCacheManager.builder().inMemory().build();
+    }
+
+    @Bean
+    StampedeWarmer<String> warmer(StampedeCacheManager manager) {
+      return StampedeWarmer.of(
+          "warmed",
+          () -> Stream.of("a", "b", "c"),
+          batch -> manager.getCache("warmed").warm(batch, String.class, Beans::inCapitals));
+    }
+
+    private static Map<String, String> inCapitals(Set<String> keys) {
+      return keys.stream().collect(Collectors.toMap(key -> key, key -> key.toUpperCase(Locale.ROOT)));
     }
 
     @Bean
