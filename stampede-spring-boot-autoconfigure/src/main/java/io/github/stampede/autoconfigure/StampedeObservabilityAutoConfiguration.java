@@ -1,9 +1,9 @@
 package io.github.stampede.autoconfigure;
 
-import io.github.stampede.internal.warm.Warmers;
 import io.github.stampede.internal.observe.KeyPrivacy;
 import io.github.stampede.internal.observe.Monitor;
 import io.github.stampede.internal.observe.StampedeEndpoint;
+import io.github.stampede.internal.warm.Warmers;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.observation.ObservationRegistry;
 import org.springframework.beans.factory.ObjectProvider;
@@ -46,7 +46,9 @@ public final class StampedeObservabilityAutoConfiguration {
         ObjectProvider<SanitizingFunction> sanitizers) {
       Sanitizer sanitizer = new Sanitizer(sanitizers.orderedStream().toList());
       return new StampedeEndpoint(
-          monitor, warmers.getIfAvailable(() -> new Warmers(null)), new KeyPrivacy(properties.showKeys(), properties.roles(), sanitizer));
+          monitor,
+          warmers.getIfAvailable(() -> new Warmers(null)),
+          new KeyPrivacy(properties.showKeys(), properties.roles(), sanitizer));
     }
   }
 }

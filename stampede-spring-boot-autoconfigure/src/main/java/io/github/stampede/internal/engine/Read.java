@@ -380,7 +380,9 @@ final class Read {
   private void answer(@Nullable Object value, Answer.Source from, long staleFor) {
     endWaiting();
     answer = new Answer(value, from, staleFor, storeFailure);
-    if (request.kind() != Request.Kind.WARM) {
+    // A peek that has an origin goes on to load it or to another cache, and is counted then.
+    boolean goesOn = from == Answer.Source.NONE && request.origin() != null;
+    if (request.kind() != Request.Kind.WARM && !goesOn) {
       request.region().served(subject.key(), answer, call.arrivedAt(), call.luck());
     }
     call.answered();

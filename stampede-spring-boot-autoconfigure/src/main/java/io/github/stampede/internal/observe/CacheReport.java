@@ -1,10 +1,10 @@
 package io.github.stampede.internal.observe;
 
-import io.github.stampede.internal.warm.Warmers;
-import org.jspecify.annotations.Nullable;
 import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.warm.Warmers;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;
 
 /**
@@ -23,7 +23,8 @@ record CacheReport(
     long localSize,
     @Nullable WarmingReport warming,
     CounterReport counters,
-    Map<String, SettingReport> policy)
+    Map<String, SettingReport> policy,
+    Map<String, Map<String, SettingReport>> overrides)
     implements OperationResponseBody {
   private static final int MOST_KEYS = 10;
   private static final int MOST_LOADS = 100;
@@ -57,6 +58,7 @@ record CacheReport(
         cache.region().local().size(),
         WarmingReport.of(cache, warmers).orElse(null),
         CounterReport.of(cache.statistics()),
-        SettingReport.byName(cache.managed().settings().describe()));
+        SettingReport.byName(cache.managed().settings().describe()),
+        Overrides.of(cache));
   }
 }

@@ -1,7 +1,7 @@
 package io.github.stampede.internal.observe;
 
-import io.github.stampede.internal.warm.Warmers;
 import io.github.stampede.internal.engine.Written;
+import io.github.stampede.internal.warm.Warmers;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;

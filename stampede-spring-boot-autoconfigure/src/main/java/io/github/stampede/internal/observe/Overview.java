@@ -1,7 +1,7 @@
 package io.github.stampede.internal.observe;
 
-import io.github.stampede.internal.warm.Warmers;
 import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.warm.Warmers;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -20,7 +20,9 @@ record Overview(Map<String, Manager> cacheManagers) implements OperationResponse
     Map<String, Manager> reports = new LinkedHashMap<>();
     for (ObservedManager manager : managers) {
       Map<String, CacheReport> caches = new LinkedHashMap<>();
-      manager.caches().forEach(cache -> caches.put(cache.name(), CacheReport.of(cache, warmers, view)));
+      manager
+          .caches()
+          .forEach(cache -> caches.put(cache.name(), CacheReport.of(cache, warmers, view)));
       Engine engine = manager.assembly().engine();
       reports.put(
           manager.name(),

@@ -51,7 +51,8 @@ record Selection(
 
   String tag() {
     String tag = required(tagText, "tag");
-    if (tag.isEmpty() || tag.length() > StoredRecord.MAX_TAG_LENGTH
+    if (tag.isEmpty()
+        || tag.length() > StoredRecord.MAX_TAG_LENGTH
         || !StandardCharsets.UTF_8.newEncoder().canEncode(tag)) {
       throw Refusal.badRequest(
           "'tag' must be well-formed text of 1 to %s characters."

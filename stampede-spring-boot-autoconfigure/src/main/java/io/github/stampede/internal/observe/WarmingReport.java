@@ -7,7 +7,12 @@ import org.jspecify.annotations.Nullable;
 
 /** A cache's latest warming on this node. */
 record WarmingReport(
-    String state, long loaded, long skipped, long failed, long elapsedMillis, @Nullable String failure) {
+    String state,
+    long loaded,
+    long skipped,
+    long failed,
+    long elapsedMillis,
+    @Nullable String failure) {
 
   static Optional<WarmingReport> of(ObservedCache cache, Warmers warmers) {
     return warmers

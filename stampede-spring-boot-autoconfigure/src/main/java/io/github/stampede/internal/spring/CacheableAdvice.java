@@ -123,11 +123,13 @@ final class CacheableAdvice extends OwnAdvice {
       Consumer<PolicyBuilder> overrides) {
     Function<EngineCache, Reader> readers =
         cache -> {
-          PolicyBuilder policy = cache.parts().policy().get();
-          overrides.accept(policy);
+          PolicyBuilder settings = cache.parts().policy().get();
+          overrides.accept(settings);
+          Policy policy = settings.build();
+          cache.usedBy(method, policy);
           return Reader.of(
               cache,
-              policy.build(),
+              policy,
               cache.parts().codecs().forType(valueType),
               interception.application().routesByThread()
                   ? Policy.Refresh.CALLER

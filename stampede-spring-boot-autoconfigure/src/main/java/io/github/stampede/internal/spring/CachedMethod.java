@@ -9,6 +9,8 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Future;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.ProxyMethodInvocation;
@@ -72,6 +74,13 @@ record CachedMethod(Signature signature, ResolvableType returned, Style style) {
     // AspectJ advice further in looks for the invocation on its thread.
     return ExposeInvocationInterceptor.INSTANCE.invoke(
         ((ProxyMethodInvocation) invocation).invocableClone(arguments.clone()));
+  }
+
+  /** Its name in a form that tells overloads apart. */
+  String withParameters() {
+    return Stream.of(signature.specific().getParameterTypes())
+        .map(Class::getSimpleName)
+        .collect(Collectors.joining(", ", this + "(", ")"));
   }
 
   @Override

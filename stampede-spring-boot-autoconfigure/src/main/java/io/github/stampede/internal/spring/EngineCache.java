@@ -4,6 +4,7 @@ import io.github.stampede.StampedeCache;
 import io.github.stampede.internal.codec.KeyText;
 import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.Subject;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.LoadFailure;
@@ -23,6 +24,7 @@ import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +37,7 @@ import org.springframework.util.ClassUtils;
 public final class EngineCache implements StampedeCache {
   private final CacheParts parts;
   private final Reader untyped;
+  private final Map<String, Policy> methodPolicies = new ConcurrentHashMap<>();
 
   public EngineCache(CacheParts parts) {
     this.parts = parts;
@@ -43,6 +46,15 @@ public final class EngineCache implements StampedeCache {
 
   public CacheParts parts() {
     return parts;
+  }
+
+  /** The policy of each annotated method that has read this cache, by the method's name. */
+  public Map<String, Policy> methodPolicies() {
+    return Map.copyOf(methodPolicies);
+  }
+
+  void usedBy(CachedMethod method, Policy policy) {
+    methodPolicies.put(method.withParameters(), policy);
   }
 
   @Override

@@ -160,10 +160,19 @@ final class MethodReads {
       }
       return fill(caller, Request.Kind.PEEK, targets.subList(index, index + 1))
           .thenCompose(
-              answer ->
-                  answer.isPresent()
-                      ? CompletableFuture.completedFuture(answer)
-                      : peekFrom(index + 1, caller));
+              answer -> {
+                if (!answer.isPresent()) {
+                  return peekFrom(index + 1, caller);
+                }
+                countMisses(targets.subList(0, index));
+                return CompletableFuture.completedFuture(answer);
+              });
+    }
+
+    /** The engine leaves these uncounted, as a full miss is counted by the load that follows. */
+    private void countMisses(List<Target> passed) {
+      Answer miss = new Answer(null, Answer.Source.NONE, 0, null);
+      passed.forEach(target -> target.reader().cache().parts().region().events().answered(miss));
     }
 
     /** Asks for the first entry. A load of it also fills the others, each behind its own fence. */

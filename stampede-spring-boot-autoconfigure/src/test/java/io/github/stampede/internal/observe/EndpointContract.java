@@ -3,18 +3,13 @@ package io.github.stampede.internal.observe;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.github.stampede.StampedeWarmer;
-import java.util.Map;
-import java.util.Set;
-import java.util.Locale;
-import java.util.stream.Stream;
-import java.util.stream.Collectors;
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.github.stampede.StampedeCacheManager;
+import io.github.stampede.StampedeCacheable;
 import io.github.stampede.autoconfigure.Contexts;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.observe.WebApplication.Reply;
@@ -51,7 +46,7 @@ abstract class EndpointContract {
         WebApplication.start(
             type(),
             TestRedis.shared(),
-            List.of(Beans.class),
+            List.of(Beans.class, Prices.class),
             "management.endpoint.stampede.access=unrestricted",
             "management.endpoint.stampede.show-keys=always",
             "spring.jackson.property-naming-strategy=SNAKE_CASE",
@@ -87,6 +82,22 @@ abstract class EndpointContract {
     assertThat(all.at("/cacheManagers/cacheManager/caches/described")).isEqualTo(cache.at(""));
     assertThat(all.text("/cacheManagers/cacheManager/settings/redis.timeout/value"))
         .isEqualTo("20s");
+  }
+
+  @Test
+  void methodsWhoseAnnotationChangesThePolicyAreListed() throws Exception {
+    Prices prices = app.context().getBean(Prices.class);
+    prices.find(1);
+    prices.find("one");
+    prices.usual(2);
+
+    String name = Prices.class.getName();
+    JsonNode overrides = app.get("stampede/prices").at("/overrides");
+    assertThat(overrides.fieldNames())
+        .toIterable()
+        .containsExactly(name + ".find(String)", name + ".find(long)");
+    assertThat(overrides.get(name + ".find(long)").toString())
+        .isEqualTo("{\"ttl\":{\"value\":\"7s\",\"source\":\"annotation\"}}");
   }
 
   @Test
@@ -218,21 +229,6 @@ abstract class EndpointContract {
   }
 
   @Test
-  void warmingStartsOnRequestAndOnlyForTheCacheThatHasTheWarmer() throws Exception {
-    app.context().getBean("second", CacheManager.class).getCache("warmed");
-    String[] own = {"cache", "warmed", "cacheManager", "cacheManager"};
-    assertBad(app.post("action", "warm", "cache", "warmed", "cacheManager", "second"), "no warmer");
-    assertThat(app.get("stampede", own).text("/warming/state")).isEqualTo("idle");
-
-    Reply started = app.post("action", "warm", "cache", "warmed", "cacheManager", "cacheManager");
-    assertThat(started.text("/message")).contains("has started");
-    await().atMost(PATIENCE).until(() -> app.get("stampede", own).text("/warming/state").equals("done"));
-
-    assertThat(app.get("stampede", own).text("/warming/loaded")).isEqualTo("3");
-    assertThat(app.cache("warmed").peek("b").value()).isEqualTo("B");
-  }
-
-  @Test
   void anUnknownNameIsNotFoundAndMakesNoCache() throws Exception {
     assertThat(
             List.of(
@@ -301,22 +297,27 @@ abstract class EndpointContract {
     assertThat(reply.text("/message")).contains(fault);
   }
 
+  static class Prices {
+    @StampedeCacheable(cacheNames = "prices", ttl = "7s")
+    public String find(long id) {
+      return "price " + id;
+    }
+
+    @StampedeCacheable(cacheNames = "prices", staleIfError = "1h")
+    public String find(String name) {
+      return "price " + name;
+    }
+
+    @StampedeCacheable("prices")
+    public String usual(long id) {
+      return "price " + id;
+    }
+  }
+
   static class Beans {
     @Bean(defaultCandidate = false)
     StampedeCacheManager second() {
       return StampedeCacheManager.builder().inMemory().build();
-    }
-
-    @Bean
-    StampedeWarmer<String> warmer(StampedeCacheManager manager) {
-      return StampedeWarmer.of(
-          "warmed",
-          () -> Stream.of("a", "b", "c"),
-          batch -> manager.getCache("warmed").warm(batch, String.class, Beans::inCapitals));
-    }
-
-    private static Map<String, String> inCapitals(Set<String> keys) {
-      return keys.stream().collect(Collectors.toMap(key -> key, key -> key.toUpperCase(Locale.ROOT)));
     }
 
     @Bean

@@ -108,7 +108,7 @@ public abstract sealed class Caller permits BlockingCaller, AsyncCaller {
 
     @Override
     public void inContext(Runnable load) {
-      caller.inContext(load);
+      caller.inContext(() -> caller.unwrapper.observed(load));
     }
 
     @Override

@@ -4,7 +4,9 @@ import io.github.stampede.internal.engine.Nesting;
 import io.github.stampede.internal.spring.transaction.SubscriberTransaction;
 import io.github.stampede.internal.spring.transaction.ThreadTransaction;
 import io.github.stampede.internal.spring.transaction.TransactionScope;
+import io.micrometer.observation.Observation;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.ReactiveAdapter;
@@ -20,6 +22,9 @@ import reactor.util.context.ContextView;
  * call of its own, so a publisher that nobody subscribes to holds nothing.
  */
 record ReactiveStyle(ReactiveAdapter adapter) implements Style {
+  /** Micrometer's own constant is in a class that needs the optional context-propagation. */
+  private static final String OBSERVATION = "micrometer.observation";
+
   static @Nullable Style of(Class<?> returned) {
     ReactiveAdapter adapter = ReactiveAdapterRegistry.getSharedInstance().getAdapter(returned);
     // A subclass of a reactive type is nothing that an adapter could return.
@@ -91,8 +96,28 @@ record ReactiveStyle(ReactiveAdapter adapter) implements Style {
               : Mono.from(adapter.toPublisher(returned));
       return value
           .cast(Object.class)
-          .contextWrite(Context.of(subscriber).put(Nesting.class, nesting))
+          .contextWrite(withLoadsObservation().put(Nesting.class, nesting))
           .toFuture();
+    }
+
+    @Override
+    public void observed(Runnable load) {
+      Observation.tryScoped(callersObservation(), load);
+    }
+
+    /** Makes the load, where it is observed, the parent of what the method's publisher does. */
+    private Context withLoadsObservation() {
+      Context context = Context.of(subscriber);
+      Observation caller = callersObservation();
+      Observation load =
+          caller == null ? null : caller.getObservationRegistry().getCurrentObservation();
+      return load != null && Objects.equals(caller, load.getContextView().getParentObservation())
+          ? context.put(OBSERVATION, load)
+          : context;
+    }
+
+    private @Nullable Observation callersObservation() {
+      return subscriber.getOrDefault(OBSERVATION, null);
     }
 
     @Override

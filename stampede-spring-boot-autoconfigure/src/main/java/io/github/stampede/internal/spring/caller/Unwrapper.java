@@ -13,6 +13,11 @@ interface Unwrapper {
     return false;
   }
 
+  /** Runs a load under an observation that the caller keeps elsewhere than on its thread. */
+  default void observed(Runnable load) {
+    load.run();
+  }
+
   /** The same for work that outlives its caller. */
   default Unwrapper detached() {
     return this;
