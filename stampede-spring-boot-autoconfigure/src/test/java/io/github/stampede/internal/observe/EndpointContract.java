@@ -10,13 +10,19 @@ import ch.qos.logback.core.read.ListAppender;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.StampedeCacheable;
+import io.github.stampede.StampedeWarmer;
 import io.github.stampede.autoconfigure.Contexts;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.observe.WebApplication.Reply;
 import io.github.stampede.testbed.TestRedis;
 import java.time.Duration;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -229,6 +235,23 @@ abstract class EndpointContract {
   }
 
   @Test
+  void warmingStartsOnRequestAndOnlyForTheCacheThatHasTheWarmer() throws Exception {
+    app.context().getBean("second", CacheManager.class).getCache("warmed");
+    String[] own = {"cache", "warmed", "cacheManager", "cacheManager"};
+    assertBad(app.post("action", "warm", "cache", "warmed", "cacheManager", "second"), "no warmer");
+    assertThat(app.get("stampede", own).text("/warming/state")).isEqualTo("idle");
+
+    Reply started = app.post("action", "warm", "cache", "warmed", "cacheManager", "cacheManager");
+    assertThat(started.text("/message")).contains("has started");
+    await()
+        .atMost(PATIENCE)
+        .until(() -> app.get("stampede", own).text("/warming/state").equals("done"));
+
+    assertThat(app.get("stampede", own).text("/warming/loaded")).isEqualTo("3");
+    assertThat(app.cache("warmed").peek("b").value()).isEqualTo("B");
+  }
+
+  @Test
   void anUnknownNameIsNotFoundAndMakesNoCache() throws Exception {
     assertThat(
             List.of(
@@ -318,6 +341,19 @@ abstract class EndpointContract {
     @Bean(defaultCandidate = false)
     StampedeCacheManager second() {
       return StampedeCacheManager.builder().inMemory().build();
+    }
+
+    @Bean
+    StampedeWarmer<String> warmer(StampedeCacheManager manager) {
+      return StampedeWarmer.of(
+          "warmed",
+          () -> Stream.of("a", "b", "c"),
+          batch -> manager.getCache("warmed").warm(batch, String.class, Beans::inCapitals));
+    }
+
+    private static Map<String, String> inCapitals(Set<String> keys) {
+      return keys.stream()
+          .collect(Collectors.toMap(key -> key, key -> key.toUpperCase(Locale.ROOT)));
     }
 
     @Bean
