@@ -191,6 +191,12 @@
       </build>
     </profile>
     <profile>
+      <id>benchmarks</id>
+      <modules>
+        <module>benchmarks</module>
+      </modules>
+    </profile>
+    <profile>
       <id>lint</id>
       <activation>
         <property>

@@ -1,0 +1,9 @@
+package io.github.stampede.benchmarks.app;
+
+/** The cached method. */
+public interface Catalog {
+  /** The name of its cache. */
+  String CACHE = "products";
+
+  Product find(long id);
+}

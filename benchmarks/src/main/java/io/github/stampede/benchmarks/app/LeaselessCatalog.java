@@ -1,0 +1,87 @@
+package io.github.stampede.benchmarks.app;
+
+import io.github.stampede.StampedeCacheManager;
+import io.github.stampede.internal.core.Codec;
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.engine.Loaded;
+import io.github.stampede.internal.engine.Origin;
+import io.github.stampede.internal.engine.Region;
+import io.github.stampede.internal.engine.RegionSettings;
+import io.github.stampede.internal.engine.Request;
+import io.github.stampede.internal.manager.Assembly;
+import io.github.stampede.internal.redis.RedisSettings;
+import io.github.stampede.internal.redis.RedisStore;
+import io.github.stampede.internal.store.Claim;
+import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.system.SystemEnvironment;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import org.aopalliance.intercept.MethodInterceptor;
+import org.springframework.aop.framework.ProxyFactory;
+import org.springframework.core.ResolvableType;
+import org.springframework.data.redis.core.StringRedisTemplate;
+
+/** Jitter and single flight alone: the real engine, on a store that grants every claim. */
+final class LeaselessCatalog implements Catalog, AutoCloseable {
+  private final Source source;
+  private final SystemEnvironment environment = new SystemEnvironment(getClass().getClassLoader());
+  private final Engine engine;
+  private final Region region;
+  private final Codec codec;
+
+  LeaselessCatalog(Source source, Setup setup, StringRedisTemplate template) {
+    this.source = source;
+    RedisSettings settings =
+        new RedisSettings("stampede:", Duration.ofMillis(500), Duration.ofSeconds(30));
+    engine =
+        new Engine(
+            withoutLease(RedisStore.create(template, settings, environment)),
+            environment,
+            Duration.ofSeconds(5));
+    region =
+        engine.region(new RegionSettings(CACHE, Policy.builder().ttl(setup.ttl()).beta(0).build()));
+    try (StampedeCacheManager defaults = StampedeCacheManager.builder().inMemory().build()) {
+      codec =
+          Assembly.of(defaults)
+              .orElseThrow()
+              .codecs()
+              .forType(ResolvableType.forClass(Product.class));
+    }
+  }
+
+  @Override
+  public Product find(long id) {
+    Origin origin =
+        (subjects, nesting) ->
+            CompletableFuture.completedFuture(List.of(new Loaded.Value(source.load(id))));
+    Subject subject = new Subject(Key.of(CACHE, Long.toString(id)), codec, List.of());
+    return (Product)
+        Objects.requireNonNull(engine.get(Request.get(region, origin), subject).value());
+  }
+
+  @Override
+  public void close() {
+    try (environment) {
+      engine.close(Duration.ZERO);
+    }
+  }
+
+  private static Store withoutLease(Store store) {
+    MethodInterceptor fenceOnly =
+        call -> {
+          Object[] arguments = call.getArguments();
+          if (arguments.length == 2 && arguments[1] instanceof Claim claim) {
+            arguments[1] = new Claim(claim.token(), claim.lease(), Claim.Kind.FENCE, claim.seen());
+          }
+          return call.proceed();
+        };
+    ProxyFactory proxy = new ProxyFactory(store);
+    proxy.addAdvice(fenceOnly);
+    return (Store) proxy.getProxy();
+  }
+}

@@ -1,0 +1,91 @@
+package io.github.stampede.benchmarks.app;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.time.Duration;
+import java.util.concurrent.ThreadLocalRandom;
+import org.springframework.boot.autoconfigure.cache.RedisCacheManagerBuilderCustomizer;
+import org.springframework.cache.annotation.Cacheable;
+import org.springframework.cache.annotation.EnableCaching;
+import org.springframework.context.annotation.Bean;
+import org.springframework.data.redis.cache.RedisCacheConfiguration;
+import org.springframework.data.redis.cache.RedisCacheWriter;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.data.redis.serializer.Jackson2JsonRedisSerializer;
+import org.springframework.data.redis.serializer.RedisSerializationContext.SerializationPair;
+
+/** The method under Spring's own annotation, and the settings of {@code RedisCacheManager}. */
+final class SpringCatalogs {
+  private SpringCatalogs() {}
+
+  @EnableCaching(proxyTargetClass = true)
+  static class Plain implements Catalog {
+    private final Source source;
+
+    Plain(Source source) {
+      this.source = source;
+    }
+
+    @Override
+    @Cacheable(cacheNames = CACHE, key = "#id")
+    public Product find(long id) {
+      return source.load(id);
+    }
+  }
+
+  @EnableCaching(proxyTargetClass = true)
+  static class Synchronized implements Catalog {
+    private final Source source;
+
+    Synchronized(Source source) {
+      this.source = source;
+    }
+
+    @Override
+    @Cacheable(cacheNames = CACHE, key = "#id", sync = true)
+    public Product find(long id) {
+      return source.load(id);
+    }
+  }
+
+  static class Locking extends Synchronized {
+    Locking(Source source) {
+      super(source);
+    }
+
+    @Bean
+    static RedisCacheManagerBuilderCustomizer locking(RedisConnectionFactory redis) {
+      return builder -> builder.cacheWriter(RedisCacheWriter.lockingRedisCacheWriter(redis));
+    }
+  }
+
+  static class Json extends Plain {
+    Json(Source source) {
+      super(source);
+    }
+
+    @Bean
+    static RedisCacheConfiguration json(Setup setup, ObjectMapper mapper) {
+      return RedisCacheConfiguration.defaultCacheConfig()
+          .entryTtl(setup.ttl())
+          .serializeValuesWith(
+              SerializationPair.fromSerializer(
+                  new Jackson2JsonRedisSerializer<>(mapper, Product.class)));
+    }
+  }
+
+  static class Jittered extends Plain {
+    Jittered(Source source) {
+      super(source);
+    }
+
+    /** The same jitter as Stampede's default. */
+    @Bean
+    static RedisCacheConfiguration jittered(Setup setup) {
+      long most = setup.ttl().toMillis();
+      return RedisCacheConfiguration.defaultCacheConfig()
+          .entryTtl(
+              (key, value) ->
+                  Duration.ofMillis(most - ThreadLocalRandom.current().nextLong(most / 10)));
+    }
+  }
+}

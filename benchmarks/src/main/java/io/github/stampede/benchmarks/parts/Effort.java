@@ -1,0 +1,12 @@
+package io.github.stampede.benchmarks.parts;
+
+/** How much a run repeats. */
+public enum Effort {
+  FULL,
+  /** One round of everything, to see that it works. */
+  TRIAL;
+
+  int rounds(int full) {
+    return this == FULL ? full : 1;
+  }
+}

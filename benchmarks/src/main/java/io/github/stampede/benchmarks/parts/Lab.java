@@ -1,0 +1,99 @@
+package io.github.stampede.benchmarks.parts;
+
+import io.github.stampede.benchmarks.app.Setup;
+import io.github.stampede.benchmarks.fleet.Fleet;
+import io.github.stampede.benchmarks.fleet.Jvm;
+import io.github.stampede.testbed.RedisProcess;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+
+/** Starts what the parts need, and ends it. */
+public final class Lab implements AutoCloseable {
+  static final int NODES = 4;
+
+  private final Effort effort;
+  private final Path scratch;
+  private final List<Jvm> shared = new ArrayList<>();
+  private final Deque<AutoCloseable> owned = new ArrayDeque<>();
+  private int logs;
+
+  public Lab(Effort effort, Path scratch) {
+    this.effort = effort;
+    this.scratch = scratch;
+  }
+
+  int rounds(int full) {
+    return effort.rounds(full);
+  }
+
+  /** Has something closed when the part ends, before what was there earlier. */
+  <T extends AutoCloseable> T own(T resource) {
+    owned.push(resource);
+    return resource;
+  }
+
+  RedisProcess redis() {
+    return own(RedisProcess.start());
+  }
+
+  /** A new JVM for one contender, so that no other shapes its compiled code. */
+  Jvm jvm(String name) {
+    return own(new Jvm(scratch.resolve(name + "-" + ++logs + ".log"), List.of()));
+  }
+
+  /**
+   * The JVMs of the nodes, which serve all parts. They use only the quick compiler: four optimising
+   * ones would be at work for minutes, and their queue for the cores would be what is measured.
+   */
+  List<Jvm> jvms() {
+    while (shared.size() < NODES) {
+      shared.add(
+          new Jvm(
+              scratch.resolve("node-" + shared.size() + ".log"),
+              List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")));
+    }
+    return shared;
+  }
+
+  /** Four nodes, each in a JVM of its own, and ready for work. */
+  Fleet fleet(Setup setup) {
+    return own(Fleet.open(jvms(), setup)).warmed(100);
+  }
+
+  /** Measures each subject in every round, starting with another one each time. */
+  <S, R> Map<S, List<R>> interleave(
+      int fullRounds, Collection<S> subjects, Function<S, R> measure) {
+    Map<S, List<R>> results = new LinkedHashMap<>();
+    subjects.forEach(subject -> results.put(subject, new ArrayList<>()));
+    List<Map.Entry<S, List<R>>> order = new ArrayList<>(results.entrySet());
+    for (int round = 0; round < rounds(fullRounds); round++) {
+      order.forEach(subject -> subject.getValue().add(measure.apply(subject.getKey())));
+      Collections.rotate(order, 1);
+    }
+    return results;
+  }
+
+  /** Ends all that a part started. */
+  public void tidy() throws Exception {
+    while (!owned.isEmpty()) {
+      owned.pop().close();
+    }
+  }
+
+  @Override
+  public void close() throws Exception {
+    try {
+      tidy();
+    } finally {
+      shared.forEach(Jvm::close);
+    }
+  }
+}
