@@ -77,7 +77,10 @@ final class CacheableAdvice extends OwnAdvice {
                 annotation.ttl(), annotation.staleWhileRevalidate(), annotation.staleIfError()));
     MethodReads reads = new MethodReads(method, List.of(rule), interception.application());
     MethodInterceptor plain = interception.plainCaching(rule.operation().definition());
-    return invocation -> reads.invoke(invocation, plain);
+    return invocation -> {
+      List<Target> targets = reads.targets(invocation);
+      return targets == null ? plain.invoke(invocation) : reads.run(invocation, targets);
+    };
   }
 
   private MethodInterceptor batch(CachedMethod method, StampedeBatchCacheable annotation) {

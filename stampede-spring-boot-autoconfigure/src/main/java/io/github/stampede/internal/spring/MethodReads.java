@@ -5,21 +5,18 @@ import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.spring.caller.Application;
-import io.github.stampede.internal.spring.caller.BlockingStyle;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.caller.Failures;
 import io.github.stampede.internal.spring.caller.Loader;
 import io.github.stampede.internal.spring.caller.Style;
 import io.github.stampede.internal.spring.expression.Root;
 import io.github.stampede.internal.spring.expression.Variables;
-import io.github.stampede.internal.warm.WarmingBatch;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
-import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
@@ -31,7 +28,6 @@ final class MethodReads {
   private final Application application;
   private final BackgroundCalls background;
   private final boolean primitive;
-  private final @Nullable Shortcut shortcut;
 
   MethodReads(CachedMethod method, List<ReadRule> rules, Application application) {
     this.method = method;
@@ -39,24 +35,6 @@ final class MethodReads {
     this.application = application;
     this.background = new BackgroundCalls(method);
     this.primitive = method.returnsPrimitive();
-    EngineCache only = rules.size() == 1 ? rules.get(0).operation().onlyCache() : null;
-    this.shortcut =
-        only != null && method.style() instanceof BlockingStyle style
-            ? new Shortcut(rules.get(0), rules.get(0).readerOf(only), style)
-            : null;
-  }
-
-  /**
-   * Gives what the method should return.
-   *
-   * @param foreign takes a call whose caches are not ours
-   */
-  @Nullable Object invoke(MethodInvocation invocation, MethodInterceptor foreign) throws Throwable {
-    if (shortcut != null && !WarmingBatch.isRunning()) {
-      return take(shortcut, invocation);
-    }
-    List<Target> targets = targets(invocation);
-    return targets == null ? foreign.invoke(invocation) : run(invocation, targets);
   }
 
   boolean isEmpty() {
@@ -92,30 +70,6 @@ final class MethodReads {
         : method.style().run(application, new Lookup(invocation, targets));
   }
 
-  private @Nullable Object take(Shortcut way, MethodInvocation invocation) throws Throwable {
-    ReadRule rule = way.rule();
-    Root root = rule.begin(invocation);
-    if (!rule.operation().applies(root, Variables.NONE)) {
-      return invocation.proceed();
-    }
-    Object key = rule.operation().key(root, Variables.NONE);
-    Subject subject = rule.subject(way.reader(), key, root, Variables.NONE);
-    List<Target> targets = List.of(new Target(rule, root, way.reader(), key, subject));
-    Lookup lookup = new Lookup(invocation, targets);
-    Object value =
-        way.reader()
-            .get(way.style().caller(application), lookup.new Filler(targets), subject, key)
-            .value();
-    return value == null && primitive
-        ? way.style().run(application, caller -> lookup.reload(caller).thenApply(Answer::value))
-        : way.style().wrap(value);
-  }
-
-  /**
-   * The usual method, which blocks and has one cache. A local hit on it must cost next to nothing.
-   */
-  private record Shortcut(ReadRule rule, Reader reader, BlockingStyle style) {}
-
   /** One call. */
   private final class Lookup implements Style.Work {
     private final MethodInvocation invocation;
@@ -131,19 +85,16 @@ final class MethodReads {
       CompletableFuture<Answer> answer =
           targets.size() == 1 ? fill(caller, Request.Kind.GET, targets) : peekFrom(0, caller);
       if (primitive) {
+        // Another method's null, or the filter's "no such row", is no answer that this one can
+        // give.
         answer =
             answer.thenCompose(
                 found ->
                     found.value() != null
                         ? CompletableFuture.completedFuture(found)
-                        : reload(caller));
+                        : fill(caller, Request.Kind.RELOAD, targets));
       }
       return answer.thenApply(Answer::value);
-    }
-
-    /** Another method's null, or the filter's "no such row", is no answer for a primitive. */
-    private CompletableFuture<Answer> reload(Caller caller) {
-      return fill(caller, Request.Kind.RELOAD, targets);
     }
 
     /** Every method leases the same one of two caches, so no two wait for each other. */

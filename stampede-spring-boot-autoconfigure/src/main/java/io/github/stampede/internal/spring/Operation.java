@@ -60,15 +60,6 @@ final class Operation {
     return definition;
   }
 
-  /** The one cache of every call, if there is such a cache and it is ours. */
-  @Nullable EngineCache onlyCache() {
-    return fixedCaches != null
-            && fixedCaches.size() == 1
-            && fixedCaches.get(0) instanceof EngineCache ours
-        ? ours
-        : null;
-  }
-
   /** The caches of a manager that are named outright, even if it is not ours. */
   List<Cache> namedCaches() {
     return resolver instanceof SimpleCacheResolver simple

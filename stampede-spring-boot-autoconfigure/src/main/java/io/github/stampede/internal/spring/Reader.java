@@ -4,7 +4,6 @@ import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.Subject;
 import io.github.stampede.internal.engine.Answer;
-import io.github.stampede.internal.engine.LoadFailure;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.caller.Loader;
@@ -44,18 +43,6 @@ record Reader(EngineCache cache, Policy policy, Codec codec, Policy.Refresh refr
             request(caller, kind, loader),
             request -> caller.ask(cache.parts().engine(), request, subject))
         .thenApply(answer -> reported(caller, answer, key));
-  }
-
-  /** A get on this thread, without the cost of a future. It throws what the origin threw. */
-  Answer get(Caller caller, Loader loader, Subject subject, Object key) throws Throwable {
-    try {
-      return reported(
-          caller,
-          cache.parts().engine().get(request(caller, Request.Kind.GET, loader), subject),
-          key);
-    } catch (LoadFailure failure) {
-      throw failure.thrown();
-    }
   }
 
   CompletableFuture<List<Answer>> askAll(Caller caller, Loader loader, List<Subject> subjects) {

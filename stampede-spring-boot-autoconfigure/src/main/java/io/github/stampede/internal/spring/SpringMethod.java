@@ -53,14 +53,13 @@ final class SpringMethod implements MethodInterceptor {
 
   @Override
   public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
-    if (writes.isEmpty()) {
-      return reads.invoke(invocation, spring);
-    }
     List<Target> targets = reads.targets(invocation);
     if (targets == null) {
       return spring.invoke(invocation);
     }
-
+    if (writes.isEmpty()) {
+      return reads.run(invocation, targets);
+    }
     Changes changes = new Changes(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
     for (Operation operation : writes) {
       Root root = operation.begin(invocation);

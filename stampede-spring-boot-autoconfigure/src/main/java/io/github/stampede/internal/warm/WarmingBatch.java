@@ -72,11 +72,6 @@ public final class WarmingBatch {
             .thenApply(answers -> answers.get(0));
   }
 
-  /** Whether this thread is in a batch, of any cache. */
-  public static boolean isRunning() {
-    return CURRENT.get() != null;
-  }
-
   /** Runs a blocking get of many keys as warming, and answers how many of them it stored. */
   public static int warm(String cache, Runnable getAll) {
     WarmingBatch batch = new WarmingBatch(cache);

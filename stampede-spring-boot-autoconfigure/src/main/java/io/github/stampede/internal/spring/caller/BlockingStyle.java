@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.core.ResolvableType;
 
 /** Methods that return when they have their value. */
-public enum BlockingStyle implements Style, Unwrapper {
+enum BlockingStyle implements Style, Unwrapper {
   PLAIN,
   OPTIONAL;
 
@@ -19,21 +19,13 @@ public enum BlockingStyle implements Style, Unwrapper {
 
   @Override
   public @Nullable Object run(Application application, Work work) throws Throwable {
-    CompletableFuture<@Nullable Object> done = work.start(caller(application));
+    CompletableFuture<@Nullable Object> done = work.start(new BlockingCaller(application, this));
+    Object value;
     try {
-      return wrap(done.join());
+      value = done.join();
     } catch (CompletionException failure) {
       throw Failures.original(failure);
     }
-  }
-
-  /** The code on this thread. */
-  public Caller caller(Application application) {
-    return new BlockingCaller(application, this);
-  }
-
-  /** What the method returns for a value. */
-  public @Nullable Object wrap(@Nullable Object value) {
     return this == OPTIONAL ? Optional.ofNullable(value) : value;
   }
 
