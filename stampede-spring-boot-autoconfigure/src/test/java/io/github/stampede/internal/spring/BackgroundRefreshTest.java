@@ -193,7 +193,7 @@ class BackgroundRefreshTest {
     runner.run(
         context -> {
           Service service = context.getBean(Service.class);
-          method.apply(service, () -> "old");
+          assertThat(method.apply(service, () -> "old")).isEqualTo("old");
           who.set(refreshed(() -> method.apply(service, BackgroundRefreshTest::whoLoads)));
         });
     return who.get();

@@ -95,7 +95,7 @@ class BatchesAndTagsTest {
     List<CompletableFuture<Map<Long, String>>> calls = new ArrayList<>();
     for (int i = 0; i < nodes.size(); i++) {
       Shop node = nodes.get(i).bean(Shop.class);
-      List<Long> ids = ids(i * 25, i * 25 + 100);
+      List<Long> ids = ids(i * 25L, i * 25L + 100);
       calls.add(Eventually.elsewhere(() -> node.findAll(ids)));
     }
 
