@@ -1,0 +1,131 @@
+package io.github.stampede.proof.fleet;
+
+import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.redis.RedisSettings;
+import io.github.stampede.internal.redis.RedisStore;
+import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.system.SystemEnvironment;
+import io.github.stampede.proof.history.Event;
+import io.github.stampede.proof.workload.Client;
+import io.github.stampede.proof.workload.Host;
+import io.github.stampede.proof.workload.Leftovers;
+import io.github.stampede.proof.workload.Settings;
+import io.github.stampede.proof.workload.WatchedStore;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import org.springframework.data.redis.core.StringRedisTemplate;
+
+/** A node in a JVM of its own, which works until its standard input ends. */
+final class FleetNode {
+
+  /** Starts a line of output that gives the live heap in kilobytes and the number of threads. */
+  static final String VITALS = "vitals ";
+
+  private static final int CALLERS = 6;
+  private static final long BEAT = Duration.ofMillis(100).toNanos();
+  private static final long BETWEEN_VITALS = Duration.ofSeconds(30).toNanos();
+  private static final long TIME_TO_SETTLE = Duration.ofSeconds(90).toNanos();
+
+  private final Host host;
+  private final Engine engine;
+  private final Client client;
+  private volatile boolean stopping;
+
+  private FleetNode(Host host, String address, int port) {
+    Settings settings = FleetSettings.of(host.node());
+    LettuceConnectionFactory factory = new LettuceConnectionFactory(address, port);
+    factory.start();
+    SystemEnvironment environment = new SystemEnvironment(FleetNode.class.getClassLoader());
+    Store store =
+        RedisStore.create(
+            new StringRedisTemplate(factory),
+            new RedisSettings("proof:", settings.timeout(), settings.policy().loadTimeout()),
+            environment);
+    this.host = host;
+    this.engine =
+        new Engine(
+            WatchedStore.of(store, host, FleetSettings.LIMITS),
+            environment,
+            settings.fallbackTtl());
+    this.client = new Client(host, engine, store, settings);
+  }
+
+  /** Takes its number, the directory for its journal, and Redis's host and port. */
+  public static void main(String[] arguments) throws IOException, InterruptedException {
+    int number = Integer.parseInt(arguments[0]);
+    Host host = new RealHost(number, new Journal(Path.of(arguments[1]), "node-" + number));
+    Thread.setDefaultUncaughtExceptionHandler(
+        (thread, thrown) -> host.record(new Event.Anomaly(number, host.now(), thrown.toString())));
+    new FleetNode(host, arguments[2], Integer.parseInt(arguments[3])).run();
+    System.exit(0);
+  }
+
+  private void run() throws IOException, InterruptedException {
+    start(this::watch);
+    List<Thread> callers = Stream.generate(() -> start(this::call)).limit(CALLERS).toList();
+    reportVitals();
+    System.in.readAllBytes();
+    stopping = true;
+    long deadline = host.now() + TIME_TO_SETTLE;
+    while (host.now() < deadline
+        && (callers.stream().anyMatch(Thread::isAlive) || !leftovers().isEmpty())) {
+      Thread.sleep(50);
+    }
+    if (host.now() >= deadline) {
+      long hanging = callers.stream().filter(Thread::isAlive).count();
+      host.record(
+          new Event.Anomaly(host.node(), host.now(), hanging + " calls hang; left " + leftovers()));
+    }
+    reportVitals();
+    engine.close(Duration.ZERO);
+  }
+
+  /** All callers of all nodes wake on the same beat, so that even a light load races. */
+  private void call() {
+    while (!stopping) {
+      host.sleep(BEAT - Math.floorMod(host.now(), BEAT) + host.random().nextLong(BEAT / 50));
+      client.act().join();
+    }
+  }
+
+  /** A starved process is a paused one, and only the process itself can tell. */
+  private void watch() {
+    long vitalsAt = host.now();
+    for (long last = vitalsAt; ; ) {
+      host.sleep(BEAT / 2);
+      client.noteReplays();
+      if (host.now() - vitalsAt > BETWEEN_VITALS) {
+        vitalsAt = host.now();
+        reportVitals();
+      }
+      long now = host.now();
+      if (now - last > BEAT) {
+        host.record(new Event.Fault(host.node(), last, now));
+      }
+      last = now;
+    }
+  }
+
+  private Map<String, Integer> leftovers() {
+    return Leftovers.in(engine, client.regions());
+  }
+
+  private static void reportVitals() {
+    System.gc();
+    long heap = ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed() / 1024;
+    System.out.println(VITALS + heap + " " + ManagementFactory.getThreadMXBean().getThreadCount());
+  }
+
+  private static Thread start(Runnable work) {
+    Thread thread = new Thread(work);
+    thread.setDaemon(true);
+    thread.start();
+    return thread;
+  }
+}

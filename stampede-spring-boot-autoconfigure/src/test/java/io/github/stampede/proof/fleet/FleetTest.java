@@ -1,0 +1,112 @@
+package io.github.stampede.proof.fleet;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.github.stampede.proof.history.Checker;
+import io.github.stampede.proof.history.Event;
+import io.github.stampede.proof.history.Violation;
+import io.github.stampede.proof.workload.Catalogue;
+import io.github.stampede.testbed.RedisProcess;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.io.CleanupMode;
+import org.junit.jupiter.api.io.TempDir;
+
+@Tag("redis")
+@EnabledOnOs(value = OS.LINUX, disabledReason = "Processes must share one monotonic clock")
+class FleetTest {
+
+  private static final Duration LENGTH =
+      Duration.ofSeconds(Long.getLong("stampede.proof.seconds", 10));
+
+  /** Every kind of blow gets a turn, with as much calm after it. */
+  private static final Duration TURN =
+      Duration.ofNanos(
+          Math.min(
+              LENGTH.toNanos() / Fleet.Blow.values().length,
+              2 * FleetSettings.LONGEST_FAULT.toNanos()));
+
+  @Test
+  @Timeout(value = 1, unit = TimeUnit.DAYS) // The length is the user's, and every wait is bounded.
+  void realProcessesKeepTheGuaranteesThroughKillsFreezesAndBrokenConnections(
+      @TempDir(cleanup = CleanupMode.ON_SUCCESS) Path directory) throws Exception {
+    System.out.println("The journals are in " + directory);
+    try (Fleet fleet = new Fleet(directory)) {
+      fleet.start();
+      long mostKeys = batter(fleet);
+      for (NodeProcess node : fleet.alive) {
+        node.askToStop();
+      }
+      for (NodeProcess node : fleet.alive) {
+        assertThat(node.endsCleanly()).as("node %d ends cleanly", node.number).isTrue();
+      }
+      System.out.println("Blows: " + fleet.blows);
+      System.out.println("Heap and threads of node 0: " + fleet.alive.get(0).vitals());
+      System.out.printf("Redis keys: at most %d, and left %s%n", mostKeys, keys(fleet.redis, "*"));
+      assertThat(check(directory)).isEmpty();
+      for (NodeProcess node : fleet.everyNode) {
+        assertThat(node.errors()).as("errors of node %d", node.number).isEmpty();
+      }
+      await("leases and fences to lapse").until(() -> keys(fleet.redis, "*:[lf]").isEmpty());
+      assertThat(keys(fleet.redis, "*"))
+          .as("keys without an expiry")
+          .noneMatch(key -> fleet.redis.number("PTTL", key) == -1);
+    }
+  }
+
+  /** Returns the most keys that Redis was seen to hold. */
+  private static long batter(Fleet fleet) throws IOException, InterruptedException {
+    Fleet.Blow[] blows = Fleet.Blow.values();
+    long mostKeys = 0;
+    for (int turn = 0; turn < LENGTH.dividedBy(TURN); turn++) {
+      long end = System.nanoTime() + TURN.toNanos();
+      Thread.sleep(TURN.toMillis() / 4);
+      mostKeys = Math.max(mostKeys, fleet.redis.number("DBSIZE"));
+      fleet.strike(blows[turn % blows.length], TURN.dividedBy(2));
+      TimeUnit.NANOSECONDS.sleep(end - System.nanoTime());
+    }
+    return mostKeys;
+  }
+
+  /** Only one key's events are in memory at a time. */
+  static List<Violation> check(Path directory) throws IOException {
+    List<String> keys = new ArrayList<>(List.of(Event.EVERY_KEY));
+    for (int i = 0; i < FleetSettings.KEYS; i++) {
+      keys.add(Catalogue.name(Catalogue.key(i)));
+    }
+    List<Violation> found = new ArrayList<>();
+    Map<String, Long> totals = new TreeMap<>();
+    for (String key : keys) {
+      List<Event> events = Journal.read(directory, key);
+      Checker.checkKey(key, events, FleetSettings.LIMITS, found::add);
+      events.stream()
+          .filter(event -> event.key().equals(key))
+          .forEach(event -> totals.merge(kindOf(event), 1L, Long::sum));
+    }
+    System.out.println("Events: " + totals);
+    assertThat(totals).containsKeys("Served CONNECTED", "LoadBegan", "Sent", "Died", "Wiped");
+    return found;
+  }
+
+  private static String kindOf(Event event) {
+    return event instanceof Event.Served served
+        ? "Served " + served.link()
+        : event.getClass().getSimpleName();
+  }
+
+  private static List<String> keys(RedisProcess redis, String pattern) {
+    return redis.list("KEYS", pattern).stream().map(String::valueOf).toList();
+  }
+}

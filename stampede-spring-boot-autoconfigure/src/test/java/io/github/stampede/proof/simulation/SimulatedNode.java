@@ -1,0 +1,143 @@
+package io.github.stampede.proof.simulation;
+
+import io.github.stampede.internal.core.Copy;
+import io.github.stampede.internal.core.Freshness;
+import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.engine.Nesting;
+import io.github.stampede.internal.engine.Request;
+import io.github.stampede.internal.store.Store;
+import io.github.stampede.proof.history.Event;
+import io.github.stampede.proof.workload.Client;
+import io.github.stampede.proof.workload.Host;
+import io.github.stampede.proof.workload.Leftovers;
+import io.github.stampede.proof.workload.Settings;
+import io.github.stampede.proof.workload.WatchedStore;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.random.RandomGenerator;
+
+/** A real engine and its application, in a simulated process. */
+final class SimulatedNode implements Host {
+
+  final SimulatedProcess process;
+  final Subscription subscription;
+  final Connection connection;
+  private final int number;
+  private final Simulation world;
+  private final Timeline timeline;
+  private final Store store;
+  private final Engine engine;
+  private final Client client;
+  private int unfinished;
+
+  SimulatedNode(int number, Simulation world) {
+    this.number = number;
+    this.world = world;
+    this.timeline = world.timeline;
+    this.process = new SimulatedProcess(timeline);
+    this.subscription = new Subscription(timeline, world.scenario, process);
+    this.connection = new Connection(world, process, subscription);
+    this.store = new SimulatedStore(world, process, connection, subscription);
+    Settings settings = world.scenario.settings();
+    this.engine =
+        new Engine(WatchedStore.of(store, this, world.limits), process, settings.fallbackTtl());
+    this.client = new Client(this, engine, store, settings);
+    process.afterEachStep(client::noteReplays);
+  }
+
+  void act() {
+    process.run(
+        0,
+        () -> {
+          unfinished++;
+          client
+              .act()
+              .whenComplete(
+                  (done, failure) -> {
+                    unfinished--;
+                    if (failure != null) {
+                      record(new Event.Anomaly(number, now(), failure.toString()));
+                    }
+                  });
+        });
+  }
+
+  int unfinished() {
+    return unfinished;
+  }
+
+  Map<String, Integer> leftovers() {
+    return Leftovers.in(engine, client.regions());
+  }
+
+  @Override
+  public int node() {
+    return number;
+  }
+
+  @Override
+  public long now() {
+    return timeline.now();
+  }
+
+  @Override
+  public long toHistory(long engineNanos) {
+    return engineNanos - process.origin();
+  }
+
+  @Override
+  public RandomGenerator random() {
+    return timeline.random;
+  }
+
+  @Override
+  public long nextId() {
+    return timeline.nextSerial();
+  }
+
+  @Override
+  public void record(Event event) {
+    world.record(event);
+  }
+
+  @Override
+  public CompletableFuture<Void> sleep(long nanos) {
+    CompletableFuture<Void> slept = new CompletableFuture<>();
+    process.run(nanos, () -> slept.complete(null));
+    return slept;
+  }
+
+  @Override
+  public <T> CompletableFuture<T> await(CompletableFuture<T> future) {
+    return future;
+  }
+
+  @Override
+  public CompletableFuture<List<Answer>> call(
+      Engine engine, Request request, List<Subject> subjects) {
+    if (subjects.size() == 1 && cannotBlock(request, subjects.get(0)) && timeline.chance(0.5)) {
+      return CompletableFuture.completedFuture(List.of(engine.get(request, subjects.get(0))));
+    }
+    CompletableFuture<List<Answer>> answers = engine.getAllAsync(request, subjects);
+    if (request.transaction() == null && timeline.chance(world.scenario.cancelled())) {
+      long patience = timeline.oneOf(Scenario.LONGEST_HOP, Timeline.SECOND / 2);
+      process.run(timeline.upTo(patience), () -> answers.cancel(false));
+    }
+    return answers;
+  }
+
+  /** The only thread must not wait, so it makes a blocking call only for a sure local hit. */
+  private boolean cannotBlock(Request request, Subject subject) {
+    long soon = process.nanos() + 1000;
+    Copy copy = request.region().local().find(subject, soon, store.heardAt());
+    return copy != null
+        && request.kind() == Request.Kind.GET
+        && request.transaction() == null
+        && request.nesting().equals(Nesting.NONE)
+        && !connection.isDown()
+        && copy.lifespan().at(soon, request.policy(), Double.MIN_VALUE) == Freshness.FRESH;
+  }
+}

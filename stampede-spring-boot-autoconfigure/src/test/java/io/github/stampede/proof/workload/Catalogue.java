@@ -1,0 +1,29 @@
+package io.github.stampede.proof.workload;
+
+import io.github.stampede.internal.core.Key;
+import java.util.List;
+
+/** The few keys and tags that everybody fights over. Every fourth key is in a second cache. */
+public final class Catalogue {
+
+  public static final List<String> CACHES = List.of("a", "b");
+
+  private Catalogue() {}
+
+  public static Key key(int number) {
+    return new Key(CACHES.get(number % 4 == 3 ? 1 : 0), Integer.toString(number));
+  }
+
+  /** The key as a history names it. */
+  public static String name(Key key) {
+    return key.cache() + "/" + key.text();
+  }
+
+  static int number(Key key) {
+    return Integer.parseInt(key.text());
+  }
+
+  static List<String> tags(int number) {
+    return number % 2 == 0 ? List.of("t0") : List.of("t0", "t1");
+  }
+}

@@ -1,0 +1,44 @@
+package io.github.stampede.proof.workload;
+
+import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.engine.Region;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.Semaphore;
+import org.springframework.test.util.ReflectionTestUtils;
+
+/** Looks inside an engine for what an idle one must not hold. */
+public final class Leftovers {
+
+  private Leftovers() {}
+
+  /** How many there are of each kind, leaving out the kinds of which there are none. */
+  public static Map<String, Integer> in(Engine engine, List<Region> regions) {
+    Map<String, Integer> counts = new TreeMap<>();
+    counts.put("backlog", engine.backlog());
+    counts.put("flights", ((Map<?, ?>) field(engine, "node", "flights", "byKey")).size());
+    counts.put("reads", ((Map<?, ?>) field(engine, "node", "fetches", "following")).size());
+    counts.put("loads", ((Collection<?>) field(engine, "node", "tenures")).size());
+    Object background = field(engine, "node", "background");
+    counts.put(
+        "background loads",
+        (int) ReflectionTestUtils.getField(background.getClass(), "MOST_AT_ONCE")
+            - ((Semaphore) field(background, "slots")).availablePermits());
+    for (Region region : regions) {
+      counts.merge("queued loads", region.queuedLoads(), Integer::sum);
+      counts.merge("permits", (int) field(region, "permits", "running"), Integer::sum);
+    }
+    counts.values().removeIf(count -> count == 0);
+    return counts;
+  }
+
+  private static Object field(Object root, String... path) {
+    Object value = root;
+    for (String name : path) {
+      value = ReflectionTestUtils.getField(value, name);
+    }
+    return value;
+  }
+}
