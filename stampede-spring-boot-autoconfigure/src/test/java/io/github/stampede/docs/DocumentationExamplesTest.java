@@ -7,13 +7,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Test;
 
 class DocumentationExamplesTest {
-  private static final Path PROJECT = Path.of("..");
   private static final ExampleCompiler compiler = new ExampleCompiler();
 
   @AfterAll
@@ -24,8 +21,9 @@ class DocumentationExamplesTest {
   @Test
   void everyJavaBlockInTheManualCompiles() throws IOException {
     List<Example> examples = new ArrayList<>();
-    for (Path page : pages()) {
-      examples.addAll(Example.in(PROJECT.relativize(page).toString(), Files.readAllLines(page)));
+    for (Path page : Manual.pages()) {
+      examples.addAll(
+          Example.in(Manual.PROJECT.relativize(page).toString(), Files.readAllLines(page)));
     }
     assertThat(examples).isNotEmpty();
     assertThat(errorsIn(examples)).isEmpty();
@@ -77,15 +75,5 @@ class DocumentationExamplesTest {
       errors.addAll(compiler.errorsIn(example));
     }
     return errors;
-  }
-
-  private static List<Path> pages() throws IOException {
-    try (Stream<Path> files = Files.walk(PROJECT, 2)) {
-      return files
-          .filter(file -> file.toString().endsWith(".md"))
-          .filter(file -> Set.of(PROJECT, PROJECT.resolve("docs")).contains(file.getParent()))
-          .sorted()
-          .toList();
-    }
   }
 }
