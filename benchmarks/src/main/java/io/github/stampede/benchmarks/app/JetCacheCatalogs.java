@@ -9,6 +9,7 @@ import com.alicp.jetcache.anno.config.EnableMethodCache;
 import com.alicp.jetcache.anno.support.GlobalCacheConfig;
 import com.alicp.jetcache.anno.support.JetCacheBaseBeans;
 import com.alicp.jetcache.embedded.CaffeineCacheBuilder;
+import com.alicp.jetcache.redis.lettuce.JetCacheCodec;
 import com.alicp.jetcache.redis.lettuce.RedisLettuceCacheBuilder;
 import com.alicp.jetcache.support.Fastjson2KeyConvertor;
 import com.alicp.jetcache.support.Kryo5ValueDecoder;
@@ -112,6 +113,7 @@ final class JetCacheCatalogs {
     }
 
     @Bean
+    @SuppressWarnings("unchecked") // JetCache's codec is a raw type.
     GlobalCacheConfig jetCacheConfig(
         RedisClient client, Setup setup, @Value("${benchmark.codec}") String codec) {
       long ttl = setup.ttl().toMillis();
@@ -121,7 +123,7 @@ final class JetCacheCatalogs {
               .expireAfterWrite(ttl, TimeUnit.MILLISECONDS);
       var remote =
           RedisLettuceCacheBuilder.createRedisLettuceCacheBuilder()
-              .redisClient(client)
+              .redisClient(client).pubSubConnection(client.connectPubSub(new JetCacheCodec()))
               .keyConvertor(Fastjson2KeyConvertor.INSTANCE)
               .broadcastChannel("benchmark")
               .expireAfterWrite(ttl, TimeUnit.MILLISECONDS);

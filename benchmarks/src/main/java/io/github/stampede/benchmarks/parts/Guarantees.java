@@ -19,6 +19,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 
 /**
  * The timed side of the guarantees while Redis is up, which tests on a shared machine cannot
@@ -32,6 +33,17 @@ final class Guarantees implements Part {
 
   private final Claims claims = new Claims();
   private long key;
+
+  /** What a server has run. For a single key, nodes send nothing but reads and scripts. */
+  private record Commands(long readsAndScripts, long all) {
+    static Commands of(RedisProcess redis) {
+      return new Commands(Stream.of("get", "eval", "evalsha").mapToLong(redis::commandCount).sum(), redis.totalCommands());
+    }
+
+    Commands since(Commands before) {
+      return new Commands(readsAndScripts - before.readsAndScripts, all - before.all);
+    }
+  }
 
   static Setup setup(Contender contender) {
     return Setup.of(contender).withTtl(TTL).withLoadMillis(LOAD_MILLIS);
@@ -55,9 +67,9 @@ final class Guarantees implements Part {
     CompletableFuture<Calls> running = fleet.traffic(start, length, 1_000, Keys.only(++key));
     CompletableFuture<Calls> runningLocally = local.traffic(start, length, 400, Keys.only(key));
     Moment.await(start);
-    RedisUsage before = RedisUsage.of(localRedis);
+    Commands before = Commands.of(localRedis);
     int reads = runningLocally.join().calls().size();
-    double commands = RedisUsage.of(localRedis).since(before).commands();
+    Commands commands = Commands.of(localRedis).since(before);
     Calls calls = running.join();
 
     Calls later = calls.since(calls.loads().get(0).end());
@@ -82,17 +94,14 @@ final class Guarantees implements Part {
             later.slowerThan(100) == 0 && calls.errors().isEmpty()));
 
     // What the same nodes send when nobody reads is not the key's cost.
-    RedisUsage beforeIdling = RedisUsage.of(localRedis);
+    Commands beforeIdling = Commands.of(localRedis);
     Moment.await(Moment.inMillis(3_000));
-    double idle = RedisUsage.of(localRedis).since(beforeIdling).commands() * length.toSeconds() / 3;
-    double percent = 100 * (commands - idle) / reads;
-    claims.add(
-        "Local tier, 400 calls a second",
-        "The key costs Redis under 2% as many commands as there are reads",
-        new Finding(
-            "%s%%; %s%% with the nodes' heartbeats"
-                .formatted(Spread.number(percent), Spread.number(100 * commands / reads)),
-            percent < 2));
+    Commands idle = Commands.of(localRedis).since(beforeIdling);
+    double stretch = length.toSeconds() / 3.0;
+    double sent = 100 * (commands.readsAndScripts() - stretch * idle.readsAndScripts()) / reads;
+    double run = 100 * (commands.all() - stretch * idle.all()) / reads;
+    claims.add("Local tier, 400 calls a second", "The key costs Redis under 2% as many commands as there are reads",
+        new Finding("%s%% sent; %s%% with those inside scripts; %s%% with heartbeats too".formatted(Spread.number(sent), Spread.number(run), Spread.number(100.0 * commands.all() / reads)), sent < 2));
   }
 
   private void holderKilled(Lab lab, Fleet fleet, Setup setup) {
