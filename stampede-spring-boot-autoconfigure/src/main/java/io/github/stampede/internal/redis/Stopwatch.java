@@ -14,12 +14,17 @@ final class Stopwatch {
 
   private final long timeout;
   private final long tick;
+
+  /** A little under the timeout, since it is only noticed at a tick that the time is up. */
+  private final long limit;
+
   private long tickedAt = System.nanoTime();
   private long counted;
 
   Stopwatch(Duration timeout) {
     this.timeout = timeout.toNanos();
     tick = Math.max(SHORTEST_TICK, Math.min(LONGEST_TICK, this.timeout / 20));
+    limit = this.timeout - Math.min(tick, this.timeout / 20);
   }
 
   long tickNanos() {
@@ -53,11 +58,11 @@ final class Stopwatch {
 
   /** How long something that began then has left at the least. */
   long left(long since) {
-    return timeout - (counted - since) - tick;
+    return limit - (counted - since) - tick;
   }
 
   boolean hasTimedOut(long since) {
-    return counted - since >= timeout;
+    return counted - since >= limit;
   }
 
   /** Whether a connection that began to open then has had its chance. */
