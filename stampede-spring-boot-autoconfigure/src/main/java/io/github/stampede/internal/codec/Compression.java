@@ -7,7 +7,6 @@ import java.util.zip.Deflater;
 import java.util.zip.Inflater;
 import net.jpountz.lz4.LZ4Compressor;
 import net.jpountz.lz4.LZ4Factory;
-import net.jpountz.lz4.LZ4SafeDecompressor;
 
 /** How a large body is shrunk. Every node reads all of these, whichever it writes. */
 public enum Compression {
@@ -20,7 +19,7 @@ public enum Compression {
 
     @Override
     int expand(byte[] bytes, int offset, int length, byte[] body) {
-      return DECOMPRESSOR.decompress(bytes, offset, length, body, 0, body.length);
+      return Lz4Block.expand(bytes, offset, length, body);
     }
   },
 
@@ -65,8 +64,6 @@ public enum Compression {
 
   // The pure Java implementation needs neither a native library nor sun.misc.Unsafe.
   private static final LZ4Compressor COMPRESSOR = LZ4Factory.safeInstance().fastCompressor();
-  private static final LZ4SafeDecompressor DECOMPRESSOR =
-      LZ4Factory.safeInstance().safeDecompressor();
 
   private final int bit;
   private final int maxRatio;
