@@ -162,7 +162,10 @@ final class Call {
         gather();
       }
       if (unanswered == 0) {
-        answers.complete(reads.stream().map(Read::result).toList());
+        answers.complete(
+            reads.size() == 1
+                ? List.of(reads.get(0).result())
+                : reads.stream().map(Read::result).toList());
       }
     } catch (RuntimeException | Error unexpected) {
       fail(unexpected);

@@ -100,7 +100,7 @@ final class Fetches {
   private CompletableFuture<Snapshot> withTokens(
       Subject subject, long askedAt, Reading reading, Map<String, CompletableFuture<Long>> asked) {
     Entry entry = Entry.parse(reading.bytes());
-    if (entry.records().stream().allMatch(record -> record.tags().isEmpty())) {
+    if (!entry.hasTags()) {
       return CompletableFuture.completedFuture(
           new Snapshot(subject, askedAt, entry, reading, Map.of()));
     }
