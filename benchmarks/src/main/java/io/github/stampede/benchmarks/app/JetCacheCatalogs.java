@@ -123,7 +123,8 @@ final class JetCacheCatalogs {
               .expireAfterWrite(ttl, TimeUnit.MILLISECONDS);
       var remote =
           RedisLettuceCacheBuilder.createRedisLettuceCacheBuilder()
-              .redisClient(client).pubSubConnection(client.connectPubSub(new JetCacheCodec()))
+              .redisClient(client)
+              .pubSubConnection(client.connectPubSub(new JetCacheCodec()))
               .keyConvertor(Fastjson2KeyConvertor.INSTANCE)
               .broadcastChannel("benchmark")
               .expireAfterWrite(ttl, TimeUnit.MILLISECONDS);

@@ -20,12 +20,14 @@ public record Product(
     Instant loadedAt)
     implements Serializable {
   private static final List<String> WORDS =
-      List.of("""
+      List.of(
+          """
           oak steel linen compact folding outdoor classic lamp table chair shelf kettle with
           and for the durable finish warm light kitchen garden storage handle woven recycled
           glass cotton adjustable height fits small rooms easy clean surface solid frame soft
           natural colour made from a of water resistant cover includes two spare parts
-          """.split("\\s"));
+          """
+              .split("\\s"));
 
   /** An amount of money. */
   public record Price(BigDecimal amount, String currency) implements Serializable {}

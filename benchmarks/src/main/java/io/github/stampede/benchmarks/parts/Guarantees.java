@@ -37,7 +37,9 @@ final class Guarantees implements Part {
   /** What a server has run. For a single key, nodes send nothing but reads and scripts. */
   private record Commands(long readsAndScripts, long all) {
     static Commands of(RedisProcess redis) {
-      return new Commands(Stream.of("get", "eval", "evalsha").mapToLong(redis::commandCount).sum(), redis.totalCommands());
+      return new Commands(
+          Stream.of("get", "eval", "evalsha").mapToLong(redis::commandCount).sum(),
+          redis.totalCommands());
     }
 
     Commands since(Commands before) {
@@ -100,8 +102,16 @@ final class Guarantees implements Part {
     double stretch = length.toSeconds() / 3.0;
     double sent = 100 * (commands.readsAndScripts() - stretch * idle.readsAndScripts()) / reads;
     double run = 100 * (commands.all() - stretch * idle.all()) / reads;
-    claims.add("Local tier, 400 calls a second", "The key costs Redis under 2% as many commands as there are reads",
-        new Finding("%s%% sent; %s%% with those inside scripts; %s%% with heartbeats too".formatted(Spread.number(sent), Spread.number(run), Spread.number(100.0 * commands.all() / reads)), sent < 2));
+    claims.add(
+        "Local tier, 400 calls a second",
+        "The key costs Redis under 2% as many commands as there are reads",
+        new Finding(
+            "%s%% sent; %s%% with those inside scripts; %s%% with heartbeats too"
+                .formatted(
+                    Spread.number(sent),
+                    Spread.number(run),
+                    Spread.number(100.0 * commands.all() / reads)),
+            sent < 2));
   }
 
   private void holderKilled(Lab lab, Fleet fleet, Setup setup) {
