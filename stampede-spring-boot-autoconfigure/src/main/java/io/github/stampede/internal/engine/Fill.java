@@ -59,9 +59,15 @@ final class Fill {
         StoredRecord.draft(ttlMillis, loadNanos, subject.codec().shape(), tenure.tags(), bytes);
   }
 
-  /** The value as the transaction that loaded it may read it again. */
+  /**
+   * The value as the transaction that loaded it may read it again. With no fence to ask, that is
+   * for no longer than any other value is held.
+   */
   Copy copy() {
-    return copy(loadedAt, Seen.UNREAD);
+    Copy copy = copy(loadedAt, Seen.UNREAD);
+    return tenure.isOffline()
+        ? copy.with(copy.lifespan().cutOff(loadedAt, node.fallbackTtl.toNanos()))
+        : copy;
   }
 
   /** Writes the value and ends the flight. The answer is the store's failure, if any. */

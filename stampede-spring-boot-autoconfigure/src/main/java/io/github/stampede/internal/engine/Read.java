@@ -52,6 +52,9 @@ final class Read {
       mode = Plan.Mode.BYPASS;
       miss();
     } else if (uncommitted != null && request.kind() == Request.Kind.GET) {
+      if (uncommitted.plan().mode() == Plan.Mode.OFFLINE) {
+        storeFailure = new StoreException("Redis is not answering", null);
+      }
       call.after(uncommitted.reuse(), this::reuse, this::goOffline);
     } else if (node.store.isDown(subject.key())) {
       goOffline(new StoreException("Redis is not answering", null));

@@ -12,12 +12,13 @@ import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.internal.store.Store;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
-/** Corners in which a call could be kept from ending. */
+/** Corners in which a call could be kept from ending, or a value from expiring. */
 class ProgressTest {
   private final ManualTime time = new ManualTime();
   private final Store store = spy(new MemoryStore(time, Duration.ofSeconds(30)));
@@ -89,6 +90,32 @@ class ProgressTest {
                 TestNode.subject("key"));
 
     assertThat(answer.value()).isEqualTo("new");
+  }
+
+  @Test
+  void aTransactionReusesWhatItLoadedWhileCutOffOnlyForTheFallbackTtl() {
+    TestNode node = node(Policy.builder().beta(0));
+    doReturn(true).when(store).isDown(any());
+    Transaction transaction =
+        node.engine().transaction(time.nanos(), Transaction.Access.READ_WRITE);
+    Iterator<String> values = List.of("first", "second").iterator();
+    Request request =
+        new Request(
+            node.region(),
+            node.region().policy(),
+            Request.Kind.GET,
+            TestNode.origin(values::next),
+            transaction,
+            Nesting.NONE);
+    node.engine().get(request, TestNode.subject("key"));
+
+    Answer soon = node.engine().get(request, TestNode.subject("key"));
+    time.pass(Duration.ofSeconds(6));
+    Answer later = node.engine().get(request, TestNode.subject("key"));
+
+    assertThat(soon.value()).isEqualTo("first");
+    assertThat(soon.storeFailure()).isNotNull();
+    assertThat(later.value()).isEqualTo("second");
   }
 
   private TestNode node(PolicyBuilder policy) {
