@@ -284,7 +284,8 @@ class OneLoadTest {
         CompletableFuture.completedFuture(List.of(new Loaded.Vetoed(loader.call())));
   }
 
+  /** Every read and every script of a load runs one of these, and no heartbeat does. */
   private static long entryCommands(RedisNode redis) {
-    return Stream.of("get", "mget", "evalsha", "eval").mapToLong(redis::commandCount).sum();
+    return Stream.of("get", "mget", "getrange").mapToLong(redis::commandCount).sum();
   }
 }
