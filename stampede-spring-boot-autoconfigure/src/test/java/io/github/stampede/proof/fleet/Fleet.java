@@ -3,6 +3,7 @@ package io.github.stampede.proof.fleet;
 import static org.awaitility.Awaitility.await;
 
 import io.github.stampede.proof.history.Event;
+import io.github.stampede.proof.workload.Catalogue;
 import io.github.stampede.testbed.RedisProcess;
 import io.github.stampede.testbed.TcpProxy;
 import java.io.IOException;
@@ -48,8 +49,21 @@ final class Fleet implements AutoCloseable {
       alive.add(startNode());
     }
     for (NodeProcess node : alive) {
-      await().atMost(Duration.ofMinutes(2)).until(() -> !node.vitals().isEmpty());
+      await()
+          .atMost(Duration.ofMinutes(2))
+          .pollInterval(Duration.ofMillis(250))
+          .until(() -> hasHitRedis(node));
     }
+  }
+
+  private boolean hasHitRedis(NodeProcess node) throws IOException {
+    return Journal.read(directory, Catalogue.name(Catalogue.key(0))).stream()
+        .anyMatch(
+            event ->
+                event instanceof Event.Served served
+                    && served.node() == node.number
+                    && served.via() == Event.Via.ELSEWHERE
+                    && served.link() == Event.Link.CONNECTED);
   }
 
   /** Deals a blow that lasts up to that long, and returns when it is over. */

@@ -73,7 +73,7 @@ final class RepeatedLoads {
     return Math.min(load.end(), by) - load.start() >= limits.loadTimeout() - limits.roundTrips();
   }
 
-  /** Forced, or in a transaction that was long, wrote to the cache, or did not commit. */
+  /** Forced, or in a transaction that was long, wrote, rolled back or ended before the load. */
   private boolean standsApart(Load load) {
     TransactionEnded ended = load.transaction();
     return switch (load.began().context()) {
@@ -82,6 +82,7 @@ final class RepeatedLoads {
       case READING_TRANSACTION, WRITING_TRANSACTION ->
           ended == null
               || ended.result() != TransactionResult.COMMITTED_READS
+              || ended.at() < load.end()
               || ended.at() - load.began().askedAt() >= limits.lease() / 10;
     };
   }
