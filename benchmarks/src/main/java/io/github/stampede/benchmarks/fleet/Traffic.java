@@ -27,8 +27,12 @@ record Traffic(long start, Duration length, double perSecond, Keys keys, long se
       next += gap(random);
     }
     callers.shutdown();
-    if (!callers.awaitTermination(2, TimeUnit.MINUTES)) {
-      throw new IllegalStateException("Calls are still running two minutes after the last began");
+    if (!callers.awaitTermination(5, TimeUnit.SECONDS)) {
+      // A cache that has fallen this far behind may need minutes. Its calls end as errors.
+      callers.shutdownNow();
+      if (!callers.awaitTermination(1, TimeUnit.MINUTES)) {
+        throw new IllegalStateException("Calls go on a minute after they were interrupted");
+      }
     }
     return recording.result(0, 0);
   }
