@@ -42,8 +42,8 @@ final class Hits implements Part {
   @Override
   public void run(Lab lab, Page page) throws IOException {
     List<Rig> rigs = Rig.start(lab, CONTENDERS, KEYS);
-    // The compiler needs many calls, and a few threads make them fastest without starving it.
-    rigs.forEach(rig -> rig.warm(new Slice("hit", 4, KEYS, MILLIS)));
+    // With many threads the compiler would get too little of the cores to finish.
+    rigs.forEach(rig -> rig.warmUp(new Slice("hit", 2, KEYS, 1_000)));
     Rounds<Contender, Sample> uniform =
         Rig.compare(lab, ROUNDS, rigs, new Slice("hit", 64, KEYS, MILLIS));
     Rounds<Contender, Sample> hot = Rig.compare(lab, ROUNDS, rigs, new Slice("hit", 64, 1, MILLIS));

@@ -21,6 +21,7 @@ final class LocalHits implements Part {
   @Override
   public void run(Lab lab, Page page) throws IOException {
     List<Rig> rigs = Rig.start(lab, List.of(STAMPEDE_LOCAL, CAFFEINE, JETCACHE_LOCAL), KEYS);
+    rigs.forEach(rig -> rig.warmUp(new Slice("hit", 1, KEYS, 1_000)));
     Rounds<Contender, Sample> rounds = Rig.compare(lab, 5, rigs, new Slice("hit", 1, KEYS, 500));
     Spread own = rounds.of(STAMPEDE_LOCAL, Sample::perSecond);
     page.judge(

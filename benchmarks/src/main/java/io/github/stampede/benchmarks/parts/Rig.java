@@ -14,7 +14,6 @@ import java.util.concurrent.CompletableFuture;
 
 /** One contender with a JVM and a Redis to itself, for JMH. */
 record Rig(Contender contender, Node node, RedisProcess redis) {
-  private static final int MOST_WARMING_SLICES = 10;
 
   /** A slice's score, and what each of its calls cost Redis. */
   record Sample(Slice.Score score, RedisUsage redis) {
@@ -51,12 +50,21 @@ record Rig(Contender contender, Node node, RedisProcess redis) {
     return new Rounds<>(samples);
   }
 
-  /** Repeats a slice until the JIT compiler works for under a tenth of it. */
+  /** Brings a new JVM to its full speed. */
+  void warmUp(Slice slice) {
+    repeatUntilQuiet(slice, 2, 25);
+  }
+
+  /** Lets the compiler adapt to another kind of work. */
   void warm(Slice slice) {
-    for (int i = 0; i < MOST_WARMING_SLICES; i++) {
-      if (node.run(slice).compilingMillis() * 10 < slice.millis()) {
-        return;
-      }
+    repeatUntilQuiet(slice, 1, 5);
+  }
+
+  /** A slice is quiet if the JIT compiler works for under a tenth of it. */
+  private void repeatUntilQuiet(Slice slice, int inARow, int most) {
+    int quiet = 0;
+    for (int i = 0; i < most && quiet < inARow; i++) {
+      quiet = node.run(slice).compilingMillis() * 10 < slice.millis() ? quiet + 1 : 0;
     }
   }
 

@@ -43,7 +43,7 @@ final class Scale implements Part {
     Rig rig = Rig.start(lab, List.of(Contender.STAMPEDE), 3_000).get(0);
     Slice few = new Slice("hit", 8, 3_000, 400);
     Slice many = new Slice("hit", 8, 30_000, 400);
-    rig.warm(few);
+    rig.warmUp(new Slice("hit", 2, few.keys(), 1_000));
     double heap = rig.node().run(new Orders.LiveHeap()) / 1e6;
     rig.node().run(new Orders.Fill(0, many.keys(), 1));
     rig.warm(many);
