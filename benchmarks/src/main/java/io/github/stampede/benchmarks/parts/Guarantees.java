@@ -97,11 +97,10 @@ final class Guarantees implements Part {
 
     // What the same nodes send when nobody reads is not the key's cost.
     Commands beforeIdling = Commands.of(localRedis);
-    Moment.await(Moment.inMillis(3_000));
+    Moment.await(Moment.inMillis(length.toMillis()));
     Commands idle = Commands.of(localRedis).since(beforeIdling);
-    double stretch = length.toSeconds() / 3.0;
-    double sent = 100 * (commands.readsAndScripts() - stretch * idle.readsAndScripts()) / reads;
-    double run = 100 * (commands.all() - stretch * idle.all()) / reads;
+    double sent = 100 * (commands.readsAndScripts() - idle.readsAndScripts()) / reads;
+    double run = 100 * (commands.all() - idle.all()) / reads;
     claims.add(
         "Local tier, 400 calls a second",
         "The key costs Redis under 2% as many commands as there are reads",

@@ -1,18 +1,14 @@
 package io.github.stampede.internal.engine;
 
-import io.github.stampede.internal.core.Copy;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Loads that run after their caller has gone, and only so many at once. */
 final class Background {
-  private static final Logger log = LoggerFactory.getLogger(Background.class);
   private static final int MOST_AT_ONCE = 128;
 
   private final Semaphore slots = new Semaphore(MOST_AT_ONCE);
@@ -35,7 +31,7 @@ final class Background {
       return optional;
     }
     Request detached = request.detachedTo(origin);
-    Waiter nobody = new Nobody(node, request.region());
+    Waiter nobody = new StandIn(node, request.region());
     List<Lead> leads = plans.stream().map(plan -> new Lead(node, detached, plan, nobody)).toList();
     Lane lane = new Lane(node.env);
     try {
@@ -53,33 +49,6 @@ final class Background {
     stopped = true;
     if (slots.tryAcquire(MOST_AT_ONCE, grace.toNanos(), TimeUnit.NANOSECONDS)) {
       slots.release(MOST_AT_ONCE);
-    }
-  }
-
-  /** Stands in for the caller that has gone. */
-  private record Nobody(Node node, Region region) implements Waiter {
-    @Override
-    public long arrivedAt() {
-      return node.env.nanos();
-    }
-
-    @Override
-    public void tell(Outcome outcome) {
-      if (outcome instanceof Outcome.Looked looked) {
-        node.env.execute(() -> keep(looked.snapshot()));
-      } else if (outcome instanceof Outcome.Failed failed) {
-        log.debug("A background load in cache '{}' failed", region.name(), failed.thrown());
-      }
-    }
-
-    /** Another node has refreshed the entry, so the local tier must stop asking to. */
-    private void keep(Snapshot snapshot) {
-      Copy copy = snapshot.find().copy();
-      if (copy == null) {
-        region.local().remove(snapshot.subject().key());
-      } else {
-        region.local().keep(copy, snapshot.askedAt());
-      }
     }
   }
 }

@@ -94,6 +94,10 @@ final class Lead {
       return tenure.open(grant).thenCompose(tagged -> checkSnapshot());
     }
     if (reply instanceof Acquisition.Busy busy) {
+      if (plan.cause().isRefresh() && request.region().local().has(subject)) {
+        // Unless the wake-up renews the copy, its next reader asks for the lease again.
+        flight.join(new StandIn(node, request.region()), request.policy().maxWaiters());
+      }
       flight.await(busy.left());
       leader.tell(new Outcome.Busy(flight));
     } else {

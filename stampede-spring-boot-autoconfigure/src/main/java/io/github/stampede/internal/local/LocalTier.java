@@ -57,6 +57,11 @@ public final class LocalTier {
     return copy != null && now - copy.asOf() < ttl ? copy : null;
   }
 
+  /** Whether the tier has a copy, however good. */
+  public boolean has(Subject subject) {
+    return copies != null && copies.find(subject) != null;
+  }
+
   /** The best that this node has without the store. Its lifespan says how long that may go on. */
   public @Nullable Copy findOffline(Subject subject, long heardAt) {
     Copy held = fallback.find(subject);

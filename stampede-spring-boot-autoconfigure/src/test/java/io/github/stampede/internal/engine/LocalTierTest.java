@@ -110,6 +110,27 @@ class LocalTierTest {
   }
 
   @Test
+  void aNodeThatWasRefusedARefreshTakesUpItsResultWithoutAskingAgain() {
+    ManualTime time = new ManualTime();
+    PolicyBuilder policy =
+        local().ttl(Duration.ofSeconds(1)).staleWhileRevalidate(Duration.ofMinutes(1));
+    TestNode winner = time.node(policy);
+    TestNode refused = time.node(policy);
+    winner.get("key", () -> "old");
+    refused.get("key", () -> "old");
+    time.pass(Duration.ofSeconds(2));
+
+    winner.ask("key", time.taking(Duration.ofMillis(200), () -> "new"));
+    time.pass(Duration.ofMillis(100));
+    assertThat(refused.get("key", () -> "second")).isEqualTo("old");
+    time.pass(Duration.ofMillis(150));
+
+    assertThat(refused.peek("key"))
+        .extracting(Answer::value, Answer::source)
+        .containsExactly("new", Answer.Source.LOCAL);
+  }
+
+  @Test
   void aReadThatRacedAnEvictionIsNotKept() {
     ManualTime time = new ManualTime();
     TestNode node = time.node(local());
