@@ -15,6 +15,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.SortedSet;
@@ -146,11 +147,9 @@ final class Forms {
             .anyMatch(method -> SERIALIZATION_HOOKS.contains(method.getName()));
   }
 
+  /** Only a list that refuses null is its own copy. Asking it for null would cost an exception. */
+  @SuppressWarnings("ReferenceEquality")
   private static boolean toleratesNull(List<?> list) {
-    try {
-      return list.indexOf(null) >= -1;
-    } catch (NullPointerException e) {
-      return false;
-    }
+    return list.stream().anyMatch(Objects::isNull) || List.copyOf(list) != list;
   }
 }
