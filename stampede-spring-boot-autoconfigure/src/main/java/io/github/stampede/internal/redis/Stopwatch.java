@@ -15,7 +15,10 @@ final class Stopwatch {
   private final long timeout;
   private final long tick;
 
-  /** A little under the timeout, since it is only noticed at a tick that the time is up. */
+  /**
+   * Two ticks under the timeout: one to notice that the time is up, and one for callers to turn to
+   * the origin.
+   */
   private final long limit;
 
   private long tickedAt = System.nanoTime();
@@ -24,7 +27,7 @@ final class Stopwatch {
   Stopwatch(Duration timeout) {
     this.timeout = timeout.toNanos();
     tick = Math.max(SHORTEST_TICK, Math.min(LONGEST_TICK, this.timeout / 20));
-    limit = this.timeout - Math.min(tick, this.timeout / 20);
+    limit = this.timeout - 2 * Math.min(tick, this.timeout / 20);
   }
 
   long tickNanos() {
