@@ -87,7 +87,9 @@ final class Call {
   CompletableFuture<List<Answer>> runAsync() {
     try {
       step(this::start);
-      lane.drain();
+      while (!lane.isIdle() && !mustLeaveCaller()) {
+        lane.runNext();
+      }
     } finally {
       lane.leave();
     }
@@ -142,6 +144,12 @@ final class Call {
   void fail(Throwable failure) {
     abandon();
     answers.completeExceptionally(failure);
+  }
+
+  /** No reply is awaited during an outage or in memory, so the caller would reach the origin. */
+  private boolean mustLeaveCaller() {
+    Origin origin = request.origin();
+    return load != null && origin != null && origin.needsWorker();
   }
 
   private void start() {

@@ -40,6 +40,14 @@ final class Lane implements Executor {
     }
   }
 
+  /** Runs one step, if one is ready. */
+  void runNext() {
+    Runnable step = steps.poll();
+    if (step != null) {
+      step.run();
+    }
+  }
+
   boolean isIdle() {
     return steps.isEmpty();
   }

@@ -18,6 +18,11 @@ public interface Origin {
    */
   CompletionStage<List<Loaded>> load(List<Subject> subjects, Nesting nesting) throws Throwable;
 
+  /** Whether the loads of an asynchronous call must stay off the thread that started it. */
+  default boolean needsWorker() {
+    return false;
+  }
+
   /** Runs a load with the caller's context in place, where that may be on another thread. */
   default void inContext(Runnable load) {
     load.run();

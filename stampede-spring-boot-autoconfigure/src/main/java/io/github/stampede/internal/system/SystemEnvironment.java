@@ -3,8 +3,6 @@ package io.github.stampede.internal.system;
 import io.github.stampede.internal.engine.Environment;
 import java.security.SecureRandom;
 import java.time.Duration;
-import java.util.concurrent.ForkJoinPool;
-import java.util.concurrent.ForkJoinWorkerThread;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
@@ -25,7 +23,7 @@ public final class SystemEnvironment implements Environment, AutoCloseable {
   private static final Duration SHUTDOWN_WAIT = Duration.ofSeconds(1);
 
   private final AtomicLong tokens = new AtomicLong(new SecureRandom().nextLong());
-  private final ForkJoinPool workers;
+  private final Workers workers;
   private final ScheduledThreadPoolExecutor timers;
 
   /**
@@ -36,25 +34,11 @@ public final class SystemEnvironment implements Environment, AutoCloseable {
   public SystemEnvironment(ClassLoader classLoader) {
     AtomicInteger number = new AtomicInteger();
     workers =
-        new ForkJoinPool(
+        new Workers(
             MOST_WORKERS,
-            pool -> {
-              ForkJoinWorkerThread thread = new ForkJoinWorkerThread(pool) {};
-              thread.setName("stampede-worker-" + number.incrementAndGet());
-              thread.setContextClassLoader(classLoader);
-              return thread;
-            },
-            null,
-            true);
+            task -> thread("stampede-worker-" + number.incrementAndGet(), task, classLoader));
     timers =
-        new ScheduledThreadPoolExecutor(
-            1,
-            task -> {
-              Thread thread = new Thread(null, task, "stampede-timer", 0, false);
-              thread.setDaemon(true);
-              thread.setContextClassLoader(classLoader);
-              return thread;
-            });
+        new ScheduledThreadPoolExecutor(1, task -> thread("stampede-timer", task, classLoader));
     timers.setRemoveOnCancelPolicy(true);
   }
 
@@ -76,11 +60,7 @@ public final class SystemEnvironment implements Environment, AutoCloseable {
 
   @Override
   public void execute(Runnable task) {
-    try {
-      workers.execute(logged(task));
-    } catch (RejectedExecutionException closed) {
-      task.run(); // A call that outlives the shutdown must still get its answer.
-    }
+    workers.execute(logged(task));
   }
 
   @Override
@@ -98,17 +78,20 @@ public final class SystemEnvironment implements Environment, AutoCloseable {
   @Override
   public void close() {
     timers.shutdownNow();
-    workers.shutdown();
     try {
-      if (!workers.awaitTermination(SHUTDOWN_WAIT.toMillis() / 10, TimeUnit.MILLISECONDS)) {
-        workers.shutdownNow();
-        workers.awaitTermination(SHUTDOWN_WAIT.toMillis(), TimeUnit.MILLISECONDS);
-      }
+      workers.close(SHUTDOWN_WAIT.dividedBy(10), SHUTDOWN_WAIT);
       timers.awaitTermination(SHUTDOWN_WAIT.toMillis(), TimeUnit.MILLISECONDS);
     } catch (InterruptedException e) {
-      workers.shutdownNow();
       Thread.currentThread().interrupt();
     }
+  }
+
+  /** It inherits no thread-locals, which would be those of whichever caller made it start. */
+  private static Thread thread(String name, Runnable task, ClassLoader classLoader) {
+    Thread thread = new Thread(null, task, name, 0, false);
+    thread.setDaemon(true);
+    thread.setContextClassLoader(classLoader);
+    return thread;
   }
 
   private static Runnable logged(Runnable task) {

@@ -17,7 +17,6 @@ import org.jspecify.annotations.Nullable;
 /** A caller that never blocks. Its loads start on the engine's threads, in its context. */
 final class AsyncCaller extends Caller {
   private final CarriedContext context;
-  private volatile @Nullable Thread startingOn;
   private volatile @Nullable Future<?> waitingFor;
   private volatile boolean cancelled;
 
@@ -37,20 +36,15 @@ final class AsyncCaller extends Caller {
    */
   CompletableFuture<@Nullable Object> start(Style.Work work) throws Throwable {
     CompletableFuture<@Nullable Object> result = new CompletableFuture<>();
-    startingOn = Thread.currentThread();
-    try {
-      work.start(this)
-          .whenComplete(
-              (value, failure) -> {
-                if (failure == null) {
-                  result.complete(value);
-                } else {
-                  result.completeExceptionally(Failures.original(failure));
-                }
-              });
-    } finally {
-      startingOn = null;
-    }
+    work.start(this)
+        .whenComplete(
+            (value, failure) -> {
+              if (failure == null) {
+                result.complete(value);
+              } else {
+                result.completeExceptionally(Failures.original(failure));
+              }
+            });
     result.whenComplete(
         (value, failure) -> {
           if (result.isCancelled()) {
@@ -90,14 +84,9 @@ final class AsyncCaller extends Caller {
     return new AsyncCaller(application, unwrapper, load, transaction, context);
   }
 
-  /** On the caller's own thread the context is in place, and a decorator might clear it. */
   @Override
   void inContext(Runnable load) {
-    if (Thread.currentThread().equals(startingOn)) {
-      load.run();
-    } else {
-      context.run(load);
-    }
+    context.run(load);
   }
 
   @Override

@@ -106,6 +106,12 @@ public abstract sealed class Caller permits BlockingCaller, AsyncCaller {
       return loader.load(caller.within(nesting), subjects);
     }
 
+    /** A subscriber's thread may hold another tenant's state, which a decorator would clear. */
+    @Override
+    public boolean needsWorker() {
+      return caller instanceof AsyncCaller;
+    }
+
     @Override
     public void inContext(Runnable load) {
       caller.inContext(() -> caller.unwrapper.observed(load));
@@ -114,7 +120,11 @@ public abstract sealed class Caller permits BlockingCaller, AsyncCaller {
     @Override
     public @Nullable Origin detach() {
       Loader background = loader.inBackground();
-      return background == null ? null : new CallerOrigin(caller.detach(), background);
+      if (background == null) {
+        return null;
+      }
+      Caller detached = caller.detach();
+      return detached.context().isWhole() ? new CallerOrigin(detached, background) : null;
     }
   }
 }
