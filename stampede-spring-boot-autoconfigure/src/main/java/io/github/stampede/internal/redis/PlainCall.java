@@ -12,6 +12,9 @@ final class PlainCall extends Call<Object> {
   private final @Nullable Address destination;
   private Repeat repeat = Repeat.ALWAYS;
 
+  /** Each session has a clock of its own, so this tells which one answered. */
+  private @Nullable ServerClock answeredBy;
+
   private PlainCall(byte[] key, Command command, @Nullable Address destination) {
     super(key);
     this.command = command;
@@ -34,6 +37,11 @@ final class PlainCall extends Call<Object> {
     return this;
   }
 
+  /** Whether one connection answered both calls, which have succeeded. */
+  boolean sharedSessionWith(PlainCall other) {
+    return requireNonNull(answeredBy).equals(other.answeredBy);
+  }
+
   @Override
   Repeat repeat() {
     return repeat;
@@ -51,6 +59,7 @@ final class PlainCall extends Call<Object> {
 
   @Override
   Object decode(@Nullable Object reply, ServerClock clock) {
+    answeredBy = clock;
     return requireNonNull(reply, "no reply");
   }
 }

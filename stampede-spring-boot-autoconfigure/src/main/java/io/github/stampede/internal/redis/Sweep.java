@@ -66,19 +66,24 @@ final class Sweep {
 
   private CompletableFuture<?> scan(@Nullable Address primary) {
     CompletableFuture<Boolean> done = new CompletableFuture<>();
-    page(primary, Wire.number(0), done);
+    page(primary, Wire.number(0), null, done);
     return done;
   }
 
   /** Not a chain of futures, which would grow with the number of pages. */
   @SuppressWarnings("FutureReturnValueIgnored") // The outcome goes to done.
-  private void page(@Nullable Address primary, byte[] cursor, CompletableFuture<Boolean> done) {
+  private void page(
+      @Nullable Address primary,
+      byte[] cursor,
+      @Nullable PlainCall previous,
+      CompletableFuture<Boolean> done) {
     Command scan =
         new Command(
             Command.Verb.SCAN,
             List.of(cursor, Wire.bytes("MATCH"), pattern, Wire.bytes("COUNT"), PAGE));
+    PlainCall call = PlainCall.to(primary, scan).inOneSession();
     router
-        .submit(PlainCall.to(primary, scan).inOneSession())
+        .submit(call)
         .thenApply(Wire::asList)
         .thenCompose(
             page ->
@@ -87,10 +92,15 @@ final class Sweep {
             (next, failure) -> {
               if (failure != null) {
                 done.completeExceptionally(failure);
+              } else if (previous != null && !call.sharedSessionWith(previous)) {
+                // After a failover or a restart, the old server's cursor would skip keys.
+                done.completeExceptionally(
+                    new StoreException(
+                        "The connection to Redis was remade while a cache was cleared", null));
               } else if (next.equals("0")) {
                 done.complete(true);
               } else {
-                page(primary, Wire.bytes(next), done);
+                page(primary, Wire.bytes(next), call, done);
               }
             });
   }
