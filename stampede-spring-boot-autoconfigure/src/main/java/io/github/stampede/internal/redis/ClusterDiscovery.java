@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.github.stampede.internal.store.StoreException;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -90,16 +91,18 @@ final class ClusterDiscovery implements Discovery {
     if (any == null) {
       throw new StoreException("the Cluster has no slots assigned", null);
     }
+    BitSet unowned = new BitSet();
     for (int slot = 0; slot < owners.length; slot++) {
       if (owners[slot] == null) {
         // That node will redirect, or say that the slot is not served.
         owners[slot] = any;
+        unowned.set(slot);
       }
     }
     known = true;
     topology.noteEndpoints(endpoints);
     close();
-    onRetired.accept(topology.assign(owners));
+    onRetired.accept(topology.assign(owners, unowned));
   }
 
   private void failed() {

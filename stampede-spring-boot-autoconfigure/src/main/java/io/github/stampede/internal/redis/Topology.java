@@ -2,6 +2,7 @@ package io.github.stampede.internal.redis;
 
 import io.github.stampede.internal.store.Notice;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -32,6 +33,7 @@ final class Topology {
   private final Map<Primary, Long> usedAt = new HashMap<>();
   private final Map<Primary, byte[]> probeKeys = new HashMap<>();
   private List<Primary> all;
+  private BitSet unowned = new BitSet();
   private volatile Primary @Nullable [] slots;
   private volatile boolean degraded;
   private volatile Map<String, Address> endpoints = Map.of();
@@ -93,9 +95,11 @@ final class Topology {
   /**
    * Takes a Cluster's owner of each slot.
    *
+   * @param unowned the slots that have no owner, whose address is only somewhere to ask
    * @return the primaries that are no longer used, and now closed
    */
-  List<Primary> assign(Address[] addresses) {
+  List<Primary> assign(Address[] addresses, BitSet unowned) {
+    this.unowned = unowned;
     Primary[] before = slots;
     Primary[] after = new Primary[SLOTS];
     Set<Primary> owners = new HashSet<>();
@@ -144,11 +148,16 @@ final class Topology {
       return List.of();
     }
     byte[] key = probeKeys.get(primary);
-    for (int number = 0; key == null || !primaryOf(key).equals(primary); number++) {
+    for (int number = 0; key == null || !owns(primary, key); number++) {
       key = keyspace.probe(number);
     }
     probeKeys.put(primary, key);
     return List.of(key);
+  }
+
+  /** A probe in a slot without an owner is always refused, so the breaker would never close. */
+  private boolean owns(Primary primary, byte[] key) {
+    return primaryOf(key).equals(primary) && !unowned.get(ClusterSlotHashUtil.calculateSlot(key));
   }
 
   private boolean lingers(Primary node) {

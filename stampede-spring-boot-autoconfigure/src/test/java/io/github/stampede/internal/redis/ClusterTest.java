@@ -204,6 +204,35 @@ class ClusterTest {
     }
   }
 
+  @Test
+  void aSlotThatNobodyOwnsIsNoOutageEvenIfItHoldsTheProbe() throws IOException {
+    try (RedisProcess alone =
+        RedisProcess.start(
+            "--cluster-enabled",
+            "yes",
+            "--cluster-port",
+            "" + Nodes.freePort(),
+            "--cluster-require-full-coverage",
+            "no")) {
+      long probeSlot =
+          alone.number("CLUSTER", "KEYSLOT", Wire.asText(new Keyspace(nodes.prefix()).probe(0)));
+      alone.call("CLUSTER", "ADDSLOTSRANGE", "0", "16383");
+      alone.call("CLUSTER", "DELSLOTS", "" + probeSlot);
+      eventually(
+          "the Cluster to form", () -> alone.text("CLUSTER", "INFO").contains("cluster_state:ok"));
+
+      StoreNode node =
+          nodes.join(
+              Client.LETTUCE.factory(new RedisClusterConfiguration(List.of(alone.address()))),
+              PATIENT);
+
+      node.put(KEY, "value");
+      assertThat(node.values(KEY)).containsExactly("value");
+      assertThat(node.heard()).doesNotContain(new Notice.Down());
+      node.store().close();
+    }
+  }
+
   private StoreNode join(Client client, Duration timeout) {
     return nodes.join(client.factory(Client.cluster(cluster)), timeout);
   }
