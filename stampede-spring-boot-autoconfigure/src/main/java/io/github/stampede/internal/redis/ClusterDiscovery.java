@@ -8,7 +8,6 @@ import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -56,8 +55,7 @@ final class ClusterDiscovery implements Discovery {
     }
     askedAt = context.stopwatch().realNow();
     doubted = false;
-    List<Session> sessions =
-        topology.all().stream().map(Primary::session).filter(Objects::nonNull).toList();
+    List<Session> sessions = topology.servingSessions();
     if (sessions.isEmpty()) {
       seeds.forEach(seed -> seed.ask(SLOTS, reply -> take(reply, seed.address())));
       return;

@@ -48,6 +48,7 @@ public final class RedisStore implements Store {
   private final Transport transport;
   private final Keyspace keyspace;
   private final byte[] channel;
+  private final OpenPuts puts = new OpenPuts();
   private volatile @Nullable Running running;
   private boolean closed;
 
@@ -226,23 +227,30 @@ public final class RedisStore implements Store {
             millis(write.lifetime()),
             number(seen == null ? 0 : 1),
             seen == null ? NONE : seen);
-    return submit(
+    ScriptCall<Boolean> put =
         new ScriptCall<>(
                 Script.PUT,
                 List.of(keys.entry(), keys.lease(), keys.fence(), keys.backoff(), keys.evictedAt()),
                 arguments,
-                RedisStore::isYes)
+                reply -> asLong(reply.get(0)) != 0)
             .withDeadline()
-            .repeated(Call.Repeat.IF_REFUSED));
+            .repeated(Call.Repeat.IF_REFUSED);
+    if (seen == null) {
+      // A conditional put is always waited for, and must not turn its rivals into evictions.
+      puts.add(key, put);
+    }
+    return submit(put);
   }
 
   @Override
   public CompletableFuture<Boolean> evict(Key key) {
+    puts.evicting(key);
     return inSteps(evictions -> evictions.evict(key));
   }
 
   @Override
   public CompletableFuture<Boolean> clear(String cache) {
+    puts.clearing(cache);
     return inSteps(evictions -> evictions.clear(cache));
   }
 
@@ -387,7 +395,11 @@ public final class RedisStore implements Store {
 
   private <T extends @Nullable Object> CompletableFuture<T> submit(Call<T> call) {
     Running now = running;
-    return now == null ? notStarted() : now.router().submit(call);
+    if (now != null) {
+      return now.router().submit(call);
+    }
+    call.completeExceptionally(notStarted());
+    return call;
   }
 
   @SuppressWarnings("NullAway") // Null is the only Void.
@@ -401,7 +413,7 @@ public final class RedisStore implements Store {
   private <T> CompletableFuture<T> inSteps(Function<Evictions, CompletableFuture<T>> steps) {
     Running now = running;
     if (now == null) {
-      return notStarted();
+      return CompletableFuture.failedFuture(notStarted());
     }
     CompletableFuture<T> result = new CompletableFuture<>();
     steps
@@ -417,8 +429,8 @@ public final class RedisStore implements Store {
     return result;
   }
 
-  private static <T extends @Nullable Object> CompletableFuture<T> notStarted() {
-    return CompletableFuture.failedFuture(new StoreException("The store is not running", null));
+  private static StoreException notStarted() {
+    return new StoreException("The store is not running", null);
   }
 
   private static boolean isYes(List<?> reply) {

@@ -18,6 +18,10 @@ final class ScriptCall<T extends @Nullable Object> extends Call<T> {
   private Repeat repeat = Repeat.ALWAYS;
   private boolean timed;
   private boolean bySource;
+  private volatile boolean superseded;
+
+  /** Whether it was last sent with a deadline that had passed, on purpose. */
+  private boolean disarmed;
 
   ScriptCall(
       Script script, List<byte[]> keys, List<byte[]> arguments, Function<List<?>, T> decoder) {
@@ -39,12 +43,19 @@ final class ScriptCall<T extends @Nullable Object> extends Call<T> {
     return this;
   }
 
+  /**
+   * From now on, if it has to be sent again, it does only what a late call does. For any thread.
+   */
+  void supersede() {
+    superseded = true;
+  }
+
   void sendSource() {
     bySource = true;
   }
 
   boolean wasLate(@Nullable Object reply) {
-    return timed && reply instanceof List<?> elements && LATE.equals(elements.get(0));
+    return timed && !disarmed && reply instanceof List<?> elements && LATE.equals(elements.get(0));
   }
 
   @Override
@@ -56,8 +67,9 @@ final class ScriptCall<T extends @Nullable Object> extends Call<T> {
   Command command(LongSupplier deadline) {
     List<byte[]> all = arguments;
     if (timed) {
+      disarmed = superseded && retries > 0;
       all = new ArrayList<>(arguments);
-      all.add(Wire.number(deadline.getAsLong()));
+      all.add(Wire.number(disarmed ? 0 : deadline.getAsLong()));
     }
     return bySource ? script.bySource(keys, all) : script.byDigest(keys, all);
   }

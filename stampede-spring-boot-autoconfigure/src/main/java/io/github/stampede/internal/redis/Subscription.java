@@ -2,7 +2,6 @@ package io.github.stampede.internal.redis;
 
 import io.github.stampede.internal.store.Notice;
 import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -47,8 +46,7 @@ final class Subscription {
       current.ping();
       return;
     }
-    List<Session> sessions =
-        topology.all().stream().map(Primary::session).filter(Objects::nonNull).toList();
+    List<Session> sessions = topology.servingSessions();
     if (!sessions.isEmpty()) {
       current = new Attempt(sessions.get(ThreadLocalRandom.current().nextInt(sessions.size())));
     }
@@ -78,7 +76,7 @@ final class Subscription {
 
     boolean isBroken() {
       Stopwatch stopwatch = context.stopwatch();
-      return beside.isClosed()
+      return !topology.servingSessions().contains(beside)
           || (waiting
               && (subscribed
                   ? stopwatch.hasTimedOut(waitingSince)

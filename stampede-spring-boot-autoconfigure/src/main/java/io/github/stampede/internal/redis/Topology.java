@@ -1,13 +1,13 @@
 package io.github.stampede.internal.redis;
 
 import io.github.stampede.internal.store.Notice;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
@@ -33,6 +33,7 @@ final class Topology {
   private final Map<Primary, Long> usedAt = new HashMap<>();
   private final Map<Primary, byte[]> probeKeys = new HashMap<>();
   private List<Primary> all;
+  private List<Primary> serving;
   private BitSet unowned = new BitSet();
   private volatile Primary @Nullable [] slots;
   private volatile boolean degraded;
@@ -45,6 +46,7 @@ final class Topology {
     cluster = context.transport().deployment() instanceof Deployment.Cluster;
     sole = new Primary(context, owner);
     all = List.of(sole);
+    serving = all;
   }
 
   boolean isCluster() {
@@ -77,6 +79,14 @@ final class Topology {
 
   List<Primary> all() {
     return all;
+  }
+
+  /**
+   * The connections that can be trusted for notices and for the Cluster's layout. A node without
+   * slots may have been taken out of the Cluster, and nothing about it would fail.
+   */
+  List<Session> servingSessions() {
+    return serving.stream().map(Primary::session).filter(Objects::nonNull).toList();
   }
 
   /** The Cluster node at an address, which need not own a slot. */
@@ -119,6 +129,7 @@ final class Topology {
       context.announce(new Notice.Reset());
     }
     slots = after;
+    serving = List.copyOf(owners);
     List<Primary> retired =
         all.stream().filter(node -> !owners.contains(node) && !lingers(node)).toList();
     for (Primary node : retired) {
@@ -140,11 +151,10 @@ final class Topology {
   }
 
   List<byte[]> probeKeys(Primary primary) {
-    Primary[] owners = slots;
     if (!cluster) {
       return List.of(keyspace.probe(0));
     }
-    if (owners == null || !Arrays.asList(owners).contains(primary)) {
+    if (slots == null || !serving.contains(primary)) {
       return List.of();
     }
     byte[] key = probeKeys.get(primary);

@@ -12,6 +12,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.store.Grant;
 import io.github.stampede.internal.store.Notice;
+import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.RedisCluster;
 import io.github.stampede.testbed.RedisProcess;
@@ -32,6 +33,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.data.redis.connection.RedisClusterConfiguration;
 
 /** The Lettuce client here prefers replicas. */
@@ -101,6 +103,23 @@ class ClusterTest {
   }
 
   @ParameterizedTest
+  @ValueSource(strings = {"evict", "clear"})
+  void aPutThatWaitsForItsSlotDoesNotUndoALaterEviction(String eviction) {
+    StoreNode node = join(Client.LETTUCE, PATIENT);
+    Store store = node.store();
+    node.put(KEY, "oldest");
+    SlotMigration migration = migrate(KEY);
+    CompletableFuture<Boolean> waiting = store.put(KEY, write("older"), null);
+
+    (eviction.equals("evict") ? store.evict(KEY) : store.clear(KEY.cache())).join();
+    migration.moveKeys();
+    migration.finish();
+
+    assertThat(waiting.join()).isTrue();
+    assertThat(node.values(KEY)).isEmpty();
+  }
+
+  @ParameterizedTest
   @EnumSource
   void reshardingUnderLoadGivesNoErrorAndNoStaleRead(Client client) {
     try (Fleet fleet =
@@ -149,11 +168,7 @@ class ClusterTest {
   @Test
   void aDeadPrimaryOpensOnlyItsOwnBreakerAndTheSubscriptionMoves() {
     StoreNode node = join(Client.LETTUCE, PATIENT);
-    RedisProcess subscribed =
-        cluster.primaries().stream()
-            .filter(primary -> !primary.list("PUBSUB", "CHANNELS", nodes.prefix() + "*").isEmpty())
-            .findFirst()
-            .orElseThrow();
+    RedisProcess subscribed = subscribedPrimary();
     Key lost = keyWhere(subscribed::equals);
     Key kept = keyWhere(primary -> !primary.equals(subscribed));
 
@@ -166,6 +181,20 @@ class ClusterTest {
     cluster.awaitSettled();
     awaitHealthy(node).put(lost, "value");
     node.await(new Notice.Evicted(lost));
+  }
+
+  /** Such a server may be taken out of the Cluster, and would answer pings but carry no notices. */
+  @Test
+  void theSubscriptionLeavesAServerWithoutSlotsThatIsStillConnected() {
+    StoreNode node = join(Client.LETTUCE, PATIENT);
+    RedisProcess deposed = subscribedPrimary();
+
+    cluster.failover(deposed);
+
+    eventually("a second reset", () -> node.count(new Notice.Reset()) >= 2);
+    assertThat(subscribedPrimary()).isNotEqualTo(deposed);
+    long heartbeats = deposed.commandCount("time");
+    eventually("a heartbeat", () -> deposed.commandCount("time") > heartbeats);
   }
 
   @Test
@@ -235,6 +264,13 @@ class ClusterTest {
 
   private StoreNode join(Client client, Duration timeout) {
     return nodes.join(client.factory(Client.cluster(cluster)), timeout);
+  }
+
+  private RedisProcess subscribedPrimary() {
+    return cluster.primaries().stream()
+        .filter(primary -> !primary.list("PUBSUB", "CHANNELS", nodes.prefix() + "*").isEmpty())
+        .findFirst()
+        .orElseThrow();
   }
 
   private RedisProcess primaryOf(Key key) {

@@ -21,6 +21,7 @@ import io.github.stampede.testbed.RespConnection;
 import io.github.stampede.testbed.TcpProxy;
 import io.github.stampede.testbed.TcpProxy.Direction;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
@@ -200,6 +201,42 @@ class OutageTest {
     assertThat(keys.stream().map(key -> node.store().put(key, write("second"), null)).toList())
         .allMatch(CompletableFuture::join);
     assertThat(node.heard()).doesNotContain(DOWN);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aPutThatIsSentAgainDoesNotUndoALaterEviction(Client client) {
+    StoreNode node = nodes.join(client, server, PATIENT);
+    Store store = node.store();
+    // The server now has the script that evicts, and still lacks the one that puts.
+    store.evict(KEY).join();
+    List<CompletableFuture<Boolean>> writes = new ArrayList<>();
+
+    store.together(
+        () -> {
+          writes.add(store.put(KEY, write("older"), null));
+          writes.add(store.evict(KEY));
+        });
+
+    writes.forEach(CompletableFuture::join);
+    assertThat(node.values(KEY)).isEmpty();
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void ofPutsThatAreAllSentAgainTheLastIsKept(Client client) {
+    StoreNode node = nodes.join(client, server, PATIENT);
+    Store store = node.store();
+    List<CompletableFuture<Boolean>> puts = new ArrayList<>();
+
+    store.together(
+        () -> {
+          puts.add(store.put(KEY, write("older"), null));
+          puts.add(store.put(KEY, write("newer"), null));
+        });
+
+    assertThat(puts).allMatch(CompletableFuture::join);
+    assertThat(node.values(KEY)).containsExactly("newer");
   }
 
   @ParameterizedTest

@@ -1,0 +1,40 @@
+package io.github.stampede.internal.redis;
+
+import io.github.stampede.internal.core.Key;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps this node's writes to a key in order when their callers do not wait for them. A put that
+ * Redis refuses, for want of its script or while its slot moves, is sent again. By then a later
+ * write may have run, which the put must not undo.
+ */
+final class OpenPuts {
+  private final Map<Key, ScriptCall<?>> newest = new ConcurrentHashMap<>();
+
+  @SuppressWarnings("FutureReturnValueIgnored") // The outcome is the caller's.
+  void add(Key key, ScriptCall<?> put) {
+    supersede(newest.put(key, put));
+    put.whenComplete((result, failure) -> newest.remove(key, put));
+  }
+
+  void evicting(Key key) {
+    supersede(newest.get(key));
+  }
+
+  void clearing(String cache) {
+    newest.forEach(
+        (key, put) -> {
+          if (key.cache().equals(cache)) {
+            put.supersede();
+          }
+        });
+  }
+
+  private static void supersede(@Nullable ScriptCall<?> put) {
+    if (put != null) {
+      put.supersede();
+    }
+  }
+}
