@@ -4,14 +4,21 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.StampedeCacheable;
 import io.github.stampede.autoconfigure.Contexts;
+import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.cache.annotation.CacheConfig;
 import org.springframework.cache.annotation.CacheEvict;
 import org.springframework.cache.annotation.Cacheable;
+import org.springframework.context.i18n.LocaleContextHolder;
 import org.springframework.core.task.TaskDecorator;
+import org.springframework.security.authentication.TestingAuthenticationToken;
+import org.springframework.security.core.context.SecurityContext;
+import org.springframework.security.core.context.SecurityContextHolder;
 import reactor.core.publisher.Mono;
 
 /**
@@ -72,6 +79,19 @@ class ThreadStateTest {
   }
 
   @Test
+  void anAnonymousLoadDoesNotFindTheLoginOrLocaleThatAnotherLeftBehind() {
+    plain.run(
+        context -> {
+          Service service = context.getBean(Service.class);
+
+          // Only some rounds meet a worker that has loaded before.
+          for (int round = 0; round < 50; round++) {
+            assertThat(Eventually.result(service.logsIn(round))).isEqualTo("null null");
+          }
+        });
+  }
+
+  @Test
   void aDecoratorThatThrowsFailsNoCall() {
     failing.run(
         context -> {
@@ -81,6 +101,25 @@ class ThreadStateTest {
           assertThat(Eventually.result(service.inTwoCaches("key"))).isEqualTo("null");
           assertThat(Eventually.result(service.evict("key"))).isEqualTo("written");
         });
+  }
+
+  @Test
+  void aDecoratorThatThrowsAsItCleansUpFailsNoLoad() {
+    CompletableFuture<String> row = new CompletableFuture<>();
+    Executor later = CompletableFuture.delayedExecutor(100, TimeUnit.MILLISECONDS);
+    TaskDecorator untidy =
+        task ->
+            () -> {
+              task.run();
+              later.execute(() -> row.complete("loaded"));
+              throw new IllegalArgumentException("Nothing to restore");
+            };
+    plain
+        .withBean(TaskDecorator.class, () -> untidy)
+        .run(
+            context ->
+                assertThat(Eventually.result(context.getBean(Service.class).awaiting(row)))
+                    .isEqualTo("loaded"));
   }
 
   @Test
@@ -125,6 +164,20 @@ class ThreadStateTest {
     @Cacheable({"first", "second"})
     public CompletableFuture<String> inTwoCaches(String key) {
       return CompletableFuture.completedFuture(String.valueOf(TENANT.get()));
+    }
+
+    @Cacheable
+    public CompletableFuture<String> logsIn(int key) {
+      SecurityContext security = SecurityContextHolder.getContext();
+      String found = security.getAuthentication() + " " + LocaleContextHolder.getLocaleContext();
+      security.setAuthentication(new TestingAuthenticationToken("system", ""));
+      LocaleContextHolder.setLocale(Locale.FRENCH);
+      return CompletableFuture.completedFuture(found);
+    }
+
+    @Cacheable(key = "'row'")
+    public CompletableFuture<String> awaiting(CompletableFuture<String> row) {
+      return row;
     }
 
     @StampedeCacheable

@@ -41,6 +41,12 @@ final class CarriedContext {
     TASK.set(task);
     try {
       decorated.run();
+    } catch (RuntimeException e) {
+      if (TASK.get() != null) {
+        throw e;
+      }
+      // Spring Security's decorator throws as it cleans up, if two threads have used it at once.
+      log.debug("A task decorator failed after its task had run", e);
     } finally {
       TASK.remove();
     }
@@ -50,6 +56,7 @@ final class CarriedContext {
     Runnable task = TASK.get();
     if (task != null) {
       task.run();
+      TASK.remove();
     }
   }
 }

@@ -16,13 +16,16 @@ import org.springframework.context.i18n.LocaleContextHolder;
 import org.springframework.context.i18n.SimpleTimeZoneAwareLocaleContext;
 import org.springframework.context.i18n.TimeZoneAwareLocaleContext;
 import org.springframework.core.task.TaskDecorator;
-import org.springframework.security.core.Authentication;
 import org.springframework.security.core.context.SecurityContext;
 import org.springframework.security.core.context.SecurityContextHolder;
 import org.springframework.security.core.context.SecurityContextHolderStrategy;
 import org.springframework.util.ClassUtils;
 
-/** The kinds of thread-bound state that follow a load to another thread. */
+/**
+ * The kinds of thread-bound state that follow a load to another thread. A login or locale that the
+ * caller lacks is set as absent and restored too, so that what one load sets never reaches the
+ * next.
+ */
 final class ThreadContexts {
   private final List<TaskDecorator> decorators = new ArrayList<>();
 
@@ -65,13 +68,12 @@ final class ThreadContexts {
   /** Copies the values, as a web request's own context reads from a request that will be gone. */
   private static Runnable withLocale(Runnable task) {
     LocaleContext live = LocaleContextHolder.getLocaleContext();
-    if (live == null) {
-      return task;
-    }
     LocaleContext copy =
-        new SimpleTimeZoneAwareLocaleContext(
-            live.getLocale(),
-            live instanceof TimeZoneAwareLocaleContext zoned ? zoned.getTimeZone() : null);
+        live == null
+            ? null
+            : new SimpleTimeZoneAwareLocaleContext(
+                live.getLocale(),
+                live instanceof TimeZoneAwareLocaleContext zoned ? zoned.getTimeZone() : null);
     return with(
         LocaleContextHolder::getLocaleContext, LocaleContextHolder::setLocaleContext, copy, task);
   }
@@ -105,12 +107,8 @@ final class ThreadContexts {
 
     @Override
     public Runnable decorate(Runnable task) {
-      Authentication authentication = holder.getContext().getAuthentication();
-      if (authentication == null) {
-        return task;
-      }
       SecurityContext copy = holder.createEmptyContext();
-      copy.setAuthentication(authentication);
+      copy.setAuthentication(holder.getContext().getAuthentication());
       return with(holder::getContext, holder::setContext, copy, task);
     }
   }
