@@ -1,39 +1,71 @@
 package io.github.stampede.internal.spring;
 
+import io.github.stampede.internal.spring.Change.Write;
 import io.github.stampede.internal.spring.caller.Application;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.caller.EventLoops;
 import io.github.stampede.internal.spring.caller.Failures;
 import io.github.stampede.internal.spring.caller.Style;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
+import org.springframework.aop.ProxyMethodInvocation;
 
 /**
  * All that one call of a method changes in caches. The method is called on its caller's thread, and
  * its result is held back until the changes are acknowledged.
  *
  * @param early evictions that come before the method
- * @param puts made first once it has succeeded
+ * @param inner those of {@code @StampedeEvict}, made first once the method has succeeded
+ * @param puts made next
  * @param late evictions that come last
  */
-record Changes(List<Change> early, List<Change> puts, List<Change> late) {
+record Changes(List<Change> early, List<Change> inner, List<Change> puts, List<Change> late) {
+  private static final String ATTRIBUTE = Changes.class.getName();
+
   /** What the changes surround. */
   @FunctionalInterface
   interface Body {
     @Nullable Object call() throws Throwable;
   }
 
+  /** No changes yet. */
+  Changes() {
+    this(new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
+  }
+
+  /** The changes that advice further out has opened to the rest of the chain, if any. */
+  static @Nullable Changes openIn(MethodInvocation invocation) {
+    return (Changes) ((ProxyMethodInvocation) invocation).getUserAttribute(ATTRIBUTE);
+  }
+
+  /**
+   * Runs the rest of the chain, which may add its evictions to these. If it waited for them itself,
+   * the result would arrive here on a worker, without the caller's thread-bound state.
+   */
+  @Nullable Object proceedOpen(MethodInvocation invocation) throws Throwable {
+    ProxyMethodInvocation call = (ProxyMethodInvocation) invocation;
+    call.setUserAttribute(ATTRIBUTE, this);
+    try {
+      return call.proceed();
+    } finally {
+      call.setUserAttribute(ATTRIBUTE, null);
+    }
+  }
+
   /** Gives what the method should return. */
   @Nullable Object around(Style declared, Application application, Body body) throws Throwable {
     // An Optional is left as it is, which is how Spring shows it to an eviction.
     Style style = declared.isBlocking() ? Style.of(Object.class) : declared;
+    List<Write> before = early.stream().map(change -> change.evaluate(null)).toList();
     if (!style.isLazy()) {
       return style.run(
           application,
           caller -> {
-            CompletableFuture<?> evicted = apply(early, caller, null);
+            CompletableFuture<?> evicted = send(before, caller);
             if (!EventLoops.isCurrentThread()) {
               evicted.exceptionally(failure -> null).join();
             }
@@ -44,13 +76,12 @@ record Changes(List<Change> early, List<Change> puts, List<Change> late) {
     try {
       returned = body.call();
     } catch (Throwable thrown) {
-      apply(early, Caller.blocking(application), null);
+      send(before, Caller.blocking(application));
       throw thrown;
     }
-    return puts.isEmpty() && late.isEmpty()
-        ? style.after(
-            application, caller -> apply(early, caller, null).thenApply(done -> null), returned)
-        : style.run(application, caller -> finish(caller, apply(early, caller, null), returned));
+    return inner.isEmpty() && puts.isEmpty() && late.isEmpty()
+        ? style.after(application, caller -> send(before, caller).thenApply(done -> null), returned)
+        : style.run(application, caller -> finish(caller, send(before, caller), returned));
   }
 
   private CompletableFuture<@Nullable Object> finish(
@@ -61,21 +92,45 @@ record Changes(List<Change> early, List<Change> puts, List<Change> late) {
             (result, failure) -> {
               // A method that was cancelled may have written all the same.
               if (failure != null && Failures.cause(failure) instanceof CancellationException) {
-                apply(late, caller, null);
+                inTurn(List.of(inner, late), caller, null);
               }
             })
         .thenCompose(
-            result ->
-                apply(puts, caller, result)
-                    .thenCompose(done -> apply(late, caller, result))
-                    .thenApply(done -> result));
+            result -> inTurn(List.of(inner, puts, late), caller, result).thenApply(done -> result));
   }
 
-  private static CompletableFuture<?> apply(
-      List<Change> changes, Caller caller, @Nullable Object result) {
+  /**
+   * Evaluates every change now, and sends each group once the one before it has ended. The method
+   * has written by now, so a change that fails stops no other, and fails the call at the end.
+   */
+  private static CompletableFuture<?> inTurn(
+      List<List<Change>> groups, Caller caller, @Nullable Object result) {
+    List<List<Write>> evaluated =
+        groups.stream()
+            .filter(group -> !group.isEmpty())
+            .map(group -> group.stream().map(change -> contained(change, result)).toList())
+            .toList();
+    CompletableFuture<?> sent = CompletableFuture.completedFuture(null);
+    for (List<Write> writes : evaluated) {
+      sent =
+          CompletableFuture.allOf(
+              sent, sent.exceptionally(failure -> null).thenCompose(done -> send(writes, caller)));
+    }
+    return sent;
+  }
+
+  /** A change's write, which throws nothing but gives a failed future. */
+  private static Write contained(Change change, @Nullable Object result) {
+    try {
+      Write write = change.evaluate(result);
+      return caller -> CompletableFuture.completedFuture(caller).thenCompose(write::send);
+    } catch (RuntimeException e) {
+      return caller -> CompletableFuture.failedFuture(e);
+    }
+  }
+
+  private static CompletableFuture<?> send(List<Write> writes, Caller caller) {
     return CompletableFuture.allOf(
-        changes.stream()
-            .map(change -> change.apply(caller, result))
-            .toArray(CompletableFuture<?>[]::new));
+        writes.stream().map(write -> write.send(caller)).toArray(CompletableFuture<?>[]::new));
   }
 }

@@ -1,8 +1,8 @@
 package io.github.stampede.internal.spring;
 
 import io.github.stampede.StampedeEvict;
+import io.github.stampede.internal.spring.Change.Write;
 import io.github.stampede.internal.spring.caller.Application;
-import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.expression.MethodExpression;
 import io.github.stampede.internal.spring.expression.Root;
 import io.github.stampede.internal.spring.expression.Signature;
@@ -13,6 +13,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -81,19 +82,31 @@ final class EvictAdvice extends OwnAdvice {
           keys == null
               ? method.root(invocation, invocation.getArguments(), List.of())
               : keys.begin(invocation);
-      Change change =
-          (caller, result) -> evict(caller, root.withWholeVarargs(), Variables.ofResult(result));
-      return new Changes(List.of(), List.of(), List.of(change))
-          .around(method.style(), application, invocation::proceed);
+      Changes outer = Changes.openIn(invocation);
+      Changes changes = outer != null ? outer : new Changes();
+      if (keys != null) {
+        changes.inner().add(ifApplies(root, (call, variables) -> evictKeys(keys, call, variables)));
+      }
+      changes.inner().add(ifApplies(root, this::evictTags));
+      return outer != null
+          ? invocation.proceed()
+          : changes.around(method.style(), application, invocation::proceed);
     }
 
-    private CompletableFuture<?> evict(Caller caller, Root root, Variables variables) {
-      if (condition != null && !condition.isTrue(root, variables)) {
-        return CompletableFuture.completedFuture(null);
-      }
-      List<CompletableFuture<?>> sent = new ArrayList<>();
-      if (keys != null) {
-        List<?> evicted = listOf(keys.key(root, variables));
+    private Change ifApplies(Root root, BiFunction<Root, Variables, Write> eviction) {
+      Root call = root.withWholeVarargs();
+      return result -> {
+        Variables variables = Variables.ofResult(result);
+        return condition == null || condition.isTrue(call, variables)
+            ? eviction.apply(call, variables)
+            : Write.NONE;
+      };
+    }
+
+    private Write evictKeys(Operation operation, Root root, Variables variables) {
+      List<?> evicted = listOf(operation.key(root, variables));
+      return caller -> {
+        List<CompletableFuture<?>> sent = new ArrayList<>();
         for (Cache cache : root.getCaches()) {
           if (cache instanceof EngineCache ours) {
             sent.add(new Writer(ours, caller).evictAll(evicted));
@@ -101,12 +114,14 @@ final class EvictAdvice extends OwnAdvice {
             evicted.forEach(cache::evict);
           }
         }
-      }
-      sent.add(
-          tagTargets.evict(
-              caller,
-              Tags.of(tags.stream().map(tag -> tag.value(root, variables)).toList(), method)));
-      return CompletableFuture.allOf(sent.toArray(CompletableFuture<?>[]::new));
+        return CompletableFuture.allOf(sent.toArray(CompletableFuture<?>[]::new));
+      };
+    }
+
+    private Write evictTags(Root root, Variables variables) {
+      List<String> names =
+          Tags.of(tags.stream().map(tag -> tag.value(root, variables)).toList(), method);
+      return caller -> tagTargets.evict(caller, names);
     }
 
     /** The method has written by now, so a null, which has no entry, must not stop the rest. */

@@ -1,7 +1,7 @@
 package io.github.stampede.internal.spring;
 
+import io.github.stampede.internal.spring.Change.Write;
 import io.github.stampede.internal.spring.caller.Application;
-import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.expression.Root;
 import io.github.stampede.internal.spring.expression.Variables;
 import java.util.ArrayList;
@@ -60,7 +60,7 @@ final class SpringMethod implements MethodInterceptor {
     if (writes.isEmpty()) {
       return reads.run(invocation, targets);
     }
-    Changes changes = new Changes(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
+    Changes changes = new Changes();
     for (Operation operation : writes) {
       Root root = operation.begin(invocation);
       if (!Operation.areOurs(root.getCaches())) {
@@ -68,56 +68,52 @@ final class SpringMethod implements MethodInterceptor {
       }
       if (operation.definition() instanceof CacheEvictOperation eviction) {
         (eviction.isBeforeInvocation() ? changes.early() : changes.late())
-            .add((caller, result) -> evict(operation, eviction, root, caller, result));
+            .add(result -> evict(operation, eviction, root, result));
       } else if (reads.isEmpty()) {
-        changes.puts().add((caller, result) -> put(operation, root, caller, result));
+        changes.puts().add(result -> put(operation, root, result));
       } else if (operation.mayApply(root)) {
         return spring.invoke(invocation); // The method runs on every such call, hit or miss.
       }
     }
-    return changes.around(method.style(), application, () -> reads.run(invocation, targets));
+    return changes.around(
+        method.style(),
+        application,
+        () -> targets.isEmpty() ? changes.proceedOpen(invocation) : reads.run(invocation, targets));
   }
 
   private Reader readerOf(EngineCache cache) {
     return Reader.of(cache, cache.parts().codecs().forType(method.valueType()));
   }
 
-  private CompletableFuture<?> put(
-      Operation operation, Root root, Caller caller, @Nullable Object result) {
+  private Write put(Operation operation, Root root, @Nullable Object result) {
     Object value = method.style().isBlocking() ? ObjectUtils.unwrapOptional(result) : result;
     Variables variables = Variables.ofResult(value);
     if (!operation.applies(root, variables) || operation.vetoes(root, variables)) {
-      return CompletableFuture.completedFuture(null);
+      return Write.NONE;
     }
     Object key = operation.key(root, variables);
-    return inEach(root, caller, writer -> writer.put(key, value));
+    return inEach(root, writer -> writer.put(key, value));
   }
 
-  private static CompletableFuture<?> evict(
-      Operation operation,
-      CacheEvictOperation eviction,
-      Root root,
-      Caller caller,
-      @Nullable Object result) {
+  private static Write evict(
+      Operation operation, CacheEvictOperation eviction, Root root, @Nullable Object result) {
     Variables variables = Variables.ofResult(result);
     if (!operation.applies(root, variables)) {
-      return CompletableFuture.completedFuture(null);
+      return Write.NONE;
     }
     if (eviction.isCacheWide()) {
-      return inEach(root, caller, eviction.isBeforeInvocation() ? Writer::clearNow : Writer::clear);
+      return inEach(root, eviction.isBeforeInvocation() ? Writer::clearNow : Writer::clear);
     }
     Object key = operation.key(root, variables);
     return inEach(
-        root,
-        caller,
-        writer -> eviction.isBeforeInvocation() ? writer.evictNow(key) : writer.evict(key));
+        root, writer -> eviction.isBeforeInvocation() ? writer.evictNow(key) : writer.evict(key));
   }
 
-  private static CompletableFuture<?> inEach(
-      Root root, Caller caller, Function<Writer, CompletableFuture<?>> write) {
-    return CompletableFuture.allOf(
-        root.getCaches().stream()
-            .map(cache -> write.apply(new Writer((EngineCache) cache, caller)))
-            .toArray(CompletableFuture<?>[]::new));
+  private static Write inEach(Root root, Function<Writer, CompletableFuture<?>> write) {
+    return caller ->
+        CompletableFuture.allOf(
+            root.getCaches().stream()
+                .map(cache -> write.apply(new Writer((EngineCache) cache, caller)))
+                .toArray(CompletableFuture<?>[]::new));
   }
 }
