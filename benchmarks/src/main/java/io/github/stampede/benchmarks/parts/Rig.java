@@ -14,6 +14,8 @@ import java.util.concurrent.CompletableFuture;
 
 /** One contender with a JVM and a Redis to itself, for JMH. */
 record Rig(Contender contender, Node node, RedisProcess redis) {
+  /** Slow work leaves the compiler quiet before it has run often enough to be optimised. */
+  private static final int CALLS_TO_COMPILE = 20_000;
 
   /** A slice's score, and what each of its calls cost Redis. */
   record Sample(Slice.Score score, RedisUsage redis) {
@@ -57,6 +59,9 @@ record Rig(Contender contender, Node node, RedisProcess redis) {
 
   /** Lets the compiler adapt to another kind of work. */
   void warm(Slice slice) {
+    for (long calls = 0; calls < CALLS_TO_COMPILE; ) {
+      calls += node.run(slice).calls();
+    }
     repeatUntilQuiet(slice, 1, 5);
   }
 
