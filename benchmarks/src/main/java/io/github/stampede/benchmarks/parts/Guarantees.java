@@ -99,8 +99,8 @@ final class Guarantees implements Part {
     Commands beforeIdling = Commands.of(localRedis);
     Moment.await(Moment.inMillis(length.toMillis()));
     Commands idle = Commands.of(localRedis).since(beforeIdling);
-    double sent = 100 * (commands.readsAndScripts() - idle.readsAndScripts()) / reads;
-    double run = 100 * (commands.all() - idle.all()) / reads;
+    double sent = 100.0 * (commands.readsAndScripts() - idle.readsAndScripts()) / reads;
+    double run = 100.0 * (commands.all() - idle.all()) / reads;
     claims.add(
         "Local tier, 400 calls a second",
         "The key costs Redis under 2% as many commands as there are reads",
