@@ -89,8 +89,14 @@ final class JetCacheCatalogs {
       this.source = source;
     }
 
+    /** A local copy lives as long as Stampede's TTL and stale window together. */
     @Override
-    @Cached(name = "products:", key = "#id", cacheType = CacheType.BOTH, syncLocal = true)
+    @Cached(
+        name = "products:",
+        key = "#id",
+        cacheType = CacheType.BOTH,
+        syncLocal = true,
+        localExpire = 12)
     @CachePenetrationProtect
     @CacheRefresh(refresh = 1, stopRefreshAfterLastAccess = 2)
     public Product find(long id) {
