@@ -22,6 +22,12 @@ public final class SentinelGroup implements AutoCloseable {
       "SENTINEL DEBUG info-period 200 ping-period 200 ask-period 200 publish-period 200"
           + " tilt-period 1000";
 
+  /**
+   * For once the sentinels have met. One that sees the replica act as primary for four of these
+   * periods demotes it, and a failover's leader takes over a second to announce the promotion.
+   */
+  private static final String STEADY = "SENTINEL DEBUG publish-period 1000";
+
   private final List<RedisProcess> servers = new ArrayList<>();
   private final List<RedisProcess> sentinels = new ArrayList<>();
 
@@ -54,6 +60,7 @@ public final class SentinelGroup implements AutoCloseable {
       sentinel.call(QUICKEN.split(" ", -1));
     }
     awaitSettled();
+    sentinels.forEach(sentinel -> sentinel.call(STEADY.split(" ", -1)));
   }
 
   /** Returns the value for {@code spring.data.redis.sentinel.master}. */
