@@ -1,7 +1,10 @@
 package io.github.stampede.testbed;
 
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /** A real Redis Cluster of local processes. A node counts as failed after two silent seconds. */
 public final class RedisCluster implements AutoCloseable {
@@ -14,7 +17,14 @@ public final class RedisCluster implements AutoCloseable {
       cluster-allow-replica-migration no
       """;
 
+  /**
+   * Redis 7 keeps an election's votes for four node timeouts. A replica that stands again sooner
+   * wins by those votes, with their old epoch, and is deposed at once.
+   */
+  private static final Duration VOTES_KEPT = Duration.ofMillis(8_100);
+
   private final List<RedisProcess> nodes = new ArrayList<>();
+  private final Map<RedisProcess, Long> electedAt = new HashMap<>();
 
   private RedisCluster() {}
 
@@ -151,13 +161,21 @@ public final class RedisCluster implements AutoCloseable {
     if (replicas.isEmpty()) {
       throw new IllegalStateException(primary + " has no replica that could take over");
     }
+    Poll.until("earlier elections to lapse", () -> replicas.stream().allMatch(this::mayStand));
     return replicas;
+  }
+
+  private boolean mayStand(RedisProcess replica) {
+    Long elected = electedAt.get(replica);
+    return elected == null || System.nanoTime() - elected > VOTES_KEPT.toNanos();
   }
 
   private RedisProcess awaitPromotion(List<RedisProcess> heirs) {
     Poll.until("a replica's promotion", () -> heirs.stream().anyMatch(RedisProcess::isPrimary));
     awaitSettled();
-    return heirs.stream().filter(RedisProcess::isPrimary).findFirst().orElseThrow();
+    RedisProcess winner = heirs.stream().filter(RedisProcess::isPrimary).findFirst().orElseThrow();
+    electedAt.put(winner, System.nanoTime());
+    return winner;
   }
 
   private List<RedisProcess> responsive() {

@@ -52,6 +52,13 @@ class RedisClusterTest {
   }
 
   @Test
+  void aReplicaCanBePromotedASecondTime() {
+    RedisProcess heir = cluster.failover(cluster.primaryOf("a"));
+    assertThat(cluster.failover(cluster.failover(heir))).isSameAs(heir);
+    assertThat(cluster.primaryOf("a")).isSameAs(heir);
+  }
+
+  @Test
   void aKilledPrimaryIsReplacedAndRejoinsAsAReplica() {
     RedisProcess old = cluster.primaryOf("b");
     RedisProcess promoted = cluster.killPrimary(old);
