@@ -63,11 +63,6 @@ public final class RedisCluster implements AutoCloseable {
     for (int i = primaries; i < nodes.size(); i++) {
       nodes.get(i).call("CLUSTER", "REPLICATE", idOf(nodes.get(i % primaries)));
     }
-    for (int i = primaries; i < nodes.size(); i++) {
-      RedisProcess replica = nodes.get(i);
-      RedisProcess primary = nodes.get(i % primaries);
-      Poll.until(replica + " to sync", () -> replica.follows(primary));
-    }
     awaitSettled();
   }
 
@@ -136,14 +131,24 @@ public final class RedisCluster implements AutoCloseable {
     return awaitPromotion(heirs);
   }
 
-  /** Waits until all responsive nodes agree on roles and slots, and accept commands. */
+  /**
+   * Waits until all responsive nodes agree on roles and slots and accept commands, and every
+   * replica of a responsive primary is in sync.
+   */
   public void awaitSettled() {
     awaitAgreement();
+    Poll.until("the replicas to sync", () -> responsive().stream().noneMatch(this::isSyncing));
     Poll.until(
         "the cluster to be up",
         () ->
             responsive().stream()
                 .allMatch(node -> node.text("CLUSTER", "INFO").contains("cluster_state:ok")));
+  }
+
+  private boolean isSyncing(RedisProcess node) {
+    String source = node.info("replication").get("master_port");
+    return responsive().stream()
+        .anyMatch(primary -> ("" + primary.port()).equals(source) && !node.follows(primary));
   }
 
   private void awaitAgreement() {

@@ -64,8 +64,8 @@ class RedisClusterTest {
     RedisProcess promoted = cluster.killPrimary(old);
     assertThat(promoted.call("SET", "b", "1")).isEqualTo("OK");
     old.restart();
-    Poll.until("the old primary to rejoin", () -> old.follows(promoted));
     cluster.awaitSettled();
+    assertThat(cluster.replicasOf(promoted)).containsExactly(old);
     assertThat(cluster.primaries()).hasSize(3).doesNotContain(old);
   }
 }
