@@ -2,8 +2,10 @@ package io.github.stampede.testbed;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.EOFException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.SocketException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -156,17 +158,26 @@ public final class RedisProcess implements RedisNode, AutoCloseable {
   }
 
   boolean isPrimary() {
-    return isResponsive() && "master".equals(info("replication").get("role"));
+    return "master".equals(replication().get("role"));
   }
 
   /** Returns whether this is a replica of {@code primary} that has finished its first sync. */
   boolean follows(RedisNode primary) {
-    if (!isResponsive()) {
-      return false;
-    }
-    Map<String, String> replication = info("replication");
+    Map<String, String> replication = replication();
     return "up".equals(replication.get("master_link_status"))
         && String.valueOf(primary.port()).equals(replication.get("master_port"));
+  }
+
+  /** Is empty for a server in no role: dead, frozen, or dropping its clients to change roles. */
+  private Map<String, String> replication() {
+    try {
+      return isResponsive() ? info("replication") : Map.of();
+    } catch (UncheckedIOException e) {
+      if (e.getCause() instanceof EOFException || e.getCause() instanceof SocketException) {
+        return Map.of();
+      }
+      throw e;
+    }
   }
 
   private void awaitReady() {

@@ -12,6 +12,8 @@ import java.net.SocketTimeoutException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -65,6 +67,28 @@ class RedisProcessTest {
       assertThatThrownBy(() -> redis.call("PING")).hasCauseInstanceOf(ConnectException.class);
       redis.restart();
       assertThat(redis.number("DBSIZE")).isZero();
+    }
+  }
+
+  @Test
+  void aServerThatDropsItsClientsHasNoRoleForThatMoment() {
+    try (RedisProcess redis = RedisProcess.start();
+        RespConnection sentinel = redis.connect()) {
+      AtomicBoolean dropping = new AtomicBoolean(true);
+      CompletableFuture<Void> drops =
+          CompletableFuture.runAsync(
+              () -> {
+                while (dropping.get()) {
+                  sentinel.call("CLIENT", "KILL", "TYPE", "normal");
+                }
+              });
+      try {
+        Poll.until("a question to be cut off", () -> !redis.isPrimary());
+      } finally {
+        dropping.set(false);
+        drops.join();
+      }
+      assertThat(redis.isPrimary()).isTrue();
     }
   }
 
