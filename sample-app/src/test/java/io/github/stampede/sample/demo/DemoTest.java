@@ -49,6 +49,16 @@ class DemoTest {
     assertThat(client.post("/demo/start", load).status()).isEqualTo(200);
   }
 
+  /** On Spring's side, a first load that is still in flight would undo an eviction. */
+  private void startAndFillBothCaches(String load) {
+    start(load);
+    eventually()
+        .until(
+            () ->
+                Stream.of(run().spring(), run().stampede())
+                    .allMatch(tally -> tally.answered() > 0 && tally.waiting() == 0));
+  }
+
   private Reply cause(Trouble trouble) {
     return client.post("/demo/trouble", "{\"trouble\": \"" + trouble + "\"}");
   }
@@ -90,7 +100,7 @@ class DemoTest {
   @ExtendWith(OutputCaptureExtension.class)
   void aBrokenDatabaseFailsBothSidesOnceTheKeyIsGoneAndTheKeyStaysTextInTheLog(
       CapturedOutput output) {
-    start(LOAD.replace("\"k\"", "\"<b>k</b>\\nERROR forged\""));
+    startAndFillBothCaches(LOAD.replace("\"k\"", "\"<b>k</b>\\nERROR forged\""));
 
     cause(Trouble.BREAK_DATABASE);
     cause(Trouble.EXPIRE_KEY);
@@ -103,7 +113,7 @@ class DemoTest {
 
   @Test
   void aSlowDatabaseShowsInTheLatencyOfBothSides() {
-    start(LOAD.replace("20", "10"));
+    startAndFillBothCaches(LOAD.replace("20", "10"));
 
     cause(Trouble.SLOW_DATABASE);
     cause(Trouble.EXPIRE_KEY);
