@@ -11,7 +11,7 @@ import io.github.stampede.testbed.RedisProcess;
 import java.io.IOException;
 import java.net.Socket;
 import java.util.List;
-import java.util.stream.Stream;
+import java.util.function.Predicate;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -52,11 +52,11 @@ class DemoTest {
   /** On Spring's side, a first load that is still in flight would undo an eviction. */
   private void startAndFillBothCaches(String load) {
     start(load);
-    eventually()
-        .until(
-            () ->
-                Stream.of(run().spring(), run().stampede())
-                    .allMatch(tally -> tally.answered() > 0 && tally.waiting() == 0));
+    awaitBothSides(tally -> tally.answered() > 0 && tally.waiting() == 0);
+  }
+
+  private void awaitBothSides(Predicate<Tally> condition) {
+    eventually().until(() -> condition.test(run().spring()) && condition.test(run().stampede()));
   }
 
   private Reply cause(Trouble trouble) {
@@ -105,7 +105,7 @@ class DemoTest {
     cause(Trouble.BREAK_DATABASE);
     cause(Trouble.EXPIRE_KEY);
 
-    eventually().until(() -> run().spring().failed() > 0 && run().stampede().failed() > 0);
+    awaitBothSides(tally -> tally.failed() > 0);
     assertThat(output.getAll())
         .contains("<b>k</b><EOL>ERROR forged")
         .doesNotContain("\nERROR forged");
@@ -118,11 +118,7 @@ class DemoTest {
     cause(Trouble.SLOW_DATABASE);
     cause(Trouble.EXPIRE_KEY);
 
-    eventually()
-        .until(
-            () ->
-                Stream.of(run().spring(), run().stampede())
-                    .allMatch(tally -> tally.p99Millis() != null && tally.p99Millis() >= 2000));
+    awaitBothSides(tally -> tally.p99Millis() != null && tally.p99Millis() >= 2000);
   }
 
   @Test
