@@ -48,7 +48,7 @@
       AddressSelection: sockets are opened only to test servers, which have one address.
       The rest ask for Error Prone's own annotations, or for Javadoc summaries on private members.
     -->
-    <error-prone.checks>-XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-sources/.* -Xep:FutureReturnValueIgnored:OFF -Xep:ArrayRecordComponent:OFF -Xep:AddressSelection:OFF -Xep:ImmutableEnumChecker:OFF -Xep:InlineMeSuggester:OFF -Xep:DoNotCallSuggester:OFF -Xep:AnnotateFormatMethod:OFF -Xep:MissingSummary:OFF</error-prone.checks>
+    <error-prone.checks>-XepExcludedPaths:.*/target/generated-sources/.* -Xep:FutureReturnValueIgnored:OFF -Xep:ArrayRecordComponent:OFF -Xep:AddressSelection:OFF -Xep:ImmutableEnumChecker:OFF -Xep:InlineMeSuggester:OFF -Xep:DoNotCallSuggester:OFF -Xep:AnnotateFormatMethod:OFF -Xep:MissingSummary:OFF</error-prone.checks>
 
     <!-- Modules and profiles add test JVM options through argLine. -->
     <argLine/>
