@@ -59,12 +59,7 @@ final class KeySources
 
   @Override
   public RegionSettings decorate(Assembly assembly, CacheSettings settings, RegionSettings region) {
-    return new RegionSettings(
-        region.name(),
-        region.policy(),
-        region.validator(),
-        filters.forNewCache(assembly, region.name()),
-        region.events());
+    return region.with(filters.forNewCache(assembly, region.name()));
   }
 
   @Override

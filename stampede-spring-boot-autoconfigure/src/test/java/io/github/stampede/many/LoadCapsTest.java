@@ -14,7 +14,6 @@ import io.github.stampede.internal.core.Subject;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.CacheEvents;
 import io.github.stampede.internal.engine.Engine;
-import io.github.stampede.internal.engine.KeyFilter;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.Nesting;
 import io.github.stampede.internal.engine.Origin;
@@ -192,11 +191,8 @@ class LoadCapsTest {
     Region region =
         node.engine.region(
             new RegionSettings(
-                EngineNode.CACHE,
-                patient().maxFleetLoads(1).loadTimeout(loadTimeout).build(),
-                value -> true,
-                KeyFilter.NONE,
-                events));
+                    EngineNode.CACHE, patient().maxFleetLoads(1).loadTimeout(loadTimeout).build())
+                .with(events));
     CompletableFuture<Answer> queued = node.getAsync(region, 2, origin(id -> "row"));
     eventually(() -> queuedInRedis(topology) == 1);
 
@@ -240,12 +236,8 @@ class LoadCapsTest {
     Policy policy = patient().ttl(Duration.ofMillis(1)).staleIfError(LONG).build();
     Region region =
         node.engine.region(
-            new RegionSettings(
-                EngineNode.CACHE,
-                policy,
-                value -> !value.equals("bad"),
-                KeyFilter.NONE,
-                CacheEvents.NONE));
+            new RegionSettings(EngineNode.CACHE, policy)
+                .withValidator(value -> !value.equals("bad")));
     storeStale(node, region, 1);
 
     assertThat(node.get(region, 1, id -> "bad").value()).isEqualTo("old");
@@ -292,7 +284,7 @@ class LoadCapsTest {
   }
 
   private static void storeStale(EngineNode node, Region region, long id) {
-    node.engine.writes().put(region, EngineNode.subject(id), "old").join();
+    node.engine.writes().put(region, EngineNode.subject(id), new Loaded.Value("old")).join();
     eventually(
         () ->
             node.engine.inspect(EngineNode.key(id)).join().records().get(0).freshFor().toMillis()

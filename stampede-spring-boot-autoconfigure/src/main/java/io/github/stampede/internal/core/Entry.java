@@ -1,5 +1,6 @@
 package io.github.stampede.internal.core;
 
+import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -67,5 +68,14 @@ public record Entry(byte[] stamp, List<StoredRecord> records) {
       out.put(record.bytes(), record.start(), record.end() - record.start());
     }
     return out.array();
+  }
+
+  /** The entry that holds these records. */
+  public static byte[] assemble(List<StoredRecord> records) {
+    ByteArrayOutputStream out = new ByteArrayOutputStream();
+    out.write(VERSION);
+    records.forEach(
+        record -> out.write(record.bytes(), record.start(), record.end() - record.start()));
+    return out.toByteArray();
   }
 }

@@ -6,7 +6,7 @@ import java.util.HexFormat;
 /**
  * Names an entry.
  *
- * @param cache the cache's name
+ * @param cache the cache's name, with its {@linkplain TenantScope tenant} if the key has one
  * @param text the key's stable text, at most {@link #MAX_TEXT} characters once built by {@link #of}
  */
 public record Key(String cache, String text) {

@@ -94,9 +94,13 @@ public record Policy(
     return staleIfError.compareTo(staleWhileRevalidate) > 0 ? staleIfError : staleWhileRevalidate;
   }
 
-  /** The TTL of a new value in milliseconds, shortened by {@code draw} in [0, 1); zero for ever. */
-  public long jitteredTtlMillis(@Nullable Object value, double draw) {
-    Duration full = value == null ? nullTtl : ttl;
+  /**
+   * The TTL of a new value in milliseconds, shortened by {@code draw} in [0, 1); zero for ever.
+   *
+   * @param own the value's own TTL, if it has one
+   */
+  public long jitteredTtlMillis(@Nullable Object value, @Nullable Duration own, double draw) {
+    Duration full = own != null ? own : value == null ? nullTtl : ttl;
     return full.isZero() ? 0 : Math.max(1, (long) Math.ceil(full.toMillis() * (1 - jitter * draw)));
   }
 

@@ -2,6 +2,7 @@ package io.github.stampede.internal.engine;
 
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Store;
 import java.time.Duration;
@@ -160,7 +161,7 @@ final class Backlog {
   }
 
   private KeyFilter filterOf(String cache) {
-    Region region = regions.get(cache);
+    Region region = regions.get(TenantScope.nameOf(cache));
     return region == null ? KeyFilter.NONE : region.filter();
   }
 }

@@ -1,11 +1,13 @@
 package io.github.stampede.internal.engine;
 
+import io.github.stampede.StampedeOverloadException;
 import io.github.stampede.internal.core.Copy;
 import io.github.stampede.internal.core.Entry;
 import io.github.stampede.internal.core.Freshness;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.StoredRecord;
 import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.local.LocalTier;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Reading;
@@ -15,6 +17,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -72,6 +75,11 @@ public final class Engine {
 
   /** Adds a cache, or returns the one that has that name already. */
   public Region region(RegionSettings settings) {
+    if (TenantScope.tenantOf(settings.name()) != null) {
+      throw new IllegalArgumentException(
+          "The name of cache '%s' is followed by the control character U+001F. Remove it."
+              .formatted(TenantScope.nameOf(settings.name())));
+    }
     Region region =
         node.regions.computeIfAbsent(
             settings.name(),
@@ -145,7 +153,7 @@ public final class Engine {
   public int waiters(Region region) {
     return node.flights
         .all()
-        .filter(flight -> flight.subject().key().cache().equals(region.name()))
+        .filter(flight -> region.owns(flight.subject().key()))
         .mapToInt(Flight::waiters)
         .sum();
   }
@@ -155,7 +163,7 @@ public final class Engine {
     long now = node.env.nanos();
     return node.tenures.stream()
         .map(tenure -> tenure.describe(now))
-        .filter(load -> load.key().cache().equals(region.name()))
+        .filter(load -> region.owns(load.key()))
         .sorted(Comparator.comparing(RunningLoad::runningFor).reversed())
         .toList();
   }

@@ -37,13 +37,8 @@ final class Fill {
    *
    * @throws UnstorableException if a hit would not equal it
    */
-  Fill(
-      Node node,
-      Request request,
-      Plan plan,
-      Tenure tenure,
-      @Nullable Object value,
-      long loadNanos) {
+  Fill(Node node, Request request, Plan plan, Tenure tenure, Loaded.Value loaded, long loadNanos) {
+    Object value = loaded.value();
     this.node = node;
     this.region = request.region();
     this.policy = request.policy();
@@ -52,7 +47,7 @@ final class Fill {
     this.tenure = tenure;
     this.loadNanos = loadNanos;
     this.loadedAt = node.env.nanos();
-    this.ttlMillis = policy.jitteredTtlMillis(value, node.env.draw());
+    this.ttlMillis = policy.jitteredTtlMillis(value, loaded.ttl(), node.env.draw());
     byte[] bytes = value == null ? null : subject.codec().encode(value).bytes();
     this.payload = value == null || bytes == null ? Payload.NULL : readBack(value, bytes);
     this.draft =

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.engine;
 
+import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.store.Notice;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -28,7 +29,7 @@ final class FilterNews {
   }
 
   private void tell(String cache, Notice notice) {
-    Region region = regions.get(cache);
+    Region region = regions.get(TenantScope.nameOf(cache));
     if (region != null) {
       region.filter().overhear(notice);
     }

@@ -169,10 +169,10 @@ final class Lead {
     }
     Fill fill;
     try {
-      fill = new Fill(node, request, plan, tenure, value, loadNanos);
+      fill = new Fill(node, request, plan, tenure, (Loaded.Value) loaded, loadNanos);
     } catch (UnstorableException reason) {
       request.region().report(reason);
-      return leaveUnstored(value);
+      return request.region().isStrict() ? handOver(reason) : leaveUnstored(value);
     }
     Transaction transaction = request.transaction();
     if (transaction != null && transaction.canWrite()) {

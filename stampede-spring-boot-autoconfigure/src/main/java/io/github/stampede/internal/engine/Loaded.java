@@ -1,13 +1,22 @@
 package io.github.stampede.internal.engine;
 
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** What the origin gave for one subject. */
 public sealed interface Loaded {
   @Nullable Object value();
 
-  /** A value to store and share. */
-  record Value(@Nullable Object value) implements Loaded {}
+  /**
+   * A value to store and share.
+   *
+   * @param ttl this value's own TTL, zero meaning for ever; null for the policy's
+   */
+  record Value(@Nullable Object value, @Nullable Duration ttl) implements Loaded {
+    public Value(@Nullable Object value) {
+      this(value, null);
+    }
+  }
 
   /** A value that {@code unless} keeps out of the cache. */
   record Vetoed(@Nullable Object value) implements Loaded {}

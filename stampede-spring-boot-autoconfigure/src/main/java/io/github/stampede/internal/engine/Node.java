@@ -1,6 +1,7 @@
 package io.github.stampede.internal.engine;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.local.Invalidations;
 import io.github.stampede.internal.local.LocalTier;
 import io.github.stampede.internal.local.Shelf;
@@ -65,11 +66,14 @@ final class Node {
       flights.of(key).forEach(Flight::evicted);
     } else if (notice instanceof Notice.Cleared cleared) {
       invalidations.ofCache(cleared.cache());
-      inRegion(cleared.cache(), region -> region.local().empty());
+      inRegion(cleared.cache(), region -> region.local().clear(cleared.cache()));
       flights
           .all()
           .filter(flight -> flight.subject().key().cache().equals(cleared.cache()))
           .forEach(Flight::evicted);
+    } else if (notice.equals(Notice.ALL_TAGS_EVICTED)) {
+      dropAllCopies();
+      flights.all().filter(flight -> !flight.subject().tags().isEmpty()).forEach(Flight::evicted);
     } else if (notice instanceof Notice.TagEvicted evicted) {
       invalidations.ofTag(evicted.tag());
       flights
@@ -81,15 +85,19 @@ final class Node {
     } else if (notice instanceof Notice.Down) {
       flights.all().forEach(Flight::storeWentDown);
     } else if (notice instanceof Notice.Reset) {
-      invalidations.ofEverything();
-      fallback.empty();
-      regions.values().forEach(region -> region.local().empty());
+      dropAllCopies();
       flights.all().forEach(Flight::noticesMissed);
     }
   }
 
+  private void dropAllCopies() {
+    invalidations.ofEverything();
+    fallback.empty();
+    regions.values().forEach(region -> region.local().empty());
+  }
+
   private void inRegion(String cache, Consumer<Region> action) {
-    Region region = regions.get(cache);
+    Region region = regions.get(TenantScope.nameOf(cache));
     if (region != null) {
       action.accept(region);
     }

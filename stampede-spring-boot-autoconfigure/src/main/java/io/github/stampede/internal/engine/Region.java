@@ -3,6 +3,7 @@ package io.github.stampede.internal.engine;
 import io.github.stampede.StampedeRejectedValueException;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.core.UnstorableException;
 import io.github.stampede.internal.local.LocalTier;
 import java.time.Duration;
@@ -60,6 +61,11 @@ public final class Region {
     return settings.filter();
   }
 
+  /** Whether the key is in this cache, for any tenant. */
+  boolean owns(Key key) {
+    return TenantScope.nameOf(key.cache()).equals(name());
+  }
+
   Permits permits() {
     return permits;
   }
@@ -113,6 +119,11 @@ public final class Region {
           name(),
           thrown);
     }
+  }
+
+  /** Whether a value that cannot be stored fails its caller. */
+  boolean isStrict() {
+    return settings.onUnstorable() == RegionSettings.OnUnstorable.FAIL;
   }
 
   /** Says, once for each type, that its values go uncached. */

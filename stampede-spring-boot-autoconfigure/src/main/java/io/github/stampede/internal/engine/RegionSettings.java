@@ -1,6 +1,7 @@
 package io.github.stampede.internal.engine;
 
 import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.core.UnstorableException;
 import java.util.function.Predicate;
 
 /**
@@ -9,9 +10,38 @@ import java.util.function.Predicate;
  * @param validator given each value, other than null, before it is stored
  */
 public record RegionSettings(
-    String name, Policy policy, Predicate<Object> validator, KeyFilter filter, CacheEvents events) {
+    String name,
+    Policy policy,
+    Predicate<Object> validator,
+    KeyFilter filter,
+    CacheEvents events,
+    OnUnstorable onUnstorable) {
+
+  /** What happens to the caller of a load or a put whose value cannot be stored. */
+  public enum OnUnstorable {
+    /** The call goes on without the cache. */
+    WARN,
+    /** The call throws the {@link UnstorableException}. */
+    FAIL
+  }
 
   public RegionSettings(String name, Policy policy) {
-    this(name, policy, value -> true, KeyFilter.NONE, CacheEvents.NONE);
+    this(name, policy, value -> true, KeyFilter.NONE, CacheEvents.NONE, OnUnstorable.WARN);
+  }
+
+  public RegionSettings withValidator(Predicate<Object> other) {
+    return new RegionSettings(name, policy, other, filter, events, onUnstorable);
+  }
+
+  public RegionSettings with(KeyFilter other) {
+    return new RegionSettings(name, policy, validator, other, events, onUnstorable);
+  }
+
+  public RegionSettings with(CacheEvents other) {
+    return new RegionSettings(name, policy, validator, filter, other, onUnstorable);
+  }
+
+  public RegionSettings with(OnUnstorable other) {
+    return new RegionSettings(name, policy, validator, filter, events, other);
   }
 }

@@ -28,7 +28,7 @@ public final class Transaction {
     READ_WRITE
   }
 
-  private record Put(Subject subject, @Nullable Object value) {}
+  private record Put(Subject subject, Loaded.Value value) {}
 
   /**
    * What happens to a key: {@code put} on a commit, and otherwise an eviction if one was asked for.
@@ -39,7 +39,7 @@ public final class Transaction {
   private final long beganAt;
   private final Access access;
   private final Map<Key, Change> keys = new LinkedHashMap<>();
-  private final Map<String, Region> caches = new LinkedHashMap<>();
+  private final Set<String> caches = new LinkedHashSet<>();
   private final Set<String> tags = new LinkedHashSet<>();
   private final Map<Subject, Lead> loads = new LinkedHashMap<>();
   private boolean ended;
@@ -55,16 +55,16 @@ public final class Transaction {
   }
 
   /** The value is encoded at the commit, when it has the state that the database was given. */
-  public synchronized void put(Region region, Subject subject, @Nullable Object value) {
+  public synchronized void put(Region region, Subject subject, Loaded.Value value) {
     Change before = keys.get(subject.key());
     keys.put(
         subject.key(),
         new Change(region, new Put(subject, value), before != null && before.evicted()));
   }
 
-  public synchronized void clear(Region region) {
-    keys.keySet().removeIf(key -> key.cache().equals(region.name()));
-    caches.put(region.name(), region);
+  public synchronized void clear(String scopedCache) {
+    keys.keySet().removeIf(key -> key.cache().equals(scopedCache));
+    caches.add(scopedCache);
   }
 
   public synchronized void evictTag(String tag) {
@@ -112,7 +112,7 @@ public final class Transaction {
 
   synchronized boolean touches(Key key, Collection<String> tagNames) {
     return keys.containsKey(key)
-        || caches.containsKey(key.cache())
+        || caches.contains(key.cache())
         || !Collections.disjoint(tags, tagNames);
   }
 
@@ -142,7 +142,7 @@ public final class Transaction {
     synchronized (this) {
       ended = true;
       changes = new LinkedHashMap<>(keys);
-      caches.values().forEach(region -> broad.add(() -> writes.clear(region)));
+      caches.forEach(cache -> broad.add(() -> writes.clear(cache)));
       tags.forEach(tag -> broad.add(() -> writes.evictTag(tag)));
     }
     List<Supplier<CompletableFuture<Written>>> narrow = new ArrayList<>();

@@ -5,6 +5,7 @@ import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.StoredRecord;
 import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.core.UnstorableException;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.StoreException;
@@ -41,8 +42,9 @@ public final class Writes {
             .toList());
   }
 
-  public CompletableFuture<Written> clear(Region region) {
-    return send(new Notice.Cleared(region.name()));
+  /** Clears a cache, or one {@linkplain TenantScope tenant's} part of it. */
+  public CompletableFuture<Written> clear(String scopedCache) {
+    return send(new Notice.Cleared(scopedCache));
   }
 
   public CompletableFuture<Written> evictTag(String tag) {
@@ -50,7 +52,7 @@ public final class Writes {
   }
 
   /** Writes a value, encoding it on this thread. One that may not be stored evicts the old one. */
-  public CompletableFuture<Written> put(Region region, Subject subject, @Nullable Object value) {
+  public CompletableFuture<Written> put(Region region, Subject subject, Loaded.Value value) {
     return prepare(region, subject, value).get();
   }
 
@@ -58,8 +60,7 @@ public final class Writes {
    * Writes a value unless the subject has a fresh one, which is then the answer. The test and the
    * write are one step for the whole fleet.
    */
-  public CompletableFuture<Answer> putIfAbsent(
-      Region region, Subject subject, @Nullable Object value) {
+  public CompletableFuture<Answer> putIfAbsent(Region region, Subject subject, Loaded.Value value) {
     Write write = encode(region, subject, value);
     CompletableFuture<Answer> answer =
         region.isEnabled()
@@ -94,8 +95,7 @@ public final class Writes {
   }
 
   /** Encodes now, for a write that is sent later and perhaps from an I/O thread. */
-  Supplier<CompletableFuture<Written>> prepare(
-      Region region, Subject subject, @Nullable Object value) {
+  Supplier<CompletableFuture<Written>> prepare(Region region, Subject subject, Loaded.Value value) {
     Write write = encode(region, subject, value);
     return () ->
         write == null ? evict(region, subject.key()) : write(region, subject.key(), write, null);
@@ -116,7 +116,8 @@ public final class Writes {
     return result;
   }
 
-  private @Nullable Write encode(Region region, Subject subject, @Nullable Object value) {
+  private @Nullable Write encode(Region region, Subject subject, Loaded.Value given) {
+    Object value = given.value();
     Policy policy = region.policy();
     if (!region.isEnabled()
         || (value == null && !policy.cacheNulls())
@@ -125,13 +126,16 @@ public final class Writes {
     }
     try {
       byte[] payload = value == null ? null : subject.codec().encode(value).bytes();
-      long ttl = policy.jitteredTtlMillis(value, node.env.draw());
+      long ttl = policy.jitteredTtlMillis(value, given.ttl(), node.env.draw());
       return new Write(
           StoredRecord.draft(ttl, 0, subject.codec().shape(), Map.of(), payload),
           policy.lifetime(ttl),
           List.of());
     } catch (UnstorableException reason) {
       region.report(reason);
+      if (region.isStrict()) {
+        throw reason;
+      }
       return null;
     }
   }

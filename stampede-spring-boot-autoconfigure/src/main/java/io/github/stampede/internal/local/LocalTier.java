@@ -99,6 +99,13 @@ public final class LocalTier {
     }
   }
 
+  /** Drops the copies of one tenant, or those that have none. */
+  public void clear(String scopedCache) {
+    if (copies != null) {
+      copies.clear(scopedCache);
+    }
+  }
+
   public void empty() {
     if (copies != null) {
       copies.empty();

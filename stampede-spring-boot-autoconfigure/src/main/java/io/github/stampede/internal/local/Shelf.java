@@ -87,6 +87,10 @@ public final class Shelf {
     copies.invalidateAll();
   }
 
+  void clear(String scopedCache) {
+    copies.asMap().keySet().removeIf(key -> key.cache().equals(scopedCache));
+  }
+
   long size() {
     copies.cleanUp();
     return copies.estimatedSize();

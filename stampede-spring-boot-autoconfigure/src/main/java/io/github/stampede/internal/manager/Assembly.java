@@ -2,9 +2,7 @@ package io.github.stampede.internal.manager;
 
 import io.github.stampede.internal.codec.Codecs;
 import io.github.stampede.internal.core.Clock;
-import io.github.stampede.internal.engine.CacheEvents;
 import io.github.stampede.internal.engine.Engine;
-import io.github.stampede.internal.engine.KeyFilter;
 import io.github.stampede.internal.engine.Region;
 import io.github.stampede.internal.engine.RegionSettings;
 import io.github.stampede.internal.memory.MemoryStore;
@@ -167,12 +165,8 @@ public final class Assembly {
     }
     CacheSettings own = settings.cache(cacheName);
     RegionSettings parts =
-        new RegionSettings(
-            cacheName,
-            own.policy().build(),
-            own.values().get(CacheSettings.VALIDATOR),
-            KeyFilter.NONE,
-            CacheEvents.NONE);
+        new RegionSettings(cacheName, own.policy().build())
+            .withValidator(own.values().get(CacheSettings.VALIDATOR));
     for (Extension extension : extensions) {
       parts = extension.decorate(this, own, parts);
     }

@@ -12,6 +12,7 @@ import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.PermitRequest;
 import io.github.stampede.internal.store.Reading;
 import io.github.stampede.internal.store.Release;
+import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.Write;
 import java.time.Duration;
 import java.util.Arrays;
@@ -134,6 +135,22 @@ public final class MemoryServer {
     return holdsFence(key, grant);
   }
 
+  public boolean removeRecord(Key key, Grant grant, byte[] id) {
+    byte[] entry = entries.get(key);
+    if (entry == null || !holdsFence(key, grant)) {
+      return false;
+    }
+    List<StoredRecord> records = Entry.parse(entry).records();
+    List<StoredRecord> kept =
+        records.stream().filter(record -> !Arrays.equals(id, record.id())).toList();
+    if (kept.isEmpty()) {
+      entries.remove(key);
+    } else {
+      entries.replace(key, Entry.assemble(kept));
+    }
+    return kept.size() < records.size();
+  }
+
   public boolean put(Key key, Write write, byte @Nullable [] seen) {
     if (hasChanged(key, seen)) {
       return false;
@@ -177,6 +194,11 @@ public final class MemoryServer {
   public void evictTag(String tag) {
     tags.remove(tag);
     announce(new Notice.TagEvicted(tag));
+  }
+
+  public void evictAllTags() {
+    tags.removeIf(tag -> true);
+    announce(Notice.ALL_TAGS_EVICTED);
   }
 
   public Duration sinceEviction(Key key, List<String> tagNames) {

@@ -104,6 +104,11 @@ public final class MemoryStore implements Store {
   }
 
   @Override
+  public CompletableFuture<Boolean> removeRecord(Key key, Grant grant, byte[] id) {
+    return ask(() -> server.removeRecord(key, grant, id));
+  }
+
+  @Override
   public CompletableFuture<Boolean> put(Key key, Write write, byte @Nullable [] seen) {
     return ask(() -> server.put(key, write, seen));
   }
@@ -135,6 +140,11 @@ public final class MemoryStore implements Store {
   @Override
   public CompletableFuture<Void> evictTag(String tag) {
     return tell(() -> server.evictTag(tag));
+  }
+
+  @Override
+  public CompletableFuture<Void> evictAllTags() {
+    return tell(server::evictAllTags);
   }
 
   @Override

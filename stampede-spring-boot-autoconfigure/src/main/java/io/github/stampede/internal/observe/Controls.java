@@ -44,7 +44,7 @@ final class Controls {
   }
 
   private static String clear(ObservedCache cache) {
-    requireAcknowledged(cache.engine().writes().clear(cache.region()).join());
+    requireAcknowledged(cache.engine().writes().clear(cache.region().name()).join());
     return "The cache was cleared.";
   }
 

@@ -56,14 +56,7 @@ public final class Monitor implements Extension, SmartInitializingSingleton {
   @Override
   public RegionSettings decorate(Assembly assembly, CacheSettings settings, RegionSettings region) {
     return following(assembly)
-        .map(
-            manager ->
-                new RegionSettings(
-                    region.name(),
-                    region.policy(),
-                    region.validator(),
-                    region.filter(),
-                    manager.prepare(region.name())))
+        .map(manager -> region.with(manager.prepare(region.name())))
         .orElse(region);
   }
 

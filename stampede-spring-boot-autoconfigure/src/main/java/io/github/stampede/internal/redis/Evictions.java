@@ -40,6 +40,11 @@ final class Evictions {
         List.of(keyspace.tag(tag), keyspace.tagEvictedAt(tag)), new Notice.TagEvicted(tag));
   }
 
+  CompletableFuture<Boolean> evictAllTags() {
+    return Sweep.run(router, keyspace.tags())
+        .thenCompose(swept -> evictTag(Notice.ALL_TAGS_EVICTED.tag()));
+  }
+
   /** A load that began earlier has lost its fence, or has written by the time entries are swept. */
   CompletableFuture<Boolean> clear(String cache) {
     byte[] clearedAt = keyspace.clearedAt(cache);

@@ -63,6 +63,11 @@ final class Keyspace {
     return (prefix + "{@" + Escaping.TEXT.escape(tag) + "}:t").getBytes(UTF_8);
   }
 
+  /** Matches every tag's token. */
+  byte[] tags() {
+    return (prefix + "{@*}:t").getBytes(UTF_8);
+  }
+
   byte[] tagEvictedAt(String tag) {
     return (prefix + "{@" + Escaping.TEXT.escape(tag) + "}:te").getBytes(UTF_8);
   }

@@ -216,6 +216,17 @@ public final class RedisStore implements Store {
   }
 
   @Override
+  public CompletableFuture<Boolean> removeRecord(Key key, Grant grant, byte[] id) {
+    Keyspace.Family keys = keyspace.of(key);
+    return submit(
+        new ScriptCall<>(
+            Script.REMOVE_RECORD,
+            List.of(keys.entry(), keys.fence()),
+            List.of(bytes(grant.fence()), id),
+            RedisStore::isYes));
+  }
+
+  @Override
   public CompletableFuture<Boolean> put(Key key, Write write, byte @Nullable [] seen) {
     Keyspace.Family keys = keyspace.of(key);
     List<byte[]> arguments =
@@ -278,6 +289,11 @@ public final class RedisStore implements Store {
   @Override
   public CompletableFuture<Void> evictTag(String tag) {
     return inSteps(evictions -> evictions.evictTag(tag).thenAccept(existed -> {}));
+  }
+
+  @Override
+  public CompletableFuture<Void> evictAllTags() {
+    return inSteps(evictions -> evictions.evictAllTags().thenAccept(existed -> {}));
   }
 
   @Override

@@ -21,6 +21,7 @@ public final class Script {
   static final Script RENEW = load(Script.class, "renew.lua");
   static final Script FILL = load(Script.class, "fill.lua");
   static final Script RELEASE = load(Script.class, "release.lua");
+  static final Script REMOVE_RECORD = load(Script.class, "remove-record.lua");
   static final Script PUT = load(Script.class, "put.lua");
   static final Script EVICT = load(Script.class, "evict.lua");
   static final Script TOUCH_TAG = load(Script.class, "touch-tag.lua");

@@ -4,6 +4,7 @@ import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Subject;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.Region;
 import io.github.stampede.internal.engine.Writes;
 import io.github.stampede.internal.spring.caller.Caller;
@@ -27,19 +28,19 @@ record Writer(EngineCache cache, Caller caller) {
     return support()
         .write(
             caller,
-            later -> later.put(region(), subject, value),
+            later -> later.put(region(), subject, new Loaded.Value(value)),
             // A future may complete after the transaction that made its value has rolled back.
             () ->
                 transaction != null && transaction.hasFailed()
                     ? writes().evict(region(), subject.key())
-                    : writes().put(region(), subject, value),
+                    : writes().put(region(), subject, new Loaded.Value(value)),
             putFailure(key, value));
   }
 
   /** Returns the value that was there, if there was one. */
   Answer putIfAbsent(Object key, @Nullable Object value) {
     Subject subject = cache.untypedSubject(key);
-    Answer answer = writes().putIfAbsent(region(), subject, value).join();
+    Answer answer = writes().putIfAbsent(region(), subject, new Loaded.Value(value)).join();
     StoreException failure = answer.storeFailure();
     if (failure != null) {
       putFailure(key, value).accept(failure);
@@ -78,15 +79,15 @@ record Writer(EngineCache cache, Caller caller) {
     return support()
         .write(
             caller,
-            later -> later.clear(region()),
-            () -> writes().clear(region()),
+            later -> later.clear(region().name()),
+            () -> writes().clear(region().name()),
             this::clearFailed);
   }
 
   /** Clears at once, and again when the transaction ends. */
   CompletableFuture<Boolean> clearNow() {
-    support().defer(caller, later -> later.clear(region()), this::clearFailed);
-    return caller.await(engine(), writes().clear(region()), this::clearFailed);
+    support().defer(caller, later -> later.clear(region().name()), this::clearFailed);
+    return caller.await(engine(), writes().clear(region().name()), this::clearFailed);
   }
 
   private Consumer<StoreException> putFailure(Object key, @Nullable Object value) {

@@ -5,6 +5,9 @@ import io.github.stampede.internal.core.Key;
 /** News from the store. Published notices reach every node, the sender too, late or not at all. */
 public sealed interface Notice {
 
+  /** Every tag was evicted. The name is one that no application would choose. */
+  TagEvicted ALL_TAGS_EVICTED = new TagEvicted("\0all");
+
   /** A load that others waited for has ended. */
   record Settled(Key key, Advice advice) implements Notice {}
 

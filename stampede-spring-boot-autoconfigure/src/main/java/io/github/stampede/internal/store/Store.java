@@ -1,6 +1,7 @@
 package io.github.stampede.internal.store;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.StoredRecord;
 import java.time.Duration;
 import java.util.List;
 import java.util.OptionalLong;
@@ -80,6 +81,15 @@ public interface Store extends AutoCloseable {
   CompletableFuture<Boolean> release(Key key, Grant grant, Release release);
 
   /**
+   * Takes one record out of an entry, if the fence is unchanged. The other records, the lease and
+   * the fence stay, and nothing is published.
+   *
+   * @param id as in {@link StoredRecord#id}
+   * @return whether the record was removed
+   */
+  CompletableFuture<Boolean> removeRecord(Key key, Grant grant, byte[] id);
+
+  /**
    * Does all that {@link #evict} does, then writes the entry. If it runs after its timeout, or the
    * store is full, it only evicts.
    *
@@ -115,6 +125,11 @@ public interface Store extends AutoCloseable {
 
   /** Removes a tag's token, leaves the time behind, and publishes {@link Notice.TagEvicted}. */
   CompletableFuture<Void> evictTag(String tag);
+
+  /**
+   * Removes every tag's token, then does as {@link #evictTag} for {@link Notice#ALL_TAGS_EVICTED}.
+   */
+  CompletableFuture<Void> evictAllTags();
 
   /**
    * At least how long ago the key, its cache or one of the tags was last evicted. The store

@@ -42,7 +42,7 @@ class LifespanTest {
   /** Plays reads that arrive at random against one value, until it is too late to replace it. */
   private boolean isRefreshedInTime(Policy policy, long load) {
     Lifespan lifespan =
-        Lifespan.of(0, policy.jitteredTtlMillis("value", random.nextDouble()), load);
+        Lifespan.of(0, policy.jitteredTtlMillis("value", null, random.nextDouble()), load);
     double meanGap = Math.max(load, TTL.toNanos() / 20) / 20.0;
     for (long now = 0;
         now + load < lifespan.ttl();

@@ -224,7 +224,9 @@ class EvictWinsTest {
                     node.engine()
                         .writes()
                         .putIfAbsent(
-                            node.region(), TestNode.subject("key"), "v" + values.incrementAndGet())
+                            node.region(),
+                            TestNode.subject("key"),
+                            new Loaded.Value("v" + values.incrementAndGet()))
                         .join()));
 
     assertThat(answers)

@@ -41,7 +41,10 @@ class LatePutTest {
       CompletableFuture<Written> written =
           engine
               .writes()
-              .put(region, new Subject(new Key("products", "42"), TextCodec.TEXT), "value");
+              .put(
+                  region,
+                  new Subject(new Key("products", "42"), TextCodec.TEXT),
+                  new Loaded.Value("value"));
       long sentAt = environment.nanos();
       StoreNode.eventually("the timeout", () -> environment.nanos() - sentAt > timeout);
 

@@ -237,12 +237,8 @@ class StalenessTest {
   void aRejectedValueIsNeverStoredAndTheLastGoodOneIsServed() {
     TestNode node =
         time.node(
-            new RegionSettings(
-                TestNode.CACHE,
-                policy.staleIfError(Duration.ofMinutes(1)).build(),
-                value -> !value.equals("poison"),
-                KeyFilter.NONE,
-                CacheEvents.NONE));
+            new RegionSettings(TestNode.CACHE, policy.staleIfError(Duration.ofMinutes(1)).build())
+                .withValidator(value -> !value.equals("poison")));
     node.get("key", () -> "good");
     time.pass(TTL);
 

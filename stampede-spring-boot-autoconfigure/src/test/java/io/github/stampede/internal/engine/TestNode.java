@@ -70,7 +70,7 @@ record TestNode(Engine engine, Region region, Store store) {
   }
 
   Written put(String key, Object value) {
-    return engine.writes().put(region, subject(key), value).join();
+    return engine.writes().put(region, subject(key), new Loaded.Value(value)).join();
   }
 
   Written evict(String key) {
@@ -78,7 +78,7 @@ record TestNode(Engine engine, Region region, Store store) {
   }
 
   Written clear() {
-    return engine.writes().clear(region).join();
+    return engine.writes().clear(region.name()).join();
   }
 
   int waiters() {

@@ -6,9 +6,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.StampedeExistingKeys;
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.engine.CacheEvents;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.Environment;
+import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.Region;
 import io.github.stampede.internal.engine.RegionSettings;
 import io.github.stampede.internal.engine.Written;
@@ -60,7 +60,7 @@ class BloomFilterTest {
 
     rows.addAll(Set.of(2L, 3L));
     other.engine.writes().evict(other.region, key(2)).join();
-    other.engine.writes().put(other.region, EngineNode.subject(3), "row").join();
+    other.engine.writes().put(other.region, EngineNode.subject(3), new Loaded.Value("row")).join();
 
     for (Member member : List.of(keeper, other)) {
       assertThat(LongStream.of(1, 2, 3, ABSENT).mapToObj(member::refuses))
@@ -107,7 +107,7 @@ class BloomFilterTest {
     rows.add(2L);
     assertThat(keeper.find(2)).isNull();
 
-    keeper.engine.writes().clear(keeper.region).join();
+    keeper.engine.writes().clear(keeper.region.name()).join();
 
     assertThat(keeper.find(2)).isEqualTo("row");
     keeper.awaitFilter();
@@ -120,7 +120,7 @@ class BloomFilterTest {
     afterSnapshot =
         () -> {
           if (rows.add(2L)) {
-            writer.engine.writes().clear(writer.region).join();
+            writer.engine.writes().clear(writer.region.name()).join();
           }
         };
 
@@ -176,7 +176,7 @@ class BloomFilterTest {
     assertThat(opened).hasValue(1);
 
     rows.add(3L);
-    plain.engine.writes().clear(region).join();
+    plain.engine.writes().clear(region.name()).join();
     eventually(() -> !keeper.refuses(3));
   }
 
@@ -290,12 +290,7 @@ class BloomFilterTest {
       filter = new BloomFilter(EngineNode.CACHE, store, env);
       region =
           engine.region(
-              new RegionSettings(
-                  EngineNode.CACHE,
-                  Policy.builder().build(),
-                  value -> true,
-                  filter,
-                  CacheEvents.NONE));
+              new RegionSettings(EngineNode.CACHE, Policy.builder().build()).with(filter));
     }
 
     Member start(FilterSettings settings) {

@@ -208,12 +208,10 @@ class CountersTest {
               Reads real = Reads.of(context.getBean(CacheManager.class), "products");
               Engine engine = new Engine(new MemoryStore(time, ofSeconds(30)), time, ofSeconds(5));
               RegionSettings settings =
-                  new RegionSettings(
-                      "products",
-                      policy.apply(Policy.builder().jitter(0)).build(),
-                      value -> !value.equals("invalid"),
-                      new OneKeyMissing(),
-                      real.region().events());
+                  new RegionSettings("products", policy.apply(Policy.builder().jitter(0)).build())
+                      .withValidator(value -> !value.equals("invalid"))
+                      .with(new OneKeyMissing())
+                      .with(real.region().events());
               Reads reads = new Reads(engine, engine.region(settings), real.codec());
               // A miss just after connecting is put down to evictions that were not heard.
               time.advance(ofSeconds(10));

@@ -44,7 +44,7 @@ record Reads(Engine engine, Region region, Codec codec) {
   }
 
   void put(String key, Object value) {
-    engine.writes().put(region, subject(key), value).join();
+    engine.writes().put(region, subject(key), new Loaded.Value(value)).join();
   }
 
   void evict(String key) {

@@ -93,6 +93,35 @@ public abstract class StoreContract {
   }
 
   @Test
+  void aRecordIsRemovedOnlyUnderTheFenceAndTheOthersStay() {
+    node.put(KEY, "theirs");
+    byte[] theirs = node.entry(KEY).records().get(0).id();
+    store.fill(KEY, node.grant(KEY, miss(1)), write("mine", HOUR, theirs)).join();
+    byte[] mine = node.entry(KEY).records().get(0).id();
+    Grant grant = node.grant(KEY, miss(2));
+
+    assertThat(store.removeRecord(KEY, new Grant(2, "another", 0), mine).join()).isFalse();
+    assertThat(store.removeRecord(KEY, grant, mine).join()).isTrue();
+    assertThat(node.values(KEY)).containsExactly("theirs");
+    assertThat(store.removeRecord(KEY, grant, mine).join()).isFalse();
+    assertThat(store.removeRecord(KEY, grant, theirs).join()).isTrue();
+    assertThat(store.get(KEY).join().bytes()).isNull();
+    assertThat(store.renew(KEY, grant, HOUR).join()).as("the fence stays").isTrue();
+  }
+
+  @Test
+  void evictingAllTagsRemovesEveryTokenAndNoEntry() {
+    node.put(KEY, "value");
+    AWKWARD.forEach(tag -> store.touchTag("tag" + tag, HOUR).join());
+
+    store.evictAllTags().join();
+
+    node.await(Notice.ALL_TAGS_EVICTED);
+    assertThat(AWKWARD).allSatisfy(tag -> assertThat(store.tagToken("tag" + tag).join()).isZero());
+    assertThat(node.values(KEY)).containsExactly("value");
+  }
+
+  @Test
   void aFillWritesTheAssembledEntryAtATimeThatIsNeverAhead() {
     assertThat(store.get(KEY).join().bytes()).isNull();
     Write write = write("value");

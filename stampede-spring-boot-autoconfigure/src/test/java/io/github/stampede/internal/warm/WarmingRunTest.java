@@ -7,8 +7,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.github.stampede.StampedeWarmer;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.engine.Answer;
-import io.github.stampede.internal.engine.CacheEvents;
-import io.github.stampede.internal.engine.KeyFilter;
 import io.github.stampede.internal.engine.Region;
 import io.github.stampede.internal.engine.RegionSettings;
 import io.github.stampede.internal.engine.Request;
@@ -139,12 +137,8 @@ class WarmingRunTest {
     node = resources.add(EngineNode.inMemory());
     region =
         node.engine.region(
-            new RegionSettings(
-                EngineNode.CACHE,
-                Policy.builder().build(),
-                "row"::equals,
-                KeyFilter.NONE,
-                CacheEvents.NONE));
+            new RegionSettings(EngineNode.CACHE, Policy.builder().build())
+                .withValidator("row"::equals));
     rows = id -> id % 10 == 0 ? "bad" : "row";
 
     WarmingProgress result = warm(200, TENS);

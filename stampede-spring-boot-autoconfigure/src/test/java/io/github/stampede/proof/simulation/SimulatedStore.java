@@ -97,6 +97,11 @@ final class SimulatedStore implements Store {
   }
 
   @Override
+  public CompletableFuture<Boolean> removeRecord(Key key, Grant grant, byte[] id) {
+    return connection.send("remove record", key, () -> server.removeRecord(key, grant, id));
+  }
+
+  @Override
   public CompletableFuture<Boolean> put(Key key, Write write, byte[] seen) {
     return connection.send("put", key, () -> server.put(key, write, seen), () -> server.evict(key));
   }
@@ -125,6 +130,11 @@ final class SimulatedStore implements Store {
   @Override
   public CompletableFuture<Void> evictTag(String tag) {
     return tell("evict tag", tag, () -> server.evictTag(tag));
+  }
+
+  @Override
+  public CompletableFuture<Void> evictAllTags() {
+    return tell("evict all tags", "", server::evictAllTags);
   }
 
   @Override

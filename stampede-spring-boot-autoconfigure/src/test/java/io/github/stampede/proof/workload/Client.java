@@ -4,6 +4,7 @@ import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Subject;
 import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.Region;
 import io.github.stampede.internal.engine.Transaction;
 import io.github.stampede.internal.engine.Writes;
@@ -92,7 +93,11 @@ public final class Client {
     int draw = host.random().nextInt(10);
     if (draw == 0) {
       return new Change(
-          id, Scope.CACHE, key.cache(), () -> writes.clear(region), in -> in.clear(region));
+          id,
+          Scope.CACHE,
+          key.cache(),
+          () -> writes.clear(region.name()),
+          in -> in.clear(region.name()));
     }
     if (draw <= 2 && settings.mix().tagged() > 0) {
       String tag = "t" + host.random().nextInt(2);
@@ -106,8 +111,8 @@ public final class Client {
             id,
             Scope.KEY,
             name,
-            () -> writes.put(region, subject, id),
-            in -> in.put(region, subject, id));
+            () -> writes.put(region, subject, new Loaded.Value(id)),
+            in -> in.put(region, subject, new Loaded.Value(id)));
   }
 
   private Subject anySubject() {
@@ -131,7 +136,7 @@ public final class Client {
     WriteBegan began = begin(host.nextId(), Scope.KEY, Catalogue.name(subject.key()));
     Region region = reader.regionOf(subject.key().cache());
     long heardUpTo = host.toHistory(store.heardAt());
-    return host.await(engine.writes().putIfAbsent(region, subject, began.id()))
+    return host.await(engine.writes().putIfAbsent(region, subject, new Loaded.Value(began.id())))
         .thenAccept(
             answer -> {
               if (answer.isPresent()) {
