@@ -20,6 +20,7 @@ import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.internal.redis.RedisSettings;
 import io.github.stampede.internal.redis.RedisStore;
 import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.format.BinaryEntryStore;
 import io.github.stampede.internal.system.SystemEnvironment;
 import java.time.Duration;
 import java.util.Collection;
@@ -49,7 +50,7 @@ public final class EngineNode implements AutoCloseable {
 
   private EngineNode(Function<Environment, Store> stores) {
     store = stores.apply(env);
-    engine = new Engine(store, env, Duration.ofSeconds(5));
+    engine = new Engine(store, new BinaryEntryStore(store), env, Duration.ofSeconds(5));
   }
 
   public static EngineNode inMemory() {

@@ -18,4 +18,8 @@ public record Copy(
   public Copy with(Payload other) {
     return new Copy(subject, other, lifespan, tags, asOf, seen);
   }
+
+  public Copy asOf(long time) {
+    return new Copy(subject, payload, lifespan, tags, time, seen);
+  }
 }

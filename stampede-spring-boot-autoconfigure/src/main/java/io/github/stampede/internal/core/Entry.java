@@ -39,16 +39,6 @@ public record Entry(byte[] stamp, List<StoredRecord> records) {
     return new Entry(stamp, records);
   }
 
-  /** Whether any record has a tag. Every hit asks, on the I/O thread, so this uses no stream. */
-  public boolean hasTags() {
-    for (StoredRecord record : records) {
-      if (!record.tags().isEmpty()) {
-        return true;
-      }
-    }
-    return false;
-  }
-
   /** The stamp of the entry that a store made of a draft at that time. */
   public static byte[] stampOf(long writtenAt, byte[] draft) {
     return assemble(writtenAt, Arrays.copyOf(draft, Integer.BYTES), List.of());

@@ -17,4 +17,9 @@ public enum Freshness {
   public boolean isServable() {
     return this == FRESH || this == DUE || this == STALE;
   }
+
+  /** Whether the TTL has yet to pass. */
+  public boolean isFresh() {
+    return this == FRESH || this == DUE;
+  }
 }

@@ -6,23 +6,23 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a reader saw of an entry beside its own value, which a load must know to replace that value.
  *
- * @param stamp as in {@link Entry#stamp}; null if the reader did not look
+ * @param stamp the entry's version in the store; null if the reader did not look
+ * @param recordId the id of the reader's own record, if there was one
  * @param foreign the records that belong to other readers
  */
-public record Seen(byte @Nullable [] stamp, List<Foreign> foreign) {
-  public static final Seen UNREAD = new Seen(null, List.of());
+public record Seen(byte @Nullable [] stamp, byte @Nullable [] recordId, List<Foreign> foreign) {
+  public static final Seen UNREAD = new Seen(null, null, List.of());
 
   /** A record of another shape, another version of a class, or other tags. */
   public record Foreign(byte[] id, Lifespan lifespan) {}
 
-  /** The foreign records that are still of use to somebody, as many as fit beside a new one. */
+  /** The foreign records that are still of use to somebody. */
   public List<Foreign> worthKeeping(long now, Policy policy) {
     return foreign.stream()
         .filter(
             other ->
                 now - other.lifespan().writtenAt() - other.lifespan().ttl()
                     < policy.staleWindow().toNanos())
-        .limit(Entry.MAX_RECORDS - 1)
         .toList();
   }
 }

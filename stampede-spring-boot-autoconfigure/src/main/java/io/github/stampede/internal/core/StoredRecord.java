@@ -123,11 +123,6 @@ public record StoredRecord(
     return Arrays.copyOfRange(bytes, start, start + ID_LENGTH);
   }
 
-  /** Whether a reader of that shape may try the payload. What has no declared type suits all. */
-  public boolean suits(int readerShape) {
-    return shape == readerShape || shape == Codec.UNTYPED || readerShape == Codec.UNTYPED;
-  }
-
   public int payloadLength() {
     return end - payloadStart;
   }

@@ -2,16 +2,16 @@ package io.github.stampede.internal.engine;
 
 import io.github.stampede.StampedeOverloadException;
 import io.github.stampede.internal.core.Copy;
-import io.github.stampede.internal.core.Entry;
 import io.github.stampede.internal.core.Freshness;
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.core.StoredRecord;
 import io.github.stampede.internal.core.Subject;
 import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.local.LocalTier;
+import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.Notice;
-import io.github.stampede.internal.store.Reading;
 import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.StoredEntry;
+import io.github.stampede.internal.store.StoredValue;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -28,7 +28,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * One node of the fleet. The blocking and the asynchronous calls are two drivers of the same {@link
- * Call}, and a single key is a batch of one.
+ * CacheCall}, and a single key is a batch of one.
  *
  * <p>A call fails with {@link LoadFailure}, with {@link StampedeOverloadException}, or with {@link
  * CancellationException} if it was interrupted while waiting. Only warming fails with the store.
@@ -39,7 +39,7 @@ public final class Engine {
   private final Node node;
   private final Writes writes;
   private final Switches switches;
-  private final FilterNews filters;
+  private final FilterNotices filters;
 
   /** A load that is running on this node. */
   public record RunningLoad(Key key, LoadCause cause, Duration runningFor, int waiters) {}
@@ -65,12 +65,12 @@ public final class Engine {
    *
    * @param fallbackTtl how long a value is served while the store cannot be used
    */
-  public Engine(Store store, Environment environment, Duration fallbackTtl) {
-    this.node = new Node(store, environment, fallbackTtl);
+  public Engine(Store store, EntryStore entries, Environment environment, Duration fallbackTtl) {
+    this.node = new Node(store, entries, environment, fallbackTtl);
     this.writes = new Writes(node);
     this.switches = new Switches(node);
-    this.filters = new FilterNews(node.regions);
-    store.start(this::hear);
+    this.filters = new FilterNotices(node.regions);
+    store.start(this::onNotice);
   }
 
   /** Adds a cache, or returns the one that has that name already. */
@@ -100,14 +100,16 @@ public final class Engine {
   /** Answers for one subject, on this thread. */
   public Answer get(Request request, Subject subject) {
     long now = node.env.nanos();
-    double luck = luck();
-    Answer hit = localHit(request, subject, now, luck);
-    return hit != null ? hit : new Call(node, request, List.of(subject), now, luck).run().get(0);
+    double xfetchDraw = xfetchDraw();
+    Answer hit = localHit(request, subject, now, xfetchDraw);
+    return hit != null
+        ? hit
+        : new CacheCall(node, request, List.of(subject), now, xfetchDraw).run().get(0);
   }
 
   /** Answers for distinct subjects of one cache, in their order, on this thread. */
   public List<Answer> getAll(Request request, List<Subject> subjects) {
-    return new Call(node, request, subjects, node.env.nanos(), luck()).run();
+    return new CacheCall(node, request, subjects, node.env.nanos(), xfetchDraw()).run();
   }
 
   /**
@@ -115,7 +117,7 @@ public final class Engine {
    * it ends this caller's wait; a load that has begun goes on for the others.
    */
   public CompletableFuture<List<Answer>> getAllAsync(Request request, List<Subject> subjects) {
-    return new Call(node, request, subjects, node.env.nanos(), luck()).runAsync();
+    return new CacheCall(node, request, subjects, node.env.nanos(), xfetchDraw()).runAsync();
   }
 
   public Writes writes() {
@@ -136,7 +138,7 @@ public final class Engine {
    * @param beganAt a time on the environment's clock that is not after its first read
    */
   public Transaction transaction(long beganAt, Transaction.Access access) {
-    return new Transaction(writes, beganAt, access);
+    return new Transaction(node, writes, beganAt, access);
   }
 
   /** Whether the breaker is open for any server. */
@@ -161,8 +163,8 @@ public final class Engine {
   /** A cache's loads that may still write, longest first. */
   public List<RunningLoad> runningLoads(Region region) {
     long now = node.env.nanos();
-    return node.tenures.stream()
-        .map(tenure -> tenure.describe(now))
+    return node.leases.stream()
+        .map(lease -> lease.describe(now))
         .filter(load -> region.owns(load.key()))
         .sorted(Comparator.comparing(RunningLoad::runningFor).reversed())
         .toList();
@@ -170,16 +172,12 @@ public final class Engine {
 
   /** Reads a key's state from the store. Fails if the store does. */
   public CompletableFuture<KeyState> inspect(Key key) {
-    return node.store
+    return node.entries
         .get(key)
         .thenCombine(
             node.store.leaseLeft(key),
-            (reading, leaseLeft) ->
-                new KeyState(
-                    Entry.parse(reading.bytes()).records().stream()
-                        .map(record -> describe(record, reading))
-                        .toList(),
-                    leaseLeft));
+            (entry, leaseLeft) ->
+                new KeyState(entry.records().stream().map(this::describe).toList(), leaseLeft));
   }
 
   /**
@@ -190,7 +188,8 @@ public final class Engine {
     try {
       node.background.stop(grace);
       List<CompletableFuture<Boolean>> last =
-          new ArrayList<>(Futures.together(node.store, List.copyOf(node.tenures), Tenure::abandon));
+          new ArrayList<>(
+              Futures.together(node.store, List.copyOf(node.leases), LeaseKeeper::abandon));
       last.add(node.backlog.replay());
       Futures.all(last).get(2 * node.store.timeout().toNanos(), TimeUnit.NANOSECONDS);
     } catch (InterruptedException e) {
@@ -199,7 +198,7 @@ public final class Engine {
       log.debug("Leases could not be freed at shutdown, and will lapse", e);
     } finally {
       node.store.close();
-      node.hear(new Notice.Down());
+      node.onNotice(new Notice.Down());
     }
     if (node.backlog.size() > 0) {
       log.warn(
@@ -208,8 +207,11 @@ public final class Engine {
     }
   }
 
-  /** The first step of a {@link Read}, taken without the cost of starting one. */
-  private @Nullable Answer localHit(Request request, Subject subject, long now, double luck) {
+  /**
+   * Answers a fresh local hit as a {@link KeyRead} would. Starting a call for it would cost several
+   * times the hit itself.
+   */
+  private @Nullable Answer localHit(Request request, Subject subject, long now, double xfetchDraw) {
     Region region = request.region();
     Copy copy = region.local().find(subject, now, node.store.heardAt());
     if (copy == null) {
@@ -218,41 +220,41 @@ public final class Engine {
     boolean hit =
         request.kind() == Request.Kind.GET
             && request.transaction() == null
-            && region.isEnabled()
-            && !request.nesting().isLoading(subject.key())
+            && !request.bypasses(subject)
             && !node.store.isDown(subject.key())
-            && copy.lifespan().at(now, request.policy(), luck) == Freshness.FRESH;
+            && copy.lifespan().at(now, request.policy(), xfetchDraw) == Freshness.FRESH;
     return hit
         ? region.served(
             subject.key(),
             new Answer(copy.payload().value(), Answer.Source.LOCAL, 0, null),
             now,
-            luck)
+            xfetchDraw)
         : null;
   }
 
-  private RecordState describe(StoredRecord record, Reading reading) {
-    Duration age = Duration.ofNanos(node.env.nanos() - reading.localTime(record.writtenAt()));
+  private RecordState describe(StoredEntry.Item record) {
+    StoredValue value = record.value();
+    Duration age = Duration.ofNanos(node.env.nanos() - record.writtenAt());
     Duration freshFor =
-        record.ttlMillis() == 0 ? null : Duration.ofMillis(record.ttlMillis()).minus(age);
+        value.ttlMillis() == 0 ? null : Duration.ofMillis(value.ttlMillis()).minus(age);
     return new RecordState(
         age,
         freshFor,
-        Duration.ofNanos(record.loadNanos()),
-        record.end() - record.start(),
-        record.isNull(),
-        record.tags().keySet());
+        Duration.ofNanos(value.loadNanos()),
+        record.bytes(),
+        value.payload() == null,
+        value.tags().keySet());
   }
 
-  private void hear(Notice notice) {
-    filters.hear(notice);
-    node.hear(notice);
+  private void onNotice(Notice notice) {
+    filters.onNotice(notice);
+    node.onNotice(notice);
     if (notice instanceof Notice.Switched || notice instanceof Notice.Reset) {
       switches.refresh();
     }
   }
 
-  private double luck() {
+  private double xfetchDraw() {
     return 1 - node.env.draw();
   }
 }

@@ -14,6 +14,13 @@ public interface Environment extends Clock {
   /** Runs a task soon on a thread that may decode and may block in a loader. Never refuses. */
   void execute(Runnable task);
 
+  /**
+   * As {@link #execute}, on threads that are kept for loaders, so that they hold up no other task.
+   */
+  default void executeLoad(Runnable task) {
+    execute(task);
+  }
+
   /** Runs a short task that never blocks, after a delay. */
   Timer schedule(long delayNanos, Runnable task);
 

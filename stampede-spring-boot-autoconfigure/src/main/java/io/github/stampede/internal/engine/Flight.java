@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Flight {
   /** How often to look again while wake-ups cannot arrive. */
-  private static final long DEAF_POLL = Duration.ofMillis(100).toNanos();
+  private static final long POLL_WHILE_UNSUBSCRIBED = Duration.ofMillis(100).toNanos();
 
   /** How far a flight has come. */
   enum State {
@@ -42,7 +42,7 @@ final class Flight {
     /** There is no value at all, so a newcomer need not look for one. */
     COLD,
     /** There is an older value, which a newcomer may be able to use. */
-    WARM,
+    OLD_VALUE,
     /** The store cannot be used, so no fence will check the result. */
     OFFLINE
   }
@@ -60,7 +60,7 @@ final class Flight {
   private final Set<Waiter> waiters = new LinkedHashSet<>();
   private volatile State state;
   private boolean closed;
-  private @Nullable Wake wokenWhileAsking;
+  private @Nullable WakeReason wokenWhileAsking;
   private Environment.Timer lapse = Environment.Timer.NONE;
   private long dataAsOf;
   private Runnable checkFence = () -> {};
@@ -115,15 +115,15 @@ final class Flight {
 
   /** Waits for a wake-up, or until another's lease would lapse. */
   void await(Duration leaseLeft) {
-    Wake woken;
+    WakeReason woken;
     synchronized (this) {
       woken = wokenWhileAsking;
       if (woken == null && advance(State.WAITING)) {
         long left = leaseLeft.plusMillis(1).toNanos();
         lapse =
             node.env.schedule(
-                node.isListening() ? left : Math.min(left, DEAF_POLL),
-                () -> lookAgain(Wake.LAPSED));
+                node.isListening() ? left : Math.min(left, POLL_WHILE_UNSUBSCRIBED),
+                () -> lookAgain(WakeReason.LAPSED));
       }
     }
     if (woken != null) {
@@ -152,17 +152,17 @@ final class Flight {
   }
 
   /** Ends the flight with one read for all its waiters, and for these others. */
-  void lookAgain(Wake wake, Waiter... others) {
+  void lookAgain(WakeReason reason, Waiter... others) {
     List<Waiter> all = finish();
     all.addAll(Arrays.asList(others));
     if (!all.isEmpty()) {
-      node.fetches
+      node.fetcher
           .fetch(subject)
           .whenComplete(
-              (snapshot, failure) -> {
+              (entry, failure) -> {
                 Outcome outcome =
                     failure == null
-                        ? new Outcome.Looked(snapshot, wake)
+                        ? new Outcome.Looked(entry, reason)
                         : new Outcome.Offline(StoreException.from(failure));
                 all.forEach(waiter -> waiter.tell(outcome));
               });
@@ -170,8 +170,9 @@ final class Flight {
   }
 
   /**
-   * The load may be doomed. Takes no more waiters, and sends round those whom its result could not
-   * serve. The earlier ones stay, so that they get a value however often the key is evicted.
+   * Takes no more waiters, because the key may have been evicted during the load. Waiters that
+   * arrived after the load began must retry. The earlier ones stay, so they get a value however
+   * often the key is evicted.
    */
   void close() {
     List<Waiter> late;
@@ -183,21 +184,21 @@ final class Flight {
               : List.of();
     }
     node.flights.remove(this);
-    late.forEach(waiter -> waiter.tell(new Outcome.Retry(Wake.SETTLED)));
+    late.forEach(waiter -> waiter.tell(new Outcome.Retry(WakeReason.SETTLED)));
   }
 
-  // News from the store.
+  // Notices from the store.
 
-  void settledElsewhere(Wake wake) {
-    if (wake(wake) == State.LOADING && start != Start.OFFLINE) {
+  void settledElsewhere(WakeReason reason) {
+    if (wake(reason) == State.LOADING && start != Start.OFFLINE) {
       // A load that was given up as stuck may have finished after all.
-      dismiss(waiter -> true).forEach(waiter -> waiter.tell(new Outcome.Retry(Wake.SETTLED)));
+      dismiss(waiter -> true).forEach(waiter -> waiter.tell(new Outcome.Retry(WakeReason.SETTLED)));
       check();
     }
   }
 
   void evicted() {
-    if (wake(Wake.SETTLED) != State.QUEUED) {
+    if (wake(WakeReason.SETTLED) != State.QUEUED) {
       close();
       check();
     }
@@ -208,25 +209,25 @@ final class Flight {
     if (start == Start.OFFLINE) {
       evicted();
     } else {
-      wake(Wake.SETTLED);
+      wake(WakeReason.SETTLED);
       check();
     }
   }
 
   void storeWentDown() {
-    wake(Wake.SETTLED);
+    wake(WakeReason.SETTLED);
   }
 
-  private State wake(Wake wake) {
+  private State wake(WakeReason reason) {
     State found;
     synchronized (this) {
       found = state;
       if (found == State.ASKING) {
-        wokenWhileAsking = wake;
+        wokenWhileAsking = reason;
       }
     }
     if (found == State.WAITING) {
-      lookAgain(wake);
+      lookAgain(reason);
     }
     return found;
   }

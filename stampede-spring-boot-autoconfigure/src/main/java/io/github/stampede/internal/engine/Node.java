@@ -1,17 +1,22 @@
 package io.github.stampede.internal.engine;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.Subject;
 import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.local.Invalidations;
 import io.github.stampede.internal.local.LocalTier;
 import io.github.stampede.internal.local.Shelf;
+import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Store;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /** The parts that all caches of one engine share. */
 final class Node {
@@ -19,30 +24,32 @@ final class Node {
   private static final long FALLBACK_BYTES = 64L << 20;
 
   final Store store;
+  final EntryStore entries;
   final Environment env;
   final Duration fallbackTtl;
   final Map<String, Region> regions = new ConcurrentHashMap<>();
   final Invalidations invalidations;
   final Shelf fallback;
   final Backoffs backoffs;
-  final Backlog backlog;
-  final Fetches fetches;
+  final EvictionReplay backlog;
+  final EntryFetcher fetcher;
   final Flights flights = new Flights();
-  final Background background;
+  final BackgroundLoads background;
 
   /** The loads that may still write, for shutdown and for operators. */
-  final Set<Tenure> tenures = ConcurrentHashMap.newKeySet();
+  final Set<LeaseKeeper> leases = ConcurrentHashMap.newKeySet();
 
-  Node(Store store, Environment env, Duration fallbackTtl) {
+  Node(Store store, EntryStore entries, Environment env, Duration fallbackTtl) {
     this.store = store;
+    this.entries = entries;
     this.env = env;
     this.fallbackTtl = fallbackTtl;
     this.invalidations = new Invalidations(env);
     this.fallback = new Shelf(FALLBACK_KEYS, FALLBACK_BYTES, fallbackTtl, invalidations, env);
     this.backoffs = new Backoffs(env);
-    this.backlog = new Backlog(store, env, regions);
-    this.fetches = new Fetches(store, backlog, env);
-    this.background = new Background();
+    this.backlog = new EvictionReplay(store, env, eviction -> Writes.sendToStore(this, eviction));
+    this.fetcher = new EntryFetcher(store, entries, backlog, env);
+    this.background = new BackgroundLoads();
   }
 
   /** Whether a wake-up published now can be expected to arrive. */
@@ -50,14 +57,12 @@ final class Node {
     return env.nanos() - store.heardAt() <= LocalTier.LONGEST_SILENCE;
   }
 
-  /**
-   * Acts on news from the store, and on this node's own writes, which cannot wait for their echo.
-   */
-  void hear(Notice notice) {
+  /** Acts on a notice from the store, or on this node's own write before its notice comes back. */
+  void onNotice(Notice notice) {
     if (notice instanceof Notice.Settled settled) {
       flights
           .of(settled.key())
-          .forEach(flight -> flight.settledElsewhere(Wake.of(settled.advice())));
+          .forEach(flight -> flight.settledElsewhere(WakeReason.of(settled.advice())));
     } else if (notice instanceof Notice.Evicted evicted) {
       Key key = evicted.key();
       invalidations.ofKey(key);
@@ -88,6 +93,23 @@ final class Node {
       dropAllCopies();
       flights.all().forEach(Flight::noticesMissed);
     }
+  }
+
+  /** Whether the store is sure that the key, its cache and its tags were not evicted since then. */
+  CompletableFuture<Boolean> notEvictedSince(long time, Subject subject) {
+    List<String> tags =
+        subject.tags().isEmpty()
+            ? List.of()
+            : Stream.concat(subject.tags().stream(), Stream.of(Notice.ALL_TAGS_EVICTED.tag()))
+                .toList();
+    return store
+        .sinceEviction(subject.key(), tags)
+        .thenApply(since -> since.toNanos() > env.nanos() - time && !backlog.covers(subject));
+  }
+
+  KeyFilter filterOf(String scopedCache) {
+    Region region = regions.get(TenantScope.nameOf(scopedCache));
+    return region == null ? KeyFilter.NONE : region.filter();
   }
 
   private void dropAllCopies() {

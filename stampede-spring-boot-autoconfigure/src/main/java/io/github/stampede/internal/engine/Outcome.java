@@ -13,19 +13,20 @@ sealed interface Outcome {
   /**
    * To the waiters: the leader's value.
    *
-   * @param closedAt it is only for those who arrived before this, as it may miss a later eviction
+   * @param cutoff the value is only for callers that arrived before this, as it may have missed a
+   *     later eviction
    */
-  record Shared(Payload payload, long closedAt, @Nullable StoreException storeFailure)
+  record Shared(Payload payload, long cutoff, @Nullable StoreException storeFailure)
       implements Outcome {}
 
   /** The entry was read again, once for all. */
-  record Looked(Snapshot snapshot, Wake wake) implements Outcome {}
+  record Looked(FetchedEntry entry, WakeReason reason) implements Outcome {}
 
   /** The origin threw. */
   record Failed(Throwable thrown) implements Outcome {}
 
   /** Nothing came of it for this caller, who must go round again. */
-  record Retry(Wake wake) implements Outcome {}
+  record Retry(WakeReason reason) implements Outcome {}
 
   /** The store cannot be used. */
   record Offline(StoreException failure) implements Outcome {}

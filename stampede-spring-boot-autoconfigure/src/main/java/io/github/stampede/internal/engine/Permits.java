@@ -18,6 +18,9 @@ import org.jspecify.annotations.Nullable;
  * fleet's cap by itself.
  */
 final class Permits {
+  static final String QUEUE_IS_FULL =
+      "too many loads are queued for max-concurrent-loads or max-fleet-loads";
+
   private static final int LONGEST_QUEUE = 100_000;
   private static final long LONGEST_PAUSE = Duration.ofMillis(250).toNanos();
 
@@ -86,7 +89,7 @@ final class Permits {
     return misses.size() + others.size() + (asking == null ? 0 : 1);
   }
 
-  Ticket take(Urgency urgency, LongSupplier patience) {
+  Ticket take(Urgency urgency, LongSupplier queueNanos) {
     Place place = new Place(urgency);
     Verdict refusal = enqueue(place);
     if (refusal != null) {
@@ -96,7 +99,7 @@ final class Permits {
     admit();
     if (!place.verdict.isDone()) {
       // A refresh may be behind a load that the store is about to refuse, and must not stay there.
-      long wait = urgency == Urgency.REFRESH ? store.timeout().toNanos() : patience.getAsLong();
+      long wait = urgency == Urgency.REFRESH ? store.timeout().toNanos() : queueNanos.getAsLong();
       Environment.Timer timeUp = env.schedule(Math.max(wait, 0), place::withdraw);
       place.verdict.thenRun(timeUp::cancel);
     }
@@ -282,7 +285,8 @@ final class Permits {
     }
 
     private void renew(long since) {
-      if ((env.nanos() - since) / Tenure.TIMEOUTS_UNTIL_LOST > policy.loadTimeout().toNanos()) {
+      if ((env.nanos() - since) / LeaseKeeper.TIMEOUTS_UNTIL_LOST
+          > policy.loadTimeout().toNanos()) {
         release();
       } else {
         store.takePermit(cache, request(PermitRequest.IfRefused.LEAVE));

@@ -21,8 +21,8 @@ public final class Region {
   private final LocalTier local;
   private final Permits permits;
   private final Set<Class<?>> warnedOf = ConcurrentHashMap.newKeySet();
-  private final Throttle stuckWarnings = new Throttle();
-  private final Throttle failureWarnings = new Throttle();
+  private final LogThrottle stuckWarnings = new LogThrottle();
+  private final LogThrottle failureWarnings = new LogThrottle();
   private volatile boolean switchedOff;
 
   Region(RegionSettings settings, LocalTier local, Permits permits) {
@@ -66,6 +66,10 @@ public final class Region {
     return TenantScope.nameOf(key.cache()).equals(name());
   }
 
+  LoadListener listener() {
+    return settings.listener();
+  }
+
   Permits permits() {
     return permits;
   }
@@ -74,10 +78,10 @@ public final class Region {
     switchedOff = cachesSwitchedOff.contains(name());
   }
 
-  /** Counts an answer, and the key's heat if the cache supplied it. */
-  Answer served(Key key, Answer answer, long now, double luck) {
+  /** Counts an answer. One that the cache supplied also counts towards making the key hot. */
+  Answer served(Key key, Answer answer, long now, double xfetchDraw) {
     switch (answer.source()) {
-      case LOCAL, STORE, FALLBACK, SHARED -> local.hotKeys().note(key, now, luck);
+      case LOCAL, STORE, FALLBACK, SHARED -> local.hotKeys().note(key, now, xfetchDraw);
       case FILTER, LOADED, BYPASS, NONE -> {}
     }
     events().answered(answer);

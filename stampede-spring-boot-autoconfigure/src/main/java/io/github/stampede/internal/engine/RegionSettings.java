@@ -15,6 +15,7 @@ public record RegionSettings(
     Predicate<Object> validator,
     KeyFilter filter,
     CacheEvents events,
+    LoadListener listener,
     OnUnstorable onUnstorable) {
 
   /** What happens to the caller of a load or a put whose value cannot be stored. */
@@ -26,22 +27,33 @@ public record RegionSettings(
   }
 
   public RegionSettings(String name, Policy policy) {
-    this(name, policy, value -> true, KeyFilter.NONE, CacheEvents.NONE, OnUnstorable.WARN);
+    this(
+        name,
+        policy,
+        value -> true,
+        KeyFilter.NONE,
+        CacheEvents.NONE,
+        LoadListener.NONE,
+        OnUnstorable.WARN);
   }
 
   public RegionSettings withValidator(Predicate<Object> other) {
-    return new RegionSettings(name, policy, other, filter, events, onUnstorable);
+    return new RegionSettings(name, policy, other, filter, events, listener, onUnstorable);
   }
 
   public RegionSettings with(KeyFilter other) {
-    return new RegionSettings(name, policy, validator, other, events, onUnstorable);
+    return new RegionSettings(name, policy, validator, other, events, listener, onUnstorable);
   }
 
   public RegionSettings with(CacheEvents other) {
-    return new RegionSettings(name, policy, validator, filter, other, onUnstorable);
+    return new RegionSettings(name, policy, validator, filter, other, listener, onUnstorable);
+  }
+
+  public RegionSettings withListener(LoadListener other) {
+    return new RegionSettings(name, policy, validator, filter, events, other, onUnstorable);
   }
 
   public RegionSettings with(OnUnstorable other) {
-    return new RegionSettings(name, policy, validator, filter, events, other);
+    return new RegionSettings(name, policy, validator, filter, events, listener, other);
   }
 }

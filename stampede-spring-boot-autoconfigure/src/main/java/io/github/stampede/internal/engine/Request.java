@@ -1,6 +1,7 @@
 package io.github.stampede.internal.engine;
 
 import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.core.Subject;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,6 +40,20 @@ public record Request(
   /** A read that never loads. */
   public static Request peek(Region region, @Nullable Transaction transaction) {
     return new Request(region, region.policy(), Kind.PEEK, null, transaction, Nesting.NONE);
+  }
+
+  /**
+   * Whether the cache is left out for a key: it is off, the caller is itself loading that key, or
+   * the caller's transaction has written it.
+   */
+  boolean bypasses(Subject subject) {
+    return !region.isEnabled()
+        || nesting.isLoading(subject.key())
+        || (transaction != null && transaction.touches(subject.key(), subject.tags()));
+  }
+
+  boolean inWritingTransaction() {
+    return transaction != null && transaction.canWrite();
   }
 
   Request detachedTo(Origin background) {

@@ -2,14 +2,12 @@ package io.github.stampede.internal.engine;
 
 import io.github.stampede.internal.core.Copy;
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.core.StoredRecord;
 import io.github.stampede.internal.core.Subject;
 import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.core.UnstorableException;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.StoreException;
-import io.github.stampede.internal.store.Write;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -58,47 +56,95 @@ public final class Writes {
 
   /**
    * Writes a value unless the subject has a fresh one, which is then the answer. The test and the
-   * write are one step for the whole fleet.
+   * write are one step for the whole fleet, or for this node while the store cannot be used.
    */
   public CompletableFuture<Answer> putIfAbsent(Region region, Subject subject, Loaded.Value value) {
-    Write write = encode(region, subject, value);
-    CompletableFuture<Answer> answer =
-        region.isEnabled()
-            ? putIfAbsent(region, subject, write)
-            : absent(evict(region, subject.key()));
-    return answer.exceptionallyCompose(failure -> absent(evict(region, subject.key())));
+    if (!region.isEnabled()) {
+      return evict(region, subject.key()).thenApply(written -> absent(written.storeFailure()));
+    }
+    EncodedValue encoded = encode(region, subject, value);
+    return putIfAbsentInStore(region, subject, encoded)
+        .exceptionallyComposeAsync(
+            failure ->
+                CompletableFuture.completedFuture(
+                    putIfAbsentOnNode(region, subject, encoded, StoreException.from(failure))),
+            node.env::execute);
   }
 
-  private CompletableFuture<Answer> putIfAbsent(
-      Region region, Subject subject, @Nullable Write write) {
-    return node.fetches
+  private CompletableFuture<Answer> putIfAbsentInStore(
+      Region region, Subject subject, @Nullable EncodedValue value) {
+    return node.fetcher
         .fetch(subject)
         .thenComposeAsync(
-            snapshot -> {
-              Snapshot.Found found = snapshot.find();
-              Copy copy = found.copy();
-              if (copy != null && copy.lifespan().staleFor(node.env.nanos(), region.policy()) < 0) {
+            entry -> {
+              FetchedEntry.Found found = entry.find();
+              Copy present = ifFresh(region, found.value());
+              if (present != null) {
                 return CompletableFuture.completedFuture(
-                    new Answer(copy.payload().value(), Answer.Source.STORE, 0, null));
+                    new Answer(present.payload().value(), Answer.Source.STORE, 0, null));
               }
-              if (write == null) {
-                return absent(evict(region, subject.key()));
+              if (value == null) {
+                return evict(region, subject.key())
+                    .thenApply(written -> absent(written.storeFailure()));
               }
-              return write(region, subject.key(), write, found.seen().stamp())
+              return write(region, value, found.version().stamp())
                   .thenCompose(
-                      written ->
-                          written.applied() || written.storeFailure() != null
-                              ? absent(CompletableFuture.completedFuture(written))
-                              : putIfAbsent(region, subject, write));
+                      written -> {
+                        if (!written) {
+                          return putIfAbsentInStore(region, subject, value);
+                        }
+                        node.onNotice(new Notice.Evicted(subject.key()));
+                        return CompletableFuture.completedFuture(absent(null));
+                      });
             },
             node.env::execute);
   }
 
+  /** The store may hold a value that this node cannot see, so no eviction is queued for it. */
+  private Answer putIfAbsentOnNode(
+      Region region, Subject subject, @Nullable EncodedValue value, StoreException failure) {
+    Notice eviction = new Notice.Evicted(subject.key());
+    if (!region.filter().equals(KeyFilter.NONE)) {
+      // The filter must learn that the key exists, and only a replayed eviction tells it.
+      node.backlog.add(eviction, node.env.nanos() + node.store.timeout().toNanos());
+    }
+    Copy mine = null;
+    try {
+      mine = value == null ? null : value.decoded(node.env.nanos());
+    } catch (UnstorableException reason) {
+      region.report(reason);
+    }
+    Copy present;
+    synchronized (this) {
+      present = ifFresh(region, region.local().findOffline(subject, node.store.heardAt()));
+      if (present == null && mine != null) {
+        node.onNotice(eviction); // Loads that began earlier must not replace the value.
+        long now = node.env.nanos();
+        region.local().hold(mine.asOf(now), now, 0);
+      }
+    }
+    return present == null
+        ? absent(failure)
+        : new Answer(present.payload().value(), Answer.Source.FALLBACK, 0, failure);
+  }
+
+  private @Nullable Copy ifFresh(Region region, @Nullable Copy copy) {
+    return copy != null && copy.lifespan().at(node.env.nanos(), region.policy(), 1).isFresh()
+        ? copy
+        : null;
+  }
+
   /** Encodes now, for a write that is sent later and perhaps from an I/O thread. */
   Supplier<CompletableFuture<Written>> prepare(Region region, Subject subject, Loaded.Value value) {
-    Write write = encode(region, subject, value);
+    EncodedValue encoded = encode(region, subject, value);
+    if (encoded == null) {
+      return () -> evict(region, subject.key());
+    }
     return () ->
-        write == null ? evict(region, subject.key()) : write(region, subject.key(), write, null);
+        applyLocally(
+            new Notice.Evicted(subject.key()),
+            write(region, encoded, null),
+            node.store.timeout().toNanos());
   }
 
   /** Sends writes a burst at a time, so that the last does not time out behind the others. */
@@ -116,21 +162,16 @@ public final class Writes {
     return result;
   }
 
-  private @Nullable Write encode(Region region, Subject subject, Loaded.Value given) {
+  /** Null if the value may not be stored. */
+  private @Nullable EncodedValue encode(Region region, Subject subject, Loaded.Value given) {
     Object value = given.value();
-    Policy policy = region.policy();
     if (!region.isEnabled()
-        || (value == null && !policy.cacheNulls())
+        || (value == null && !region.policy().cacheNulls())
         || region.rejection(value) != null) {
       return null;
     }
     try {
-      byte[] payload = value == null ? null : subject.codec().encode(value).bytes();
-      long ttl = policy.jitteredTtlMillis(value, given.ttl(), node.env.draw());
-      return new Write(
-          StoredRecord.draft(ttl, 0, subject.codec().shape(), Map.of(), payload),
-          policy.lifetime(ttl),
-          List.of());
+      return EncodedValue.of(subject, given, region.policy(), node.env);
     } catch (UnstorableException reason) {
       region.report(reason);
       if (region.isStrict()) {
@@ -140,48 +181,66 @@ public final class Writes {
     }
   }
 
-  private CompletableFuture<Written> write(
-      Region region, Key key, Write write, byte @Nullable [] seen) {
-    CompletableFuture<Boolean> reply =
-        region
-            .filter()
-            .learn(key)
-            .thenCombine(
-                node.store.put(key, write, seen),
-                (learnt, written) -> {
-                  if (written) {
-                    region.events().stored(write.draft().length);
-                  }
-                  return written;
-                });
-    // From the failure, as the put may have waited for a connection before it was sent.
-    return settle(new Notice.Evicted(key), reply, node.store.timeout().toNanos());
+  private CompletableFuture<Boolean> write(
+      Region region, EncodedValue value, byte @Nullable [] version) {
+    Key key = value.subject().key();
+    Duration lifetime = region.policy().lifetime(value.ttlMillis());
+    return region
+        .filter()
+        .learn(key)
+        .thenCombine(
+            node.entries.put(key, value.stored(0, Map.of()), lifetime, version),
+            (learnt, bytes) -> {
+              bytes.ifPresent(region.events()::stored);
+              return bytes.isPresent();
+            });
   }
 
   private CompletableFuture<Written> send(Notice eviction) {
-    return settle(eviction, node.backlog.send(eviction), 0);
+    return applyLocally(eviction, sendToStore(node, eviction), 0);
+  }
+
+  /** Sends an eviction to the store and to its cache's filter, and answers whether it found any. */
+  static CompletableFuture<Boolean> sendToStore(Node node, Notice eviction) {
+    if (eviction instanceof Notice.Evicted evicted) {
+      Key key = evicted.key();
+      return node.filterOf(key.cache())
+          .learn(key)
+          .thenCombine(node.store.evict(key), (learnt, existed) -> existed);
+    }
+    if (eviction instanceof Notice.Cleared cleared) {
+      return node.filterOf(cleared.cache())
+          .forget()
+          .thenCombine(node.store.clear(cleared.cache()), (forgot, existed) -> existed);
+    }
+    CompletableFuture<Void> sent =
+        eviction.equals(Notice.ALL_TAGS_EVICTED)
+            ? node.store.evictAllTags()
+            : node.store.evictTag(((Notice.TagEvicted) eviction).tag());
+    return sent.thenApply(done -> true);
   }
 
   /**
-   * Makes the write hold here. The debt is noted before the copies are dropped: the other way
-   * round, a read between the two could fetch the old value and keep it.
+   * Queues a failed write for replay as an eviction, and then drops local copies. In the other
+   * order, a read between the two could fetch the old value and keep it.
+   *
+   * @param mayRunForNanos how long after its failure the command can still write
    */
-  private CompletableFuture<Written> settle(
+  private CompletableFuture<Written> applyLocally(
       Notice eviction, CompletableFuture<Boolean> reply, long mayRunForNanos) {
     return reply.handle(
         (applied, failure) -> {
           if (failure != null) {
             node.backlog.add(eviction, node.env.nanos() + mayRunForNanos);
           }
-          node.hear(eviction);
+          node.onNotice(eviction);
           return failure == null
               ? new Written(applied, null)
               : new Written(false, StoreException.from(failure));
         });
   }
 
-  private static CompletableFuture<Answer> absent(CompletableFuture<Written> write) {
-    return write.thenApply(
-        written -> new Answer(null, Answer.Source.NONE, 0, written.storeFailure()));
+  private static Answer absent(@Nullable StoreException failure) {
+    return new Answer(null, Answer.Source.NONE, 0, failure);
   }
 }

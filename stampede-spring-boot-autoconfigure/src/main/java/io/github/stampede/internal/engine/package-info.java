@@ -1,6 +1,6 @@
 /**
- * The one read path, and the writes that must win against it. Start at {@code Read}, which is the
- * life of a get; {@code Lead} is what its caller does when it is the one to load.
+ * The one read path, and the writes that must win against it. A miss reads through {@code KeyRead},
+ * {@code BatchLoad} and {@code KeyLoad}.
  */
 @NullMarked
 package io.github.stampede.internal.engine;

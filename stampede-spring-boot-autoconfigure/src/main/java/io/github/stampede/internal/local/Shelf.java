@@ -4,7 +4,6 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Copy;
-import io.github.stampede.internal.core.Entry;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Subject;
 import java.time.Duration;
@@ -15,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 /** A bounded set of copies that never gives back one which an eviction has overtaken. */
 public final class Shelf {
   private static final int OVERHEAD_BYTES = 400;
+  private static final int MAX_SHAPES = 4;
 
   private final Cache<Key, List<Copy>> copies;
   private final Invalidations invalidations;
@@ -42,7 +42,7 @@ public final class Shelf {
     }
   }
 
-  @Nullable Copy find(Subject subject) {
+  public @Nullable Copy find(Subject subject) {
     List<Copy> kept = copies.getIfPresent(subject.key());
     if (kept != null) {
       for (int i = 0; i < kept.size(); i++) {
@@ -61,7 +61,7 @@ public final class Shelf {
    * Keeps a copy unless its read raced an eviction. An eviction is noted before it {@linkplain
    * #remove removes}, and this checks under the key's lock, so one of the two sees the other.
    */
-  void keep(Copy copy) {
+  public void keep(Copy copy) {
     copies
         .asMap()
         .compute(
@@ -74,7 +74,7 @@ public final class Shelf {
                   kept == null
                       ? Stream.empty()
                       : kept.stream().filter(other -> !isFor(other, copy.subject()));
-              return Stream.concat(Stream.of(copy), others).limit(Entry.MAX_RECORDS).toList();
+              return Stream.concat(Stream.of(copy), others).limit(MAX_SHAPES).toList();
             });
   }
 

@@ -16,6 +16,7 @@ import io.github.stampede.internal.spring.CacheParts;
 import io.github.stampede.internal.spring.EngineCache;
 import io.github.stampede.internal.spring.SpringSupport;
 import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.format.BinaryEntryStore;
 import io.github.stampede.internal.system.SystemEnvironment;
 import java.time.Duration;
 import java.util.Collections;
@@ -65,7 +66,11 @@ public final class Assembly {
     this.environment = new SystemEnvironment(host.classLoader());
     this.store = openStore(settings, redis, environment);
     this.engine =
-        new Engine(store, environment, settings.manager().get(ManagerSettings.FALLBACK_TTL));
+        new Engine(
+            store,
+            new BinaryEntryStore(store),
+            environment,
+            settings.manager().get(ManagerSettings.FALLBACK_TTL));
     this.support = SpringSupport.create(engine, host.beans());
   }
 

@@ -12,6 +12,11 @@ public final class StoreException extends RuntimeException {
     super(message, cause, false, false);
   }
 
+  /** For a command that was not sent, because the breaker is open. */
+  public static StoreException notAnswering() {
+    return new StoreException("Redis is not answering", null);
+  }
+
   /** The store's exception behind the failure of a future. */
   public static StoreException from(Throwable failure) {
     Throwable cause =

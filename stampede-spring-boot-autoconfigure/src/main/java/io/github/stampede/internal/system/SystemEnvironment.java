@@ -1,11 +1,14 @@
 package io.github.stampede.internal.system;
 
 import io.github.stampede.internal.engine.Environment;
+import io.micrometer.core.instrument.Timer;
 import java.security.SecureRandom;
 import java.time.Duration;
+import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -20,10 +23,12 @@ public final class SystemEnvironment implements Environment, AutoCloseable {
   /** Loaders block on these, so the number follows the loads at once and not the processors. */
   private static final int MOST_WORKERS = 512;
 
+  private static final Duration STALL = Duration.ofMillis(10);
   private static final Duration SHUTDOWN_WAIT = Duration.ofSeconds(1);
 
   private final AtomicLong tokens = new AtomicLong(new SecureRandom().nextLong());
   private final Workers workers;
+  private final Workers loaders;
   private final ScheduledThreadPoolExecutor timers;
 
   /**
@@ -33,10 +38,11 @@ public final class SystemEnvironment implements Environment, AutoCloseable {
    */
   public SystemEnvironment(ClassLoader classLoader) {
     AtomicInteger number = new AtomicInteger();
-    workers =
-        new Workers(
-            MOST_WORKERS,
-            task -> thread("stampede-worker-" + number.incrementAndGet(), task, classLoader));
+    ThreadFactory threads =
+        task -> thread("stampede-worker-" + number.incrementAndGet(), task, classLoader);
+    Executor afterAPause = task -> schedule(STALL.toNanos(), task);
+    workers = new Workers(MOST_WORKERS, threads, afterAPause);
+    loaders = new Workers(MOST_WORKERS, threads, afterAPause);
     timers =
         new ScheduledThreadPoolExecutor(1, task -> thread("stampede-timer", task, classLoader));
     timers.setRemoveOnCancelPolicy(true);
@@ -64,6 +70,11 @@ public final class SystemEnvironment implements Environment, AutoCloseable {
   }
 
   @Override
+  public void executeLoad(Runnable task) {
+    loaders.execute(logged(task));
+  }
+
+  @Override
   public Timer schedule(long delayNanos, Runnable task) {
     try {
       ScheduledFuture<?> scheduled =
@@ -79,6 +90,7 @@ public final class SystemEnvironment implements Environment, AutoCloseable {
   public void close() {
     timers.shutdownNow();
     try {
+      loaders.close(SHUTDOWN_WAIT.dividedBy(10), SHUTDOWN_WAIT);
       workers.close(SHUTDOWN_WAIT.dividedBy(10), SHUTDOWN_WAIT);
       timers.awaitTermination(SHUTDOWN_WAIT.toMillis(), TimeUnit.MILLISECONDS);
     } catch (InterruptedException e) {

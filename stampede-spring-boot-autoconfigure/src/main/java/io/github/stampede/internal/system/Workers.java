@@ -11,6 +11,7 @@ import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * Runs tasks that are mostly short but may block, and never refuses one. While a task is queued and
@@ -26,9 +27,16 @@ final class Workers implements Executor {
   private final AtomicInteger working = new AtomicInteger();
   private final ExecutorService threads;
   private final int most;
+  private final Executor afterAPause;
+  private final AtomicBoolean watching = new AtomicBoolean();
+  private final AtomicLong begun = new AtomicLong();
 
-  /** Creates workers, of which no more are called while {@code most} are at work. */
-  Workers(int most, ThreadFactory factory) {
+  /**
+   * Creates workers. While {@code most} are at work, another starts only if no task has begun for a
+   * whole pause, since they may all be waiting for a task that is still queued.
+   */
+  Workers(int most, ThreadFactory factory, Executor afterAPause) {
+    this.afterAPause = afterAPause;
     this.most = most;
     this.threads = Executors.newCachedThreadPool(factory);
   }
@@ -51,7 +59,26 @@ final class Workers implements Executor {
   }
 
   private void callWorker() {
-    if (tasks.isEmpty() || working.get() >= most || !called.compareAndSet(false, true)) {
+    if (tasks.isEmpty()) {
+      return;
+    }
+    if (working.get() < most) {
+      startWorker();
+    } else if (watching.compareAndSet(false, true)) {
+      long before = begun.get();
+      afterAPause.execute(
+          () -> {
+            watching.set(false);
+            if (begun.get() == before && !tasks.isEmpty()) {
+              startWorker();
+            }
+            callWorker();
+          });
+    }
+  }
+
+  private void startWorker() {
+    if (!called.compareAndSet(false, true)) {
       return;
     }
     try {
@@ -70,6 +97,7 @@ final class Workers implements Executor {
     called.set(false);
     try {
       for (Runnable task = tasks.poll(); task != null; task = tasks.poll()) {
+        begun.incrementAndGet();
         callWorker();
         task.run();
         Thread.interrupted(); // An interrupt that one loader left behind is not the next one's.

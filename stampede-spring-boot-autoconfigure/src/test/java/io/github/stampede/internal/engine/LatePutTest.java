@@ -9,6 +9,7 @@ import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.store.StoreNode;
+import io.github.stampede.internal.store.format.BinaryEntryStore;
 import io.github.stampede.internal.system.SystemEnvironment;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
@@ -36,7 +37,7 @@ class LatePutTest {
                     }
                     return method.getName().equals("put") ? put : method.invoke(memory, arguments);
                   });
-      Engine engine = new Engine(slow, environment, StoreNode.MINUTE);
+      Engine engine = new Engine(slow, new BinaryEntryStore(slow), environment, StoreNode.MINUTE);
       Region region = engine.region(new RegionSettings("products", Policy.builder().build()));
       CompletableFuture<Written> written =
           engine

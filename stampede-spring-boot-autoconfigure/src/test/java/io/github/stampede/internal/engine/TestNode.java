@@ -3,6 +3,7 @@ package io.github.stampede.internal.engine;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Subject;
 import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.format.BinaryEntryStore;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -14,7 +15,7 @@ record TestNode(Engine engine, Region region, Store store) {
   static final String CACHE = "products";
 
   static TestNode start(Store store, Environment env, RegionSettings settings) {
-    Engine engine = new Engine(store, env, Duration.ofSeconds(5));
+    Engine engine = new Engine(store, new BinaryEntryStore(store), env, Duration.ofSeconds(5));
     return new TestNode(engine, engine.region(settings), store);
   }
 

@@ -18,6 +18,8 @@ import io.github.stampede.internal.engine.KeyFilter;
 import io.github.stampede.internal.engine.LoadFailure;
 import io.github.stampede.internal.engine.RegionSettings;
 import io.github.stampede.internal.memory.MemoryStore;
+import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.format.BinaryEntryStore;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
 import java.io.IOException;
@@ -206,7 +208,8 @@ class CountersTest {
         .run(
             context -> {
               Reads real = Reads.of(context.getBean(CacheManager.class), "products");
-              Engine engine = new Engine(new MemoryStore(time, ofSeconds(30)), time, ofSeconds(5));
+              Store store = new MemoryStore(time, ofSeconds(30));
+              Engine engine = new Engine(store, new BinaryEntryStore(store), time, ofSeconds(5));
               RegionSettings settings =
                   new RegionSettings("products", policy.apply(Policy.builder().jitter(0)).build())
                       .withValidator(value -> !value.equals("invalid"))

@@ -13,6 +13,7 @@ import io.github.stampede.internal.engine.RegionSettings;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreNode;
+import io.github.stampede.internal.store.format.BinaryEntryStore;
 import io.github.stampede.internal.system.SystemEnvironment;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -60,7 +61,8 @@ final class Fleet implements AutoCloseable {
       RedisConnectionFactory factory = factories.get();
       ((Lifecycle) factory).start();
       Store store = nodes.store(factory, timeout, StoreNode.MINUTE);
-      Engine engine = new Engine(store, environment, Duration.ofSeconds(5));
+      Engine engine =
+          new Engine(store, new BinaryEntryStore(store), environment, Duration.ofSeconds(5));
       members.add(
           new Member(
               engine, engine.region(new RegionSettings("rows", Policy.builder().build())), store));

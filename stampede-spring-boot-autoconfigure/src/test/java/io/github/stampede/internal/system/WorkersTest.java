@@ -4,8 +4,10 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Duration;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -17,6 +19,7 @@ class WorkersTest {
 
   private final Semaphore started = new Semaphore(0);
   private final CountDownLatch release = new CountDownLatch(1);
+  private final BlockingQueue<Runnable> pauses = new LinkedBlockingQueue<>();
   private Workers workers;
 
   @AfterEach
@@ -26,7 +29,7 @@ class WorkersTest {
 
   @Test
   void noTaskWaitsBehindABlockedOneWhileThereIsRoom() throws Exception {
-    workers = new Workers(50, Thread::new);
+    workers = new Workers(50, Thread::new, pauses::add);
 
     for (int i = 0; i < 50; i++) {
       workers.execute(this::block);
@@ -37,7 +40,7 @@ class WorkersTest {
 
   @Test
   void withoutRoomATaskWaitsForAWorkerAndDoesNotGetItsInterrupt() throws Exception {
-    workers = new Workers(1, Thread::new);
+    workers = new Workers(1, Thread::new, pauses::add);
     CompletableFuture<Thread> first = new CompletableFuture<>();
     workers.execute(
         () -> {
@@ -56,10 +59,23 @@ class WorkersTest {
     assertThat(last.get(LIMIT, SECONDS)).isSameAs(worker);
   }
 
+  @Test
+  void withoutRoomAnotherWorkerStartsOnceNoTaskHasBegunForAPause() throws Exception {
+    workers = new Workers(1, Thread::new, pauses::add);
+    workers.execute(this::block);
+    started.acquire();
+    CompletableFuture<Void> queued = CompletableFuture.runAsync(() -> {}, workers);
+    assertThat(queued).isNotDone();
+
+    pauses.take().run();
+
+    assertThat(queued).succeedsWithin(Duration.ofSeconds(LIMIT));
+  }
+
   @ParameterizedTest
   @ValueSource(ints = {1, 8})
   void aTaskThatArrivesAsTheWorkersLeaveIsRun(int most) throws Exception {
-    workers = new Workers(most, Thread::new);
+    workers = new Workers(most, Thread::new, pauses::add);
 
     for (int i = 0; i < 5_000; i++) {
       workers.execute(started::release);
@@ -69,7 +85,7 @@ class WorkersTest {
 
   @Test
   void closingInterruptsWhatRunsAndLosesNoTask() throws Exception {
-    workers = new Workers(1, Thread::new);
+    workers = new Workers(1, Thread::new, pauses::add);
     workers.execute(this::block);
     started.acquire();
     CompletableFuture<Void> queued = CompletableFuture.runAsync(() -> {}, workers);
@@ -87,7 +103,8 @@ class WorkersTest {
             1,
             task -> {
               throw new OutOfMemoryError("unable to create native thread");
-            });
+            },
+            pauses::add);
 
     assertThat(CompletableFuture.runAsync(() -> {}, workers)).isCompleted();
     assertThat(CompletableFuture.runAsync(() -> {}, workers)).isCompleted();

@@ -4,6 +4,7 @@ import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.redis.RedisSettings;
 import io.github.stampede.internal.redis.RedisStore;
 import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.format.BinaryEntryStore;
 import io.github.stampede.internal.system.SystemEnvironment;
 import io.github.stampede.proof.history.Event;
 import io.github.stampede.proof.workload.Client;
@@ -48,11 +49,9 @@ final class FleetNode {
             new RedisSettings("proof:", settings.timeout(), settings.policy().loadTimeout()),
             environment);
     this.host = host;
+    Store watched = WatchedStore.of(store, host, FleetSettings.LIMITS);
     this.engine =
-        new Engine(
-            WatchedStore.of(store, host, FleetSettings.LIMITS),
-            environment,
-            settings.fallbackTtl());
+        new Engine(watched, new BinaryEntryStore(watched), environment, settings.fallbackTtl());
     this.client = new Client(host, engine, store, settings);
   }
 

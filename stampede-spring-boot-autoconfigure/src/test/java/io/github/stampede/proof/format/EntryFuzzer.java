@@ -16,6 +16,7 @@ import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.internal.store.Reading;
 import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.format.BinaryEntryStore;
 import io.github.stampede.internal.system.SystemEnvironment;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -44,7 +45,9 @@ public final class EntryFuzzer {
   /** The store answers at once and nothing loads, so this never starts a thread. */
   private static final SystemEnvironment ENVIRONMENT = new SystemEnvironment(LOADER);
 
-  private static final Engine ENGINE = new Engine(store(), ENVIRONMENT, Duration.ZERO);
+  private static final Store STORE = store();
+  private static final Engine ENGINE =
+      new Engine(STORE, new BinaryEntryStore(STORE), ENVIRONMENT, Duration.ZERO);
   private static final Region REGION =
       ENGINE.region(new RegionSettings("cache", Policy.builder().build()));
   private static byte[] stored;

@@ -60,6 +60,8 @@ public sealed interface Event {
   enum WriteResult {
     ACKNOWLEDGED,
     UNACKNOWLEDGED,
+    /** A put-if-absent that Redis did not answer. It may have left the stored value as it was. */
+    HELD_ON_NODE,
     /** A put-if-absent found a value. */
     DECLINED
   }

@@ -83,6 +83,7 @@ final class RepeatedLoads {
           ended == null
               || ended.result() != TransactionResult.COMMITTED_READS
               || ended.at() < load.end()
+              || ended.at() - load.end() >= Math.max(load.end() - load.start(), limits.lease() / 30)
               || ended.at() - load.began().askedAt() >= limits.lease() / 10;
     };
   }

@@ -112,7 +112,7 @@ final class ServedValues {
    * @param heldFrom when the caller's node finished loading the value, if it was that node
    */
   private boolean binds(Write write, Served served, long heldFrom) {
-    if (write.result() == WriteResult.DECLINED) {
+    if (write.result() == WriteResult.DECLINED || write.result() == WriteResult.HELD_ON_NODE) {
       return false;
     }
     if (write.began().node() == served.node()) {

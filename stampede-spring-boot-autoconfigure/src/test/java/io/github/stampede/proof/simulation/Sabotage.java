@@ -22,7 +22,7 @@ enum Sabotage {
   NO_LEASE_OWNER_CHECK("memory.MemoryServer", "ownLease", comparisons(ICONST_0), Rule.ONE_LOAD),
   NO_REREAD_WITH_THE_LEASE(
       "memory.MemoryServer", "acquire", answerOf("hasChanged", ICONST_0), Rule.ONE_LOAD),
-  NO_ARRIVAL_CHECK("engine.Read", "take", comparisons(ICONST_M1), Rule.EVICT_WINS),
+  NO_ARRIVAL_CHECK("engine.KeyRead", "takeShared", comparisons(ICONST_M1), Rule.EVICT_WINS),
   NO_CLOSING_OF_FLIGHTS("engine.Flight", "close", emptyBody(), Rule.PROGRESS),
   NO_EARLY_REFRESH("core.Lifespan", "at", answerOf("isDue", ICONST_0), Rule.NO_CLIFF),
   NO_AGEING("core.Lifespan", "at", minusOneFrom("staleFor"), Rule.TTL),

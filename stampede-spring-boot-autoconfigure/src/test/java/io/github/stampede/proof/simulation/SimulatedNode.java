@@ -8,6 +8,7 @@ import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.Nesting;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.format.BinaryEntryStore;
 import io.github.stampede.proof.history.Event;
 import io.github.stampede.proof.workload.Client;
 import io.github.stampede.proof.workload.Host;
@@ -42,8 +43,9 @@ final class SimulatedNode implements Host {
     this.connection = new Connection(world, process, subscription);
     this.store = new SimulatedStore(world, process, connection, subscription);
     Settings settings = world.scenario.settings();
+    Store watched = WatchedStore.of(store, this, world.limits);
     this.engine =
-        new Engine(WatchedStore.of(store, this, world.limits), process, settings.fallbackTtl());
+        new Engine(watched, new BinaryEntryStore(watched), process, settings.fallbackTtl());
     this.client = new Client(this, engine, store, settings);
     process.afterEachStep(client::noteReplays);
   }

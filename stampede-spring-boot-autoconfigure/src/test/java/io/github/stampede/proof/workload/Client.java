@@ -142,9 +142,9 @@ public final class Client {
               if (answer.isPresent()) {
                 reader.served(subject, answer, began.at(), heardUpTo, Event.NONE);
               }
-              end(
-                  began,
-                  answer.isPresent() ? WriteResult.DECLINED : resultOf(answer.storeFailure()));
+              WriteResult answered =
+                  answer.isPresent() ? WriteResult.DECLINED : WriteResult.ACKNOWLEDGED;
+              end(began, answer.storeFailure() == null ? answered : WriteResult.HELD_ON_NODE);
             });
   }
 

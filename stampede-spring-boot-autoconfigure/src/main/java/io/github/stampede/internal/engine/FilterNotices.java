@@ -6,17 +6,17 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** Passes on the store's notices that concern the caches' filters. */
-final class FilterNews {
+final class FilterNotices {
   private final Map<String, Region> regions;
 
   /** The reset that comes with a node's first subscription says nothing about the store. */
   private final AtomicBoolean starting = new AtomicBoolean(true);
 
-  FilterNews(Map<String, Region> regions) {
+  FilterNotices(Map<String, Region> regions) {
     this.regions = regions;
   }
 
-  void hear(Notice notice) {
+  void onNotice(Notice notice) {
     if (notice instanceof Notice.Evicted evicted) {
       tell(evicted.key().cache(), notice);
     } else if (notice instanceof Notice.Cleared cleared) {

@@ -3,7 +3,7 @@ package io.github.stampede.internal.engine;
 import java.time.Duration;
 
 /** Lets a warning through once in ten seconds, however many keys have the same trouble. */
-final class Throttle {
+final class LogThrottle {
   private static final long QUIET = Duration.ofSeconds(10).toNanos();
 
   private boolean used;

@@ -3,22 +3,25 @@ package io.github.stampede.internal.engine;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.store.Advice;
+import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.Grant;
 import io.github.stampede.internal.store.Release;
-import io.github.stampede.internal.store.Write;
+import io.github.stampede.internal.store.StoredValue;
 import java.time.Duration;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.OptionalLong;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps one load's lease, fence and tags alive while it runs, and notices when the load is doomed
- * or stuck. Without a grant, during an outage, only the watch for a stuck load is left.
+ * Keeps one load's lease, fence and tags alive while it runs, and notices when the load can no
+ * longer write or is stuck. Without a grant, during an outage, only the watch for a stuck load is
+ * left.
  */
-final class Tenure {
+final class LeaseKeeper {
   /** A load that never ends loses its fence after this many load timeouts. */
   static final int TIMEOUTS_UNTIL_LOST = 10;
 
@@ -30,14 +33,14 @@ final class Tenure {
     HOLDING,
     /** Holds the fence alone: the load is stuck, or waits for a commit. */
     FENCED,
-    /** Can no longer write. */
-    DOOMED,
+    /** The fence has gone. */
+    CANNOT_WRITE,
     ENDED
   }
 
   private final Node node;
   private final Request request;
-  private final Plan plan;
+  private final LoadPlan plan;
   private final Policy policy;
   private final Key key;
 
@@ -49,7 +52,7 @@ final class Tenure {
   private Environment.Timer renewal = Environment.Timer.NONE;
   private Environment.Timer deadline = Environment.Timer.NONE;
 
-  Tenure(Node node, Request request, Plan plan) {
+  LeaseKeeper(Node node, Request request, LoadPlan plan) {
     this.node = node;
     this.request = request;
     this.plan = plan;
@@ -62,7 +65,7 @@ final class Tenure {
   /** Takes up a grant, and reads the tags' tokens, which must be done before the load. */
   CompletableFuture<Void> open(Grant granted) {
     grant = granted;
-    node.tenures.add(this);
+    node.leases.add(this);
     renewLater();
     return touchTags(policy.lease()).thenAccept(tokens -> tags = tokens);
   }
@@ -70,27 +73,41 @@ final class Tenure {
   void loading(long now, long asOf) {
     startedAt = now;
     dataAsOf = asOf;
-    node.tenures.add(this);
+    node.leases.add(this);
     plan.flight().loading(asOf, this::check);
     setDeadline(policy.loadTimeout(), this::stuck);
-    if (phase == Phase.DOOMED) {
+    if (phase == Phase.CANNOT_WRITE) {
       plan.flight().close();
     } else if (grant != null && !plan.flight().isOpen()) {
       check();
     }
   }
 
-  /** The origin has returned, but its value is uncommitted. Waiters allow the commit one lease. */
-  void awaitCommit() {
+  /**
+   * The origin has returned, but its value is uncommitted. Others wait for the commit about as long
+   * as loading would take them, and at least a thirtieth of the lease. Then the lease is freed, and
+   * only the fence is kept.
+   */
+  void awaitCommit(long loadNanos) {
     move(Phase.HOLDING, Phase.FENCED);
-    setDeadline(policy.lease(), () -> plan.flight().end(new Outcome.Retry(Wake.LAPSED)));
+    long lease = policy.lease().toNanos();
+    long wait = Math.min(lease, Math.max(loadNanos, lease / 30));
+    setDeadline(
+        Duration.ofNanos(wait),
+        () -> {
+          Grant held = grant;
+          if (held != null) {
+            node.store.release(key, held, new Release(Advice.LEASE));
+          }
+          plan.flight().end(new Outcome.Retry(WakeReason.SETTLED));
+        });
   }
 
   /** Renews, and answers whether the load could still write at some time after this call. */
   CompletableFuture<Boolean> confirm() {
     Grant held = grant;
     Phase now = phase;
-    if (now == Phase.DOOMED || now == Phase.ENDED) {
+    if (now == Phase.CANNOT_WRITE || now == Phase.ENDED) {
       return CompletableFuture.completedFuture(false);
     }
     if (held == null || node.backlog.covers(plan.subject())) {
@@ -101,26 +118,36 @@ final class Tenure {
         .thenCombine(tagsUnchanged(policy.lease()), Boolean::logicalAnd);
   }
 
-  /** Writes the value, and answers with its time unless the fence or a tag refused it. */
-  CompletableFuture<OptionalLong> fill(Write write) {
+  /** Writes the value. The answer is empty if the fence or a tag refused it. */
+  CompletableFuture<Optional<EntryStore.Receipt>> fill(
+      StoredValue value, List<byte[]> keptRecords) {
     Grant held = Objects.requireNonNull(grant);
-    if (end() == Phase.DOOMED) {
-      return CompletableFuture.completedFuture(OptionalLong.empty());
+    if (end() == Phase.CANNOT_WRITE) {
+      return CompletableFuture.completedFuture(Optional.empty());
     }
-    Duration keep =
-        write.lifetime().isZero() ? LONGEST_TAG_LIFE : write.lifetime().plus(policy.lease());
-    return node.store
-        .fill(key, held, write)
+    Duration lifetime = policy.lifetime(value.ttlMillis());
+    Duration tagLife = lifetime.isZero() ? LONGEST_TAG_LIFE : lifetime.plus(policy.lease());
+    return node.entries
+        .fill(key, held, value, lifetime, keptRecords)
         .thenCombine(
-            tagsUnchanged(keep),
-            (writtenAt, unchanged) -> unchanged ? writtenAt : OptionalLong.empty());
+            tagsUnchanged(tagLife), (receipt, unchanged) -> unchanged ? receipt : Optional.empty());
+  }
+
+  /**
+   * Takes a record out of the entry, unless the key has been written or evicted since the grant.
+   */
+  CompletableFuture<Boolean> removeRecord(byte @Nullable [] id) {
+    Grant held = grant;
+    return held == null || id == null
+        ? CompletableFuture.completedFuture(false)
+        : node.entries.removeRecord(key, held, id);
   }
 
   /** Ends without writing, and answers whether the load could have written. */
   CompletableFuture<Boolean> release(Release release) {
     Grant held = grant;
     Phase was = end();
-    if (was == Phase.DOOMED || was == Phase.ENDED) {
+    if (was == Phase.CANNOT_WRITE || was == Phase.ENDED) {
       return CompletableFuture.completedFuture(false);
     }
     if (held == null) {
@@ -135,7 +162,7 @@ final class Tenure {
   /** For shutdown: frees the lease for other nodes. The load's result will not be written. */
   CompletableFuture<Boolean> abandon() {
     Grant held = grant;
-    return doom() && held != null
+    return loseFence() && held != null
         ? node.store.release(key, held, new Release(Advice.LEASE))
         : CompletableFuture.completedFuture(false);
   }
@@ -176,7 +203,7 @@ final class Tenure {
       renewal.cancel();
       deadline.cancel();
     }
-    node.tenures.remove(this);
+    node.leases.remove(this);
     plan.flight().settling();
     return was;
   }
@@ -198,7 +225,7 @@ final class Tenure {
     }
   }
 
-  /** A failed check changes nothing: the fill has the last word. */
+  /** If the store fails to answer, nothing changes, since the fill checks the fence again. */
   private void check() {
     if (grant != null) {
       confirm()
@@ -211,11 +238,11 @@ final class Tenure {
     }
   }
 
-  private boolean doom() {
-    if (!move(Phase.HOLDING, Phase.DOOMED) && !move(Phase.FENCED, Phase.DOOMED)) {
+  private boolean loseFence() {
+    if (!move(Phase.HOLDING, Phase.CANNOT_WRITE) && !move(Phase.FENCED, Phase.CANNOT_WRITE)) {
       return false;
     }
-    node.tenures.remove(this);
+    node.leases.remove(this);
     plan.flight().close();
     return true;
   }
@@ -227,10 +254,10 @@ final class Tenure {
       node.store.release(key, held, new Release(Advice.LEASE));
     }
     if (held == null) {
-      node.tenures.remove(this);
+      node.leases.remove(this);
     }
     request.region().reportStuck(policy.loadTimeout(), node.env.nanos());
-    plan.flight().end(new Outcome.Retry(Wake.LAPSED));
+    plan.flight().end(new Outcome.Retry(WakeReason.LAPSED));
   }
 
   private synchronized void setDeadline(Duration delay, Runnable action) {

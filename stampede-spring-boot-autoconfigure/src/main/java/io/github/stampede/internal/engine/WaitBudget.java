@@ -5,7 +5,7 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** How long one read waits for others, over all its flights and queues, and what it does then. */
-final class Patience {
+final class WaitBudget {
   private final Request request;
   private boolean waiting;
   private long since;
@@ -17,7 +17,7 @@ final class Patience {
     GIVE_UP
   }
 
-  Patience(Request request) {
+  WaitBudget(Request request) {
     this.request = request;
   }
 
@@ -51,9 +51,7 @@ final class Patience {
 
   private long softTimeout(@Nullable Copy fallback) {
     Duration soft = request.policy().softTimeout();
-    return soft == null || fallback == null || request.kind() == Request.Kind.WARM
-        ? Long.MAX_VALUE
-        : soft.toNanos();
+    return soft == null || fallback == null ? Long.MAX_VALUE : soft.toNanos();
   }
 
   /**

@@ -3,7 +3,7 @@ package io.github.stampede.internal.engine;
 import io.github.stampede.internal.store.Advice;
 
 /** Why a waiter must look again, which decides how it loads if it then finds nothing. */
-enum Wake {
+enum WakeReason {
   /** The load ended, or was overtaken. */
   SETTLED,
   /** The load's holder has died or is stuck. */
@@ -13,7 +13,7 @@ enum Wake {
   /** As {@link Advice#EACH_CALLER}. */
   EACH_CALLER;
 
-  static Wake of(Advice advice) {
+  static WakeReason of(Advice advice) {
     return switch (advice) {
       case LEASE -> SETTLED;
       case EACH_NODE -> EACH_NODE;

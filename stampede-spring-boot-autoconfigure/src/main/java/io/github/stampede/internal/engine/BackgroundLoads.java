@@ -8,7 +8,7 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 
 /** Loads that run after their caller has gone, and only so many at once. */
-final class Background {
+final class BackgroundLoads {
   private static final int MOST_AT_ONCE = 128;
 
   private final Semaphore slots = new Semaphore(MOST_AT_ONCE);
@@ -18,7 +18,7 @@ final class Background {
    * Takes over the plans, unless the caller has to carry them out itself. Refreshes for which there
    * is no room are dropped: the next reader will try again.
    */
-  boolean take(Node node, Request request, Collection<Plan> plans) {
+  boolean take(Node node, Request request, Collection<LoadPlan> plans) {
     Origin origin = Objects.requireNonNull(request.origin()).detach();
     if (origin == null) {
       return false;
@@ -26,20 +26,21 @@ final class Background {
     if (stopped || !slots.tryAcquire()) {
       boolean optional = plans.stream().allMatch(plan -> plan.cause().isRefresh());
       if (optional) {
-        plans.forEach(plan -> plan.flight().end(new Outcome.Retry(Wake.SETTLED)));
+        plans.forEach(plan -> plan.flight().end(new Outcome.Retry(WakeReason.SETTLED)));
       }
       return optional;
     }
     Request detached = request.detachedTo(origin);
-    Waiter nobody = new StandIn(node, request.region());
-    List<Lead> leads = plans.stream().map(plan -> new Lead(node, detached, plan, nobody)).toList();
-    Lane lane = new Lane(node.env);
+    Waiter nobody = new LocalRefreshWaiter(node, request.region());
+    List<LoadStep> steps =
+        plans.stream().<LoadStep>map(plan -> new KeyLoad(node, detached, plan, nobody)).toList();
+    CallExecutor executor = new CallExecutor(node.env);
     try {
-      new Load(node, detached, leads, lane, () -> stopped)
+      new BatchLoad(node, detached, steps, executor, () -> stopped)
           .start(() -> request.policy().maxWait().toNanos())
           .whenComplete((done, failure) -> slots.release());
     } finally {
-      lane.leave();
+      executor.leave();
     }
     return true;
   }

@@ -8,17 +8,17 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs one call's steps one at a time, and never on an I/O thread. A blocking caller drives its own
- * lane, which is how decoding and loading stay on its thread; otherwise the workers do.
+ * Runs one call's steps one at a time, and never on an I/O thread. A blocking caller runs the steps
+ * itself, which is how decoding and loading stay on its thread; otherwise the workers do.
  */
-final class Lane implements Executor {
+final class CallExecutor implements Executor {
   private final Environment env;
   private final Queue<Runnable> steps = new ConcurrentLinkedQueue<>();
   private final AtomicBoolean driven = new AtomicBoolean(true);
   private volatile @Nullable Thread driver = Thread.currentThread();
 
-  /** Creates a lane that this thread drives until it calls {@link #leave}. */
-  Lane(Environment env) {
+  /** Creates an executor that this thread drives until it calls {@link #leave}. */
+  CallExecutor(Environment env) {
     this.env = env;
   }
 
@@ -36,14 +36,6 @@ final class Lane implements Executor {
   /** Runs steps until none is ready. */
   void drain() {
     for (Runnable step = steps.poll(); step != null; step = steps.poll()) {
-      step.run();
-    }
-  }
-
-  /** Runs one step, if one is ready. */
-  void runNext() {
-    Runnable step = steps.poll();
-    if (step != null) {
       step.run();
     }
   }

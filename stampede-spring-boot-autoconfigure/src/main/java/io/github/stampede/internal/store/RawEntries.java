@@ -1,0 +1,58 @@
+package io.github.stampede.internal.store;
+
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.StoredRecord;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** Entries as bytes, each changed together with its lease and fence. Part of a {@link Store}. */
+public interface RawEntries {
+
+  /** Reads an entry from its primary. A key of another Redis type reads as absent. */
+  CompletableFuture<Reading> get(Key key);
+
+  /**
+   * Releases the lease if the grant owns it. If the fence is unchanged, also writes the entry and
+   * removes the fence and any backoff. Publishes {@link Notice.Settled} if the lease was awaited,
+   * or if the entry was written while another holds the lease.
+   *
+   * @return the record's time on the store's clock, or nothing if the fence refused it
+   */
+  CompletableFuture<OptionalLong> fill(Key key, Grant grant, Write write);
+
+  /**
+   * Takes one record out of an entry, if the fence is unchanged. The other records, the lease and
+   * the fence stay, and nothing is published.
+   *
+   * @param id as in {@link StoredRecord#id}
+   * @return whether the record was removed
+   */
+  CompletableFuture<Boolean> removeRecord(Key key, Grant grant, byte[] id);
+
+  /**
+   * Does all that {@link #evict} does, then writes the entry. If it runs after its timeout, or the
+   * store is full, it only evicts.
+   *
+   * @param seen if given, nothing is done when an entry exists that does not start with this stamp
+   * @return false if nothing was done for that reason
+   */
+  CompletableFuture<Boolean> put(Key key, Write write, byte @Nullable [] seen);
+
+  /**
+   * Removes the entry, its lease, backoff and fence, leaves the time behind for {@link
+   * Store#sinceEviction}, and publishes {@link Notice.Evicted}. Works on a full store.
+   *
+   * @return whether there was an entry
+   */
+  CompletableFuture<Boolean> evict(Key key);
+
+  /**
+   * Removes a cache's fences and leases, then its entries, and publishes {@link Notice.Cleared}.
+   * The time is left behind for {@link Store#sinceEviction} before the first step and after the
+   * last.
+   *
+   * @return whether there was an entry
+   */
+  CompletableFuture<Boolean> clear(String cache);
+}

@@ -1,0 +1,33 @@
+package io.github.stampede.internal.store;
+
+import io.github.stampede.internal.core.Codec;
+import java.nio.ByteBuffer;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A value with all that is stored beside it, whatever the bytes in the store look like.
+ *
+ * @param payload what the codec made of the value, between position and limit; null for a null
+ *     value
+ * @param ttlMillis zero for no expiry
+ * @param loadNanos how long the origin took; zero for a put
+ * @param shape as in {@link Codec#shape}
+ * @param tags each tag with the token that it had before the load began
+ */
+public record StoredValue(
+    @Nullable ByteBuffer payload,
+    long ttlMillis,
+    long loadNanos,
+    int shape,
+    Map<String, Long> tags) {
+  public static final int MAX_TAGS = 64;
+
+  /** The longest tag, in characters. */
+  public static final int MAX_TAG_LENGTH = 256;
+
+  /** Whether a reader of that shape may try the payload. What has no declared type suits all. */
+  public boolean suits(int readerShape) {
+    return shape == readerShape || shape == Codec.UNTYPED || readerShape == Codec.UNTYPED;
+  }
+}

@@ -1,0 +1,98 @@
+package io.github.stampede.internal.store.format;
+
+import io.github.stampede.internal.core.Entry;
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.StoredRecord;
+import io.github.stampede.internal.store.EntryStore;
+import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.RawEntries;
+import io.github.stampede.internal.store.Reading;
+import io.github.stampede.internal.store.StoredEntry;
+import io.github.stampede.internal.store.StoredValue;
+import io.github.stampede.internal.store.Write;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** Keeps values in version 1 of the format that docs/format.md describes. */
+public final class BinaryEntryStore implements EntryStore {
+  private final RawEntries raw;
+
+  public BinaryEntryStore(RawEntries raw) {
+    this.raw = raw;
+  }
+
+  @Override
+  public CompletableFuture<StoredEntry> get(Key key) {
+    return raw.get(key).thenApply(BinaryEntryStore::parse);
+  }
+
+  @Override
+  public CompletableFuture<Optional<Receipt>> fill(
+      Key key, Grant grant, StoredValue value, Duration lifetime, List<byte[]> keep) {
+    byte[] draft = draftOf(value);
+    return raw.fill(
+            key,
+            grant,
+            new Write(draft, lifetime, keep.stream().limit(Entry.MAX_RECORDS - 1).toList()))
+        .thenApply(
+            writtenAt -> {
+              if (writtenAt.isEmpty()) {
+                return Optional.empty();
+              }
+              byte[] stamp = Entry.stampOf(writtenAt.getAsLong(), draft);
+              return Optional.of(
+                  new Receipt(stamp, Arrays.copyOfRange(stamp, 1, stamp.length), draft.length));
+            });
+  }
+
+  @Override
+  public CompletableFuture<OptionalInt> put(
+      Key key, StoredValue value, Duration lifetime, byte @Nullable [] version) {
+    byte[] draft = draftOf(value);
+    return raw.put(key, new Write(draft, lifetime, List.of()), version)
+        .thenApply(written -> written ? OptionalInt.of(draft.length) : OptionalInt.empty());
+  }
+
+  @Override
+  public CompletableFuture<Boolean> removeRecord(Key key, Grant grant, byte[] id) {
+    return raw.removeRecord(key, grant, id);
+  }
+
+  private static byte[] draftOf(StoredValue value) {
+    ByteBuffer payload = value.payload();
+    return StoredRecord.draft(
+        value.ttlMillis(),
+        value.loadNanos(),
+        value.shape(),
+        value.tags(),
+        payload == null
+            ? null
+            : Arrays.copyOfRange(payload.array(), payload.position(), payload.limit()));
+  }
+
+  private static StoredEntry parse(Reading reading) {
+    Entry entry = Entry.parse(reading.bytes());
+    List<StoredEntry.Item> records = new ArrayList<>(entry.records().size());
+    for (StoredRecord record : entry.records()) {
+      ByteBuffer payload =
+          record.isNull()
+              ? null
+              : ByteBuffer.wrap(record.bytes(), record.payloadStart(), record.payloadLength());
+      records.add(
+          new StoredEntry.Item(
+              record.id(),
+              reading.localTime(record.writtenAt()),
+              record.end() - record.start(),
+              new StoredValue(
+                  payload, record.ttlMillis(), record.loadNanos(), record.shape(), record.tags())));
+    }
+    return new StoredEntry(entry.stamp(), records);
+  }
+}
