@@ -16,6 +16,7 @@ import io.github.stampede.internal.redis.RedisSettings;
 import io.github.stampede.internal.redis.RedisStore;
 import io.github.stampede.internal.store.Claim;
 import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.format.BinaryEntryStore;
 import io.github.stampede.internal.system.SystemEnvironment;
 import java.time.Duration;
 import java.util.List;
@@ -38,11 +39,8 @@ final class LeaselessCatalog implements Catalog, AutoCloseable {
     this.source = source;
     RedisSettings settings =
         new RedisSettings("stampede:", Duration.ofMillis(500), Duration.ofSeconds(30));
-    engine =
-        new Engine(
-            withoutLease(RedisStore.create(template, settings, environment)),
-            environment,
-            Duration.ofSeconds(5));
+    Store store = withoutLease(RedisStore.create(template, settings, environment));
+    engine = new Engine(store, new BinaryEntryStore(store), environment, Duration.ofSeconds(5));
     region =
         engine.region(new RegionSettings(CACHE, Policy.builder().ttl(setup.ttl()).beta(0).build()));
     try (StampedeCacheManager defaults = StampedeCacheManager.builder().inMemory().build()) {

@@ -1,6 +1,8 @@
 package io.github.stampede.benchmarks.app;
 
+import io.github.stampede.testbed.RedisCluster;
 import io.github.stampede.testbed.RedisProcess;
+import io.github.stampede.testbed.SentinelGroup;
 import java.io.Serializable;
 import java.time.Duration;
 import java.util.HashMap;
@@ -28,6 +30,15 @@ public record Setup(
 
   public Setup on(RedisProcess redis) {
     return with(HOST, redis.host()).with(PORT, Integer.toString(redis.port()));
+  }
+
+  public Setup on(RedisCluster cluster) {
+    return with("spring.data.redis.cluster.nodes", String.join(",", cluster.addresses()));
+  }
+
+  public Setup on(SentinelGroup sentinels) {
+    return with("spring.data.redis.sentinel.master", sentinels.masterName())
+        .with("spring.data.redis.sentinel.nodes", String.join(",", sentinels.addresses()));
   }
 
   public Setup withTtl(Duration value) {

@@ -30,7 +30,7 @@ public final class Jvm implements AutoCloseable {
   private final ObjectOutputStream requests;
 
   /** Starts a JVM whose output goes to the log. */
-  public Jvm(Path log, List<String> options) {
+  public Jvm(Path log, String classPath, List<String> options) {
     this.log = log;
     List<String> command = new ArrayList<>();
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
@@ -40,7 +40,7 @@ public final class Jvm implements AutoCloseable {
     command.addAll(options);
     // What JMH would give a JVM that it forked itself, so that it can keep results alive.
     CompilerHints.addCompilerHints(command);
-    command.addAll(List.of("-cp", System.getProperty("java.class.path"), NodeMain.class.getName()));
+    command.addAll(List.of("-cp", classPath, NodeMain.class.getName()));
     try {
       Files.createDirectories(Objects.requireNonNull(log.getParent()));
       process = new ProcessBuilder(command).redirectError(log.toFile()).start();

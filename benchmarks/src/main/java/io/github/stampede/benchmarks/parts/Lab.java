@@ -21,11 +21,18 @@ public final class Lab implements AutoCloseable {
 
   private final Effort effort;
   private final Path scratch;
+  private final String classPath;
   private final List<Jvm> shared = new ArrayList<>();
   private final Deque<AutoCloseable> owned = new ArrayDeque<>();
   private int logs;
 
   public Lab(Effort effort, Path scratch) {
+    this(effort, scratch, System.getProperty("java.class.path"));
+  }
+
+  /** A lab whose nodes run the build on that class path. */
+  public Lab(Effort effort, Path scratch, String classPath) {
+    this.classPath = classPath;
     this.effort = effort;
     this.scratch = scratch;
   }
@@ -46,7 +53,7 @@ public final class Lab implements AutoCloseable {
 
   /** A new JVM for one contender, so that no other shapes its compiled code. */
   Jvm jvm(String name) {
-    return own(new Jvm(scratch.resolve(name + "-" + ++logs + ".log"), List.of()));
+    return own(new Jvm(scratch.resolve(name + "-" + ++logs + ".log"), classPath, List.of()));
   }
 
   /**
@@ -58,6 +65,7 @@ public final class Lab implements AutoCloseable {
       shared.add(
           new Jvm(
               scratch.resolve("node-" + shared.size() + ".log"),
+              classPath,
               List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")));
     }
     return shared;

@@ -36,11 +36,10 @@ final class Outages implements Part {
   private final Claims claims = new Claims();
   private long key;
 
-  private record Outage(
-      String name, Contender contender, Fleet fleet, Runnable begin, Runnable end) {}
+  record Outage(String name, Contender contender, Fleet fleet, Runnable begin, Runnable end) {}
 
   /** The calls of a run, from after its first load, and how long the last node took to recover. */
-  private record Sample(long start, Calls all, double recoveryMillis) {
+  record Sample(long start, Calls all, double recoveryMillis) {
     Calls calls() {
       return all.since(start + SECOND);
     }
@@ -52,15 +51,9 @@ final class Outages implements Part {
     Setup local =
         Guarantees.setup(Contender.STAMPEDE_LOCAL)
             .with("stampede.defaults.stale-while-revalidate", "10s");
-    RedisProcess mortal = lab.redis();
+
     Outage frozen = frozen(lab, "Redis frozen for 10 s", plain);
-    Outage killed =
-        new Outage(
-            "Redis killed, and back empty after 10 s",
-            plain.contender(),
-            lab.fleet(plain.on(mortal)),
-            mortal::kill,
-            mortal::restart);
+    Outage killed = killed(lab, "Redis killed, and back empty after 10 s", plain);
     Outage cushioned = frozen(lab, "Frozen, with the local tier and a stale window", local);
     Outage jetCache =
         frozen(
@@ -116,14 +109,20 @@ final class Outages implements Part {
     page.write("outages", claims, table);
   }
 
-  private static Outage frozen(Lab lab, String name, Setup setup) {
+  static Outage killed(Lab lab, String name, Setup setup) {
+    RedisProcess redis = lab.redis();
+    return new Outage(
+        name, setup.contender(), lab.fleet(setup.on(redis)), redis::kill, redis::restart);
+  }
+
+  static Outage frozen(Lab lab, String name, Setup setup) {
     RedisProcess redis = lab.redis();
     Fleet fleet = lab.own(Fleet.open(lab.jvms(), setup.on(redis)));
     fleet.run(new Orders.Fill(0, 1, 500));
     return new Outage(name, setup.contender(), fleet, redis::freeze, redis::thaw);
   }
 
-  private Map<Outage, Sample> round(List<Outage> outages) {
+  Map<Outage, Sample> round(List<Outage> outages) {
     long start = Fleet.soon();
     Keys keys = Keys.only(++key);
     List<CompletableFuture<Calls>> traffic =
@@ -158,14 +157,8 @@ final class Outages implements Part {
   private void failovers(Lab lab, Setup setup) {
     RedisCluster cluster = lab.own(RedisCluster.start(3, 1));
     SentinelGroup sentinels = lab.own(SentinelGroup.start());
-    Fleet onCluster =
-        lab.fleet(
-            setup.with("spring.data.redis.cluster.nodes", String.join(",", cluster.addresses())));
-    Fleet onSentinel =
-        lab.fleet(
-            setup
-                .with("spring.data.redis.sentinel.master", sentinels.masterName())
-                .with("spring.data.redis.sentinel.nodes", String.join(",", sentinels.addresses())));
+    Fleet onCluster = lab.fleet(setup.on(cluster));
+    Fleet onSentinel = lab.fleet(setup.on(sentinels));
     long start = Fleet.soon();
     Duration length = Duration.ofSeconds(10);
     CompletableFuture<Calls> clusterCalls =

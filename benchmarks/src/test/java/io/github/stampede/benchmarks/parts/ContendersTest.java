@@ -24,7 +24,11 @@ class ContendersTest {
 
   @BeforeAll
   static void startAJvm() {
-    jvm = new Jvm(Path.of("target", "contenders.log"), List.of("-XX:TieredStopAtLevel=1"));
+    jvm =
+        new Jvm(
+            Path.of("target", "contenders.log"),
+            System.getProperty("java.class.path"),
+            List.of("-XX:TieredStopAtLevel=1"));
   }
 
   @AfterAll
