@@ -11,14 +11,14 @@ import org.jspecify.annotations.Nullable;
  * Runs one call's steps one at a time, and never on an I/O thread. A blocking caller runs the steps
  * itself, which is how decoding and loading stay on its thread; otherwise the workers do.
  */
-final class CallExecutor implements Executor {
+public final class CallExecutor implements Executor {
   private final Environment env;
   private final Queue<Runnable> steps = new ConcurrentLinkedQueue<>();
   private final AtomicBoolean driven = new AtomicBoolean(true);
   private volatile @Nullable Thread driver = Thread.currentThread();
 
   /** Creates an executor that this thread drives until it calls {@link #leave}. */
-  CallExecutor(Environment env) {
+  public CallExecutor(Environment env) {
     this.env = env;
   }
 
@@ -34,18 +34,18 @@ final class CallExecutor implements Executor {
   }
 
   /** Runs steps until none is ready. */
-  void drain() {
+  public void drain() {
     for (Runnable step = steps.poll(); step != null; step = steps.poll()) {
       step.run();
     }
   }
 
-  boolean isIdle() {
+  public boolean isIdle() {
     return steps.isEmpty();
   }
 
   /** Waits until a step may be ready or an interrupt arrives. An earlier interrupt is kept. */
-  void pause() {
+  public void pause() {
     boolean interrupted = Thread.interrupted();
     if (steps.isEmpty()) {
       LockSupport.park(this);
@@ -56,7 +56,7 @@ final class CallExecutor implements Executor {
   }
 
   /** Leaves all further steps to the workers. */
-  void leave() {
+  public void leave() {
     driver = null;
     driven.set(false);
     callWorker();

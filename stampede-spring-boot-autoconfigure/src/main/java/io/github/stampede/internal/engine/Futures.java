@@ -11,14 +11,14 @@ import java.util.concurrent.CompletionException;
 import java.util.function.Function;
 
 /** The few ways of combining futures that the JDK leaves out. */
-final class Futures {
+public final class Futures {
   private Futures() {}
 
-  static CompletableFuture<Void> all(Collection<? extends CompletableFuture<?>> futures) {
+  public static CompletableFuture<Void> all(Collection<? extends CompletableFuture<?>> futures) {
     return CompletableFuture.allOf(futures.toArray(new CompletableFuture<?>[0]));
   }
 
-  static <K, V> CompletableFuture<Map<K, V>> values(Map<K, CompletableFuture<V>> futures) {
+  public static <K, V> CompletableFuture<Map<K, V>> values(Map<K, CompletableFuture<V>> futures) {
     return all(futures.values())
         .thenApply(
             done -> {
@@ -29,14 +29,14 @@ final class Futures {
   }
 
   /** Starts one command for each item, all in one round trip. */
-  static <T, R> List<CompletableFuture<R>> together(
+  public static <T, R> List<CompletableFuture<R>> together(
       Store store, Collection<T> items, Function<T, CompletableFuture<R>> command) {
     List<CompletableFuture<R>> sent = new ArrayList<>(items.size());
     store.together(() -> items.forEach(item -> sent.add(command.apply(item))));
     return sent;
   }
 
-  static <T> void forward(CompletableFuture<T> from, CompletableFuture<T> to) {
+  public static <T> void forward(CompletableFuture<T> from, CompletableFuture<T> to) {
     from.whenComplete(
         (value, failure) -> {
           if (failure == null) {
@@ -47,7 +47,7 @@ final class Futures {
         });
   }
 
-  static Throwable unwrap(Throwable failure) {
+  public static Throwable unwrap(Throwable failure) {
     return failure instanceof CompletionException && failure.getCause() != null
         ? failure.getCause()
         : failure;

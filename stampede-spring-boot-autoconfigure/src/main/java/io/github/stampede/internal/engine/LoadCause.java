@@ -11,7 +11,7 @@ public enum LoadCause {
   /** The cache is left out of the call. */
   BYPASS;
 
-  boolean isRefresh() {
+  public boolean isRefresh() {
     return this == EARLY_REFRESH || this == STALE_REFRESH;
   }
 }

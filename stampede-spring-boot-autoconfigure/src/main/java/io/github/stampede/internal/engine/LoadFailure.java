@@ -6,7 +6,7 @@ public final class LoadFailure extends RuntimeException {
 
   private final Throwable thrown;
 
-  LoadFailure(Throwable thrown) {
+  public LoadFailure(Throwable thrown) {
     super("The origin failed", thrown, false, false);
     this.thrown = thrown;
   }

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.engine;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.engine.load.Permits;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +20,7 @@ public final class Nesting {
   private final Permits.Ticket permit;
   private volatile boolean ended;
 
-  Nesting(@Nullable Nesting outer, Set<Key> keys, Permits.Ticket permit) {
+  public Nesting(@Nullable Nesting outer, Set<Key> keys, Permits.Ticket permit) {
     this.outer = outer;
     this.keys = keys;
     this.permit = permit;
@@ -46,7 +47,7 @@ public final class Nesting {
   }
 
   /** The load is over, whatever work still carries its context. */
-  void end() {
+  public void end() {
     ended = true;
   }
 
@@ -54,7 +55,7 @@ public final class Nesting {
     return outer != null && ((!ended && keys.contains(key)) || outer.isLoading(key));
   }
 
-  boolean holdsPermit() {
+  public boolean holdsPermit() {
     return outer != null && ((!ended && permit.isCounted()) || outer.holdsPermit());
   }
 }

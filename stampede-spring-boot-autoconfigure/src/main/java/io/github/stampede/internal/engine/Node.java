@@ -3,6 +3,14 @@ package io.github.stampede.internal.engine;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Subject;
 import io.github.stampede.internal.core.TenantScope;
+import io.github.stampede.internal.engine.flight.Flight;
+import io.github.stampede.internal.engine.flight.Flights;
+import io.github.stampede.internal.engine.flight.WakeReason;
+import io.github.stampede.internal.engine.load.BackgroundLoads;
+import io.github.stampede.internal.engine.load.Backoffs;
+import io.github.stampede.internal.engine.load.LeaseKeeper;
+import io.github.stampede.internal.engine.read.EntryFetcher;
+import io.github.stampede.internal.engine.write.EvictionReplay;
 import io.github.stampede.internal.local.Invalidations;
 import io.github.stampede.internal.local.LocalTier;
 import io.github.stampede.internal.local.Shelf;
@@ -19,25 +27,25 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** The parts that all caches of one engine share. */
-final class Node {
+public final class Node {
   private static final int FALLBACK_KEYS = 100_000;
   private static final long FALLBACK_BYTES = 64L << 20;
 
-  final Store store;
-  final EntryStore entries;
-  final Environment env;
-  final Duration fallbackTtl;
+  public final Store store;
+  public final EntryStore entries;
+  public final Environment env;
+  public final Duration fallbackTtl;
   final Map<String, Region> regions = new ConcurrentHashMap<>();
-  final Invalidations invalidations;
-  final Shelf fallback;
-  final Backoffs backoffs;
-  final EvictionReplay backlog;
-  final EntryFetcher fetcher;
-  final Flights flights = new Flights();
-  final BackgroundLoads background;
+  public final Invalidations invalidations;
+  public final Shelf fallback;
+  public final Backoffs backoffs;
+  public final EvictionReplay backlog;
+  public final EntryFetcher fetcher;
+  public final Flights flights = new Flights();
+  public final BackgroundLoads background;
 
   /** The loads that may still write, for shutdown and for operators. */
-  final Set<LeaseKeeper> leases = ConcurrentHashMap.newKeySet();
+  public final Set<LeaseKeeper> leases = ConcurrentHashMap.newKeySet();
 
   Node(Store store, EntryStore entries, Environment env, Duration fallbackTtl) {
     this.store = store;
@@ -53,7 +61,7 @@ final class Node {
   }
 
   /** Whether a wake-up published now can be expected to arrive. */
-  boolean isListening() {
+  public boolean isListening() {
     return env.nanos() - store.heardAt() <= LocalTier.LONGEST_SILENCE;
   }
 
@@ -96,7 +104,7 @@ final class Node {
   }
 
   /** Whether the store is sure that the key, its cache and its tags were not evicted since then. */
-  CompletableFuture<Boolean> notEvictedSince(long time, Subject subject) {
+  public CompletableFuture<Boolean> notEvictedSince(long time, Subject subject) {
     List<String> tags =
         subject.tags().isEmpty()
             ? List.of()

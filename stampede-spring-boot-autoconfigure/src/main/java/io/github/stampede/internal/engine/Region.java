@@ -5,6 +5,7 @@ import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.core.UnstorableException;
+import io.github.stampede.internal.engine.load.Permits;
 import io.github.stampede.internal.local.LocalTier;
 import java.time.Duration;
 import java.util.Set;
@@ -66,11 +67,11 @@ public final class Region {
     return TenantScope.nameOf(key.cache()).equals(name());
   }
 
-  LoadListener listener() {
+  public LoadListener listener() {
     return settings.listener();
   }
 
-  Permits permits() {
+  public Permits permits() {
     return permits;
   }
 
@@ -79,7 +80,7 @@ public final class Region {
   }
 
   /** Counts an answer. One that the cache supplied also counts towards making the key hot. */
-  Answer served(Key key, Answer answer, long now, double xfetchDraw) {
+  public Answer served(Key key, Answer answer, long now, double xfetchDraw) {
     switch (answer.source()) {
       case LOCAL, STORE, FALLBACK, SHARED -> local.hotKeys().note(key, now, xfetchDraw);
       case FILTER, LOADED, BYPASS, NONE -> {}
@@ -89,7 +90,7 @@ public final class Region {
   }
 
   /** Why the validator rejects a value, or null if it does not. */
-  @Nullable StampedeRejectedValueException rejection(@Nullable Object value) {
+  public @Nullable StampedeRejectedValueException rejection(@Nullable Object value) {
     RuntimeException thrown = null;
     try {
       if (value == null || settings.validator().test(value)) {
@@ -105,7 +106,7 @@ public final class Region {
         thrown);
   }
 
-  void reportStuck(Duration loadTimeout, long now) {
+  public void reportStuck(Duration loadTimeout, long now) {
     events().loadStuck();
     if (stuckWarnings.allows(now)) {
       log.warn(
@@ -116,7 +117,7 @@ public final class Region {
   }
 
   /** No caller sees a failure that an older value covers, so the log must. */
-  void reportHiddenFailure(Throwable thrown, long now) {
+  public void reportHiddenFailure(Throwable thrown, long now) {
     if (failureWarnings.allows(now)) {
       log.warn(
           "A load in cache '{}' failed. The older value is served while its policy allows.",
@@ -126,12 +127,12 @@ public final class Region {
   }
 
   /** Whether a value that cannot be stored fails its caller. */
-  boolean isStrict() {
+  public boolean isStrict() {
     return settings.onUnstorable() == RegionSettings.OnUnstorable.FAIL;
   }
 
   /** Says, once for each type, that its values go uncached. */
-  void report(UnstorableException reason) {
+  public void report(UnstorableException reason) {
     events().unstorable(reason);
     if (warnedOf.add(reason.type())) {
       log.warn("Cache '{}' leaves a value uncached. {}", name(), reason.getMessage());

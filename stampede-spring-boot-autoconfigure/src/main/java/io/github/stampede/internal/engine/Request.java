@@ -46,17 +46,17 @@ public record Request(
    * Whether the cache is left out for a key: it is off, the caller is itself loading that key, or
    * the caller's transaction has written it.
    */
-  boolean bypasses(Subject subject) {
+  public boolean bypasses(Subject subject) {
     return !region.isEnabled()
         || nesting.isLoading(subject.key())
         || (transaction != null && transaction.touches(subject.key(), subject.tags()));
   }
 
-  boolean inWritingTransaction() {
+  public boolean inWritingTransaction() {
     return transaction != null && transaction.canWrite();
   }
 
-  Request detachedTo(Origin background) {
+  public Request detachedTo(Origin background) {
     return new Request(region, policy, kind, background, null, Nesting.NONE);
   }
 }

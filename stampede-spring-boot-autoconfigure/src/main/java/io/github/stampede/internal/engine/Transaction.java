@@ -32,7 +32,7 @@ public final class Transaction {
   }
 
   /** A load by this transaction, whose value only it may read so far. */
-  interface OwnLoad {
+  public interface OwnLoad {
     CompletableFuture<Optional<Copy>> valueUnlessEvicted();
 
     /** Why the store was not used for it, if it was not. */
@@ -47,7 +47,7 @@ public final class Transaction {
   }
 
   /** A load that is stored and shared if the transaction commits. */
-  interface UncommittedLoad extends OwnLoad {
+  public interface UncommittedLoad extends OwnLoad {
     CompletableFuture<Optional<StoreException>> commit();
 
     CompletableFuture<Optional<StoreException>> discard();
@@ -139,25 +139,25 @@ public final class Transaction {
     return end((subject, load) -> load.discard(), change -> null);
   }
 
-  long beganAt() {
+  public long beganAt() {
     return beganAt;
   }
 
-  boolean canWrite() {
+  public boolean canWrite() {
     return access == Access.READ_WRITE;
   }
 
-  synchronized boolean touches(Key key, Collection<String> tagNames) {
+  public synchronized boolean touches(Key key, Collection<String> tagNames) {
     return keys.containsKey(key)
         || caches.contains(key.cache())
         || !Collections.disjoint(tags, tagNames);
   }
 
-  synchronized boolean holdsLoads() {
+  public synchronized boolean holdsLoads() {
     return !loads.isEmpty();
   }
 
-  synchronized @Nullable OwnLoad loadOf(Subject subject) {
+  public synchronized @Nullable OwnLoad loadOf(Subject subject) {
     OwnLoad uncommitted = loads.get(subject);
     Copy value = uncommitted != null || kept == null ? null : kept.find(subject);
     if (value == null) {
@@ -169,7 +169,7 @@ public final class Transaction {
   }
 
   /** Keeps a value for this transaction alone, for as long as the store remembers evictions. */
-  synchronized void keep(Copy value) {
+  public synchronized void keep(Copy value) {
     if (ended) {
       return;
     }
@@ -185,7 +185,7 @@ public final class Transaction {
     kept.keep(value);
   }
 
-  void defer(Subject subject, UncommittedLoad load) {
+  public void defer(Subject subject, UncommittedLoad load) {
     UncommittedLoad dropped;
     synchronized (this) {
       dropped = ended ? load : loads.put(subject, load);

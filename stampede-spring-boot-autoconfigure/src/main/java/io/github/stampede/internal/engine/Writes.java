@@ -5,6 +5,8 @@ import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Subject;
 import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.core.UnstorableException;
+import io.github.stampede.internal.engine.load.EncodedValue;
+import io.github.stampede.internal.engine.read.FetchedEntry;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.StoreException;
 import java.time.Duration;

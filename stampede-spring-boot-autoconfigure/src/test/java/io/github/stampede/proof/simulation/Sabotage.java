@@ -22,13 +22,13 @@ enum Sabotage {
   NO_LEASE_OWNER_CHECK("memory.MemoryServer", "ownLease", comparisons(ICONST_0), Rule.ONE_LOAD),
   NO_REREAD_WITH_THE_LEASE(
       "memory.MemoryServer", "acquire", answerOf("hasChanged", ICONST_0), Rule.ONE_LOAD),
-  NO_ARRIVAL_CHECK("engine.KeyRead", "takeShared", comparisons(ICONST_M1), Rule.EVICT_WINS),
-  NO_CLOSING_OF_FLIGHTS("engine.Flight", "close", emptyBody(), Rule.PROGRESS),
+  NO_ARRIVAL_CHECK("engine.read.KeyRead", "takeShared", comparisons(ICONST_M1), Rule.EVICT_WINS),
+  NO_CLOSING_OF_FLIGHTS("engine.flight.Flight", "close", emptyBody(), Rule.PROGRESS),
   NO_EARLY_REFRESH("core.Lifespan", "at", answerOf("isDue", ICONST_0), Rule.NO_CLIFF),
   NO_AGEING("core.Lifespan", "at", minusOneFrom("staleFor"), Rule.TTL),
-  NO_WAKE_UPS("engine.Flight", "settledElsewhere", emptyBody(), Rule.PROGRESS),
+  NO_WAKE_UPS("engine.flight.Flight", "settledElsewhere", emptyBody(), Rule.PROGRESS),
   NO_REMOVAL_OF_LOCAL_COPIES("local.Shelf", "remove", emptyBody(), Rule.EVICT_WINS),
-  NO_RETURN_OF_PERMITS("engine.Permits$Place", "release", emptyBody(), Rule.BOUNDS);
+  NO_RETURN_OF_PERMITS("engine.load.Permits$Place", "release", emptyBody(), Rule.BOUNDS);
 
   private static final int API = SpringAsmInfo.ASM_VERSION;
 

@@ -1,0 +1,190 @@
+package io.github.stampede.internal.engine.load;
+
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.engine.CallExecutor;
+import io.github.stampede.internal.engine.Futures;
+import io.github.stampede.internal.engine.LoadCause;
+import io.github.stampede.internal.engine.Loaded;
+import io.github.stampede.internal.engine.Nesting;
+import io.github.stampede.internal.engine.Node;
+import io.github.stampede.internal.engine.Origin;
+import io.github.stampede.internal.engine.Request;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+
+/**
+ * One call of the origin, for one key or many: a permit, then each key's lease, then the origin,
+ * then each key's fill. {@link KeyLoad} has the steps for each key.
+ *
+ * <p>The permit comes first, so a queued load holds no lease that a running load could be waiting
+ * for.
+ */
+public final class BatchLoad {
+  private final Node node;
+  private final Request request;
+  private final Origin origin;
+  private final List<LoadStep> steps;
+  private final CallExecutor executor;
+  private final BooleanSupplier callerLeft;
+  private final CompletableFuture<Void> done = new CompletableFuture<>();
+  private Permits.Ticket permit = Permits.Ticket.FREE;
+
+  public BatchLoad(
+      Node node,
+      Request request,
+      List<LoadStep> steps,
+      CallExecutor executor,
+      BooleanSupplier callerLeft) {
+    this.node = node;
+    this.request = request;
+    this.origin = Objects.requireNonNull(request.origin());
+    this.steps = steps;
+    this.executor = executor;
+    this.callerLeft = callerLeft;
+  }
+
+  // 1. Take a permit, if the cache has a load cap.
+
+  /**
+   * Starts the load. The future completes once every key's caller has been told an outcome.
+   *
+   * @param queueNanos how long it may queue for a permit
+   */
+  public CompletableFuture<Void> start(LongSupplier queueNanos) {
+    if (steps.stream().anyMatch(LoadStep::needsPermit)) {
+      permit = request.region().permits().take(urgency(), queueNanos);
+    }
+    permit.verdict().thenAcceptAsync(this::acquire, executor);
+    return done;
+  }
+
+  public boolean isQueued() {
+    return !permit.verdict().isDone();
+  }
+
+  public void leaveQueue() {
+    permit.withdraw();
+  }
+
+  // 2. Ask for every key's lease and fence, in one round trip.
+
+  private void acquire(Permits.Verdict verdict) {
+    if (verdict != Permits.Verdict.ADMITTED) {
+      steps.forEach(step -> step.notAdmitted(verdict));
+      done.complete(null);
+      return;
+    }
+    List<CompletableFuture<Optional<LoadStep>>> replies =
+        Futures.together(node.store, steps, LoadStep::acquire);
+    Futures.all(replies)
+        .thenRunAsync(
+            () -> callOrigin(replies.stream().flatMap(reply -> reply.join().stream()).toList()),
+            originExecutor());
+  }
+
+  /**
+   * A blocking caller loads on its own thread. Other loads get a worker, and one that is nested in
+   * another does not queue behind the loads that may be waiting for it.
+   */
+  private Executor originExecutor() {
+    if (!origin.needsWorker()) {
+      return executor;
+    }
+    return request.nesting().equals(Nesting.NONE) ? node.env::executeLoad : node.env::execute;
+  }
+
+  // 3. CacheCall the origin for the keys that were granted.
+
+  private void callOrigin(List<LoadStep> granted) {
+    if (granted.isEmpty() || callerLeft.getAsBoolean()) {
+      end(
+          granted,
+          step -> step.handOver(new CancellationException("The caller left before the load")));
+      return;
+    }
+    List<Subject> subjects = granted.stream().map(LoadStep::subject).toList();
+    Set<Key> keys = subjects.stream().map(Subject::key).collect(Collectors.toSet());
+    granted.forEach(LoadStep::begin);
+    OriginCall.start(
+            origin,
+            subjects,
+            new Nesting(request.nesting(), keys, permit),
+            () -> request.region().events().loadStarted(causeOf(granted), subjects.size()),
+            node.env)
+        .thenAcceptAsync(
+            result -> {
+              if (result instanceof OriginCall.Returned returned) {
+                loaded(granted, keys, returned);
+              } else if (result instanceof OriginCall.Threw threw) {
+                boolean personal = threw.wasInterrupted() || callerLeft.getAsBoolean();
+                end(
+                    granted,
+                    step -> personal ? step.handOver(threw.thrown()) : step.failed(threw.thrown()));
+              }
+            },
+            executor);
+  }
+
+  // 4. Validate and encode each value, and then send all fills in one round trip.
+
+  /**
+   * The application's validator and serializer may use a cache themselves. So they run before the
+   * commands are gathered, and as part of the load, so that they do not wait for their own key.
+   */
+  private void loaded(List<LoadStep> granted, Set<Key> keys, OriginCall.Returned returned) {
+    permit.release();
+    List<Supplier<CompletableFuture<Void>>> fills = new ArrayList<>(granted.size());
+    Nesting inLoad = new Nesting(request.nesting(), keys, Permits.Ticket.FREE);
+    inLoad.run(
+        () -> {
+          for (int i = 0; i < granted.size(); i++) {
+            fills.add(prepare(granted.get(i), returned.values().get(i), returned.nanos()));
+          }
+        });
+    inLoad.end();
+    end(fills, Supplier::get);
+  }
+
+  private Supplier<CompletableFuture<Void>> prepare(LoadStep step, Loaded result, long loadNanos) {
+    try {
+      request.region().listener().loaded(step.subject(), result, step.cause(), origin);
+      return step.loaded(result, loadNanos);
+    } catch (RuntimeException | Error unexpected) {
+      return () -> step.handOver(unexpected);
+    }
+  }
+
+  private <T> void end(List<T> keys, Function<T, CompletableFuture<Void>> ending) {
+    permit.release();
+    Futures.forward(Futures.all(Futures.together(node.store, keys, ending)), done);
+  }
+
+  private Permits.Urgency urgency() {
+    LoadCause cause = causeOf(steps);
+    if (cause.isRefresh()) {
+      return Permits.Urgency.REFRESH;
+    }
+    return cause == LoadCause.WARMING ? Permits.Urgency.WARMING : Permits.Urgency.MISS;
+  }
+
+  /** A load for many keys is a refresh only if nobody is waiting for any of them. */
+  private static LoadCause causeOf(List<LoadStep> steps) {
+    return steps.stream()
+        .map(LoadStep::cause)
+        .filter(cause -> !cause.isRefresh())
+        .findFirst()
+        .orElse(steps.get(0).cause());
+  }
+}

@@ -1,0 +1,79 @@
+package io.github.stampede.internal.engine.load;
+
+import io.github.stampede.internal.core.Copy;
+import io.github.stampede.internal.core.Lifespan;
+import io.github.stampede.internal.core.Payload;
+import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.core.Seen;
+import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.UnreadableException;
+import io.github.stampede.internal.core.UnstorableException;
+import io.github.stampede.internal.engine.Environment;
+import io.github.stampede.internal.engine.Loaded;
+import io.github.stampede.internal.store.StoredValue;
+import java.nio.ByteBuffer;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A loaded or put value as bytes, taken before its caller can change it.
+ *
+ * @param type the value's class, to name in a warning
+ * @param bytes null for a null value
+ * @param ttlMillis with jitter; zero for ever
+ */
+public record EncodedValue(
+    Subject subject, Class<?> type, byte @Nullable [] bytes, long ttlMillis) {
+
+  /**
+   * Encodes a value.
+   *
+   * @throws UnstorableException if a hit would not equal it
+   */
+  public static EncodedValue of(
+      Subject subject, Loaded.Value given, Policy policy, Environment env) {
+    Object value = given.value();
+    long ttlMillis = policy.jitteredTtlMillis(value, given.ttl(), env.draw());
+    return value == null
+        ? new EncodedValue(subject, Void.class, null, ttlMillis)
+        : new EncodedValue(
+            subject, value.getClass(), subject.codec().encode(value).bytes(), ttlMillis);
+  }
+
+  public StoredValue stored(long loadNanos, Map<String, Long> tagTokens) {
+    return new StoredValue(
+        bytes == null ? null : ByteBuffer.wrap(bytes),
+        ttlMillis,
+        loadNanos,
+        subject.codec().shape(),
+        tagTokens);
+  }
+
+  /**
+   * Decodes the bytes, which proves that a hit can.
+   *
+   * @throws UnstorableException if they cannot be decoded
+   */
+  Payload decode() {
+    try {
+      return bytes == null ? Payload.NULL : Payload.decode(subject.codec(), bytes, 0, bytes.length);
+    } catch (UnreadableException e) {
+      throw new UnstorableException(
+          type,
+          "A %s could not be read back: %s. Name its type in the call, or add its package to stampede.trusted-packages."
+              .formatted(type.getName(), e.getMessage()));
+    }
+  }
+
+  /** The value for keeping on this node alone. */
+  public Copy decoded(long asOf) {
+    return new Copy(
+        subject,
+        decode(),
+        Lifespan.of(asOf, ttlMillis, 0),
+        Set.copyOf(subject.tags()),
+        asOf,
+        Seen.UNREAD);
+  }
+}

@@ -1,0 +1,414 @@
+package io.github.stampede.internal.engine.load;
+
+import io.github.stampede.StampedeRejectedValueException;
+import io.github.stampede.internal.core.Copy;
+import io.github.stampede.internal.core.Lifespan;
+import io.github.stampede.internal.core.Payload;
+import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.core.Seen;
+import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.UnstorableException;
+import io.github.stampede.internal.engine.LoadCause;
+import io.github.stampede.internal.engine.Loaded;
+import io.github.stampede.internal.engine.Node;
+import io.github.stampede.internal.engine.Region;
+import io.github.stampede.internal.engine.Request;
+import io.github.stampede.internal.engine.Transaction;
+import io.github.stampede.internal.engine.flight.Flight;
+import io.github.stampede.internal.engine.flight.LocalRefreshWaiter;
+import io.github.stampede.internal.engine.flight.Outcome;
+import io.github.stampede.internal.engine.flight.Waiter;
+import io.github.stampede.internal.engine.flight.WakeReason;
+import io.github.stampede.internal.store.Acquisition;
+import io.github.stampede.internal.store.Advice;
+import io.github.stampede.internal.store.Claim;
+import io.github.stampede.internal.store.EntryStore;
+import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.Release;
+import io.github.stampede.internal.store.StoreException;
+import io.github.stampede.internal.store.StoredValue;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a flight's leader does for one key: acquire the lease and the fence, and after the origin
+ * has answered, fill the entry and tell the flight's waiters.
+ */
+public final class KeyLoad implements LoadStep {
+  private static final long RECENTLY = Duration.ofSeconds(5).toNanos();
+
+  private final Node node;
+  private final Request request;
+  private final Region cache;
+  private final LoadPlan plan;
+  private final Flight flight;
+  private final Subject subject;
+  private final Waiter leader;
+  private final LeaseKeeper lease;
+
+  public KeyLoad(Node node, Request request, LoadPlan plan, Waiter leader) {
+    this.node = node;
+    this.request = request;
+    this.cache = request.region();
+    this.plan = plan;
+    this.flight = plan.flight();
+    this.subject = plan.subject();
+    this.leader = leader;
+    this.lease = new LeaseKeeper(node, request, plan);
+  }
+
+  @Override
+  public Subject subject() {
+    return subject;
+  }
+
+  @Override
+  public LoadCause cause() {
+    return plan.cause();
+  }
+
+  @Override
+  public boolean needsPermit() {
+    return flight.state() == Flight.State.QUEUED;
+  }
+
+  @Override
+  public void notAdmitted(Permits.Verdict verdict) {
+    flight.end(new Outcome.Retry(WakeReason.SETTLED));
+    leader.tell(new Outcome.NotAdmitted(verdict));
+  }
+
+  // 1. Acquire the lease and the fence.
+
+  @Override
+  public CompletableFuture<Optional<LoadStep>> acquire() {
+    flight.asking();
+    if (plan.protection() == LoadPlan.Protection.OFFLINE) {
+      return CompletableFuture.completedFuture(Optional.of(this));
+    }
+    Claim claim =
+        new Claim(node.env.token(), request.policy().lease(), claimKind(), plan.version().stamp());
+    return node.store
+        .acquire(subject.key(), claim)
+        .thenCompose(this::acquired)
+        .exceptionally(
+            failure -> {
+              lease.release(new Release(Advice.LEASE));
+              Outcome offline = new Outcome.Offline(StoreException.from(failure));
+              flight.end(offline);
+              leader.tell(offline);
+              return Optional.empty();
+            });
+  }
+
+  private Claim.Kind claimKind() {
+    if (plan.protection() == LoadPlan.Protection.FENCE) {
+      return Claim.Kind.FENCE;
+    }
+    return plan.old() == null || plan.cause() == LoadCause.WARMING
+        ? Claim.Kind.MISS
+        : Claim.Kind.REFRESH;
+  }
+
+  private CompletableFuture<Optional<LoadStep>> acquired(Acquisition reply) {
+    if (reply instanceof Grant grant) {
+      return lease.open(grant).thenCompose(opened -> checkSnapshot()).thenApply(Optional::of);
+    }
+    if (reply instanceof Acquisition.Busy busy) {
+      if (plan.cause().isRefresh() && cache.local().has(subject)) {
+        // Otherwise every reader of the old local copy would ask for the lease again.
+        flight.join(new LocalRefreshWaiter(node, cache), request.policy().maxWaiters());
+      }
+      flight.await(busy.left());
+      leader.tell(new Outcome.Busy(flight));
+    } else {
+      if (reply instanceof Acquisition.BackingOff backoff) {
+        node.backoffs.heard(subject.key(), backoff.left());
+      }
+      flight.lookAgain(WakeReason.SETTLED, leader);
+    }
+    return CompletableFuture.completedFuture(Optional.empty());
+  }
+
+  /**
+   * The fence sees only evictions from now on, but a transaction may read data as old as itself.
+   */
+  private CompletableFuture<LoadStep> checkSnapshot() {
+    Transaction transaction = request.transaction();
+    if (transaction == null) {
+      return CompletableFuture.completedFuture(this);
+    }
+    return node.notEvictedSince(transaction.beganAt(), subject)
+        .thenApply(
+            notEvicted -> {
+              if (notEvicted) {
+                return this;
+              }
+              cache.events().fillRefused();
+              releaseForRetry();
+              return new OldSnapshotLoad(node, request, plan, leader);
+            });
+  }
+
+  // 2. The origin runs. Meanwhile the LeaseKeeper renews the lease and the fence.
+
+  @Override
+  public void begin() {
+    long now = node.env.nanos();
+    lease.loading(now, request.transaction() == null ? now : request.transaction().beganAt());
+    if (plan.cause() == LoadCause.MISS
+        && plan.protection() == LoadPlan.Protection.LEASE
+        && cache.local().hotKeys().isHot(subject.key(), now)
+        && node.invalidations.noneSince(now - RECENTLY, subject.key(), subject.tags())) {
+      cache.events().hardExpiry();
+    }
+  }
+
+  // 3. Validate and encode what it returned.
+
+  @Override
+  public Supplier<CompletableFuture<Void>> loaded(Loaded result, long loadNanos) {
+    Object value = result.value();
+    countOverrun();
+    if (!(result instanceof Loaded.Value storable)
+        || (value == null && !request.policy().cacheNulls())) {
+      return () -> leaveUnstored(value);
+    }
+    StampedeRejectedValueException rejection = cache.rejection(value);
+    if (rejection != null) {
+      return () -> failed(rejection);
+    }
+    Fill fill;
+    try {
+      EncodedValue encoded = EncodedValue.of(subject, storable, request.policy(), node.env);
+      fill = new Fill(encoded.stored(loadNanos, lease.tags()), encoded.decode());
+    } catch (UnstorableException reason) {
+      cache.report(reason);
+      return () -> cache.isStrict() ? handOver(reason) : leaveUnstored(value);
+    }
+    Transaction transaction = request.transaction();
+    if (transaction != null && transaction.canWrite()) {
+      return () -> {
+        lease.awaitCommit(loadNanos);
+        transaction.defer(subject, new Uncommitted(fill));
+        return answer(value, CompletableFuture.completedFuture(Optional.empty()));
+      };
+    }
+    return () -> answer(value, fill(fill));
+  }
+
+  // 4. Fill the entry if the fence is unchanged, and end the flight.
+
+  private record Fill(StoredValue value, Payload payload) {}
+
+  /** The answer is the store's failure, if any. */
+  private CompletableFuture<Optional<StoreException>> fill(Fill fill) {
+    node.backoffs.succeeded(subject.key());
+    long sentAt = node.env.nanos();
+    if (lease.isOffline()) {
+      lease.end();
+      holdLocally(fill, sentAt, null);
+      return CompletableFuture.completedFuture(Optional.empty());
+    }
+    List<Seen.Foreign> kept = plan.version().worthKeeping(sentAt, request.policy());
+    return lease
+        .fill(fill.value(), kept.stream().map(Seen.Foreign::id).toList())
+        .handle(
+            (receipt, failure) -> {
+              if (failure != null) {
+                StoreException unacknowledged = StoreException.from(failure);
+                holdLocally(fill, sentAt, unacknowledged);
+                return Optional.of(unacknowledged);
+              }
+              if (receipt.isPresent()) {
+                written(fill, sentAt, receipt.get(), kept);
+                // The fence held after sentAt, so the value missed no eviction made before then.
+                flight.end(new Outcome.Shared(fill.payload(), sentAt, null));
+              } else {
+                // An eviction came at some time after the load began.
+                flight.end(new Outcome.Shared(fill.payload(), lease.dataAsOf(), null));
+                cache.events().fillRefused();
+              }
+              return Optional.empty();
+            });
+  }
+
+  private void written(
+      Fill fill, long sentAt, EntryStore.Receipt receipt, List<Seen.Foreign> kept) {
+    if (plan.cause() != LoadCause.WARMING
+        && request.policy().local().mode() != Policy.Local.Mode.OFF) {
+      // The store's clock counts whole milliseconds, and this copy must not outlive the entry.
+      Seen version = new Seen(receipt.version(), receipt.recordId(), kept);
+      cache.local().keep(copyOf(fill, sentAt - 1_000_000, version), sentAt);
+    }
+    cache.events().stored(receipt.bytes());
+    if (fill.value().payload() != null) {
+      cache.events().filled(fill.value().loadNanos(), fill.value().ttlMillis());
+    }
+  }
+
+  /**
+   * The store cannot confirm the fence, so this node goes by the evictions that it has heard of.
+   * The value ages from {@code sentAt}, as a store that timed out may still have written it then.
+   */
+  private void holdLocally(Fill fill, long sentAt, @Nullable StoreException failure) {
+    cache.local().hold(copyOf(fill, sentAt, Seen.UNREAD), sentAt, node.env.draw());
+    long cutoff = lease.heardOfNoEviction() ? sentAt : lease.dataAsOf();
+    flight.end(new Outcome.Shared(fill.payload(), cutoff, failure));
+  }
+
+  /** Gives the leader its own object, once the store has answered. */
+  private CompletableFuture<Void> answer(
+      @Nullable Object value, CompletableFuture<Optional<StoreException>> settled) {
+    return settled.thenAccept(failure -> leader.tell(new Outcome.Own(value, failure.orElse(null))));
+  }
+
+  // The endings without a fill.
+
+  /**
+   * The value may not be stored. A null can still be shared. Any other value is only its caller's,
+   * so the waiters all load at once.
+   */
+  private CompletableFuture<Void> leaveUnstored(@Nullable Object value) {
+    if (request.inWritingTransaction()) {
+      return answer(value, releaseToEachCaller());
+    }
+    long askedAt = node.env.nanos();
+    return answer(
+        value,
+        removeOldValue()
+            .thenCompose(
+                removed ->
+                    value != null
+                        ? releaseToEachCaller()
+                        : release(
+                            new Release(Advice.EACH_NODE),
+                            fenceHeld ->
+                                new Outcome.Shared(
+                                    Payload.NULL, fenceHeld ? askedAt : lease.dataAsOf(), null))));
+  }
+
+  /**
+   * The origin no longer gives the old value, so it is not served again. If the store fails here,
+   * the value is refreshed again by its next reader, which repeats the removal.
+   */
+  private CompletableFuture<?> removeOldValue() {
+    if (plan.old() == null) {
+      return CompletableFuture.completedFuture(null);
+    }
+    return lease
+        .removeRecord(plan.version().recordId())
+        .exceptionally(failure -> false)
+        .thenRun(
+            () -> {
+              node.fallback.remove(subject.key());
+              cache.local().remove(subject.key());
+            });
+  }
+
+  /** While there is an older value to serve, the origin is left alone for a time. */
+  @Override
+  public CompletableFuture<Void> failed(Throwable thrown) {
+    Release release = new Release(Advice.LEASE);
+    if (plan.old() != null) {
+      release = node.backoffs.failed(subject.key(), lease.failures());
+      cache.reportHiddenFailure(thrown, node.env.nanos());
+    }
+    // What a writing transaction throws may stem from data that nobody else is to see.
+    Outcome forWaiters =
+        request.inWritingTransaction()
+            ? new Outcome.Retry(WakeReason.SETTLED)
+            : new Outcome.Failed(thrown);
+    return release(release, fenceHeld -> forWaiters)
+        .thenRun(() -> leader.tell(new Outcome.Failed(thrown)));
+  }
+
+  /** A waiter takes the leader's place. */
+  @Override
+  public CompletableFuture<Void> handOver(Throwable thrown) {
+    return releaseForRetry().thenRun(() -> leader.tell(new Outcome.Failed(thrown)));
+  }
+
+  private CompletableFuture<Optional<StoreException>> releaseForRetry() {
+    return release(new Release(Advice.LEASE), fenceHeld -> new Outcome.Retry(WakeReason.SETTLED));
+  }
+
+  private CompletableFuture<Optional<StoreException>> releaseToEachCaller() {
+    return release(
+        new Release(Advice.EACH_CALLER), fenceHeld -> new Outcome.Retry(WakeReason.EACH_CALLER));
+  }
+
+  /** Frees the lease, and then tells the waiters something that may depend on the fence. */
+  private CompletableFuture<Optional<StoreException>> release(
+      Release release, Function<Boolean, Outcome> outcome) {
+    return lease
+        .release(release)
+        .handle(
+            (fenceHeld, failure) -> {
+              flight.end(outcome.apply(failure == null && fenceHeld));
+              return Optional.ofNullable(failure).map(StoreException::from);
+            });
+  }
+
+  private Copy copyOf(Fill fill, long writtenAt, Seen version) {
+    return new Copy(
+        subject,
+        fill.payload(),
+        Lifespan.of(writtenAt, fill.value().ttlMillis(), fill.value().loadNanos()),
+        Set.copyOf(subject.tags()),
+        lease.dataAsOf(),
+        version);
+  }
+
+  private void countOverrun() {
+    Copy old = plan.old();
+    if (old != null
+        && plan.cause().isRefresh()
+        && !old.lifespan().at(node.env.nanos(), request.policy(), 1).isServable()) {
+      cache.events().refreshOverran();
+    }
+  }
+
+  /** A fill that waits for its transaction's commit, since the value may hold uncommitted data. */
+  private final class Uncommitted implements Transaction.UncommittedLoad {
+    private final Fill fill;
+    private final long loadedAt = node.env.nanos();
+
+    Uncommitted(Fill fill) {
+      this.fill = fill;
+    }
+
+    @Override
+    public CompletableFuture<Optional<Copy>> valueUnlessEvicted() {
+      Copy copy = copyOf(fill, loadedAt, Seen.UNREAD);
+      Copy usable =
+          lease.isOffline()
+              ? copy.with(copy.lifespan().cutOff(loadedAt, node.fallbackTtl.toNanos()))
+              : copy;
+      return lease
+          .confirm()
+          .thenApply(fenceHeld -> fenceHeld ? Optional.of(usable) : Optional.empty());
+    }
+
+    @Override
+    public @Nullable StoreException storeFailure() {
+      return lease.isOffline() ? StoreException.notAnswering() : null;
+    }
+
+    @Override
+    public CompletableFuture<Optional<StoreException>> commit() {
+      return fill(fill);
+    }
+
+    @Override
+    public CompletableFuture<Optional<StoreException>> discard() {
+      return releaseForRetry();
+    }
+  }
+}

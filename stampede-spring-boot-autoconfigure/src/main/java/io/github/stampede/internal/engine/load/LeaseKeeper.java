@@ -1,0 +1,304 @@
+package io.github.stampede.internal.engine.load;
+
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.engine.Environment;
+import io.github.stampede.internal.engine.Futures;
+import io.github.stampede.internal.engine.Node;
+import io.github.stampede.internal.engine.Request;
+import io.github.stampede.internal.engine.flight.Outcome;
+import io.github.stampede.internal.engine.flight.WakeReason;
+import io.github.stampede.internal.store.Advice;
+import io.github.stampede.internal.store.EntryStore;
+import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.Release;
+import io.github.stampede.internal.store.StoredValue;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps one load's lease, fence and tags alive while it runs, and notices when the load can no
+ * longer write or is stuck. Without a grant, during an outage, only the watch for a stuck load is
+ * left.
+ */
+public final class LeaseKeeper {
+  /** A load that never ends loses its fence after this many load timeouts. */
+  static final int TIMEOUTS_UNTIL_LOST = 10;
+
+  /** A tag must expire, or unused ones would pile up. Entries that never do reload this often. */
+  private static final Duration LONGEST_TAG_LIFE = Duration.ofDays(30);
+
+  private enum Phase {
+    /** Holds the lease and the fence. */
+    HOLDING,
+    /** Holds the fence alone: the load is stuck, or waits for a commit. */
+    FENCED,
+    /** The fence has gone. */
+    CANNOT_WRITE,
+    ENDED
+  }
+
+  private final Node node;
+  private final Request request;
+  private final LoadPlan plan;
+  private final Policy policy;
+  private final Key key;
+
+  private volatile Phase phase = Phase.HOLDING;
+  private volatile @Nullable Grant grant;
+  private volatile Map<String, Long> tags = Map.of();
+  private volatile long startedAt;
+  private volatile long dataAsOf;
+  private Environment.Timer renewal = Environment.Timer.NONE;
+  private Environment.Timer deadline = Environment.Timer.NONE;
+
+  LeaseKeeper(Node node, Request request, LoadPlan plan) {
+    this.node = node;
+    this.request = request;
+    this.plan = plan;
+    this.policy = request.policy();
+    this.key = plan.subject().key();
+    this.startedAt = node.env.nanos();
+    this.dataAsOf = startedAt;
+  }
+
+  /** Takes up a grant, and reads the tags' tokens, which must be done before the load. */
+  CompletableFuture<Void> open(Grant granted) {
+    grant = granted;
+    node.leases.add(this);
+    renewLater();
+    return touchTags(policy.lease()).thenAccept(tokens -> tags = tokens);
+  }
+
+  void loading(long now, long asOf) {
+    startedAt = now;
+    dataAsOf = asOf;
+    node.leases.add(this);
+    plan.flight().loading(asOf, this::check);
+    setDeadline(policy.loadTimeout(), this::stuck);
+    if (phase == Phase.CANNOT_WRITE) {
+      plan.flight().close();
+    } else if (grant != null && !plan.flight().isOpen()) {
+      check();
+    }
+  }
+
+  /**
+   * The origin has returned, but its value is uncommitted. Others wait for the commit about as long
+   * as loading would take them, and at least a thirtieth of the lease. Then the lease is freed, and
+   * only the fence is kept.
+   */
+  void awaitCommit(long loadNanos) {
+    move(Phase.HOLDING, Phase.FENCED);
+    long lease = policy.lease().toNanos();
+    long wait = Math.min(lease, Math.max(loadNanos, lease / 30));
+    setDeadline(
+        Duration.ofNanos(wait),
+        () -> {
+          Grant held = grant;
+          if (held != null) {
+            node.store.release(key, held, new Release(Advice.LEASE));
+          }
+          plan.flight().end(new Outcome.Retry(WakeReason.SETTLED));
+        });
+  }
+
+  /** Renews, and answers whether the load could still write at some time after this call. */
+  CompletableFuture<Boolean> confirm() {
+    Grant held = grant;
+    Phase now = phase;
+    if (now == Phase.CANNOT_WRITE || now == Phase.ENDED) {
+      return CompletableFuture.completedFuture(false);
+    }
+    if (held == null || node.backlog.covers(plan.subject())) {
+      return CompletableFuture.completedFuture(held == null && heardOfNoEviction());
+    }
+    return node.store
+        .renew(key, now == Phase.HOLDING ? held : held.fenceOnly(), policy.lease())
+        .thenCombine(tagsUnchanged(policy.lease()), Boolean::logicalAnd);
+  }
+
+  /** Writes the value. The answer is empty if the fence or a tag refused it. */
+  CompletableFuture<Optional<EntryStore.Receipt>> fill(
+      StoredValue value, List<byte[]> keptRecords) {
+    Grant held = Objects.requireNonNull(grant);
+    if (end() == Phase.CANNOT_WRITE) {
+      return CompletableFuture.completedFuture(Optional.empty());
+    }
+    Duration lifetime = policy.lifetime(value.ttlMillis());
+    Duration tagLife = lifetime.isZero() ? LONGEST_TAG_LIFE : lifetime.plus(policy.lease());
+    return node.entries
+        .fill(key, held, value, lifetime, keptRecords)
+        .thenCombine(
+            tagsUnchanged(tagLife), (receipt, unchanged) -> unchanged ? receipt : Optional.empty());
+  }
+
+  /**
+   * Takes a record out of the entry, unless the key has been written or evicted since the grant.
+   */
+  CompletableFuture<Boolean> removeRecord(byte @Nullable [] id) {
+    Grant held = grant;
+    return held == null || id == null
+        ? CompletableFuture.completedFuture(false)
+        : node.entries.removeRecord(key, held, id);
+  }
+
+  /** Ends without writing, and answers whether the load could have written. */
+  CompletableFuture<Boolean> release(Release release) {
+    Grant held = grant;
+    Phase was = end();
+    if (was == Phase.CANNOT_WRITE || was == Phase.ENDED) {
+      return CompletableFuture.completedFuture(false);
+    }
+    if (held == null) {
+      return CompletableFuture.completedFuture(heardOfNoEviction());
+    }
+    CompletableFuture<Boolean> fenced = node.store.release(key, held, release);
+    return release.advice() == Advice.EACH_NODE
+        ? fenced.thenCombine(tagsUnchanged(policy.lease()), Boolean::logicalAnd)
+        : fenced;
+  }
+
+  /** For shutdown: frees the lease for other nodes. The load's result will not be written. */
+  public CompletableFuture<Boolean> abandon() {
+    Grant held = grant;
+    return loseFence() && held != null
+        ? node.store.release(key, held, new Release(Advice.LEASE))
+        : CompletableFuture.completedFuture(false);
+  }
+
+  boolean isOffline() {
+    return grant == null;
+  }
+
+  boolean heardOfNoEviction() {
+    return node.invalidations.noneSince(dataAsOf, key, plan.subject().tags());
+  }
+
+  /** The load's result reflects every write before this time. */
+  long dataAsOf() {
+    return dataAsOf;
+  }
+
+  Map<String, Long> tags() {
+    return tags;
+  }
+
+  int failures() {
+    Grant held = grant;
+    return held == null ? 0 : held.failures();
+  }
+
+  public Engine.RunningLoad describe(long now) {
+    return new Engine.RunningLoad(
+        key, plan.cause(), Duration.ofNanos(now - startedAt), plan.flight().waiters());
+  }
+
+  /** Stops the timers, and returns the phase that the load was in. */
+  Phase end() {
+    Phase was;
+    synchronized (this) {
+      was = phase;
+      phase = Phase.ENDED;
+      renewal.cancel();
+      deadline.cancel();
+    }
+    node.leases.remove(this);
+    plan.flight().settling();
+    return was;
+  }
+
+  private synchronized void renewLater() {
+    if (phase == Phase.HOLDING || phase == Phase.FENCED) {
+      renewal =
+          node.env.schedule(
+              policy.lease().toNanos() / 3,
+              () -> {
+                if ((node.env.nanos() - startedAt) / TIMEOUTS_UNTIL_LOST
+                    > policy.loadTimeout().toNanos()) {
+                  abandon();
+                } else {
+                  renewLater();
+                  check();
+                }
+              });
+    }
+  }
+
+  /** If the store fails to answer, nothing changes, since the fill checks the fence again. */
+  private void check() {
+    if (grant != null) {
+      confirm()
+          .thenAccept(
+              held -> {
+                if (!held) {
+                  abandon();
+                }
+              });
+    }
+  }
+
+  private boolean loseFence() {
+    if (!move(Phase.HOLDING, Phase.CANNOT_WRITE) && !move(Phase.FENCED, Phase.CANNOT_WRITE)) {
+      return false;
+    }
+    node.leases.remove(this);
+    plan.flight().close();
+    return true;
+  }
+
+  /** Lets one waiter start another load. This one keeps its fence, and may still be the first. */
+  private void stuck() {
+    Grant held = grant;
+    if (move(Phase.HOLDING, Phase.FENCED) && held != null) {
+      node.store.release(key, held, new Release(Advice.LEASE));
+    }
+    if (held == null) {
+      node.leases.remove(this);
+    }
+    request.region().reportStuck(policy.loadTimeout(), node.env.nanos());
+    plan.flight().end(new Outcome.Retry(WakeReason.LAPSED));
+  }
+
+  private synchronized void setDeadline(Duration delay, Runnable action) {
+    deadline.cancel();
+    if (phase != Phase.ENDED) {
+      deadline =
+          node.env.schedule(
+              delay.toNanos(),
+              () -> {
+                if (phase != Phase.ENDED) {
+                  action.run();
+                }
+              });
+    }
+  }
+
+  private synchronized boolean move(Phase from, Phase to) {
+    if (phase != from) {
+      return false;
+    }
+    phase = to;
+    return true;
+  }
+
+  private CompletableFuture<Boolean> tagsUnchanged(Duration keep) {
+    Map<String, Long> before = tags;
+    return before.isEmpty()
+        ? CompletableFuture.completedFuture(true)
+        : touchTags(keep).thenApply(before::equals);
+  }
+
+  private CompletableFuture<Map<String, Long>> touchTags(Duration keep) {
+    Map<String, CompletableFuture<Long>> tokens = new LinkedHashMap<>();
+    plan.subject().tags().forEach(tag -> tokens.put(tag, node.store.touchTag(tag, keep)));
+    return Futures.values(tokens);
+  }
+}

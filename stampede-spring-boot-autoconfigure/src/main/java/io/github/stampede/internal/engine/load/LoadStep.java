@@ -1,0 +1,47 @@
+package io.github.stampede.internal.engine.load;
+
+import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.engine.LoadCause;
+import io.github.stampede.internal.engine.Loaded;
+import io.github.stampede.internal.engine.flight.Outcome;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+
+/**
+ * One key's part in a {@link BatchLoad}. Its futures never fail, and those that end the load
+ * complete once the caller has been told the {@link Outcome}.
+ */
+public interface LoadStep {
+  Subject subject();
+
+  LoadCause cause();
+
+  boolean needsPermit();
+
+  /** There was no permit, so the origin will not be called. */
+  void notAdmitted(Permits.Verdict verdict);
+
+  /**
+   * Asks for the right to load. Gives the step that goes on, or nothing if the origin is not
+   * needed.
+   */
+  CompletableFuture<Optional<LoadStep>> acquire();
+
+  /** The origin is about to be called. */
+  void begin();
+
+  /**
+   * The origin returned. This may run the application's validator and serializer, and sends
+   * nothing.
+   *
+   * @return what sends the result to the store
+   */
+  Supplier<CompletableFuture<Void>> loaded(Loaded result, long loadNanos);
+
+  /** The origin threw. */
+  CompletableFuture<Void> failed(Throwable thrown);
+
+  /** The load ended for a reason that concerns only its caller, such as an interrupt. */
+  CompletableFuture<Void> handOver(Throwable thrown);
+}

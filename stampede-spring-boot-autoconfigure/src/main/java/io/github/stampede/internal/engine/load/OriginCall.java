@@ -1,0 +1,124 @@
+package io.github.stampede.internal.engine.load;
+
+import io.github.stampede.internal.core.Clock;
+import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.engine.CacheEvents;
+import io.github.stampede.internal.engine.Futures;
+import io.github.stampede.internal.engine.Loaded;
+import io.github.stampede.internal.engine.Nesting;
+import io.github.stampede.internal.engine.Origin;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Calls the user's code, in its context and under observation, and lets nothing escape from it. */
+final class OriginCall {
+  private final Origin origin;
+  private final List<Subject> subjects;
+  private final Nesting nesting;
+  private final Clock clock;
+  private final CompletableFuture<Result> result = new CompletableFuture<>();
+  private CacheEvents.LoadWatch watch = CacheEvents.LoadWatch.NONE;
+  private long startedAt;
+  private boolean called;
+
+  /** How the origin answered. */
+  sealed interface Result {}
+
+  /** One value for each subject, and the origin's own time. */
+  record Returned(List<Loaded> values, long nanos) implements Result {}
+
+  /**
+   * A failure.
+   *
+   * @param wasInterrupted it says something about the caller, and nothing about the origin
+   */
+  record Threw(Throwable thrown, boolean wasInterrupted) implements Result {}
+
+  private OriginCall(Origin origin, List<Subject> subjects, Nesting nesting, Clock clock) {
+    this.origin = origin;
+    this.subjects = subjects;
+    this.nesting = nesting;
+    this.clock = clock;
+  }
+
+  static CompletableFuture<Result> start(
+      Origin origin,
+      List<Subject> subjects,
+      Nesting nesting,
+      Supplier<CacheEvents.LoadWatch> watches,
+      Clock clock) {
+    OriginCall call = new OriginCall(origin, subjects, nesting, clock);
+    try {
+      origin.inContext(
+          () -> {
+            call.watch = watches.get();
+            call.watch.around(() -> nesting.run(call::invoke));
+          });
+      if (!call.called) {
+        call.threw(new CancellationException("A task decorator did not run the load"));
+      }
+    } catch (RuntimeException | Error e) {
+      call.threw(e);
+    }
+    return call.result;
+  }
+
+  private void invoke() {
+    called = true;
+    startedAt = clock.nanos();
+    try {
+      origin
+          .load(subjects, nesting)
+          .whenComplete(
+              (values, failure) -> {
+                if (failure != null) {
+                  threw(Futures.unwrap(failure));
+                } else if (values.size() != subjects.size()) {
+                  threw(
+                      new IllegalStateException(
+                          "The origin gave "
+                              + values.size()
+                              + " results for "
+                              + subjects.size()
+                              + " keys"));
+                } else {
+                  end(new Returned(values, clock.nanos() - startedAt), null);
+                }
+              });
+    } catch (Throwable thrown) {
+      threw(thrown);
+    }
+  }
+
+  private void threw(Throwable thrown) {
+    end(
+        new Threw(thrown, Thread.currentThread().isInterrupted() || isInterruption(thrown)),
+        thrown);
+  }
+
+  private void end(Result ending, @Nullable Throwable failure) {
+    if (result.isDone()) {
+      return;
+    }
+    nesting.end();
+    try {
+      watch.ended(called ? clock.nanos() - startedAt : 0, failure);
+    } finally {
+      result.complete(ending);
+    }
+  }
+
+  private static boolean isInterruption(Throwable thrown) {
+    // Bounded, as a chain of causes can be a loop.
+    return Stream.iterate(thrown, Objects::nonNull, Throwable::getCause)
+        .limit(16)
+        .anyMatch(
+            cause ->
+                cause instanceof InterruptedException || cause instanceof CancellationException);
+  }
+}

@@ -1,0 +1,251 @@
+package io.github.stampede.internal.engine.read;
+
+import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.CallExecutor;
+import io.github.stampede.internal.engine.Node;
+import io.github.stampede.internal.engine.Request;
+import io.github.stampede.internal.engine.load.BatchLoad;
+import io.github.stampede.internal.engine.load.KeyLoad;
+import io.github.stampede.internal.engine.load.LoadPlan;
+import io.github.stampede.internal.engine.load.LoadStep;
+import io.github.stampede.internal.store.StoreException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One call of the cache, for one key or many. Each key has a {@link KeyTask}. The call sends their
+ * lookups in one round trip, and when all have been answered it loads the missing keys with one
+ * call of the origin.
+ *
+ * <p>A call runs its own loads without waiting for anybody else's, and opens no flight while it is
+ * loading. That is why overlapping batches cannot deadlock.
+ */
+public final class CacheCall {
+  final Node node;
+  final Request request;
+  final long arrivedAt;
+
+  /** One draw for all keys, so that keys of the same age are refreshed together. */
+  final double xfetchDraw;
+
+  private final CallExecutor executor;
+  private final List<KeyTask> tasks;
+  private final List<Runnable> unsentLookups = new ArrayList<>(1);
+  private final Deque<Runnable> afterLookups = new ArrayDeque<>(0);
+  private final Map<KeyTask, LoadStep> ownLoads = new LinkedHashMap<>();
+  private final Map<KeyRead, LoadPlan> backgroundLoads = new LinkedHashMap<>();
+  private final CompletableFuture<List<Answer>> answers = new CompletableFuture<>();
+  private int unanswered;
+  private int openLookups;
+  private @Nullable BatchLoad load;
+
+  /** Prepares a call on the caller's thread. */
+  public CacheCall(
+      Node node, Request request, List<Subject> subjects, long arrivedAt, double xfetchDraw) {
+    this.node = node;
+    this.request = request;
+    this.arrivedAt = arrivedAt;
+    this.xfetchDraw = xfetchDraw;
+    this.executor = new CallExecutor(node.env);
+    this.unanswered = subjects.size();
+    this.tasks = new ArrayList<>(unanswered);
+    for (Subject subject : subjects) {
+      tasks.add(taskFor(subject));
+    }
+  }
+
+  private KeyTask taskFor(Subject subject) {
+    return switch (request.kind()) {
+      case GET ->
+          request.bypasses(subject) ? new KeyBypass(this, subject) : new KeyRead(this, subject);
+      case RELOAD ->
+          request.bypasses(subject) ? new KeyBypass(this, subject) : new KeyReload(this, subject);
+      case PEEK -> new KeyPeek(this, subject);
+      case WARM -> new KeyWarming(this, subject);
+    };
+  }
+
+  /**
+   * Runs the call on this thread. An interrupt ends a wait for another load or for a permit. It
+   * does not end a round trip to the store, which has a timeout of its own.
+   */
+  public List<Answer> run() {
+    try {
+      step(this::start);
+      executor.drain();
+      while (!answers.isDone()) {
+        if (Thread.currentThread().isInterrupted()
+            && openLookups == 0
+            && (load == null || load.isQueued())) {
+          fail(
+              new CancellationException(
+                  "Interrupted while waiting for a load in cache '"
+                      + request.region().name()
+                      + "'"));
+        } else {
+          executor.pause();
+        }
+        executor.drain();
+      }
+      return answers.join();
+    } catch (CompletionException e) {
+      if (e.getCause() instanceof Error error) {
+        throw error;
+      }
+      throw e.getCause() instanceof RuntimeException failure ? failure : e;
+    } finally {
+      executor.leave();
+    }
+  }
+
+  /** Starts the call on this thread, which never blocks for it. */
+  public CompletableFuture<List<Answer>> runAsync() {
+    try {
+      step(this::start);
+      executor.drain();
+    } finally {
+      executor.leave();
+    }
+    if (!answers.isDone()) {
+      answers.whenComplete(
+          (done, failure) -> {
+            if (answers.isCancelled()) {
+              executor.execute(this::abandon);
+            }
+          });
+    }
+    return answers;
+  }
+
+  /** Sends a command with those of the other keys, and goes on when the store has replied. */
+  <T> void lookUp(
+      Supplier<CompletableFuture<T>> command,
+      Consumer<T> next,
+      Consumer<StoreException> otherwise) {
+    openLookups++;
+    unsentLookups.add(
+        () ->
+            command
+                .get()
+                .whenComplete(
+                    (value, failure) ->
+                        later(
+                            () -> {
+                              openLookups--;
+                              if (failure == null) {
+                                next.accept(value);
+                              } else {
+                                otherwise.accept(StoreException.from(failure));
+                              }
+                            })));
+  }
+
+  /** Goes on once every key's lookup has ended. For a single key that is at once. */
+  void afterLookups(Runnable next) {
+    afterLookups.add(next);
+  }
+
+  /** Adds a key to the coming call of the origin. Only for use in {@link #afterLookups}. */
+  void load(KeyTask task, LoadStep step) {
+    ownLoads.put(task, step);
+  }
+
+  /** As {@link #load}, but in the background if the origin allows that. */
+  void loadInBackground(KeyRead read, LoadPlan plan) {
+    backgroundLoads.put(read, plan);
+  }
+
+  /**
+   * Runs a step on the call's executor, unless the call has ended by then. Safe from any thread.
+   */
+  void later(Runnable next) {
+    executor.execute(() -> step(next));
+  }
+
+  void answered() {
+    unanswered--;
+  }
+
+  void fail(Throwable failure) {
+    abandon();
+    answers.completeExceptionally(failure);
+  }
+
+  private void start() {
+    tasks.forEach(KeyTask::start);
+  }
+
+  private void step(Runnable step) {
+    if (answers.isDone()) {
+      return;
+    }
+    try {
+      step.run();
+      if (!afterLookups.isEmpty() && openLookups == 0 && load == null && executor.isIdle()) {
+        startLoads();
+      }
+      sendLookups();
+      if (unanswered == 0) {
+        answers.complete(
+            tasks.size() == 1
+                ? List.of(tasks.get(0).result())
+                : tasks.stream().map(KeyTask::result).toList());
+      }
+    } catch (RuntimeException | Error unexpected) {
+      fail(unexpected);
+    }
+  }
+
+  private void sendLookups() {
+    if (unsentLookups.size() == 1) {
+      unsentLookups.get(0).run();
+    } else if (!unsentLookups.isEmpty()) {
+      node.store.together(() -> unsentLookups.forEach(Runnable::run));
+    }
+    unsentLookups.clear();
+  }
+
+  private void startLoads() {
+    try {
+      while (!afterLookups.isEmpty() && !answers.isDone()) {
+        afterLookups.remove().run();
+      }
+      if (!backgroundLoads.isEmpty()
+          && node.background.take(node, request, backgroundLoads.values())) {
+        Map<KeyRead, LoadPlan> taken = new LinkedHashMap<>(backgroundLoads);
+        backgroundLoads.clear();
+        taken.forEach((read, plan) -> read.serveOrWait(plan.flight()));
+      }
+    } finally {
+      // Others may have joined the flights that were opened, so these load even after a failure.
+      backgroundLoads.forEach((read, plan) -> load(read, new KeyLoad(node, request, plan, read)));
+      backgroundLoads.clear();
+      if (!ownLoads.isEmpty()) {
+        List<KeyTask> loading = List.copyOf(ownLoads.keySet());
+        load =
+            new BatchLoad(node, request, List.copyOf(ownLoads.values()), executor, answers::isDone);
+        ownLoads.clear();
+        load.start(() -> loading.stream().mapToLong(KeyTask::waitLeft).min().orElse(0))
+            .whenComplete((done, failure) -> later(() -> load = null));
+      }
+    }
+  }
+
+  private void abandon() {
+    tasks.forEach(KeyTask::abandon);
+    if (load != null) {
+      load.leaveQueue();
+    }
+  }
+}

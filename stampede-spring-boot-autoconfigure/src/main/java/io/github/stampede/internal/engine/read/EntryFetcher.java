@@ -1,0 +1,146 @@
+package io.github.stampede.internal.engine.read;
+
+import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.engine.Environment;
+import io.github.stampede.internal.engine.Futures;
+import io.github.stampede.internal.engine.write.EvictionReplay;
+import io.github.stampede.internal.store.EntryStore;
+import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.StoreException;
+import io.github.stampede.internal.store.StoredEntry;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+
+/**
+ * Reads entries, with at most one read of a subject under way. Callers that arrive meanwhile share
+ * the next one: the one under way may have been answered before an eviction that they must see.
+ */
+public final class EntryFetcher {
+  private static final CompletableFuture<FetchedEntry> NOBODY = new CompletableFuture<>();
+
+  private final Store store;
+  private final EntryStore entries;
+  private final EvictionReplay backlog;
+  private final Environment env;
+
+  /** For each read under way, the one to follow it. */
+  private final Map<Subject, CompletableFuture<FetchedEntry>> following = new ConcurrentHashMap<>();
+
+  public EntryFetcher(Store store, EntryStore entries, EvictionReplay backlog, Environment env) {
+    this.store = store;
+    this.entries = entries;
+    this.backlog = backlog;
+    this.env = env;
+  }
+
+  /** The entry, from a read that is sent no earlier than now. */
+  public CompletableFuture<FetchedEntry> fetch(Subject subject) {
+    CompletableFuture<FetchedEntry> mine = new CompletableFuture<>();
+    while (true) {
+      CompletableFuture<FetchedEntry> next = following.putIfAbsent(subject, NOBODY);
+      if (next == null) {
+        send(subject, mine);
+        return mine;
+      }
+      if (next != NOBODY) {
+        return next;
+      }
+      if (following.replace(subject, NOBODY, mine)) {
+        return mine;
+      }
+    }
+  }
+
+  private void send(Subject subject, CompletableFuture<FetchedEntry> result) {
+    CompletableFuture<FetchedEntry> reply = read(subject);
+    // A store that answers at once would have this thread serve a hot key's followers for ever,
+    // each a level deeper in its stack.
+    Executor follower = reply.isDone() ? env::execute : Runnable::run;
+    reply.whenComplete(
+        (entry, failure) -> {
+          if (failure != null) {
+            // Those behind fail too, so that nobody sits through two timeouts.
+            CompletableFuture<FetchedEntry> next = following.remove(subject);
+            result.completeExceptionally(failure);
+            if (next != null && next != NOBODY) {
+              next.completeExceptionally(failure);
+            }
+            return;
+          }
+          CompletableFuture<FetchedEntry> next =
+              following.remove(subject, NOBODY) ? null : following.put(subject, NOBODY);
+          result.complete(entry);
+          if (next != null) {
+            follower.execute(() -> send(subject, next));
+          }
+        });
+  }
+
+  private CompletableFuture<FetchedEntry> read(Subject subject) {
+    long askedAt = env.nanos();
+    if (backlog.covers(subject)) {
+      return CompletableFuture.failedFuture(
+          new StoreException(
+              "An eviction in cache '" + subject.key().cache() + "' has yet to reach Redis", null));
+    }
+    if (subject.tags().isEmpty()) {
+      return entries
+          .get(subject.key())
+          .thenCompose(stored -> withTokens(subject, askedAt, stored, Map.of()));
+    }
+    Map<String, CompletableFuture<Long>> asked = new HashMap<>();
+    CompletableFuture<StoredEntry> entry = new CompletableFuture<>();
+    store.together(
+        () -> {
+          subject.tags().forEach(tag -> asked.put(tag, token(tag)));
+          Futures.forward(entries.get(subject.key()), entry);
+        });
+    return entry.thenCompose(stored -> withTokens(subject, askedAt, stored, asked));
+  }
+
+  /** Tags that the reader did not know of cost a second round trip. */
+  private CompletableFuture<FetchedEntry> withTokens(
+      Subject subject,
+      long askedAt,
+      StoredEntry entry,
+      Map<String, CompletableFuture<Long>> asked) {
+
+    if (!entry.hasTags()) {
+      return CompletableFuture.completedFuture(new FetchedEntry(subject, askedAt, entry, Map.of()));
+    }
+    Map<String, CompletableFuture<Long>> all = new HashMap<>();
+    asked.forEach(
+        (tag, token) -> all.put(tag, token.thenCompose(read -> confirm(tag, read, entry))));
+    store.together(
+        () ->
+            entry
+                .records()
+                .forEach(
+                    record ->
+                        record
+                            .value()
+                            .tags()
+                            .keySet()
+                            .forEach(tag -> all.computeIfAbsent(tag, this::token))));
+    return Futures.values(all)
+        .thenApply(tokens -> new FetchedEntry(subject, askedAt, entry, tokens));
+  }
+
+  /**
+   * A token that was asked for together with the entry may have been read first, before the load
+   * that wrote the entry created it. Only one read after the entry can show that a tag was evicted.
+   */
+  private CompletableFuture<Long> confirm(String tag, long token, StoredEntry entry) {
+    return entry.records().stream()
+            .allMatch(record -> record.value().tags().getOrDefault(tag, token) == token)
+        ? CompletableFuture.completedFuture(token)
+        : token(tag);
+  }
+
+  private CompletableFuture<Long> token(String tag) {
+    return backlog.coversTag(tag) ? CompletableFuture.completedFuture(0L) : store.tagToken(tag);
+  }
+}

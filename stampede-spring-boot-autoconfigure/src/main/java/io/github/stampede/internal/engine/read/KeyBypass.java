@@ -1,0 +1,33 @@
+package io.github.stampede.internal.engine.read;
+
+import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.LoadCause;
+import io.github.stampede.internal.engine.LoadFailure;
+import io.github.stampede.internal.engine.Request;
+import io.github.stampede.internal.engine.flight.Outcome;
+import io.github.stampede.internal.engine.load.UncachedLoad;
+
+/** Calls the origin and leaves the cache out, where {@link Request#bypasses} says so. */
+final class KeyBypass extends KeyTask {
+  KeyBypass(CacheCall call, Subject subject) {
+    super(call, subject);
+  }
+
+  @Override
+  void start() {
+    call.afterLookups(() -> call.load(this, new UncachedLoad(subject, LoadCause.BYPASS, this)));
+  }
+
+  @Override
+  void resume(Outcome outcome) {
+    if (outcome instanceof Outcome.Own own) {
+      answer(own.value(), Answer.Source.BYPASS, 0);
+    } else if (outcome instanceof Outcome.Failed failed) {
+      request.region().events().failed();
+      call.fail(new LoadFailure(failed.thrown()));
+    } else {
+      start(); // The call's other keys got no permit, so the origin was not called.
+    }
+  }
+}

@@ -1,0 +1,435 @@
+package io.github.stampede.internal.engine.read;
+
+import io.github.stampede.internal.core.Copy;
+import io.github.stampede.internal.core.Freshness;
+import io.github.stampede.internal.core.Seen;
+import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.KeyFilter;
+import io.github.stampede.internal.engine.LoadCause;
+import io.github.stampede.internal.engine.LoadFailure;
+import io.github.stampede.internal.engine.Transaction;
+import io.github.stampede.internal.engine.flight.Flight;
+import io.github.stampede.internal.engine.flight.Outcome;
+import io.github.stampede.internal.engine.flight.WakeReason;
+import io.github.stampede.internal.engine.load.BatchLoad;
+import io.github.stampede.internal.engine.load.KeyLoad;
+import io.github.stampede.internal.engine.load.LoadPlan;
+import io.github.stampede.internal.engine.load.Permits;
+import io.github.stampede.internal.store.StoreException;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The life of a get for one key: look, judge, and then serve, wait or load. A load goes on in
+ * {@link BatchLoad} and {@link KeyLoad}, and comes back to {@link #resume}. Whatever ends a wait
+ * without a value leads back to {@link #look}.
+ */
+public class KeyRead extends KeyTask {
+  private final WaitBudget budget;
+
+  /**
+   * The store has failed. The rest of the read does without it, so it costs one timeout at most.
+   */
+  private boolean offline;
+
+  /** The caller is a transaction that must wait neither for another load nor for a permit. */
+  private boolean urgent;
+
+  private WakeReason wakeReason = WakeReason.SETTLED;
+  private Seen version = Seen.UNREAD;
+  private @Nullable Copy cached;
+  private Answer.Source source = Answer.Source.STORE;
+  private long judgedAt;
+
+  /** Null until the read has waited for a load. */
+  private @Nullable FlightWait wait;
+
+  KeyRead(CacheCall call, Subject subject) {
+    super(call, subject);
+    this.budget = new WaitBudget(request);
+  }
+
+  // 1. Look: in the caller's transaction, the local tier, a flight that has just looked, or the
+  // store.
+
+  @Override
+  void start() {
+    Transaction transaction = request.transaction();
+    Transaction.OwnLoad own = transaction == null ? null : transaction.loadOf(subject);
+    if (own != null) {
+      reuse(own);
+    } else if (node.store.isDown(subject.key())) {
+      goOffline(StoreException.notAnswering());
+    } else if (!tryLocalTier() && !joinColdFlight()) {
+      look();
+    }
+  }
+
+  /** Uses what this transaction loaded earlier, unless it has been evicted since. */
+  private void reuse(Transaction.OwnLoad own) {
+    storeFailure = own.storeFailure();
+    urgent = own.mayHoldLease();
+    call.lookUp(
+        own::valueUnlessEvicted,
+        value -> value.ifPresentOrElse(found -> judge(found, Answer.Source.LOCAL), this::look),
+        this::goOffline);
+  }
+
+  final boolean tryLocalTier() {
+    Copy local = request.region().local().find(subject, call.arrivedAt, node.store.heardAt());
+    if (local == null || !freshness(local).isServable()) {
+      return false;
+    }
+    version = local.seen();
+    judge(local, Answer.Source.LOCAL);
+    return true;
+  }
+
+  /** A flight whose leader has just found no value saves this caller the same lookup. */
+  private boolean joinColdFlight() {
+    Flight cold =
+        node.flights.find(
+            subject,
+            flight -> flight.start() == Flight.Start.COLD && flight.state() != Flight.State.QUEUED);
+    if (cold == null || !node.isListening()) {
+      return false;
+    }
+    waitIn(cold);
+    return true;
+  }
+
+  void look() {
+    if (offline) {
+      Copy held = heldOffline();
+      judge(held != null ? held : cached, held != null ? Answer.Source.FALLBACK : source);
+    } else {
+      call.lookUp(() -> node.fetcher.fetch(subject), this::fetched, this::goOffline);
+    }
+  }
+
+  private void fetched(FetchedEntry entry) {
+    FetchedEntry.Found found = entry.find();
+    version = found.version();
+    if (found.value() != null) {
+      request.region().local().keep(found.value(), entry.askedAt());
+    }
+    judge(found.value(), Answer.Source.STORE);
+  }
+
+  final void goOffline(StoreException failure) {
+    storeFailure = failure;
+    offline = true;
+    urgent = false;
+    look();
+  }
+
+  // 2. Judge what was found: serve it, serve and refresh it, or miss.
+
+  private void judge(@Nullable Copy found, Answer.Source from) {
+    cached = unlessTouched(found);
+    source = from;
+    Freshness freshness = freshness(cached);
+    if (freshness == Freshness.FRESH) {
+      serve();
+    } else if (freshness == Freshness.EXPIRED) {
+      miss();
+    } else {
+      judgeOld(freshness);
+    }
+  }
+
+  /** The value is due for an early refresh, or inside a stale window. */
+  void judgeOld(Freshness freshness) {
+    if (node.backoffs.isActive(subject.key())) {
+      serve();
+    } else if (freshness.isServable()) {
+      call.afterLookups(this::refresh);
+    } else {
+      miss();
+    }
+  }
+
+  private void refresh() {
+    Freshness freshness = freshness(cached);
+    if (freshness.isServable()) {
+      leadOrJoin(freshness);
+    } else {
+      miss(); // It expired while the call's other keys were looked up.
+    }
+  }
+
+  void miss() {
+    KeyFilter filter = request.region().filter();
+    if (cached != null
+        || offline
+        || urgent
+        || filter.equals(KeyFilter.NONE)
+        || request.inWritingTransaction()) {
+      call.afterLookups(this::load);
+      return;
+    }
+    call.lookUp(
+        () -> filter.mightExist(subject.key()),
+        mightExist -> {
+          if (mightExist) {
+            call.afterLookups(this::load);
+          } else {
+            answer(null, Answer.Source.FILTER, 0);
+          }
+        },
+        this::goOffline);
+  }
+
+  // 3. KeyLoad a flight, or join the one that this node has for the key.
+
+  final void load() {
+    if (!urgent && budget.hasRunOut(now(), lastResort())) {
+      stopWaiting();
+    } else {
+      leadOrJoin(freshness(cached));
+    }
+  }
+
+  private void leadOrJoin(Freshness freshness) {
+    Flight mine =
+        new Flight(node, subject, flightStart(), urgent ? Flight.State.ASKING : firstFlightState());
+    Flight flight = loadsAlone() ? mine : node.flights.open(mine, this::mayJoin);
+    if (!flight.equals(mine)) {
+      serveOrWait(flight);
+    } else if (offline && !loadsAlone() && heldSinceLooking()) {
+      // Another flight ended between the look and now. Online, the store's acquire notices that.
+      mine.end(new Outcome.Retry(WakeReason.SETTLED));
+      look();
+    } else {
+      Copy old = freshness == Freshness.EXPIRED ? null : cached;
+      LoadPlan plan = new LoadPlan(mine, protection(), causeOf(freshness), old, version);
+      boolean hasSoftTimeout = old != null && request.policy().softTimeout() != null && !urgent;
+      if (plan.cause().isRefresh() || hasSoftTimeout) {
+        call.loadInBackground(this, plan);
+      } else {
+        call.load(this, new KeyLoad(node, request, plan, this)); // The miss goes on in BatchLoad.
+      }
+    }
+  }
+
+  // 4. Wait for somebody else's load.
+
+  final void serveOrWait(Flight flight) {
+    if (freshness(cached).isServable()) {
+      serve();
+    } else {
+      waitIn(flight);
+    }
+  }
+
+  void waitIn(Flight flight) {
+    FlightWait joining = new FlightWait(this, flight, this::stopWaiting);
+    switch (flight.join(joining, request.policy().maxWaiters())) {
+      case JOINED -> {
+        wait = joining;
+        joining.startTimer();
+      }
+      case FULL ->
+          giveUp(
+              "max-waiters ("
+                  + request.policy().maxWaiters()
+                  + ") callers are already waiting for this key");
+      case CLOSED -> call.later(this::look);
+    }
+  }
+
+  private void stopWaiting() {
+    switch (budget.verdict(now(), lastResort())) {
+      case SERVE_STALE -> serve();
+      case LOAD_ALONE -> {
+        urgent = true;
+        call.afterLookups(this::load);
+      }
+      case GIVE_UP -> giveUp(maxWaitPassed());
+    }
+  }
+
+  // 5. Go on after a load, the caller's own or one that it waited for.
+
+  @Override
+  final void resume(Outcome outcome) {
+    if (outcome instanceof Outcome.Own own) {
+      noteFailure(own.storeFailure());
+      answer(own.value(), Answer.Source.LOADED, 0);
+    } else if (outcome instanceof Outcome.Shared shared) {
+      takeShared(shared);
+    } else if (outcome instanceof Outcome.Looked looked) {
+      wakeReason = looked.reason();
+      if (call.arrivedAt - looked.entry().askedAt() < 0) {
+        fetched(looked.entry());
+      } else {
+        look();
+      }
+    } else if (outcome instanceof Outcome.Failed failed) {
+      failed(failed.thrown());
+    } else if (outcome instanceof Outcome.Retry retry) {
+      wakeReason = retry.reason();
+      look();
+    } else if (outcome instanceof Outcome.Offline down) {
+      goOffline(down.failure());
+    } else if (outcome instanceof Outcome.Busy busy) {
+      serveOrWait(busy.flight());
+    } else if (outcome instanceof Outcome.NotAdmitted refused) {
+      notAdmitted(refused.verdict());
+    }
+  }
+
+  /**
+   * A caller that arrived after the result's cut-off may know of an eviction that the result
+   * missed, so it looks again. The timeline in docs/architecture.md shows why.
+   */
+  private void takeShared(Outcome.Shared shared) {
+    if (call.arrivedAt - shared.cutoff() < 0) {
+      noteFailure(shared.storeFailure());
+      answer(shared.payload().value(), Answer.Source.SHARED, 0);
+    } else if (shared.storeFailure() != null) {
+      goOffline(shared.storeFailure());
+    } else {
+      wakeReason = WakeReason.SETTLED;
+      look();
+    }
+  }
+
+  private void notAdmitted(Permits.Verdict verdict) {
+    if (freshness(cached).isServable()) {
+      serve();
+    } else if (verdict == Permits.Verdict.QUEUE_FULL) {
+      giveUp(Permits.QUEUE_IS_FULL);
+    } else {
+      look();
+    }
+  }
+
+  // 6. Answer.
+
+  private void failed(Throwable thrown) {
+    if (lastResort() != null && thrown instanceof Exception) {
+      serve();
+    } else {
+      countWait();
+      request.region().events().failed();
+      call.fail(new LoadFailure(thrown));
+    }
+  }
+
+  private void giveUp(String limit) {
+    if (lastResort() != null) {
+      serve();
+    } else {
+      countWait();
+      request.region().events().overloaded();
+      call.fail(overload(limit));
+    }
+  }
+
+  final void serve() {
+    Copy served = Objects.requireNonNull(cached);
+    long staleFor = Math.max(0, served.lifespan().staleFor(judgedAt, request.policy()));
+    answer(
+        served.payload().value(),
+        wait != null && staleFor == 0 ? Answer.Source.SHARED : source,
+        staleFor);
+  }
+
+  @Override
+  final void answer(@Nullable Object value, Answer.Source from, long staleNanos) {
+    countWait();
+    super.answer(value, from, staleNanos);
+  }
+
+  // Details of the steps above.
+
+  @Override
+  final long waitLeft() {
+    return budget.left(now(), lastResort());
+  }
+
+  @Override
+  final void abandon() {
+    if (wait != null) {
+      wait.end();
+    }
+  }
+
+  /** Whether the load shares no flight with other callers. */
+  boolean loadsAlone() {
+    return urgent || wakeReason == WakeReason.EACH_CALLER;
+  }
+
+  private LoadPlan.Protection protection() {
+    if (offline) {
+      return LoadPlan.Protection.OFFLINE;
+    }
+    return loadsAlone() || wakeReason == WakeReason.EACH_NODE
+        ? LoadPlan.Protection.FENCE
+        : LoadPlan.Protection.LEASE;
+  }
+
+  private Flight.Start flightStart() {
+    if (offline) {
+      return Flight.Start.OFFLINE;
+    }
+    return cached == null ? Flight.Start.COLD : Flight.Start.OLD_VALUE;
+  }
+
+  private boolean mayJoin(Flight flight) {
+    if (mayWaitForThisCaller(flight)) {
+      return false;
+    }
+    return offline
+        ? flight.start() == Flight.Start.OFFLINE || flight.state() == Flight.State.LOADING
+        : flight.start() != Flight.Start.OFFLINE;
+  }
+
+  private LoadCause causeOf(Freshness freshness) {
+    return switch (freshness) {
+      case FRESH, DUE -> LoadCause.EARLY_REFRESH;
+      case STALE -> LoadCause.STALE_REFRESH;
+      case LAST_RESORT, EXPIRED ->
+          wakeReason == WakeReason.LAPSED ? LoadCause.TAKEOVER : LoadCause.MISS;
+    };
+  }
+
+  private Freshness freshness(@Nullable Copy of) {
+    if (of == null) {
+      return Freshness.EXPIRED;
+    }
+    judgedAt = now();
+    return of.lifespan().at(judgedAt, request.policy(), call.xfetchDraw);
+  }
+
+  /** The value that may be served if no better one comes. */
+  private @Nullable Copy lastResort() {
+    return freshness(cached) == Freshness.EXPIRED ? null : cached;
+  }
+
+  private @Nullable Copy heldOffline() {
+    return request.region().local().findOffline(subject, node.store.heardAt());
+  }
+
+  private boolean heldSinceLooking() {
+    Copy held = unlessTouched(heldOffline());
+    return held != null
+        && (cached == null || held.asOf() != cached.asOf())
+        && freshness(held).isServable()
+        && !request.inWritingTransaction();
+  }
+
+  private void noteFailure(@Nullable StoreException failure) {
+    if (failure != null) {
+      storeFailure = failure;
+    }
+  }
+
+  private void countWait() {
+    if (wait != null) {
+      request.region().events().waited(budget.spent(now()));
+    }
+  }
+}

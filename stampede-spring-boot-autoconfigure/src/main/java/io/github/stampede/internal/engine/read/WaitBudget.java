@@ -1,0 +1,71 @@
+package io.github.stampede.internal.engine.read;
+
+import io.github.stampede.internal.core.Copy;
+import io.github.stampede.internal.engine.Request;
+import io.github.stampede.internal.engine.Transaction;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/** How long one read waits for others, over all its flights and queues, and what it does then. */
+final class WaitBudget {
+  private final Request request;
+  private boolean waiting;
+  private long since;
+
+  /** What a read does when its time is up. */
+  enum Verdict {
+    SERVE_STALE,
+    LOAD_ALONE,
+    GIVE_UP
+  }
+
+  WaitBudget(Request request) {
+    this.request = request;
+  }
+
+  /** The time left, counted from the first time that this is asked. */
+  long left(long now, @Nullable Copy fallback) {
+    if (!waiting) {
+      waiting = true;
+      since = now;
+    }
+    return Math.min(maxWait(), Math.min(softTimeout(fallback), transactionLimit())) - spent(now);
+  }
+
+  boolean hasRunOut(long now, @Nullable Copy fallback) {
+    return waiting && left(now, fallback) <= 0;
+  }
+
+  Verdict verdict(long now, @Nullable Copy fallback) {
+    if (spent(now) >= softTimeout(fallback)) {
+      return Verdict.SERVE_STALE;
+    }
+    return transactionLimit() < maxWait() ? Verdict.LOAD_ALONE : Verdict.GIVE_UP;
+  }
+
+  long spent(long now) {
+    return waiting ? now - since : 0;
+  }
+
+  private long maxWait() {
+    return request.policy().maxWait().toNanos();
+  }
+
+  private long softTimeout(@Nullable Copy fallback) {
+    Duration soft = request.policy().softTimeout();
+    return soft == null || fallback == null ? Long.MAX_VALUE : soft.toNanos();
+  }
+
+  /**
+   * A transaction holds a connection and locks that the load it waits for may need. If it holds
+   * leases too, that load's transaction may well be waiting for it, so it yields much sooner.
+   */
+  private long transactionLimit() {
+    Transaction transaction = request.transaction();
+    if (transaction == null) {
+      return Long.MAX_VALUE;
+    }
+    long lease = request.policy().lease().toNanos();
+    return transaction.holdsLoads() ? lease / 10 : lease;
+  }
+}
