@@ -10,6 +10,7 @@ import io.github.stampede.internal.local.LocalTier;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -24,6 +25,7 @@ public final class Region {
   private final Set<Class<?>> warnedOf = ConcurrentHashMap.newKeySet();
   private final LogThrottle stuckWarnings = new LogThrottle();
   private final LogThrottle failureWarnings = new LogThrottle();
+  private final AtomicLong longestStaleMillis = new AtomicLong();
   private volatile boolean switchedOff;
 
   Region(RegionSettings settings, LocalTier local, Permits permits) {
@@ -38,6 +40,17 @@ public final class Region {
 
   public Policy policy() {
     return settings.policy();
+  }
+
+  /** Notes the policy of a method that reads this cache, so that values are kept for it. */
+  public void addReader(Policy reader) {
+    longestStaleMillis.accumulateAndGet(reader.staleWindow().toMillis(), Math::max);
+  }
+
+  /** How long to keep a value, so that every reader has its stale window; zero for ever. */
+  public Duration lifetime(Policy writer, long ttlMillis) {
+    long own = writer.lifetime(ttlMillis).toMillis();
+    return Duration.ofMillis(own == 0 ? 0 : Math.max(own, ttlMillis + longestStaleMillis.get()));
   }
 
   public CacheEvents events() {

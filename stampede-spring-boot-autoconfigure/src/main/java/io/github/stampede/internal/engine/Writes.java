@@ -186,7 +186,7 @@ public final class Writes {
   private CompletableFuture<Boolean> write(
       Region region, EncodedValue value, byte @Nullable [] version) {
     Key key = value.subject().key();
-    Duration lifetime = region.policy().lifetime(value.ttlMillis());
+    Duration lifetime = region.lifetime(region.policy(), value.ttlMillis());
     return region
         .filter()
         .learn(key)

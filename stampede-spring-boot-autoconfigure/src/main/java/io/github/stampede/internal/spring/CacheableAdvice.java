@@ -13,6 +13,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
 import org.springframework.cache.annotation.AnnotationCacheOperationSource;
 import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperation;
@@ -130,6 +131,7 @@ final class CacheableAdvice extends OwnAdvice {
           overrides.accept(settings);
           Policy policy = settings.build();
           cache.usedBy(method, policy);
+          cache.parts().region().addReader(policy);
           return Reader.of(
               cache,
               policy,
@@ -138,6 +140,13 @@ final class CacheableAdvice extends OwnAdvice {
                   ? Policy.Refresh.CALLER
                   : Policy.Refresh.BACKGROUND);
         };
-    return new ReadRule(method, operation, tags, readers, interception.tagTargets());
+    ReadRule rule = new ReadRule(method, operation, tags, readers, interception.tagTargets());
+    // A node may write to a cache before it has called the method whose stale window it must keep.
+    for (Cache cache : operation.namedCaches()) {
+      if (cache instanceof EngineCache ours) {
+        rule.readerOf(ours);
+      }
+    }
+    return rule;
   }
 }

@@ -132,7 +132,7 @@ public final class LeaseKeeper {
     if (end() == Phase.CANNOT_WRITE) {
       return CompletableFuture.completedFuture(Optional.empty());
     }
-    Duration lifetime = policy.lifetime(value.ttlMillis());
+    Duration lifetime = request.region().lifetime(policy, value.ttlMillis());
     Duration tagLife = lifetime.isZero() ? LONGEST_TAG_LIFE : lifetime.plus(policy.lease());
     return node.entries
         .fill(key, held, value, lifetime, keptRecords)
