@@ -3,6 +3,7 @@ package io.github.stampede.internal.engine;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.engine.load.Permits;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,9 +19,15 @@ public final class Nesting {
   private final @Nullable Nesting outer;
   private final Set<Key> keys;
   private final Permits.Ticket permit;
-  private volatile boolean ended;
+  private final AtomicBoolean ended;
 
   public Nesting(@Nullable Nesting outer, Set<Key> keys, Permits.Ticket permit) {
+    this(outer, keys, permit, new AtomicBoolean());
+  }
+
+  private Nesting(
+      @Nullable Nesting outer, Set<Key> keys, Permits.Ticket permit, AtomicBoolean ended) {
+    this.ended = ended;
     this.outer = outer;
     this.keys = keys;
     this.permit = permit;
@@ -30,6 +37,11 @@ public final class Nesting {
   public static Nesting current() {
     Nesting current = CURRENT.get();
     return current == null ? NONE : current;
+  }
+
+  /** This load as seen by a reload of its own key, which waits for nobody and may be stored. */
+  public Nesting withoutOwnKeys() {
+    return new Nesting(outer, Set.of(), permit, ended);
   }
 
   /** Runs a task with this as the current nesting. */
@@ -48,14 +60,14 @@ public final class Nesting {
 
   /** The load is over, whatever work still carries its context. */
   public void end() {
-    ended = true;
+    ended.set(true);
   }
 
   boolean isLoading(Key key) {
-    return outer != null && ((!ended && keys.contains(key)) || outer.isLoading(key));
+    return outer != null && ((!ended.get() && keys.contains(key)) || outer.isLoading(key));
   }
 
   public boolean holdsPermit() {
-    return outer != null && ((!ended && permit.isCounted()) || outer.holdsPermit());
+    return outer != null && ((!ended.get() && permit.isCounted()) || outer.holdsPermit());
   }
 }

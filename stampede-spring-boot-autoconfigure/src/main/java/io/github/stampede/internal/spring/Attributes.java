@@ -107,7 +107,7 @@ final class Attributes {
     }
     Operation operation;
     try {
-      operation = new Operation(method, builder.build(), interception);
+      operation = new Operation(method, builder.build(), interception, interception.springAspect());
     } catch (BeansException e) {
       throw new IllegalArgumentException(
           "A bean that it needs is missing or ambiguous. Declare the bean, or correct its name. "

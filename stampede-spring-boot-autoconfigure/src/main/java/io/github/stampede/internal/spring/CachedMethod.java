@@ -17,6 +17,7 @@ import org.springframework.aop.ProxyMethodInvocation;
 import org.springframework.aop.interceptor.ExposeInvocationInterceptor;
 import org.springframework.cache.Cache;
 import org.springframework.core.KotlinDetector;
+import org.springframework.core.ReactiveAdapter;
 import org.springframework.core.ReactiveAdapterRegistry;
 import org.springframework.core.ResolvableType;
 
@@ -49,6 +50,13 @@ record CachedMethod(Signature signature, ResolvableType returned, Style style) {
         : type;
   }
 
+  /** Whether it returns a publisher of many items, which arrive here as a list. */
+  boolean emitsItems() {
+    ReactiveAdapter adapter =
+        ReactiveAdapterRegistry.getSharedInstance().getAdapter(returned.toClass());
+    return adapter != null && adapter.isMultiValue();
+  }
+
   /** Whether it can have no null result. */
   boolean returnsPrimitive() {
     return returned.toClass().isPrimitive() && returned.toClass() != void.class;
@@ -71,9 +79,11 @@ record CachedMethod(Signature signature, ResolvableType returned, Style style) {
   /** Runs the rest of the advice chain. This works on any thread, and any number of times. */
   static @Nullable Object proceed(MethodInvocation invocation, Object[] arguments)
       throws Throwable {
-    // AspectJ advice further in looks for the invocation on its thread.
-    return ExposeInvocationInterceptor.INSTANCE.invoke(
-        ((ProxyMethodInvocation) invocation).invocableClone(arguments.clone()));
+    // AspectJ advice further in looks for the invocation on its thread. Feign's has no chain to
+    // copy.
+    return invocation instanceof ProxyMethodInvocation chain
+        ? ExposeInvocationInterceptor.INSTANCE.invoke(chain.invocableClone(arguments.clone()))
+        : invocation.proceed();
   }
 
   /** Its name in a form that tells overloads apart. */

@@ -39,7 +39,9 @@ record Changes(List<Change> early, List<Change> inner, List<Change> puts, List<C
 
   /** The changes that advice further out has opened to the rest of the chain, if any. */
   static @Nullable Changes openIn(MethodInvocation invocation) {
-    return (Changes) ((ProxyMethodInvocation) invocation).getUserAttribute(ATTRIBUTE);
+    return invocation instanceof ProxyMethodInvocation call
+        ? (Changes) call.getUserAttribute(ATTRIBUTE)
+        : null;
   }
 
   /**
@@ -47,7 +49,9 @@ record Changes(List<Change> early, List<Change> inner, List<Change> puts, List<C
    * the result would arrive here on a worker, without the caller's thread-bound state.
    */
   @Nullable Object proceedOpen(MethodInvocation invocation) throws Throwable {
-    ProxyMethodInvocation call = (ProxyMethodInvocation) invocation;
+    if (!(invocation instanceof ProxyMethodInvocation call)) {
+      return invocation.proceed();
+    }
     call.setUserAttribute(ATTRIBUTE, this);
     try {
       return call.proceed();

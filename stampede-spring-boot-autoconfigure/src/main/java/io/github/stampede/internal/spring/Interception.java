@@ -73,23 +73,21 @@ final class Interception {
     return Objects.requireNonNullElse(beans.resolveEmbeddedValue(text), "");
   }
 
-  KeyGenerator keyGenerator(CacheOperation operation) {
+  KeyGenerator keyGenerator(CacheOperation operation, @Nullable CacheAspectSupport spring) {
     if (StringUtils.hasText(operation.getKeyGenerator())) {
       return bean(KeyGenerator.class, operation.getKeyGenerator());
     }
-    CacheAspectSupport spring = springs();
     return spring == null ? new SimpleKeyGenerator() : spring.getKeyGenerator();
   }
 
   /** The resolver that Spring would use. Without any manager it is one that caches nothing. */
-  CacheResolver resolver(CacheOperation operation) {
+  CacheResolver resolver(CacheOperation operation, @Nullable CacheAspectSupport spring) {
     if (StringUtils.hasText(operation.getCacheResolver())) {
       return bean(CacheResolver.class, operation.getCacheResolver());
     }
     if (StringUtils.hasText(operation.getCacheManager())) {
       return new SimpleCacheResolver(bean(CacheManager.class, operation.getCacheManager()));
     }
-    CacheAspectSupport spring = springs();
     CacheResolver configured = spring == null ? null : spring.getCacheResolver();
     return configured != null
         ? configured
@@ -100,19 +98,19 @@ final class Interception {
   /** Spring's own handling of an operation, for caches that are not ours. */
   MethodInterceptor plainCaching(CacheOperation operation) {
     CacheInterceptor interceptor = new CacheInterceptor();
-    CacheAspectSupport spring = springs();
+    CacheAspectSupport spring = springAspect();
     if (spring != null) {
       interceptor.setErrorHandler(spring.getErrorHandler());
     }
-    interceptor.setKeyGenerator(keyGenerator(operation));
-    interceptor.setCacheResolver(resolver(operation));
+    interceptor.setKeyGenerator(keyGenerator(operation, spring));
+    interceptor.setCacheResolver(resolver(operation, spring));
     interceptor.setCacheOperationSource((method, type) -> List.of(operation));
     interceptor.setBeanFactory(beans);
     interceptor.afterSingletonsInstantiated();
     return interceptor;
   }
 
-  private @Nullable CacheAspectSupport springs() {
+  @Nullable CacheAspectSupport springAspect() {
     return beans.getBeanProvider(CacheAspectSupport.class).getIfUnique();
   }
 

@@ -18,6 +18,12 @@ public class InterceptionConfiguration {
 
   @Bean
   @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+  static AdviceOrder stampedeAdviceOrder() {
+    return new AdviceOrder();
+  }
+
+  @Bean
+  @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
   static SpringAdvisorAdapter stampedeSpringAdvisorAdapter(BeanFactory beans) {
     return new SpringAdvisorAdapter(beans);
   }
@@ -43,14 +49,13 @@ public class InterceptionConfiguration {
   @Bean
   @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
   static Advisor stampedeEvictAdvisor(Interception interception) {
-    return new EvictAdvice(interception).advisor(SpringAdvisorAdapter.ORDER + 1);
+    return new EvictAdvice(interception).advisor();
   }
 
-  /** Inside the advice that evicts, so that an eviction happens on a hit too. */
   @Bean
   @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
   static Advisor stampedeCacheableAdvisor(Interception interception) {
-    return new CacheableAdvice(interception).advisor(SpringAdvisorAdapter.ORDER + 2);
+    return new CacheableAdvice(interception).advisor();
   }
 
   @Bean

@@ -10,6 +10,7 @@ import java.util.Objects;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
+import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CacheOperationInvocationContext;
 import org.springframework.cache.interceptor.CachePutOperation;
@@ -30,11 +31,20 @@ final class Operation {
   private final @Nullable MethodExpression condition;
   private final @Nullable MethodExpression unless;
 
-  Operation(CachedMethod method, CacheOperation definition, Interception interception) {
+  /**
+   * Resolves an operation.
+   *
+   * @param spring supplies the default resolver and key generator
+   */
+  Operation(
+      CachedMethod method,
+      CacheOperation definition,
+      Interception interception,
+      @Nullable CacheAspectSupport spring) {
     this.method = method;
     this.definition = definition;
-    this.resolver = interception.resolver(definition);
-    this.generator = interception.keyGenerator(definition);
+    this.resolver = interception.resolver(definition, spring);
+    this.generator = interception.keyGenerator(definition, spring);
     this.key = interception.parseIfAny(definition.getKey(), method);
     this.condition = interception.parseIfAny(definition.getCondition(), method);
     this.unless = interception.parseIfAny(unlessOf(definition), method);
@@ -105,6 +115,14 @@ final class Operation {
 
   boolean vetoes(Root root, Variables variables) {
     return unless != null && unless.isTrue(root, variables);
+  }
+
+  boolean hasUnless() {
+    return unless != null;
+  }
+
+  boolean keyUsesResult() {
+    return key != null && key.variables().contains(MethodExpression.RESULT);
   }
 
   boolean hasKeyExpression() {

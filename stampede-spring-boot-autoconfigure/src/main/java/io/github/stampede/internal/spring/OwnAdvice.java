@@ -31,7 +31,7 @@ abstract class OwnAdvice extends MethodAdvice {
     return annotationOf(Signature.of(method, targetClass)) != null;
   }
 
-  Advisor advisor(int order) {
+  Advisor advisor() {
     StaticMethodMatcherPointcutAdvisor advisor =
         new StaticMethodMatcherPointcutAdvisor(this) {
           private static final long serialVersionUID = 1L;
@@ -42,7 +42,7 @@ abstract class OwnAdvice extends MethodAdvice {
           }
         };
     advisor.setClassFilter(Annotations::mayBeOn);
-    advisor.setOrder(order);
+
     return advisor;
   }
 

@@ -1,10 +1,14 @@
 package io.github.stampede.internal.spring;
 
-import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.Collection;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.aopalliance.intercept.MethodInterceptor;
+import org.aopalliance.intercept.MethodInvocation;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.springframework.aop.support.AbstractPointcutAdvisor;
+import org.springframework.aop.framework.ProxyFactory;
+import org.springframework.aop.support.NameMatchMethodPointcutAdvisor;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.cache.interceptor.BeanFactoryCacheOperationSourceAdvisor;
@@ -12,27 +16,22 @@ import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.core.Ordered;
 import org.springframework.core.PriorityOrdered;
 
-/** Puts {@link SpringAdvice} on Spring's cache advisor, and gives that a definite place. */
+/**
+ * Routes the calls of Spring's {@link CacheInterceptor} to a {@link SpringAdvice}, whether they
+ * come through Spring's advisor or from a library that was injected with the bean, as Feign is.
+ */
 final class SpringAdvisorAdapter implements BeanPostProcessor, PriorityOrdered {
-  /**
-   * Inside method security, and outside retries and transactions. Spring leaves the last of these
-   * tied with caching, at the lowest precedence.
-   */
-  static final int ORDER = Ordered.LOWEST_PRECEDENCE - 100;
-
   private static final Logger log = LoggerFactory.getLogger(SpringAdvisorAdapter.class);
-  private static final String OLD_SECURITY_ADVISOR =
-      "org.springframework.security.access.intercept.aopalliance.MethodSecurityMetadataSourceAdvisor";
 
   private final BeanFactory beans;
-  private final List<SpringAdvice> adapted = new CopyOnWriteArrayList<>();
+  private final Map<Object, SpringAdvice> adviceByBean = new ConcurrentHashMap<>();
 
   SpringAdvisorAdapter(BeanFactory beans) {
     this.beans = beans;
   }
 
-  List<SpringAdvice> adapted() {
-    return adapted;
+  Collection<SpringAdvice> adapted() {
+    return adviceByBean.values();
   }
 
   /** Before the auto-proxy creator, which is what first asks for advisors. */
@@ -43,33 +42,33 @@ final class SpringAdvisorAdapter implements BeanPostProcessor, PriorityOrdered {
 
   @Override
   public Object postProcessAfterInitialization(Object bean, String name) {
+    if (bean.getClass() == CacheInterceptor.class) {
+      return redirect((CacheInterceptor) bean);
+    }
     if (bean instanceof BeanFactoryCacheOperationSourceAdvisor advisor) {
-      placeUnlessPlaced(advisor, ORDER);
-      adapt(advisor);
-    } else if (bean instanceof AbstractPointcutAdvisor advisor
-        && bean.getClass().getName().equals(OLD_SECURITY_ADVISOR)) {
-      // @EnableGlobalMethodSecurity is at the lowest precedence too, and must see every hit.
-      placeUnlessPlaced(advisor, ORDER - 1);
+      SpringAdvice advice = adviceByBean.get(advisor.getAdvice());
+      if (advice != null) {
+        advisor.setAdvice(advice);
+      } else {
+        log.warn(
+            "@Cacheable methods are not protected, as the application has its own interceptor, {}. Remove it, or use @StampedeCacheable or sync = true.",
+            advisor.getAdvice().getClass().getName());
+      }
     }
     return bean;
   }
 
-  private void adapt(BeanFactoryCacheOperationSourceAdvisor advisor) {
-    if (advisor.getAdvice().getClass() != CacheInterceptor.class) {
-      log.warn(
-          "@Cacheable methods are not protected, as the application has its own interceptor, {}. Remove it, or use @StampedeCacheable or sync = true.",
-          advisor.getAdvice().getClass().getName());
-      return;
-    }
-    SpringAdvice advice =
-        new SpringAdvice((CacheInterceptor) advisor.getAdvice(), beans.getBean(Interception.class));
-    advisor.setAdvice(advice);
-    adapted.add(advice);
-  }
-
-  private static void placeUnlessPlaced(AbstractPointcutAdvisor advisor, int order) {
-    if (advisor.getOrder() == Ordered.LOWEST_PRECEDENCE) {
-      advisor.setOrder(order);
-    }
+  /** A proxy whose {@code invoke} is Stampede's, and whose getters and setters are the bean's. */
+  private Object redirect(CacheInterceptor interceptor) {
+    SpringAdvice advice = new SpringAdvice(interceptor, beans.getBean(Interception.class));
+    MethodInterceptor toAdvice = call -> advice.invoke((MethodInvocation) call.getArguments()[0]);
+    NameMatchMethodPointcutAdvisor onInvoke = new NameMatchMethodPointcutAdvisor(toAdvice);
+    onInvoke.setMappedName("invoke");
+    ProxyFactory factory = new ProxyFactory(interceptor);
+    factory.setProxyTargetClass(true);
+    factory.addAdvisor(onInvoke);
+    Object proxy = factory.getProxy();
+    adviceByBean.put(proxy, advice);
+    return proxy;
   }
 }

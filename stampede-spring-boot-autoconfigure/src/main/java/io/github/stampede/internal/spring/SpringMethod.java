@@ -13,6 +13,7 @@ import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.interceptor.CacheEvictOperation;
+import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CacheableOperation;
 import org.springframework.util.ObjectUtils;
@@ -33,14 +34,14 @@ final class SpringMethod implements MethodInterceptor {
   SpringMethod(
       CachedMethod method,
       Collection<CacheOperation> definitions,
-      MethodInterceptor spring,
+      CacheInterceptor spring,
       Interception interception) {
     this.method = method;
     this.spring = spring;
     this.application = interception.application();
     List<ReadRule> rules = new ArrayList<>();
     for (CacheOperation definition : definitions) {
-      Operation operation = new Operation(method, definition, interception);
+      Operation operation = new Operation(method, definition, interception, spring);
       if (definition instanceof CacheableOperation) {
         rules.add(
             new ReadRule(method, operation, List.of(), this::readerOf, interception.tagTargets()));

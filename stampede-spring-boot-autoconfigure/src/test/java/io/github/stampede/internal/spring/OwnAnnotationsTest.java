@@ -88,8 +88,10 @@ class OwnAnnotationsTest {
   @Test
   void itsTtlOverridesTheCachesEvenForAValueThatWasPut() {
     node.cache("timed").put("key", -1);
+    Timed timed = node.bean(Timed.class);
+    assertThat(timed.atLength("key")).isEqualTo(-1);
 
-    Eventually.holds(() -> node.bean(Timed.class).briefly("key") > 1);
+    Eventually.holds(() -> timed.briefly("key") > 0);
   }
 
   @Test
@@ -230,6 +232,11 @@ class OwnAnnotationsTest {
 
     @StampedeCacheable(cacheNames = "timed", ttl = "${short.ttl:1ms}")
     public int briefly(String key) {
+      return ++calls;
+    }
+
+    @StampedeCacheable("timed")
+    public int atLength(String key) {
       return ++calls;
     }
   }
