@@ -108,9 +108,7 @@ final class Operation {
 
   /** As {@link #applies}, before there is a result. */
   boolean mayApply(Root root) {
-    return condition == null
-        || condition.variables().contains(MethodExpression.RESULT)
-        || applies(root, Variables.NONE);
+    return condition == null || condition.usesResult() || applies(root, Variables.NONE);
   }
 
   boolean vetoes(Root root, Variables variables) {
@@ -122,7 +120,7 @@ final class Operation {
   }
 
   boolean keyUsesResult() {
-    return key != null && key.variables().contains(MethodExpression.RESULT);
+    return key != null && key.usesResult();
   }
 
   boolean hasKeyExpression() {

@@ -1,26 +1,34 @@
 package io.github.stampede.internal.spring.expression;
 
 import java.util.LinkedHashSet;
-import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import org.springframework.context.expression.MethodBasedEvaluationContext;
 import org.springframework.expression.EvaluationContext;
+import org.springframework.expression.ParseException;
 import org.springframework.expression.spel.SpelNode;
 import org.springframework.expression.spel.ast.VariableReference;
 import org.springframework.expression.spel.standard.SpelExpression;
 import org.springframework.expression.spel.standard.SpelExpressionParser;
+import org.springframework.expression.spel.support.StandardEvaluationContext;
 
-/** An expression about one method, parsed once. */
+/** A SpEL expression about one method, parsed once. */
 public final class MethodExpression {
   public static final String RESULT = "result";
   public static final String ID = "id";
 
+  /**
+   * Compiles only if {@code spring.expression.compiler.mode} says so: MIXED may run a getter twice.
+   */
   private static final SpelExpressionParser PARSER = new SpelExpressionParser();
 
   private final SpelExpression expression;
-  private final Map<String, Integer> parameters;
-  private final EvaluationContext shared;
-  private final @Nullable ArgumentPath path;
+  private final Signature signature;
+  private final StandardEvaluationContext shared;
+  private final Set<String> variables = new LinkedHashSet<>();
+
+  /** The position of the parameter that is the whole expression, as in {@code #id}. */
+  private final @Nullable Integer parameter;
 
   /**
    * Parses an expression.
@@ -28,40 +36,57 @@ public final class MethodExpression {
    * @param shared supplies everything but the root and the variables
    * @throws ParseException if the text is no expression
    */
-  public MethodExpression(String text, Signature signature, EvaluationContext shared) {
+  public MethodExpression(String text, Signature signature, StandardEvaluationContext shared) {
     this.expression = PARSER.parseRaw(text);
-    this.parameters = signature.parameters();
+    this.signature = signature;
     this.shared = shared;
-    this.path = ArgumentPath.of(text, signature);
+    collectVariables(expression.getAST());
+    variables.removeAll(Set.of("root", "this"));
+    this.parameter =
+        expression.getAST() instanceof VariableReference
+                && variables.size() == 1
+                && !usesResult()
+                && !signature.method().isVarArgs()
+            ? signature.parameters().get(variables.iterator().next())
+            : null;
   }
 
   /** The names of the variables that it reads, besides the root. */
   public Set<String> variables() {
-    Set<String> names = new LinkedHashSet<>();
-    collect(expression.getAST(), names);
-    names.removeAll(Set.of("root", "this"));
-    return names;
+    return new LinkedHashSet<>(variables);
   }
 
-  public @Nullable Object value(Root root, Variables variables) {
-    Object direct = path == null ? null : path.read(root);
-    return direct != null ? direct : expression.getValue(contextOf(root, variables));
+  public boolean usesResult() {
+    return variables.contains(RESULT);
   }
 
-  public boolean isTrue(Root root, Variables variables) {
-    return Boolean.TRUE.equals(expression.getValue(contextOf(root, variables), Boolean.class));
+  public @Nullable Object value(Root root, Variables extra) {
+    // Making an evaluation context for key = "#id" costs a local hit far more than a tenth.
+    return parameter != null
+        ? root.getArgs()[parameter]
+        : expression.getValue(contextOf(root, extra));
   }
 
-  private EvaluationContext contextOf(Root root, Variables variables) {
-    return new CallContext(shared, parameters, root, variables);
+  public boolean isTrue(Root root, Variables extra) {
+    return Boolean.TRUE.equals(expression.getValue(contextOf(root, extra), Boolean.class));
   }
 
-  private static void collect(SpelNode node, Set<String> names) {
+  private EvaluationContext contextOf(Root root, Variables extra) {
+    MethodBasedEvaluationContext context =
+        new MethodBasedEvaluationContext(
+            root, signature.specific(), root.getArgs(), Signature.NAMES);
+    shared.applyDelegatesTo(context);
+    context.setVariable(RESULT, extra.result());
+    context.setVariable(ID, extra.id());
+    return context;
+  }
+
+  private void collectVariables(SpelNode node) {
     if (node instanceof VariableReference) {
-      names.add(node.toStringAST().substring(1));
+      variables.add(node.toStringAST().substring(1));
     }
     for (int i = 0; i < node.getChildCount(); i++) {
-      collect(node.getChild(i), names);
+      collectVariables(node.getChild(i));
     }
   }
 }

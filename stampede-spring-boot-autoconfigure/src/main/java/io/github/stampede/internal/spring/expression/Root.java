@@ -1,9 +1,7 @@
 package io.github.stampede.internal.spring.expression;
 
 import java.lang.reflect.Method;
-import java.util.Arrays;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 
 /** One call of a method: the {@code #root} of its expressions, with Spring's properties. */
@@ -54,14 +52,5 @@ public final class Root {
   /** The call as an expression for many things needs it, with varargs always an array. */
   public Root withWholeVarargs() {
     return new Root(signature, target, arguments, arguments, caches);
-  }
-
-  /** A parameter's value. As in Spring, varargs are an array only if there are several. */
-  @Nullable Object argument(int position) {
-    int count = signature.specific().getParameterCount();
-    if (position == count - 1 && args.length > count) {
-      return Arrays.copyOfRange(args, position, args.length);
-    }
-    return position < args.length ? args[position] : null;
   }
 }

@@ -18,7 +18,7 @@ import org.springframework.util.ObjectUtils;
  * @param specific the one that runs
  */
 public record Signature(Method method, Method specific, Class<?> targetClass) {
-  private static final DefaultParameterNameDiscoverer NAMES = new DefaultParameterNameDiscoverer();
+  static final DefaultParameterNameDiscoverer NAMES = new DefaultParameterNameDiscoverer();
 
   public static Signature of(Method method, Class<?> targetClass) {
     Method called = BridgeMethodResolver.findBridgedMethod(method);
