@@ -35,6 +35,7 @@ class LayoutTest {
   private static final String MANAGER = ROOT + ".internal.manager..";
   private static final String WARM = ROOT + ".internal.warm..";
   private static final String FILTER = ROOT + ".internal.filter..";
+  private static final String TENANT = ROOT + ".internal.tenant..";
   private static final String WIRING = ROOT + ".autoconfigure..";
 
   private static final DescribedPredicate<JavaClass> LANGUAGE =
@@ -62,7 +63,7 @@ class LayoutTest {
         .should()
         .resideInAnyPackage(
             ROOT, CORE, STORE, ENGINE, REDIS, MEMORY, LOCAL, SYSTEM, CODEC, SPRING, SETTINGS,
-            MANAGER, WARM, FILTER, OBSERVE, WIRING)
+            MANAGER, WARM, FILTER, OBSERVE, TENANT, WIRING)
         .check(PRODUCT);
   }
 

@@ -1,23 +1,24 @@
 package io.github.stampede.autoconfigure;
 
+import io.github.stampede.internal.manager.EngineCacheManager;
 import io.github.stampede.internal.settings.CacheSettings;
 import io.github.stampede.internal.settings.CodeSettings;
-import io.github.stampede.internal.settings.InvalidSettingsException;
 import io.github.stampede.internal.settings.Layer;
 import io.github.stampede.internal.settings.ManagerSettings;
 import io.github.stampede.internal.settings.Setting;
 import io.github.stampede.internal.settings.ValueType;
+import io.github.stampede.internal.tenant.RedisCacheFunctions;
 import java.lang.reflect.Method;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.TreeSet;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import org.springframework.data.redis.cache.CacheKeyPrefix;
 import org.springframework.data.redis.cache.RedisCacheConfiguration;
 import org.springframework.data.redis.cache.RedisCacheManager;
 import org.springframework.data.redis.cache.RedisCacheManager.RedisCacheManagerBuilder;
@@ -47,7 +48,7 @@ final class RedisCacheBeans {
     this.source = source;
   }
 
-  static CodeSettings translate(ConfigurableListableBeanFactory beans) {
+  static void carryOver(ConfigurableListableBeanFactory beans, EngineCacheManager manager) {
     RedisCacheManagerBuilder builder = RedisCacheManager.builder();
     List<String> found = new ArrayList<>(describe(beans, RedisCacheConfiguration.class));
     beans.getBeanProvider(RedisCacheConfiguration.class).ifUnique(builder::cacheDefaults);
@@ -62,9 +63,15 @@ final class RedisCacheBeans {
             .forEach(customizer -> ReflectionUtils.invokeMethod(customize, customizer, builder));
       }
     }
-    return found.isEmpty()
-        ? new CodeSettings()
-        : new RedisCacheBeans(String.join(", ", found)).read(builder);
+    if (!found.isEmpty()) {
+      Map<String, RedisCacheConfiguration> caches = new TreeMap<>();
+      builder
+          .getConfiguredCaches()
+          .forEach(name -> caches.put(name, builder.getCacheConfigurationFor(name).orElseThrow()));
+      RedisCacheFunctions functions = new RedisCacheFunctions(builder.cacheDefaults(), caches);
+      RedisCacheBeans reader = new RedisCacheBeans(String.join(", ", found));
+      manager.inherit(reader.read(builder.cacheDefaults(), caches, functions), functions);
+    }
   }
 
   private static List<String> describe(ListableBeanFactory beans, Class<?> type) {
@@ -73,10 +80,15 @@ final class RedisCacheBeans {
         .toList();
   }
 
-  private CodeSettings read(RedisCacheManagerBuilder builder) {
-    RedisCacheConfiguration defaults = builder.cacheDefaults();
+  private CodeSettings read(
+      RedisCacheConfiguration defaults,
+      Map<String, RedisCacheConfiguration> caches,
+      RedisCacheFunctions functions) {
     readPolicy(defaults, settings.defaults(), "the defaults");
-    String prefix = prefix(defaults);
+    if (!functions.defaultPrefix().isConstant()) {
+      applied.add("the computed key prefix of the defaults, for each call");
+    }
+    String prefix = functions.defaultPrefix().fixedPart();
     if (!prefix.isEmpty()) {
       apply(
           settings.manager(),
@@ -84,16 +96,18 @@ final class RedisCacheBeans {
           prefix + ManagerSettings.KEY_PREFIX.defaultValue(),
           "all caches");
     }
-    for (String name : new TreeSet<>(builder.getConfiguredCaches())) {
-      RedisCacheConfiguration own = builder.getCacheConfigurationFor(name).orElseThrow();
-      readPolicy(
-          own, settings.caches().computeIfAbsent(name, key -> new Layer()), "cache '" + name + "'");
-      if (!List.of("", prefix).contains(prefix(own))) {
-        dropped.add("the key prefix of cache '" + name + "'");
-      }
-    }
+    caches.forEach(
+        (name, own) -> {
+          String owner = "cache '" + name + "'";
+          readPolicy(own, settings.caches().computeIfAbsent(name, key -> new Layer()), owner);
+          if (!functions.prefixOf(name).isConstant()) {
+            applied.add("the computed key prefix of " + owner + ", for each call");
+          } else if (!List.of("", prefix).contains(functions.prefixOf(name).fixedPart())) {
+            dropped.add("the key prefix of " + owner);
+          }
+        });
     log.warn(
-        "Stampede replaces RedisCacheManager, so it follows {} only in part. Applied, where no stampede.* property says otherwise: {}. Not applied: {}. Move these settings to stampede.* properties or a StampedeCacheManagerCustomizer, and remove the bean.",
+        "Stampede replaces RedisCacheManager, so it follows {} only in part. Applied, where no stampede.* property says otherwise: {}. Not applied: {}. Use stampede.* properties or a StampedeCacheManagerCustomizer for those.",
         source,
         applied.isEmpty() ? "nothing" : String.join("; ", applied),
         String.join("; ", dropped.stream().distinct().toList()));
@@ -102,8 +116,10 @@ final class RedisCacheBeans {
 
   private void readPolicy(RedisCacheConfiguration from, Layer to, String owner) {
     TtlFunction ttl = from.getTtlFunction();
-    if (!ttl.getClass().equals(TtlFunction.persistent().getClass())) {
-      dropped.add("the TTL function of " + owner);
+    if (!RedisCacheFunctions.isConstant(ttl)) {
+      // The cache's TTL caps the function's, so it has none unless Stampede's settings give it one.
+      to.put(CacheSettings.TTL, Duration.ZERO, source);
+      applied.add("the TTL function of " + owner);
     } else if (ttl.getTimeToLive(ANY_CACHE, null).compareTo(Duration.ZERO) > 0) {
       apply(
           to,
@@ -117,36 +133,6 @@ final class RedisCacheBeans {
     if (from.isTimeToIdleEnabled()) {
       dropped.add("time-to-idle for " + owner);
     }
-  }
-
-  /** What the old prefix has beside the cache's name and its separator. */
-  private String prefix(RedisCacheConfiguration configuration) {
-    if (!configuration.usePrefix()) {
-      return "";
-    }
-    String prefix;
-    try {
-      prefix = configuration.getKeyPrefixFor(ANY_CACHE);
-    } catch (RuntimeException e) {
-      throw varyingPrefix("fails with " + e);
-    }
-    if (configuration.getKeyPrefix().getClass().getNestHost() != CacheKeyPrefix.class) {
-      // A prefix that holds the current tenant is all that keeps tenants' values apart.
-      if (prefix.matches("(.*[^A-Za-z])?null([^A-Za-z].*)?")
-          || !prefix.equals(configuration.getKeyPrefixFor(ANY_CACHE))) {
-        throw varyingPrefix("gives '" + prefix + "'");
-      }
-      dropped.add(
-          "computing the key prefix for each call (if it holds a tenant, you must put that in the keys)");
-    }
-    return prefix.replaceFirst(ANY_CACHE + ":*", "");
-  }
-
-  private InvalidSettingsException varyingPrefix(String symptom) {
-    return new InvalidSettingsException(
-        "The key prefix from %s seems to depend on the caller: at start-up it %s. Stampede has one prefix, so callers who were kept apart would share values."
-            .formatted(source, symptom),
-        "Put what varies into the keys, with a KeyGenerator for example, and remove the computed prefix.");
   }
 
   private <T> void apply(Layer layer, Setting<T> setting, T value, String owner) {

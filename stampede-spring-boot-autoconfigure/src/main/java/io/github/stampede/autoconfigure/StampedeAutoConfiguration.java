@@ -54,7 +54,7 @@ public final class StampedeAutoConfiguration {
         StampedeCacheManager.builder().connectionFactory(() -> theOnly(redis));
     customizers.orderedStream().forEach(customizer -> customizer.customize(builder));
     EngineCacheManager manager = (EngineCacheManager) builder.build();
-    manager.inherit(RedisCacheBeans.translate(beans));
+    RedisCacheBeans.carryOver(beans, manager);
     return manager;
   }
 

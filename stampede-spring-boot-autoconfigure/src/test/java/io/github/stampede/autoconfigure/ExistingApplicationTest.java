@@ -10,8 +10,6 @@ import io.github.stampede.StampedeCacheManagerCustomizer;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.manager.Assembly;
 import io.github.stampede.internal.settings.ManagerSettings;
-import java.util.HashMap;
-import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.springframework.boot.autoconfigure.cache.CacheManagerCustomizer;
@@ -185,23 +183,14 @@ class ExistingApplicationTest {
   }
 
   @Test
-  void aPrefixThatDependsOnTheCallerStopsStartUpRatherThanMixTenants(CapturedOutput output) {
-    Map<String, String> request = new HashMap<>();
-    shop.withBean(
-            RedisCacheConfiguration.class,
-            () ->
-                defaultCacheConfig().computePrefixWith(name -> request.get("tenant") + ":" + name))
-        .run(
-            context ->
-                assertThat(context)
-                    .getFailure()
-                    .rootCause()
-                    .hasMessageContainingAll("depend on the caller", "KeyGenerator"));
+  void aComputedPrefixCarriesOverAndNobodyIsToldToRemoveIt(CapturedOutput output) {
     shop.withBean(
             RedisCacheConfiguration.class,
             () -> defaultCacheConfig().computePrefixWith(name -> "shop:" + name + ":"))
         .run(context -> assertThat(context).hasNotFailed());
-    assertThat(output).contains("key-prefix=shop:stampede:", "if it holds a tenant");
+    assertThat(output)
+        .contains("key-prefix=shop:stampede:", "for each call")
+        .doesNotContain("remove the bean");
   }
 
   @Test

@@ -18,6 +18,8 @@ import io.github.stampede.internal.spring.SpringSupport;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.format.BinaryEntryStore;
 import io.github.stampede.internal.system.SystemEnvironment;
+import io.github.stampede.internal.tenant.RedisCacheFunctions;
+import io.github.stampede.internal.tenant.Tenants;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -48,6 +50,7 @@ public final class Assembly {
 
   private final String name;
   private final Settings settings;
+  private final RedisCacheFunctions functions;
   private final List<Extension> extensions;
   private final Codecs codecs;
   private final SystemEnvironment environment;
@@ -58,8 +61,15 @@ public final class Assembly {
   private final Lock creation = new ReentrantLock();
   private final AtomicBoolean closed = new AtomicBoolean();
 
-  Assembly(String name, Host host, Settings settings, Supplier<RedisConnectionFactory> redis) {
+  Assembly(
+      String name,
+      Host host,
+      Settings settings,
+      RedisCacheFunctions functions,
+      Supplier<RedisConnectionFactory> redis) {
+    Tenants tenants = new Tenants(host.beans(), functions);
     this.name = name;
+    this.functions = functions;
     this.settings = settings;
     this.extensions = host.extensions();
     this.codecs = host.codecs(settings.manager());
@@ -71,7 +81,7 @@ public final class Assembly {
             new BinaryEntryStore(store),
             environment,
             settings.manager().get(ManagerSettings.FALLBACK_TTL));
-    this.support = SpringSupport.create(engine, host.beans());
+    this.support = SpringSupport.create(engine, host.beans(), tenants);
   }
 
   /** The parts of a manager, if it is one of ours. */
@@ -182,7 +192,11 @@ public final class Assembly {
     }
     Region region = engine.region(parts);
     return new ManagedCache(
-        new EngineCache(new CacheParts(engine, region, codecs, own::policy, support)), region, own);
+        new EngineCache(
+            new CacheParts(
+                engine, region, codecs, own::policy, functions.ttlOf(cacheName), support)),
+        region,
+        own);
   }
 
   private static Store openStore(

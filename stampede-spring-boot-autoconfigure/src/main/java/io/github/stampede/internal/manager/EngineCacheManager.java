@@ -4,6 +4,7 @@ import io.github.stampede.StampedeCache;
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.internal.settings.CodeSettings;
 import io.github.stampede.internal.settings.Settings;
+import io.github.stampede.internal.tenant.RedisCacheFunctions;
 import java.util.Collection;
 import java.util.Objects;
 import java.util.concurrent.locks.Lock;
@@ -33,6 +34,7 @@ public final class EngineCacheManager
   private final Lock lifecycle = new ReentrantLock();
   private volatile boolean closed;
   private volatile CodeSettings inherited = new CodeSettings();
+  private volatile RedisCacheFunctions functions = RedisCacheFunctions.NONE;
   private volatile String name = "cacheManager";
   private volatile @Nullable ConfigurableListableBeanFactory beans;
   private volatile @Nullable Assembly assembly;
@@ -44,7 +46,8 @@ public final class EngineCacheManager
   }
 
   /** Before it starts, gives it settings that rank below the {@code stampede.*} properties. */
-  public void inherit(CodeSettings settings) {
+  public void inherit(CodeSettings settings, RedisCacheFunctions functions) {
+    this.functions = functions;
     inherited = settings;
   }
 
@@ -111,7 +114,9 @@ public final class EngineCacheManager
         Assert.state(!closed, () -> "Cache manager '" + name + "' was closed before its first use");
         ConfigurableListableBeanFactory factory = beans;
         Host host = factory == null ? Host.none() : Host.of(factory);
-        running = new Assembly(name, host, new Settings(host.properties(), code, inherited), redis);
+        running =
+            new Assembly(
+                name, host, new Settings(host.properties(), code, inherited), functions, redis);
         assembly = running;
         startOrClose(running);
       }

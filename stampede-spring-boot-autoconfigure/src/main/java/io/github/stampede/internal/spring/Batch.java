@@ -5,13 +5,16 @@ import io.github.stampede.internal.core.Subject;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.caller.Loader;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -21,23 +24,33 @@ final class Batch<K> {
 
   private final Reader reader;
   private final Map<Subject, K> ids = new LinkedHashMap<>();
+  private final Map<Subject, Object> userKeys = new HashMap<>();
 
   /**
    * Names the entries of the ids.
    *
    * @param owner the method or cache to name in an error
    */
-  Batch(Reader reader, Set<K> distinct, Function<K, Subject> subjects, Object owner) {
+  Batch(
+      Reader reader,
+      Set<K> distinct,
+      Function<K, Object> keyOfId,
+      BiFunction<K, Object, Subject> subjects,
+      Object owner) {
     this.reader = reader;
     Set<Key> keys = new HashSet<>();
     for (K id : distinct) {
-      Subject subject = subjects.apply(id);
+      Object key = keyOfId.apply(id);
+      Subject subject = subjects.apply(id, key);
       if (!keys.add(subject.key())) {
         throw new IllegalArgumentException(
             "%s was given two ids that are not equal but have the same key, '%s'. Give each id a key of its own."
                 .formatted(owner, subject.key().text()));
       }
       ids.put(subject, id);
+      if (reader.cache().parts().ttl() != null) {
+        userKeys.put(subject, key);
+      }
     }
   }
 
@@ -68,7 +81,11 @@ final class Batch<K> {
   /** The ids that have a value. A failure of the store is reported once for them all. */
   CompletableFuture<Map<K, Object>> get(Caller caller, Loader loader) {
     return reader
-        .askAll(caller, loader, List.copyOf(ids.keySet()))
+        .askAll(
+            caller,
+            loader,
+            List.copyOf(ids.keySet()),
+            subject -> Objects.requireNonNull(userKeys.get(subject)))
         .thenApply(answers -> values(caller, answers));
   }
 

@@ -8,6 +8,7 @@ import io.github.stampede.internal.spring.caller.Loader;
 import io.github.stampede.internal.spring.caller.Style;
 import io.github.stampede.internal.spring.expression.Root;
 import io.github.stampede.internal.spring.expression.Variables;
+import io.github.stampede.internal.tenant.CallScope;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -46,11 +47,16 @@ final class BatchReads implements MethodInterceptor {
     }
     Set<Object> ids = Batch.distinct(shape.idsIn(invocation.getArguments()), method);
     Cache cache = cacheOf(root);
-    Style.Work work =
-        cache instanceof EngineCache ours
-            ? new Lookup(invocation, root, rule.readerOf(ours), ids)
-            : caller -> plainLookup(caller, invocation, root, ids);
-    return method.style().run(application, work);
+    if (!(cache instanceof EngineCache ours)) {
+      return method.style().run(application, caller -> plainLookup(caller, invocation, root, ids));
+    }
+    CallScope scope = ours.scope();
+    return method.style().isBlocking()
+            || ours.parts().support().reachesWorkers(scope.cache(ours.getName()))
+        ? method
+            .style()
+            .run(application, new Lookup(invocation, root, rule.readerOf(ours), scope, ids))
+        : invocation.proceed();
   }
 
   private Cache cacheOf(Root root) {
@@ -116,13 +122,17 @@ final class BatchReads implements MethodInterceptor {
     private final MethodInvocation invocation;
     private final Root root;
     private final Reader reader;
+    private final CallScope scope;
     private final Batch<Object> batch;
 
-    Lookup(MethodInvocation invocation, Root root, Reader reader, Set<Object> ids) {
+    Lookup(
+        MethodInvocation invocation, Root root, Reader reader, CallScope scope, Set<Object> ids) {
       this.invocation = invocation;
       this.root = root;
       this.reader = reader;
-      this.batch = new Batch<>(reader, ids, this::subjectOf, method);
+      this.scope = scope;
+      this.batch =
+          new Batch<>(reader, ids, id -> keyOf(invocation, root, id), this::subjectOf, method);
     }
 
     @Override
@@ -150,7 +160,10 @@ final class BatchReads implements MethodInterceptor {
       BooleanSupplier sameKeys =
           () ->
               rule.begin(invocation).getCaches().equals(root.getCaches())
-                  && ids.stream().map(this::subjectOf).toList().equals(subjects);
+                  && ids.stream()
+                      .map(id -> subjectOf(id, keyOf(invocation, root, id)))
+                      .toList()
+                      .equals(subjects);
       return caller
           .valueOf(background.proceed(invocation, argumentsFor(ids), sameKeys))
           .thenApply(result -> judge(root, ids, result));
@@ -160,8 +173,8 @@ final class BatchReads implements MethodInterceptor {
       return shape.withIds(invocation.getArguments(), ids);
     }
 
-    private Subject subjectOf(Object id) {
-      return rule.subject(reader, keyOf(invocation, root, id), root, new Variables(id, null));
+    private Subject subjectOf(Object id, Object key) {
+      return rule.subject(reader, scope, key, root, new Variables(id, null));
     }
   }
 }

@@ -14,6 +14,7 @@ import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.caller.Loader;
 import io.github.stampede.internal.spring.caller.Style;
 import io.github.stampede.internal.spring.transaction.TransactionScope;
+import io.github.stampede.internal.tenant.CallScope;
 import io.github.stampede.internal.warm.WarmingBatch;
 import java.util.Collection;
 import java.util.LinkedHashSet;
@@ -153,11 +154,15 @@ public final class EngineCache implements StampedeCache {
 
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
+    CallScope scope = scope();
+    if (!parts.support().reachesWorkers(scope.cache(getName()))) {
+      return loader.get();
+    }
     Loader origin = loaderOf(untyped, (caller, subjects) -> loaded(caller.valueOf(loader.get())));
     return async(
         caller ->
             untyped
-                .ask(caller, Request.Kind.GET, origin, untypedSubject(key), key)
+                .ask(caller, Request.Kind.GET, origin, untypedSubject(scope, key), key)
                 .thenApply(Answer::value));
   }
 
@@ -212,30 +217,37 @@ public final class EngineCache implements StampedeCache {
     return "Cache '" + getName() + "'";
   }
 
-  Key keyOf(@Nullable Object key) {
+  /** Reads this thread's tenant. */
+  CallScope scope() {
+    return parts.support().tenants().scopeOf(getName());
+  }
+
+  Key keyOf(CallScope scope, @Nullable Object key) {
     if (key == null) {
       throw new IllegalArgumentException(this + " was given a null key. Every entry needs a key.");
     }
     try {
-      return Key.of(getName(), KeyText.of(key));
+      return Key.of(scope.cache(getName()), KeyText.of(key));
     } catch (IllegalArgumentException unstable) {
       throw new IllegalArgumentException(
           this + " refuses a key. " + unstable.getMessage(), unstable);
     }
   }
 
-  Subject untypedSubject(Object key) {
-    return new Subject(keyOf(key), untyped.codec());
+  Subject untypedSubject(CallScope scope, Object key) {
+    return new Subject(keyOf(scope, key), untyped.codec());
   }
 
   private CompletableFuture<Answer> peek(Caller caller, Reader reader, Object key) {
     return reader.ask(
-        caller, Request.Kind.PEEK, null, new Subject(keyOf(key), reader.codec()), key);
+        caller, Request.Kind.PEEK, null, new Subject(keyOf(scope(), key), reader.codec()), key);
   }
 
   private <T> @Nullable T load(
       Reader reader, Object key, Collection<String> tags, Callable<? extends @Nullable T> loader) {
-    Subject subject = new Subject(keyOf(key), reader.codec(), Tags.ofEntry(tags, this));
+    CallScope scope = scope();
+    Subject subject =
+        new Subject(keyOf(scope, key), reader.codec(), scope.tags(Tags.ofEntry(tags, this)));
     Loader origin = loaderOf(reader, (caller, subjects) -> loaded(caller.valueOf(loader.call())));
     try {
       return trusted(joined(reader.ask(caller(), Request.Kind.GET, origin, subject, key)).value());
@@ -247,8 +259,14 @@ public final class EngineCache implements StampedeCache {
   private <K, V> Map<K, V> loadAll(
       Reader reader, Collection<? extends K> keys, Function<Set<K>, Map<K, V>> loader) {
     Set<K> distinct = Batch.distinct(keys, this);
+    CallScope scope = scope();
     Batch<K> batch =
-        new Batch<>(reader, distinct, key -> new Subject(keyOf(key), reader.codec()), this);
+        new Batch<>(
+            reader,
+            distinct,
+            key -> key,
+            (id, key) -> new Subject(keyOf(scope, key), reader.codec()),
+            this);
     Loader origin =
         (caller, subjects) -> {
           List<K> missing = batch.idsOf(subjects);
@@ -291,7 +309,7 @@ public final class EngineCache implements StampedeCache {
   }
 
   private Writer writer() {
-    return new Writer(this, caller());
+    return new Writer(this, scope(), caller());
   }
 
   private static Loader loaderOf(Reader reader, Loader loader) {

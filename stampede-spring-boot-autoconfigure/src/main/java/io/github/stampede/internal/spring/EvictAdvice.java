@@ -3,17 +3,21 @@ package io.github.stampede.internal.spring;
 import io.github.stampede.StampedeEvict;
 import io.github.stampede.internal.spring.Change.Write;
 import io.github.stampede.internal.spring.caller.Application;
+import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.expression.MethodExpression;
 import io.github.stampede.internal.spring.expression.Root;
 import io.github.stampede.internal.spring.expression.Signature;
 import io.github.stampede.internal.spring.expression.Variables;
+import io.github.stampede.internal.tenant.CallScope;
 import java.lang.annotation.Annotation;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -85,9 +89,17 @@ final class EvictAdvice extends OwnAdvice {
       Changes outer = Changes.openIn(invocation);
       Changes changes = outer != null ? outer : new Changes();
       if (keys != null) {
-        changes.inner().add(ifApplies(root, (call, variables) -> evictKeys(keys, call, variables)));
+        List<Function<Caller, Writer>> writers = Writer.forThisTenant(root.getCaches());
+        changes
+            .inner()
+            .add(ifApplies(root, (call, variables) -> evictKeys(keys, writers, call, variables)));
       }
-      changes.inner().add(ifApplies(root, this::evictTags));
+      if (!tags.isEmpty()) {
+        Map<SpringSupport, CallScope> scopes = tagTargets.scopes();
+        changes
+            .inner()
+            .add(ifApplies(root, (call, variables) -> evictTags(scopes, call, variables)));
+      }
       return outer != null
           ? invocation.proceed()
           : changes.around(method.style(), application, invocation::proceed);
@@ -103,14 +115,17 @@ final class EvictAdvice extends OwnAdvice {
       };
     }
 
-    private Write evictKeys(Operation operation, Root root, Variables variables) {
+    private Write evictKeys(
+        Operation operation,
+        List<Function<Caller, Writer>> writers,
+        Root root,
+        Variables variables) {
       List<?> evicted = listOf(operation.key(root, variables));
       return caller -> {
         List<CompletableFuture<?>> sent = new ArrayList<>();
+        writers.forEach(writer -> sent.add(writer.apply(caller).evictAll(evicted)));
         for (Cache cache : root.getCaches()) {
-          if (cache instanceof EngineCache ours) {
-            sent.add(new Writer(ours, caller).evictAll(evicted));
-          } else {
+          if (!(cache instanceof EngineCache)) {
             evicted.forEach(cache::evict);
           }
         }
@@ -118,10 +133,10 @@ final class EvictAdvice extends OwnAdvice {
       };
     }
 
-    private Write evictTags(Root root, Variables variables) {
+    private Write evictTags(Map<SpringSupport, CallScope> scopes, Root root, Variables variables) {
       List<String> names =
           Tags.of(tags.stream().map(tag -> tag.value(root, variables)).toList(), method);
-      return caller -> tagTargets.evict(caller, names);
+      return caller -> tagTargets.evict(caller, scopes, names);
     }
 
     /** The method has written by now, so a null, which has no entry, must not stop the rest. */

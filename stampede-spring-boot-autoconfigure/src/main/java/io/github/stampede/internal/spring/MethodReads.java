@@ -55,8 +55,8 @@ final class MethodReads {
         Object key = rule.operation().key(root, Variables.NONE);
         for (int j = 0; j < caches.size(); j++) {
           Reader reader = rule.readerOf((EngineCache) caches.get(j));
-          targets.add(
-              new Target(rule, root, reader, key, rule.subject(reader, key, root, Variables.NONE)));
+          Subject subject = rule.subject(reader, reader.cache().scope(), key, root, Variables.NONE);
+          targets.add(new Target(rule, root, reader, key, subject));
         }
       }
     }
@@ -66,6 +66,7 @@ final class MethodReads {
   /** Gives what the method should return. */
   @Nullable Object run(MethodInvocation invocation, List<Target> targets) throws Throwable {
     return targets.isEmpty()
+            || (!method.style().isBlocking() && !targets.stream().allMatch(Target::reachesWorkers))
         ? invocation.proceed()
         : method.style().run(application, new Lookup(invocation, targets));
   }

@@ -6,6 +6,7 @@ import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.spring.expression.MethodExpression;
 import io.github.stampede.internal.spring.expression.Root;
 import io.github.stampede.internal.spring.expression.Variables;
+import io.github.stampede.internal.tenant.CallScope;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -60,10 +61,10 @@ final class ReadRule {
     return made;
   }
 
-  Subject subject(Reader reader, Object key, Root root, Variables variables) {
+  Subject subject(Reader reader, CallScope scope, Object key, Root root, Variables variables) {
     Key name;
     try {
-      name = reader.cache().keyOf(key);
+      name = reader.cache().keyOf(scope, key);
     } catch (IllegalArgumentException unstable) {
       throw new IllegalArgumentException(method + ": " + unstable.getMessage(), unstable);
     }
@@ -72,9 +73,12 @@ final class ReadRule {
         : new Subject(
             name,
             reader.codec(),
-            Tags.ofEntry(
-                tags.stream().map(tag -> tag.value(root.withWholeVarargs(), variables)).toList(),
-                method));
+            scope.tags(
+                Tags.ofEntry(
+                    tags.stream()
+                        .map(tag -> tag.value(root.withWholeVarargs(), variables))
+                        .toList(),
+                    method)));
   }
 
   Loaded judge(Root root, Variables variables) {

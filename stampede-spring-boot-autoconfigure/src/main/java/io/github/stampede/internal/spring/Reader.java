@@ -11,6 +11,7 @@ import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.warm.WarmingBatch;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,14 +41,18 @@ record Reader(EngineCache cache, Policy policy, Codec codec, Policy.Refresh refr
   CompletableFuture<Answer> ask(
       Caller caller, Request.Kind kind, @Nullable Loader loader, Subject subject, Object key) {
     return WarmingBatch.ask(
-            request(caller, kind, loader),
+            request(
+                caller,
+                kind,
+                loader == null ? null : prepared(loader, caller, List.of(subject), asked -> key)),
             request -> caller.ask(cache.parts().engine(), request, subject))
         .thenApply(answer -> reported(caller, answer, key));
   }
 
-  CompletableFuture<List<Answer>> askAll(Caller caller, Loader loader, List<Subject> subjects) {
+  CompletableFuture<List<Answer>> askAll(
+      Caller caller, Loader loader, List<Subject> subjects, Function<Subject, Object> keys) {
     return WarmingBatch.askAll(
-        request(caller, Request.Kind.GET, loader),
+        request(caller, Request.Kind.GET, prepared(loader, caller, subjects, keys)),
         request -> caller.askAll(cache.parts().engine(), request, subjects));
   }
 
@@ -58,6 +63,12 @@ record Reader(EngineCache cache, Policy policy, Codec codec, Policy.Refresh refr
       caller.application().report(handler -> handler.handleCacheGetError(failure, cache, key));
     }
     return answer;
+  }
+
+  private Loader prepared(
+      Loader loader, Caller caller, List<Subject> subjects, Function<Subject, Object> keys) {
+    Loader timed = new ValueTtl(cache.parts().ttl(), policy).around(loader, keys);
+    return TenantLoader.around(timed, cache.parts().support(), caller, subjects);
   }
 
   private Request request(Caller caller, Request.Kind kind, @Nullable Loader loader) {

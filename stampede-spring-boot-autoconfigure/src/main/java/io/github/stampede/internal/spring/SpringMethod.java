@@ -2,6 +2,7 @@ package io.github.stampede.internal.spring;
 
 import io.github.stampede.internal.spring.Change.Write;
 import io.github.stampede.internal.spring.caller.Application;
+import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.expression.Root;
 import io.github.stampede.internal.spring.expression.Variables;
 import java.util.ArrayList;
@@ -67,54 +68,78 @@ final class SpringMethod implements MethodInterceptor {
       if (!Operation.areOurs(root.getCaches())) {
         return spring.invoke(invocation);
       }
+      List<Function<Caller, Writer>> writers = Writer.forThisTenant(root.getCaches());
       if (operation.definition() instanceof CacheEvictOperation eviction) {
         (eviction.isBeforeInvocation() ? changes.early() : changes.late())
-            .add(result -> evict(operation, eviction, root, result));
+            .add(result -> evict(operation, eviction, root, writers, result));
       } else if (reads.isEmpty()) {
-        changes.puts().add(result -> put(operation, root, result));
+        changes.puts().add(result -> put(operation, root, writers, result));
       } else if (operation.mayApply(root)) {
-        return spring.invoke(invocation); // The method runs on every such call, hit or miss.
+        // The method runs on every such call, hit or miss.
+        if (method.style().isBlocking() || !hasTenants(root)) {
+          return spring.invoke(invocation);
+        }
+        // Spring would put under the tenant of whichever thread completes the result.
+        changes.puts().add(result -> put(operation, root, writers, result));
       }
     }
     return changes.around(
         method.style(),
         application,
-        () -> targets.isEmpty() ? changes.proceedOpen(invocation) : reads.run(invocation, targets));
+        () ->
+            targets.isEmpty() || !changes.puts().isEmpty()
+                ? changes.proceedOpen(invocation)
+                : reads.run(invocation, targets));
+  }
+
+  private static boolean hasTenants(Root root) {
+    return root.getCaches().stream()
+        .anyMatch(cache -> ((EngineCache) cache).parts().support().tenants().areInUse());
   }
 
   private Reader readerOf(EngineCache cache) {
     return Reader.of(cache, cache.parts().codecs().forType(method.valueType()));
   }
 
-  private Write put(Operation operation, Root root, @Nullable Object result) {
+  private Write put(
+      Operation operation,
+      Root root,
+      List<Function<Caller, Writer>> writers,
+      @Nullable Object result) {
     Object value = method.style().isBlocking() ? ObjectUtils.unwrapOptional(result) : result;
     Variables variables = Variables.ofResult(value);
     if (!operation.applies(root, variables) || operation.vetoes(root, variables)) {
       return Write.NONE;
     }
     Object key = operation.key(root, variables);
-    return inEach(root, writer -> writer.put(key, value));
+    return inEach(writers, writer -> writer.put(key, value));
   }
 
   private static Write evict(
-      Operation operation, CacheEvictOperation eviction, Root root, @Nullable Object result) {
+      Operation operation,
+      CacheEvictOperation eviction,
+      Root root,
+      List<Function<Caller, Writer>> writers,
+      @Nullable Object result) {
     Variables variables = Variables.ofResult(result);
     if (!operation.applies(root, variables)) {
       return Write.NONE;
     }
     if (eviction.isCacheWide()) {
-      return inEach(root, eviction.isBeforeInvocation() ? Writer::clearNow : Writer::clear);
+      return inEach(writers, eviction.isBeforeInvocation() ? Writer::clearNow : Writer::clear);
     }
     Object key = operation.key(root, variables);
     return inEach(
-        root, writer -> eviction.isBeforeInvocation() ? writer.evictNow(key) : writer.evict(key));
+        writers,
+        writer -> eviction.isBeforeInvocation() ? writer.evictNow(key) : writer.evict(key));
   }
 
-  private static Write inEach(Root root, Function<Writer, CompletableFuture<?>> write) {
+  private static Write inEach(
+      List<Function<Caller, Writer>> writers, Function<Writer, CompletableFuture<?>> write) {
     return caller ->
         CompletableFuture.allOf(
-            root.getCaches().stream()
-                .map(cache -> write.apply(new Writer((EngineCache) cache, caller)))
+            writers.stream()
+                .map(writer -> write.apply(writer.apply(caller)))
                 .toArray(CompletableFuture<?>[]::new));
   }
 }

@@ -7,6 +7,8 @@ import io.github.stampede.internal.spring.caller.Application;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.transaction.TransactionScope;
 import io.github.stampede.internal.store.StoreException;
+import io.github.stampede.internal.tenant.CallScope;
+import io.github.stampede.internal.tenant.Tenants;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -22,9 +24,11 @@ public final class SpringSupport {
 
   private final Engine engine;
   private final Application application;
+  private final Tenants tenants;
 
-  private SpringSupport(Engine engine, Application application) {
+  private SpringSupport(Engine engine, Application application, Tenants tenants) {
     this.engine = engine;
+    this.tenants = tenants;
     this.application = application;
   }
 
@@ -33,16 +37,25 @@ public final class SpringSupport {
    *
    * @param beans null for a manager outside any application context
    */
-  public static SpringSupport create(Engine engine, @Nullable BeanFactory beans) {
+  public static SpringSupport create(Engine engine, @Nullable BeanFactory beans, Tenants tenants) {
     BeanFactory known = beans == null ? new DefaultListableBeanFactory() : beans;
-    SpringSupport support = new SpringSupport(engine, new Application(known));
+    SpringSupport support = new SpringSupport(engine, new Application(known), tenants);
     known.getBeanProvider(TagTargets.class).ifAvailable(targets -> targets.add(support));
     return support;
   }
 
   /** Evicts a tag now, or when this thread's transaction ends. */
   public void evictTag(String tag) {
-    evictTags(caller(), Tags.of(Collections.singleton(tag), "evictTag"));
+    evictTags(caller(), tenants.scopeOfTags(), Tags.of(Collections.singleton(tag), "evictTag"));
+  }
+
+  public Tenants tenants() {
+    return tenants;
+  }
+
+  /** Whether a load on another thread would see the tenant of this thread's call. */
+  boolean reachesWorkers(String scopedCache) {
+    return tenants.reachesWorkers(scopedCache, application::contextExecutor);
   }
 
   Application application() {
@@ -54,7 +67,8 @@ public final class SpringSupport {
   }
 
   /** An error handler is told of no failure here, since it must be given a cache. */
-  CompletableFuture<Boolean> evictTags(Caller caller, List<String> tags) {
+  CompletableFuture<Boolean> evictTags(Caller caller, CallScope scope, List<String> plainTags) {
+    List<String> tags = scope.tagsToEvict(plainTags);
     return write(
         caller,
         transaction -> tags.forEach(transaction::evictTag),

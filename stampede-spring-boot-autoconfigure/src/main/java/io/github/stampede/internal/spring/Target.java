@@ -22,6 +22,11 @@ record Target(ReadRule rule, Root root, Reader reader, Object key, Subject subje
     return List.of(rule.judge(root, Variables.ofResult(result)));
   }
 
+  /** Whether a load on another thread would see this call's tenant. */
+  boolean reachesWorkers() {
+    return reader.cache().parts().support().reachesWorkers(subject.key().cache());
+  }
+
   boolean isSameEntryAs(Target other) {
     return reader.cache().equals(other.reader.cache()) && subject.equals(other.subject);
   }

@@ -6,41 +6,67 @@ import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.Region;
+import io.github.stampede.internal.engine.Transaction;
 import io.github.stampede.internal.engine.Writes;
+import io.github.stampede.internal.engine.Written;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.transaction.TransactionScope;
 import io.github.stampede.internal.store.StoreException;
+import io.github.stampede.internal.tenant.CallScope;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheErrorHandler;
 
 /**
  * The puts and evictions of one cache. In a transaction they wait for its end. Each future says
  * whether the write is known to have applied.
  */
-record Writer(EngineCache cache, Caller caller) {
+record Writer(EngineCache cache, CallScope scope, Caller caller) {
+  /** Reads this thread's tenant now, for writes to those caches that are ours from any thread. */
+  static List<Function<Caller, Writer>> forThisTenant(List<Cache> caches) {
+    List<Function<Caller, Writer>> writers = new ArrayList<>();
+    for (Cache cache : caches) {
+      if (cache instanceof EngineCache ours) {
+        CallScope scope = ours.scope();
+        writers.add(caller -> new Writer(ours, scope, caller));
+      }
+    }
+    return writers;
+  }
+
   CompletableFuture<Boolean> put(Object key, @Nullable Object value) {
-    Subject subject = cache.untypedSubject(key);
+    Subject subject = cache.untypedSubject(scope, key);
+    List<Key> others = otherNames(subject.key());
+    Loaded.Value timed = timed(key, value);
     TransactionScope transaction = caller.transaction();
     return support()
         .write(
             caller,
-            later -> later.put(region(), subject, new Loaded.Value(value)),
+            later -> {
+              later.put(region(), subject, timed);
+              others.forEach(name -> later.evict(region(), name));
+            },
             // A future may complete after the transaction that made its value has rolled back.
             () ->
-                transaction != null && transaction.hasFailed()
-                    ? writes().evict(region(), subject.key())
-                    : writes().put(region(), subject, new Loaded.Value(value)),
+                alsoEvicting(
+                    others,
+                    transaction != null && transaction.hasFailed()
+                        ? writes().evict(region(), subject.key())
+                        : writes().put(region(), subject, timed)),
             putFailure(key, value));
   }
 
   /** Returns the value that was there, if there was one. */
   Answer putIfAbsent(Object key, @Nullable Object value) {
-    Subject subject = cache.untypedSubject(key);
-    Answer answer = writes().putIfAbsent(region(), subject, new Loaded.Value(value)).join();
+    Subject subject = cache.untypedSubject(scope, key);
+    Answer answer = writes().putIfAbsent(region(), subject, timed(key, value)).join();
     StoreException failure = answer.storeFailure();
     if (failure != null) {
       putFailure(key, value).accept(failure);
@@ -49,45 +75,73 @@ record Writer(EngineCache cache, Caller caller) {
   }
 
   CompletableFuture<Boolean> evict(Object key) {
-    Key name = cache.keyOf(key);
-    return support()
-        .write(
-            caller,
-            later -> later.evict(region(), name),
-            () -> writes().evict(region(), name),
-            evictFailure(key));
+    return evict(namesOf(key), evictFailure(key));
   }
 
   /** Evicts at once, and again when the transaction ends. */
   CompletableFuture<Boolean> evictNow(Object key) {
-    Key name = cache.keyOf(key);
-    support().defer(caller, later -> later.evict(region(), name), evictFailure(key));
-    return caller.await(engine(), writes().evict(region(), name), evictFailure(key));
+    List<Key> names = namesOf(key);
+    support().defer(caller, evicting(names), evictFailure(key));
+    return caller.await(
+        engine(),
+        alsoEvicting(names.subList(1, names.size()), writes().evict(region(), names.get(0))),
+        evictFailure(key));
   }
 
   CompletableFuture<Boolean> evictAll(Collection<?> keys) {
-    List<Key> names = keys.stream().map(cache::keyOf).toList();
-    return support()
-        .write(
-            caller,
-            later -> names.forEach(name -> later.evict(region(), name)),
-            () -> writes().evictAll(region(), names),
-            evictFailure(keys));
+    return evict(keys.stream().flatMap(key -> namesOf(key).stream()).toList(), evictFailure(keys));
   }
 
   CompletableFuture<Boolean> clear() {
-    return support()
-        .write(
-            caller,
-            later -> later.clear(region().name()),
-            () -> writes().clear(region().name()),
-            this::clearFailed);
+    return support().write(caller, this::clearLater, this::sendClear, this::clearFailed);
   }
 
   /** Clears at once, and again when the transaction ends. */
   CompletableFuture<Boolean> clearNow() {
-    support().defer(caller, later -> later.clear(region().name()), this::clearFailed);
-    return caller.await(engine(), writes().clear(region().name()), this::clearFailed);
+    support().defer(caller, this::clearLater, this::clearFailed);
+    return caller.await(engine(), sendClear(), this::clearFailed);
+  }
+
+  /** The key's own name, and then its others. */
+  private List<Key> namesOf(Object key) {
+    Key own = cache.keyOf(scope, key);
+    return Stream.concat(Stream.of(own), otherNames(own).stream()).toList();
+  }
+
+  /** The other names under which some node may hold the entry. Each write evicts them. */
+  private List<Key> otherNames(Key own) {
+    return scope.otherKeys(own);
+  }
+
+  private CompletableFuture<Boolean> evict(List<Key> names, Consumer<StoreException> onFailure) {
+    return support()
+        .write(caller, evicting(names), () -> writes().evictAll(region(), names), onFailure);
+  }
+
+  private Consumer<Transaction> evicting(List<Key> names) {
+    return later -> names.forEach(name -> later.evict(region(), name));
+  }
+
+  private CompletableFuture<Written> alsoEvicting(
+      List<Key> others, CompletableFuture<Written> write) {
+    return write.thenCombine(writes().evictAll(region(), others), (own, other) -> own);
+  }
+
+  private void clearLater(Transaction later) {
+    later.clear(scope.cache(cache.getName()));
+    scope.otherCaches(cache.getName()).forEach(later::clear);
+  }
+
+  private CompletableFuture<Written> sendClear() {
+    CompletableFuture<Written> cleared = writes().clear(scope.cache(cache.getName()));
+    for (String name : scope.otherCaches(cache.getName())) {
+      cleared = cleared.thenCombine(writes().clear(name), (own, other) -> own);
+    }
+    return cleared;
+  }
+
+  private Loaded.Value timed(Object key, @Nullable Object value) {
+    return new ValueTtl(cache.parts().ttl(), region().policy()).of(key, value);
   }
 
   private Consumer<StoreException> putFailure(Object key, @Nullable Object value) {

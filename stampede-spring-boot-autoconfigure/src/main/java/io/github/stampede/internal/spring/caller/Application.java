@@ -1,6 +1,7 @@
 package io.github.stampede.internal.spring.caller;
 
 import java.util.Optional;
+import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -30,6 +31,11 @@ public final class Application {
   /** Whether the data that a load sees may depend on state that only its caller's thread has. */
   public boolean routesByThread() {
     return routesByThread.get();
+  }
+
+  /** Captures this thread's state, and gives what runs a task on any thread in that state. */
+  public Executor contextExecutor() {
+    return captureContext()::run;
   }
 
   CarriedContext captureContext() {

@@ -52,6 +52,11 @@ public abstract sealed class Caller permits BlockingCaller, AsyncCaller {
     return transaction;
   }
 
+  /** Whether this caller's loads run on its own thread. */
+  public boolean isBlocking() {
+    return this instanceof BlockingCaller;
+  }
+
   /** This caller's request of an engine. */
   public Request request(
       Engine engine, Region region, Policy policy, Request.Kind kind, @Nullable Loader loader) {

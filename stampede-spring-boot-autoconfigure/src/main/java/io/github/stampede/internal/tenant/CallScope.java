@@ -1,0 +1,53 @@
+package io.github.stampede.internal.tenant;
+
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.TenantScope;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * Whose entries one call reads and writes. Each part is appended to a name, and is empty for a call
+ * that has no tenant.
+ *
+ * @param ofCaches follows the name of a cache
+ * @param ofTags follows a tag. Tags span caches, so it leaves out the key prefix of any one cache.
+ * @param alsoEvicted the other scopes that may hold this caller's entries
+ */
+public record CallScope(String ofCaches, String ofTags, List<CallScope> alsoEvicted) {
+  /** The scope of a call with no tenant. */
+  public static final CallScope NONE = new CallScope("", "", List.of());
+
+  /** Whether the call's names are the plain ones. */
+  public boolean isPlain() {
+    return ofCaches.isEmpty();
+  }
+
+  public String cache(String name) {
+    return name.concat(ofCaches);
+  }
+
+  /** The tags of an entry. */
+  public List<String> tags(List<String> tags) {
+    return ofTags.isEmpty() ? tags : tags.stream().map(tag -> tag + ofTags).toList();
+  }
+
+  /** The tags under every name that their eviction must reach. */
+  public List<String> tagsToEvict(List<String> tags) {
+    return Stream.concat(Stream.of(this), alsoEvicted.stream())
+        .flatMap(scope -> scope.tags(tags).stream())
+        .distinct()
+        .toList();
+  }
+
+  /** The other names of a cache that a clear must reach. */
+  public List<String> otherCaches(String name) {
+    return alsoEvicted.stream().map(scope -> scope.cache(name)).toList();
+  }
+
+  /** The other names of a key that an eviction or a put must reach. */
+  public List<Key> otherKeys(Key key) {
+    return otherCaches(TenantScope.nameOf(key.cache())).stream()
+        .map(cache -> new Key(cache, key.text()))
+        .toList();
+  }
+}
