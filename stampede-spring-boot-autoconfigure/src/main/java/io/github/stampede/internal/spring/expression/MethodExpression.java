@@ -61,7 +61,7 @@ public final class MethodExpression {
   }
 
   public @Nullable Object value(Root root, Variables extra) {
-    // Making an evaluation context for key = "#id" costs a local hit far more than a tenth.
+    // Through SpEL, a local hit with key = "#id" takes twice as long and allocates thrice as much.
     return parameter != null
         ? root.getArgs()[parameter]
         : expression.getValue(contextOf(root, extra));
