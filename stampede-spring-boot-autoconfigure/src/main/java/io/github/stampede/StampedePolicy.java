@@ -157,6 +157,11 @@ public final class StampedePolicy {
     return validator(value -> !boxed.isInstance(value) || validator.test(boxed.cast(value)));
   }
 
+  /** Stores an entity without its unfetched lazy associations. Touching one on a hit fails. */
+  public StampedePolicy detachUnfetchedAssociations() {
+    return set(CacheSettings.UNFETCHED_ASSOCIATIONS, CacheSettings.UnfetchedAssociations.DETACH);
+  }
+
   /** Runs the cache's {@link StampedeWarmer} at start-up, which is the default. */
   public StampedePolicy warmingOnStartup() {
     return set(CacheSettings.WARMING_ON_STARTUP, true);

@@ -24,6 +24,17 @@ import org.springframework.util.unit.DataSize;
 public record CacheSettings(String name, Layer values) {
   private static final Policy USUAL = Policy.builder().build();
 
+  /** What happens to an entity with a lazy association that was not fetched. */
+  public enum UnfetchedAssociations {
+    REFUSE,
+    DETACH
+  }
+
+  public static final Setting<UnfetchedAssociations> UNFETCHED_ASSOCIATIONS =
+      new Setting<>(
+          "unfetched-associations",
+          ValueType.choice(UnfetchedAssociations.class),
+          UnfetchedAssociations.REFUSE);
   public static final Setting<Duration> TTL = new Setting<>("ttl", DURATION_OR_ZERO, USUAL.ttl());
   public static final Setting<Double> JITTER =
       new Setting<>("jitter", number(0, 1), USUAL.jitter());
@@ -143,6 +154,7 @@ public record CacheSettings(String name, Layer values) {
           LOCAL_TTL,
           LOCAL_SHARE_INSTANCES,
           ENABLED,
+          UNFETCHED_ASSOCIATIONS,
           WARMING_ON_STARTUP,
           WARMING_INTERVAL,
           WARMING_CRON,

@@ -20,6 +20,17 @@ public final class ManagerSettings {
     MEMORY
   }
 
+  /** What happens to a value's {@code transient} fields. */
+  public enum TransientFields {
+    STORE,
+    DROP
+  }
+
+  public static final Setting<Boolean> ENABLED = new Setting<>("enabled", ValueType.FLAG, true);
+  public static final Setting<Boolean> STRICT = new Setting<>("strict", ValueType.FLAG, false);
+  public static final Setting<TransientFields> TRANSIENT_FIELDS =
+      new Setting<>(
+          "transient-fields", ValueType.choice(TransientFields.class), TransientFields.STORE);
   public static final Setting<StoreType> STORE =
       new Setting<>(
           "store",
@@ -44,15 +55,13 @@ public final class ManagerSettings {
       new Setting<>(
           "serializer",
           new ValueType<Object>(
-              "json, jdk or the name of a RedisSerializer bean", text -> text, value -> true),
+              "json, jdk, jackson or the name of a RedisSerializer bean",
+              text -> text,
+              value -> true),
           "json");
 
   public static final Setting<Compression> COMPRESSION =
-      new Setting<>(
-          "compression",
-          ValueType.choice(
-              "lz4 or deflate", Map.of("lz4", Compression.LZ4, "deflate", Compression.DEFLATE)),
-          Compression.LZ4);
+      new Setting<>("compression", ValueType.choice(Compression.class), Compression.LZ4);
 
   public static final Setting<List<String>> TRUSTED_PACKAGES =
       new Setting<>(
@@ -72,6 +81,9 @@ public final class ManagerSettings {
 
   static final List<Setting<?>> PROPERTIES =
       List.of(
+          ENABLED,
+          STRICT,
+          TRANSIENT_FIELDS,
           STORE,
           KEY_PREFIX,
           TIMEOUT,

@@ -13,9 +13,13 @@ import org.springframework.util.unit.DataSize;
  * Describes the properties to IDEs, which need a type to complete the names below a cache. It is
  * not a bean and is never bound: {@link PropertyReader} reads the values.
  *
+ * @param enabled Whether the starter does anything. If not, the application is as without it.
+ * @param strict Whether a value that cannot be stored is an exception for the caller, for tests.
+ * @param transientFields Whether a value's transient fields are stored or dropped.
  * @param store Where entries are kept. "memory" runs the same engine with no Redis, for tests.
  * @param keyPrefix What every Redis key begins with.
- * @param serializer How values are stored: "json", "jdk", or the name of a RedisSerializer bean.
+ * @param serializer How values are stored: "json", "jdk", "jackson", or the name of a
+ *     RedisSerializer bean.
  * @param compression How values of 256 bytes or more are compressed. "deflate" takes less memory in
  *     Redis, and longer to read.
  * @param trustedPackages Packages, beside the application's own, whose classes a stored value may
@@ -26,6 +30,9 @@ import org.springframework.util.unit.DataSize;
  */
 @ConfigurationProperties("stampede")
 public record StampedeProperties(
+    @DefaultValue("true") boolean enabled,
+    @DefaultValue("false") boolean strict,
+    @DefaultValue("store") ManagerSettings.TransientFields transientFields,
     @DefaultValue("redis") ManagerSettings.StoreType store,
     @DefaultValue("stampede:") String keyPrefix,
     Redis redis,
@@ -66,6 +73,8 @@ public record StampedeProperties(
    * @param maxWaiters How many callers on a node may wait for one key.
    * @param maxConcurrentLoads How many loads run at once on a node. 0 means any number.
    * @param maxFleetLoads How many loads run at once on all nodes together. 0 means any number.
+   * @param unfetchedAssociations Whether an entity with an unfetched lazy association is refused,
+   *     or stored detached.
    * @param enabled Whether reads use the cache. If not, they go to the method, and writes still
    *     invalidate.
    */
@@ -85,6 +94,7 @@ public record StampedeProperties(
       @DefaultValue("10000") int maxWaiters,
       @DefaultValue("0") int maxConcurrentLoads,
       @DefaultValue("0") int maxFleetLoads,
+      @DefaultValue("refuse") CacheSettings.UnfetchedAssociations unfetchedAssociations,
       Local local,
       Warming warming,
       Filter filter,

@@ -76,6 +76,14 @@ public record ValueType<T>(String expected, Function<String, T> parser, Predicat
         value -> true);
   }
 
+  /** One of an enum's constants. */
+  public static <E extends Enum<E>> ValueType<E> choice(Class<E> type) {
+    List<E> constants = List.of(type.getEnumConstants());
+    return choice(
+        constants.stream().map(ValueType::print).collect(Collectors.joining(" or ")),
+        constants.stream().collect(Collectors.toMap(ValueType::print, constant -> constant)));
+  }
+
   /** An object that only code can give. */
   public static <T> ValueType<T> object() {
     return choice("an object", Map.of());
