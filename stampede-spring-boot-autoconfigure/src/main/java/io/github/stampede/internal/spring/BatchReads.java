@@ -51,12 +51,19 @@ final class BatchReads implements MethodInterceptor {
       return method.style().run(application, caller -> plainLookup(caller, invocation, root, ids));
     }
     CallScope scope = ours.scope();
-    return method.style().isBlocking()
-            || ours.parts().support().reachesWorkers(scope.cache(ours.getName()))
-        ? method
-            .style()
-            .run(application, new Lookup(invocation, root, rule.readerOf(ours), scope, ids))
-        : invocation.proceed();
+    if (!method.style().isBlocking()
+        && !ours.parts().support().reachesWorkers(scope.cache(ours.getName()))) {
+      return invocation.proceed();
+    }
+    Lookup lookup;
+    try {
+      lookup = new Lookup(invocation, root, rule.readerOf(ours), scope, ids);
+    } catch (RefusedKeyException refused) {
+      application.reportOrThrow(
+          refused, (handler, e) -> handler.handleCacheGetError(e, cache, ids));
+      return invocation.proceed();
+    }
+    return method.style().run(application, lookup);
   }
 
   private Cache cacheOf(Root root) {

@@ -61,7 +61,9 @@ record Changes(List<Change> early, List<Change> inner, List<Change> puts, List<C
   }
 
   /** Gives what the method should return. */
-  @Nullable Object around(Style declared, Application application, Body body) throws Throwable {
+  @Nullable Object around(CachedMethod method, Application application, Body body)
+      throws Throwable {
+    Style declared = method.style();
     // An Optional is left as it is, which is how Spring shows it to an eviction.
     Style style = declared.isBlocking() ? Style.of(Object.class) : declared;
     List<Write> before = early.stream().map(change -> change.evaluate(null)).toList();
@@ -73,7 +75,7 @@ record Changes(List<Change> early, List<Change> inner, List<Change> puts, List<C
             if (!EventLoops.isCurrentThread()) {
               evicted.exceptionally(failure -> null).join();
             }
-            return finish(caller, evicted, body.call());
+            return finish(method, caller, evicted, body.call());
           });
     }
     Object returned;
@@ -85,19 +87,21 @@ record Changes(List<Change> early, List<Change> inner, List<Change> puts, List<C
     }
     return inner.isEmpty() && puts.isEmpty() && late.isEmpty()
         ? style.after(application, caller -> send(before, caller).thenApply(done -> null), returned)
-        : style.run(application, caller -> finish(caller, send(before, caller), returned));
+        : style.run(application, caller -> finish(method, caller, send(before, caller), returned));
   }
 
   private CompletableFuture<@Nullable Object> finish(
-      Caller caller, CompletableFuture<?> evicted, @Nullable Object returned) {
+      CachedMethod method, Caller caller, CompletableFuture<?> evicted, @Nullable Object returned) {
     return evicted
         .thenCompose(done -> caller.valueOf(returned))
-        .whenComplete(
-            (result, failure) -> {
-              // A method that was cancelled may have written all the same.
-              if (failure != null && Failures.cause(failure) instanceof CancellationException) {
-                inTurn(List.of(inner, late), caller, null);
-              }
+        .exceptionallyCompose(
+            failure -> {
+              // A method that was cancelled, or a Flux that failed midway, may have written.
+              boolean mayHaveWritten =
+                  Failures.cause(failure) instanceof CancellationException || method.emitsItems();
+              return inTurn(mayHaveWritten ? List.of(inner, late) : List.of(), caller, null)
+                  .exceptionally(unevaluated -> null)
+                  .thenCompose(done -> CompletableFuture.failedFuture(failure));
             })
         .thenCompose(
             result -> inTurn(List.of(inner, puts, late), caller, result).thenApply(done -> result));

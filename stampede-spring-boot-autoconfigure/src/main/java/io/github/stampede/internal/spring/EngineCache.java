@@ -29,6 +29,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
+import org.springframework.cache.support.NullValue;
 import org.springframework.cache.support.SimpleValueWrapper;
 import org.springframework.core.ParameterizedTypeReference;
 import org.springframework.core.ResolvableType;
@@ -229,9 +231,13 @@ public final class EngineCache implements StampedeCache {
     try {
       return Key.of(scope.cache(getName()), KeyText.of(key));
     } catch (IllegalArgumentException unstable) {
-      throw new IllegalArgumentException(
-          this + " refuses a key. " + unstable.getMessage(), unstable);
+      throw new RefusedKeyException(this + " refuses a key. " + unstable.getMessage(), unstable);
     }
+  }
+
+  /** Turns Spring's marker for null into null. */
+  static @Nullable Object unmarked(@Nullable Object value) {
+    return value instanceof NullValue ? null : value;
   }
 
   Subject untypedSubject(CallScope scope, Object key) {
@@ -275,7 +281,9 @@ public final class EngineCache implements StampedeCache {
                   loader.apply(new LinkedHashSet<>(missing)),
                   () -> this + " got null from a loader. Return an empty map.");
           return CompletableFuture.completedFuture(
-              missing.stream().<Loaded>map(key -> new Loaded.Value(found.get(key))).toList());
+              missing.stream()
+                  .<Loaded>map(key -> new Loaded.Value(unmarked(found.get(key))))
+                  .toList());
         };
     try {
       return Objects.requireNonNull(trusted(joined(batch.get(caller(), loaderOf(reader, origin)))));
@@ -317,7 +325,7 @@ public final class EngineCache implements StampedeCache {
   }
 
   private static CompletableFuture<List<Loaded>> loaded(CompletableFuture<@Nullable Object> value) {
-    return value.thenApply(result -> List.of(new Loaded.Value(result)));
+    return value.thenApply(result -> List.of(new Loaded.Value(unmarked(result))));
   }
 
   private static ValueRetrievalException retrievalFailure(

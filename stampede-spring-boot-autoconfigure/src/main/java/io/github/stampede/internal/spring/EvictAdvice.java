@@ -102,7 +102,7 @@ final class EvictAdvice extends OwnAdvice {
       }
       return outer != null
           ? invocation.proceed()
-          : changes.around(method.style(), application, invocation::proceed);
+          : changes.around(method, application, invocation::proceed);
     }
 
     private Change ifApplies(Root root, BiFunction<Root, Variables, Write> eviction) {
@@ -123,7 +123,9 @@ final class EvictAdvice extends OwnAdvice {
       List<?> evicted = listOf(operation.key(root, variables));
       return caller -> {
         List<CompletableFuture<?>> sent = new ArrayList<>();
-        writers.forEach(writer -> sent.add(writer.apply(caller).evictAll(evicted)));
+        writers.stream()
+            .map(writer -> writer.apply(caller))
+            .forEach(writer -> sent.add(writer.evictAll(writer.evictable(evicted))));
         for (Cache cache : root.getCaches()) {
           if (!(cache instanceof EngineCache)) {
             evicted.forEach(cache::evict);

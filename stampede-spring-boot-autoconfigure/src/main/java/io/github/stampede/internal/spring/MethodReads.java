@@ -55,8 +55,14 @@ final class MethodReads {
         Object key = rule.operation().key(root, Variables.NONE);
         for (int j = 0; j < caches.size(); j++) {
           Reader reader = rule.readerOf((EngineCache) caches.get(j));
-          Subject subject = rule.subject(reader, reader.cache().scope(), key, root, Variables.NONE);
-          targets.add(new Target(rule, root, reader, key, subject));
+          try {
+            Subject subject =
+                rule.subject(reader, reader.cache().scope(), key, root, Variables.NONE);
+            targets.add(new Target(rule, root, reader, key, subject));
+          } catch (RefusedKeyException refused) {
+            application.reportOrThrow(
+                refused, (handler, e) -> handler.handleCacheGetError(e, reader.cache(), key));
+          }
         }
       }
     }
@@ -75,6 +81,7 @@ final class MethodReads {
   private final class Lookup implements Style.Work {
     private final MethodInvocation invocation;
     private final List<Target> targets;
+    private volatile boolean invoked;
 
     Lookup(MethodInvocation invocation, List<Target> targets) {
       this.invocation = invocation;
@@ -110,7 +117,10 @@ final class MethodReads {
                         .thenComparing(target -> target.subject().key().text()))
                 .toList());
       }
-      return fill(caller, Request.Kind.PEEK, targets.subList(index, index + 1))
+      // A refresh is judged by every rule for its key, since any of them may have stored the value.
+      List<Target> sameKey =
+          targets.stream().skip(index).filter(targets.get(index)::hasSameKeyAs).toList();
+      return fill(caller, Request.Kind.PEEK, sameKey)
           .thenCompose(
               answer -> {
                 if (!answer.isPresent()) {
@@ -129,7 +139,7 @@ final class MethodReads {
 
     /** Asks for the first entry. A load of it also fills the others, each behind its own fence. */
     private CompletableFuture<Answer> fill(Caller caller, Request.Kind kind, List<Target> entries) {
-      return entries.get(0).ask(caller, kind, new Filler(entries));
+      return entries.get(0).ask(caller, kind, new Filler(kind, entries));
     }
 
     private boolean stillTargets(Target target) {
@@ -138,9 +148,11 @@ final class MethodReads {
     }
 
     private final class Filler implements Loader {
+      private final Request.Kind kind;
       private final List<Target> entries;
 
-      Filler(List<Target> entries) {
+      Filler(Request.Kind kind, List<Target> entries) {
+        this.kind = kind;
         this.entries = entries;
       }
 
@@ -149,18 +161,36 @@ final class MethodReads {
           throws Throwable {
         Target first = entries.get(0);
         if (entries.size() == 1) {
+          invoked = true;
           return caller
               .valueOf(CachedMethod.proceed(invocation, invocation.getArguments()))
               .thenApply(first::judge);
         }
-        return fill(caller, Request.Kind.RELOAD, entries.subList(1, entries.size()))
+        return fillRest(caller, first, entries.subList(1, entries.size()))
             .handle(
                 (answer, failure) -> {
                   if (failure != null) {
                     throw new CompletionException(Failures.original(failure));
                   }
-                  return first.judge(answer.value());
+                  // Another caller's value may be older than this entry's fence.
+                  boolean loadedHere =
+                      invoked
+                          && (answer.source() == Answer.Source.LOADED
+                              || answer.source() == Answer.Source.BYPASS);
+                  return loadedHere
+                      ? first.judge(answer.value())
+                      : List.of(new Loaded.Vetoed(answer.value()));
                 });
+      }
+
+      private CompletableFuture<Answer> fillRest(Caller caller, Target first, List<Target> rest) {
+        if (first.hasSameKeyAs(rest.get(0))) {
+          return fill(caller.reloadingOwnKey(), Request.Kind.RELOAD, rest);
+        }
+        // After a veto all of the first entry's waiters come here, and must share the next one's
+        // load.
+        boolean shared = kind == Request.Kind.GET && first.rule().operation().hasUnless();
+        return fill(caller, shared ? Request.Kind.GET : Request.Kind.RELOAD, rest);
       }
 
       @Override

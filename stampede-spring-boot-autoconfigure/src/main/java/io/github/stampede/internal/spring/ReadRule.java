@@ -34,7 +34,7 @@ final class ReadRule {
     this.newReader = newReader;
     this.tagTargets = tagTargets;
     if (!tags.isEmpty()) {
-      operation.namedCaches().forEach(tagTargets::add);
+      operation.namedCaches().forEach(cache -> tagTargets.add(cache, operation));
     }
   }
 
@@ -46,7 +46,7 @@ final class ReadRule {
   Root begin(MethodInvocation invocation) {
     Root root = operation.begin(invocation);
     if (!tags.isEmpty()) {
-      root.getCaches().forEach(tagTargets::add);
+      root.getCaches().forEach(cache -> tagTargets.add(cache, operation));
     }
     return root;
   }
@@ -65,8 +65,8 @@ final class ReadRule {
     Key name;
     try {
       name = reader.cache().keyOf(scope, key);
-    } catch (IllegalArgumentException unstable) {
-      throw new IllegalArgumentException(method + ": " + unstable.getMessage(), unstable);
+    } catch (RefusedKeyException unstable) {
+      throw new RefusedKeyException(method + ": " + unstable.getMessage(), unstable);
     }
     return tags.isEmpty()
         ? new Subject(name, reader.codec())
@@ -84,6 +84,6 @@ final class ReadRule {
   Loaded judge(Root root, Variables variables) {
     return operation.vetoes(root, variables)
         ? new Loaded.Vetoed(variables.result())
-        : new Loaded.Value(variables.result());
+        : new Loaded.Value(EngineCache.unmarked(variables.result()));
   }
 }

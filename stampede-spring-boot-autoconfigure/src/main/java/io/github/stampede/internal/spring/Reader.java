@@ -60,7 +60,9 @@ record Reader(EngineCache cache, Policy policy, Codec codec, Policy.Refresh refr
   Answer reported(Caller caller, Answer answer, Object key) {
     StoreException failure = answer.storeFailure();
     if (failure != null) {
-      caller.application().report(handler -> handler.handleCacheGetError(failure, cache, key));
+      caller
+          .application()
+          .report(failure, (handler, e) -> handler.handleCacheGetError(e, cache, key));
     }
     return answer;
   }

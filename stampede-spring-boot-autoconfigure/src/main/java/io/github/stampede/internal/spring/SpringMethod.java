@@ -10,6 +10,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +22,8 @@ import org.springframework.util.ObjectUtils;
 
 /** The advice of a method that has Spring's own annotations. */
 final class SpringMethod implements MethodInterceptor {
+  private static final CompletableFuture<?> NOTHING = CompletableFuture.completedFuture(null);
+
   private final CachedMethod method;
   private final MethodInterceptor spring;
   private final Application application;
@@ -84,7 +87,7 @@ final class SpringMethod implements MethodInterceptor {
       }
     }
     return changes.around(
-        method.style(),
+        method,
         application,
         () ->
             targets.isEmpty() || !changes.puts().isEmpty()
@@ -112,26 +115,51 @@ final class SpringMethod implements MethodInterceptor {
       return Write.NONE;
     }
     Object key = operation.key(root, variables);
-    return inEach(writers, writer -> writer.put(key, value));
+    return inEach(writers, writer -> writer.canPut(key, value) ? writer.put(key, value) : NOTHING);
   }
 
-  private static Write evict(
+  private Write evict(
       Operation operation,
       CacheEvictOperation eviction,
       Root root,
       List<Function<Caller, Writer>> writers,
       @Nullable Object result) {
-    Variables variables = Variables.ofResult(result);
-    if (!operation.applies(root, variables)) {
+    List<Variables> applying =
+        resultsFor(operation, eviction, result)
+            .filter(variables -> operation.applies(root, variables))
+            .toList();
+    if (applying.isEmpty()) {
       return Write.NONE;
     }
     if (eviction.isCacheWide()) {
       return inEach(writers, eviction.isBeforeInvocation() ? Writer::clearNow : Writer::clear);
     }
-    Object key = operation.key(root, variables);
+    List<Object> keys = applying.stream().map(variables -> operation.key(root, variables)).toList();
     return inEach(
         writers,
-        writer -> eviction.isBeforeInvocation() ? writer.evictNow(key) : writer.evict(key));
+        writer -> {
+          List<?> usable = writer.evictable(keys);
+          if (usable.size() != 1) {
+            return writer.evictAll(usable);
+          }
+          return eviction.isBeforeInvocation()
+              ? writer.evictNow(usable.get(0))
+              : writer.evict(usable.get(0));
+        });
+  }
+
+  /**
+   * What {@code #result} stands for. On a {@code Flux} it is each item, or null if there are none.
+   */
+  private Stream<Variables> resultsFor(
+      Operation operation, CacheEvictOperation eviction, @Nullable Object result) {
+    if (eviction.isBeforeInvocation() || !method.emitsItems()) {
+      return Stream.of(Variables.ofResult(result));
+    }
+    if (result instanceof List<?> items && !items.isEmpty()) {
+      return items.stream().map(Variables::ofResult);
+    }
+    return operation.keyUsesResult() ? Stream.empty() : Stream.of(Variables.NONE);
   }
 
   private static Write inEach(

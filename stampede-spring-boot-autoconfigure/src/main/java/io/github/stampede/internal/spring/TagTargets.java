@@ -8,23 +8,41 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 
 /** Everything in an application that a tag eviction by annotation must reach. */
 final class TagTargets {
   private final Set<SpringSupport> managers = ConcurrentHashMap.newKeySet();
-  private final Set<Cache> tagless = ConcurrentHashMap.newKeySet();
+  private final Map<CacheIdentity, Cache> tagless = new ConcurrentHashMap<>();
+
+  /**
+   * A cache's name and what holds its entries, which is compared by identity as it may be a map.
+   */
+  private record CacheIdentity(Object holder, String name) {
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof CacheIdentity that && holder == that.holder && name.equals(that.name);
+    }
+
+    @Override
+    public int hashCode() {
+      return 31 * System.identityHashCode(holder) + name.hashCode();
+    }
+  }
 
   void add(SpringSupport manager) {
     managers.add(manager);
   }
 
-  /** Notes a cache that a tagged method uses. */
-  void add(Cache cache) {
+  /** Notes a cache that a tagged operation uses. A resolver may wrap it anew for every call. */
+  void add(Cache cache, Operation user) {
     if (cache instanceof EngineCache ours) {
       add(ours.parts().support());
     } else {
-      tagless.add(cache);
+      Object storage = cache.getNativeCache();
+      Object holder = storage == null || storage == cache ? user : storage;
+      tagless.putIfAbsent(new CacheIdentity(holder, cache.getName()), cache);
     }
   }
 
@@ -48,7 +66,7 @@ final class TagTargets {
                         manager.evictTags(
                             caller, scopes.getOrDefault(manager, CallScope.NONE), tags))
                 .toArray(CompletableFuture<?>[]::new));
-    tagless.forEach(Cache::clear);
+    tagless.values().forEach(Cache::clear);
     return evicted;
   }
 }

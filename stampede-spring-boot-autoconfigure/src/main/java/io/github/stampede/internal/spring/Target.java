@@ -27,6 +27,11 @@ record Target(ReadRule rule, Root root, Reader reader, Object key, Subject subje
     return reader.cache().parts().support().reachesWorkers(subject.key().cache());
   }
 
+  /** Whether the names are equal, though the caches may belong to two managers. */
+  boolean hasSameKeyAs(Target other) {
+    return subject.key().equals(other.subject.key());
+  }
+
   boolean isSameEntryAs(Target other) {
     return reader.cache().equals(other.reader.cache()) && subject.equals(other.subject);
   }

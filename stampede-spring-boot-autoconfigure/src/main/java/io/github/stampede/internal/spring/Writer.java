@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -102,6 +103,19 @@ record Writer(EngineCache cache, CallScope scope, Caller caller) {
     return caller.await(engine(), sendClear(), this::clearFailed);
   }
 
+  /**
+   * Whether an annotation can put the key. If not, the error handler decides whether the call
+   * fails.
+   */
+  boolean canPut(Object key, @Nullable Object value) {
+    return accepts(key, onPut(key, value));
+  }
+
+  /** The keys that an annotation can evict. The error handler is told of the others. */
+  List<?> evictable(Collection<?> keys) {
+    return keys.stream().filter(key -> accepts(key, onEvict(key))).toList();
+  }
+
   /** The key's own name, and then its others. */
   private List<Key> namesOf(Object key) {
     Key own = cache.keyOf(scope, key);
@@ -141,23 +155,39 @@ record Writer(EngineCache cache, CallScope scope, Caller caller) {
   }
 
   private Loaded.Value timed(Object key, @Nullable Object value) {
-    return new ValueTtl(cache.parts().ttl(), region().policy()).of(key, value);
+    return new ValueTtl(cache.parts().ttl(), region().policy())
+        .of(key, EngineCache.unmarked(value));
   }
 
   private Consumer<StoreException> putFailure(Object key, @Nullable Object value) {
-    return failure -> report(handler -> handler.handleCachePutError(failure, cache, key, value));
+    return failure -> caller.application().report(failure, onPut(key, value));
   }
 
   private Consumer<StoreException> evictFailure(Object key) {
-    return failure -> report(handler -> handler.handleCacheEvictError(failure, cache, key));
+    return failure -> caller.application().report(failure, onEvict(key));
   }
 
   private void clearFailed(StoreException failure) {
-    report(handler -> handler.handleCacheClearError(failure, cache));
+    caller.application().report(failure, (handler, e) -> handler.handleCacheClearError(e, cache));
   }
 
-  private void report(Consumer<CacheErrorHandler> failure) {
-    caller.application().report(failure);
+  private BiConsumer<CacheErrorHandler, RuntimeException> onPut(
+      Object key, @Nullable Object value) {
+    return (handler, failure) -> handler.handleCachePutError(failure, cache, key, value);
+  }
+
+  private BiConsumer<CacheErrorHandler, RuntimeException> onEvict(Object key) {
+    return (handler, failure) -> handler.handleCacheEvictError(failure, cache, key);
+  }
+
+  private boolean accepts(Object key, BiConsumer<CacheErrorHandler, RuntimeException> report) {
+    try {
+      cache.keyOf(scope, key);
+      return true;
+    } catch (RefusedKeyException refused) {
+      caller.application().reportOrThrow(refused, report);
+      return false;
+    }
   }
 
   private SpringSupport support() {

@@ -1,15 +1,18 @@
 package io.github.stampede.internal.spring.caller;
 
+import io.github.stampede.internal.store.StoreException;
 import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Consumer;
+import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.cache.interceptor.CacheErrorHandler;
 import org.springframework.cache.interceptor.SimpleCacheErrorHandler;
+import org.springframework.dao.DataAccessException;
+import org.springframework.data.redis.RedisConnectionFailureException;
 
 /** What calls need from the application's beans. Each part is looked up when first used. */
 public final class Application {
@@ -23,9 +26,21 @@ public final class Application {
     this.routesByThread = once(() -> TenantRouting.isUsedIn(beans));
   }
 
-  /** Tells the application's own error handler, if it has one. What that throws is passed on. */
-  public void report(Consumer<CacheErrorHandler> failure) {
-    errorHandler.get().ifPresent(failure);
+  /**
+   * Tells the application's own error handler, if it has one, in an exception that Spring Data
+   * Redis would throw. What the handler throws is passed on.
+   */
+  public void report(StoreException failure, BiConsumer<CacheErrorHandler, RuntimeException> call) {
+    errorHandler.get().ifPresent(handler -> call.accept(handler, translated(failure)));
+  }
+
+  /**
+   * Leaves a failure to the application's own error handler. Without one it is thrown, as in
+   * Spring.
+   */
+  public void reportOrThrow(
+      RuntimeException failure, BiConsumer<CacheErrorHandler, RuntimeException> call) {
+    call.accept(errorHandler.get().orElseThrow(() -> failure), failure);
   }
 
   /** Whether the data that a load sees may depend on state that only its caller's thread has. */
@@ -40,6 +55,15 @@ public final class Application {
 
   CarriedContext captureContext() {
     return contexts.get().capture();
+  }
+
+  private static DataAccessException translated(StoreException failure) {
+    for (Throwable cause = failure.getCause(); cause != null; cause = cause.getCause()) {
+      if (cause instanceof DataAccessException springs) {
+        return springs;
+      }
+    }
+    return new RedisConnectionFailureException(String.valueOf(failure.getMessage()), failure);
   }
 
   private static Optional<CacheErrorHandler> ownErrorHandler(BeanFactory beans) {

@@ -16,7 +16,11 @@ import java.util.function.Consumer;
 /** A caller that waits on its own thread, where its loads run too. */
 final class BlockingCaller extends Caller {
   BlockingCaller(Application application, Unwrapper unwrapper) {
-    super(application, unwrapper, Nesting.current(), ThreadTransaction.current());
+    this(application, unwrapper, Nesting.current());
+  }
+
+  private BlockingCaller(Application application, Unwrapper unwrapper, Nesting nesting) {
+    super(application, unwrapper, nesting, ThreadTransaction.current());
   }
 
   @Override
@@ -48,10 +52,9 @@ final class BlockingCaller extends Caller {
     return CompletableFuture.completedFuture(applied(write.join(), onFailure));
   }
 
-  /** The load is this thread's current one by now. */
   @Override
   Caller within(Nesting load) {
-    return new BlockingCaller(application, unwrapper);
+    return new BlockingCaller(application, unwrapper, load);
   }
 
   @Override

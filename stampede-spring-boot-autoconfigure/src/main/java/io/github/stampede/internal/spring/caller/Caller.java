@@ -57,6 +57,11 @@ public abstract sealed class Caller permits BlockingCaller, AsyncCaller {
     return this instanceof BlockingCaller;
   }
 
+  /** This caller, inside a load, about to store that load's key under another rule. */
+  public Caller reloadingOwnKey() {
+    return within(nesting.withoutOwnKeys());
+  }
+
   /** This caller's request of an engine. */
   public Request request(
       Engine engine, Region region, Policy policy, Request.Kind kind, @Nullable Loader loader) {
