@@ -3,7 +3,7 @@ package io.github.stampede.internal.observe;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.settings.CacheSettings;
 import io.github.stampede.internal.settings.ValueType;
-import io.github.stampede.internal.spring.EngineCache;
+import io.github.stampede.internal.spring.ProtectedCache;
 import java.time.Duration;
 import java.util.Map;
 import java.util.TreeMap;
@@ -22,10 +22,10 @@ final class Overrides {
   /** By method, then by setting. */
   static Map<String, Map<String, SettingReport>> of(ObservedCache cache) {
     Map<String, Map<String, SettingReport>> methods = new TreeMap<>();
-    if (cache.managed().cache() instanceof EngineCache used) {
-      used.methodPolicies()
-          .forEach((method, own) -> methods.put(method, differences(own, cache.region().policy())));
-    }
+    ProtectedCache.protect(cache.managed().cache())
+        .map(ProtectedCache::methodPolicies)
+        .orElse(Map.of())
+        .forEach((method, own) -> methods.put(method, differences(own, cache.region().policy())));
     methods.values().removeIf(Map::isEmpty);
     return methods;
   }

@@ -14,6 +14,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -47,7 +48,8 @@ final class BatchReads implements MethodInterceptor {
     }
     Set<Object> ids = Batch.distinct(shape.idsIn(invocation.getArguments()), method);
     Cache cache = cacheOf(root);
-    if (!(cache instanceof EngineCache ours)) {
+    ProtectedCache ours = ProtectedCache.protect(cache).orElse(null);
+    if (ours == null) {
       return method.style().run(application, caller -> plainLookup(caller, invocation, root, ids));
     }
     CallScope scope = ours.scope();
@@ -166,7 +168,8 @@ final class BatchReads implements MethodInterceptor {
       List<Object> ids = batch.idsOf(subjects);
       BooleanSupplier sameKeys =
           () ->
-              rule.begin(invocation).getCaches().equals(root.getCaches())
+              ProtectedCache.protect(cacheOf(rule.begin(invocation)))
+                      .equals(Optional.of(reader.cache()))
                   && ids.stream()
                       .map(id -> subjectOf(id, keyOf(invocation, root, id)))
                       .toList()

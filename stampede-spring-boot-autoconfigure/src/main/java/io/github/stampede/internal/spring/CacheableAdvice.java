@@ -125,13 +125,12 @@ final class CacheableAdvice extends OwnAdvice {
       List<MethodExpression> tags,
       ResolvableType valueType,
       Consumer<PolicyBuilder> overrides) {
-    Function<EngineCache, Reader> readers =
+    Function<ProtectedCache, Reader> readers =
         cache -> {
           PolicyBuilder settings = cache.parts().policy().get();
           overrides.accept(settings);
           Policy policy = settings.build();
-          cache.usedBy(method, policy);
-          cache.parts().region().addReader(policy);
+          cache.usedBy(method.withParameters(), policy);
           return Reader.of(
               cache,
               policy,
@@ -143,9 +142,7 @@ final class CacheableAdvice extends OwnAdvice {
     ReadRule rule = new ReadRule(method, operation, tags, readers, interception.tagTargets());
     // A node may write to a cache before it has called the method whose stale window it must keep.
     for (Cache cache : operation.namedCaches()) {
-      if (cache instanceof EngineCache ours) {
-        rule.readerOf(ours);
-      }
+      ProtectedCache.protect(cache).ifPresent(rule::readerOf);
     }
     return rule;
   }

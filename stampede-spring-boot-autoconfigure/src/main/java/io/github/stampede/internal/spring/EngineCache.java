@@ -37,7 +37,7 @@ import org.springframework.core.ResolvableType;
 import org.springframework.util.ClassUtils;
 
 /** Spring's {@link Cache}, over the engine. */
-public final class EngineCache implements StampedeCache {
+public final class EngineCache implements StampedeCache, ProtectedCache {
   private final CacheParts parts;
   private final Reader untyped;
   private final Map<String, Policy> methodPolicies = new ConcurrentHashMap<>();
@@ -47,17 +47,20 @@ public final class EngineCache implements StampedeCache {
     this.untyped = Reader.of(this, parts.codecs().untyped());
   }
 
+  @Override
   public CacheParts parts() {
     return parts;
   }
 
-  /** The policy of each annotated method that has read this cache, by the method's name. */
+  @Override
   public Map<String, Policy> methodPolicies() {
     return Map.copyOf(methodPolicies);
   }
 
-  void usedBy(CachedMethod method, Policy policy) {
-    methodPolicies.put(method.withParameters(), policy);
+  @Override
+  public void usedBy(String method, Policy policy) {
+    methodPolicies.put(method, policy);
+    parts.region().addReader(policy);
   }
 
   @Override
@@ -219,12 +222,13 @@ public final class EngineCache implements StampedeCache {
     return "Cache '" + getName() + "'";
   }
 
-  /** Reads this thread's tenant. */
-  CallScope scope() {
+  @Override
+  public CallScope scope() {
     return parts.support().tenants().scopeOf(getName());
   }
 
-  Key keyOf(CallScope scope, @Nullable Object key) {
+  @Override
+  public Key keyOf(CallScope scope, @Nullable Object key) {
     if (key == null) {
       throw new IllegalArgumentException(this + " was given a null key. Every entry needs a key.");
     }
@@ -240,7 +244,7 @@ public final class EngineCache implements StampedeCache {
     return value instanceof NullValue ? null : value;
   }
 
-  Subject untypedSubject(CallScope scope, Object key) {
+  private Subject untypedSubject(CallScope scope, Object key) {
     return new Subject(keyOf(scope, key), untyped.codec());
   }
 

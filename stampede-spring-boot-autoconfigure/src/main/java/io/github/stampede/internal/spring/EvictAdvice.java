@@ -127,7 +127,7 @@ final class EvictAdvice extends OwnAdvice {
             .map(writer -> writer.apply(caller))
             .forEach(writer -> sent.add(writer.evictAll(writer.evictable(evicted))));
         for (Cache cache : root.getCaches()) {
-          if (!(cache instanceof EngineCache)) {
+          if (ProtectedCache.protect(cache).isEmpty()) {
             evicted.forEach(cache::evict);
           }
         }

@@ -48,13 +48,13 @@ final class MethodReads {
       ReadRule rule = rules.get(i);
       Root root = rule.begin(invocation);
       List<Cache> caches = root.getCaches();
-      if (!Operation.areOurs(caches)) {
+      if (!ProtectedCache.canProtectAll(caches)) {
         return null;
       }
       if (rule.operation().applies(root, Variables.NONE)) {
         Object key = rule.operation().key(root, Variables.NONE);
         for (int j = 0; j < caches.size(); j++) {
-          Reader reader = rule.readerOf((EngineCache) caches.get(j));
+          Reader reader = rule.readerOf(ProtectedCache.protect(caches.get(j)).orElseThrow());
           try {
             Subject subject =
                 rule.subject(reader, reader.cache().scope(), key, root, Variables.NONE);

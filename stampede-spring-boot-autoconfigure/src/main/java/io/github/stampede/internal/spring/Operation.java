@@ -57,15 +57,6 @@ final class Operation {
             : null;
   }
 
-  static boolean areOurs(List<Cache> caches) {
-    for (int i = 0; i < caches.size(); i++) {
-      if (!(caches.get(i) instanceof EngineCache)) {
-        return false;
-      }
-    }
-    return true;
-  }
-
   CacheOperation definition() {
     return definition;
   }

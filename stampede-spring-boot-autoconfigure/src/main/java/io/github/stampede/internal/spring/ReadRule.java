@@ -18,15 +18,15 @@ final class ReadRule {
   private final CachedMethod method;
   private final Operation operation;
   private final List<MethodExpression> tags;
-  private final Function<EngineCache, Reader> newReader;
+  private final Function<ProtectedCache, Reader> newReader;
   private final TagTargets tagTargets;
-  private final Map<EngineCache, Reader> readers = new ConcurrentHashMap<>();
+  private final Map<ProtectedCache, Reader> readers = new ConcurrentHashMap<>();
 
   ReadRule(
       CachedMethod method,
       Operation operation,
       List<MethodExpression> tags,
-      Function<EngineCache, Reader> newReader,
+      Function<ProtectedCache, Reader> newReader,
       TagTargets tagTargets) {
     this.method = method;
     this.operation = operation;
@@ -51,7 +51,7 @@ final class ReadRule {
     return root;
   }
 
-  Reader readerOf(EngineCache cache) {
+  Reader readerOf(ProtectedCache cache) {
     Reader known = readers.get(cache);
     if (known != null) {
       return known;

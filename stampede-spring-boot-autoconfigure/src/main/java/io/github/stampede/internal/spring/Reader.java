@@ -19,13 +19,13 @@ import org.jspecify.annotations.Nullable;
  *
  * @param refresh who refreshes; never {@code BY_ANNOTATION}
  */
-record Reader(EngineCache cache, Policy policy, Codec codec, Policy.Refresh refresh) {
+record Reader(ProtectedCache cache, Policy policy, Codec codec, Policy.Refresh refresh) {
   /** A reader under the cache's own policy, whose callers refresh unless that says otherwise. */
-  static Reader of(EngineCache cache, Codec codec) {
+  static Reader of(ProtectedCache cache, Codec codec) {
     return of(cache, cache.parts().region().policy(), codec, Policy.Refresh.CALLER);
   }
 
-  static Reader of(EngineCache cache, Policy policy, Codec codec, Policy.Refresh byDefault) {
+  static Reader of(ProtectedCache cache, Policy policy, Codec codec, Policy.Refresh byDefault) {
     return new Reader(
         cache,
         policy,

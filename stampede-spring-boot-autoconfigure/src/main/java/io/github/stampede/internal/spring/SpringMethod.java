@@ -68,7 +68,7 @@ final class SpringMethod implements MethodInterceptor {
     Changes changes = new Changes();
     for (Operation operation : writes) {
       Root root = operation.begin(invocation);
-      if (!Operation.areOurs(root.getCaches())) {
+      if (!ProtectedCache.canProtectAll(root.getCaches())) {
         return spring.invoke(invocation);
       }
       List<Function<Caller, Writer>> writers = Writer.forThisTenant(root.getCaches());
@@ -97,10 +97,11 @@ final class SpringMethod implements MethodInterceptor {
 
   private static boolean hasTenants(Root root) {
     return root.getCaches().stream()
-        .anyMatch(cache -> ((EngineCache) cache).parts().support().tenants().areInUse());
+        .flatMap(cache -> ProtectedCache.protect(cache).stream())
+        .anyMatch(cache -> cache.parts().support().tenants().areInUse());
   }
 
-  private Reader readerOf(EngineCache cache) {
+  private Reader readerOf(ProtectedCache cache) {
     return Reader.of(cache, cache.parts().codecs().forType(method.valueType()));
   }
 

@@ -4,6 +4,7 @@ import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.tenant.CallScope;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -37,8 +38,9 @@ final class TagTargets {
 
   /** Notes a cache that a tagged operation uses. A resolver may wrap it anew for every call. */
   void add(Cache cache, Operation user) {
-    if (cache instanceof EngineCache ours) {
-      add(ours.parts().support());
+    Optional<ProtectedCache> ours = ProtectedCache.protect(cache);
+    if (ours.isPresent()) {
+      add(ours.get().parts().support());
     } else {
       Object storage = cache.getNativeCache();
       Object holder = storage == null || storage == cache ? user : storage;

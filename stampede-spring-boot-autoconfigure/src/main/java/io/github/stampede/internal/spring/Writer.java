@@ -29,21 +29,23 @@ import org.springframework.cache.interceptor.CacheErrorHandler;
  * The puts and evictions of one cache. In a transaction they wait for its end. Each future says
  * whether the write is known to have applied.
  */
-record Writer(EngineCache cache, CallScope scope, Caller caller) {
+record Writer(ProtectedCache cache, CallScope scope, Caller caller) {
   /** Reads this thread's tenant now, for writes to those caches that are ours from any thread. */
   static List<Function<Caller, Writer>> forThisTenant(List<Cache> caches) {
     List<Function<Caller, Writer>> writers = new ArrayList<>();
     for (Cache cache : caches) {
-      if (cache instanceof EngineCache ours) {
-        CallScope scope = ours.scope();
-        writers.add(caller -> new Writer(ours, scope, caller));
-      }
+      ProtectedCache.protect(cache)
+          .ifPresent(
+              ours -> {
+                CallScope scope = ours.scope();
+                writers.add(caller -> new Writer(ours, scope, caller));
+              });
     }
     return writers;
   }
 
   CompletableFuture<Boolean> put(Object key, @Nullable Object value) {
-    Subject subject = cache.untypedSubject(scope, key);
+    Subject subject = subjectOf(key);
     List<Key> others = otherNames(subject.key());
     Loaded.Value timed = timed(key, value);
     TransactionScope transaction = caller.transaction();
@@ -66,7 +68,7 @@ record Writer(EngineCache cache, CallScope scope, Caller caller) {
 
   /** Returns the value that was there, if there was one. */
   Answer putIfAbsent(Object key, @Nullable Object value) {
-    Subject subject = cache.untypedSubject(scope, key);
+    Subject subject = subjectOf(key);
     Answer answer = writes().putIfAbsent(region(), subject, timed(key, value)).join();
     StoreException failure = answer.storeFailure();
     if (failure != null) {
@@ -152,6 +154,10 @@ record Writer(EngineCache cache, CallScope scope, Caller caller) {
       cleared = cleared.thenCombine(writes().clear(name), (own, other) -> own);
     }
     return cleared;
+  }
+
+  private Subject subjectOf(Object key) {
+    return new Subject(cache.keyOf(scope, key), cache.parts().codecs().untyped());
   }
 
   private Loaded.Value timed(Object key, @Nullable Object value) {
