@@ -82,6 +82,6 @@ final class Annotations {
     ResolvableType returned =
         ResolvableType.forMethodReturnType(signature.specific(), signature.targetClass());
     Class<?> value = Style.of(returned.toClass()).valueType(returned).toClass();
-    return value != void.class && value != Void.class;
+    return value != void.class && value != Void.class && !value.getName().equals("kotlin.Unit");
   }
 }

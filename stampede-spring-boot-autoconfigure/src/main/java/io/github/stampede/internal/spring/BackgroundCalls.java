@@ -1,5 +1,7 @@
 package io.github.stampede.internal.spring;
 
+import io.github.stampede.internal.spring.caller.Application;
+import io.github.stampede.internal.spring.caller.Coroutines;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
@@ -14,9 +16,11 @@ final class BackgroundCalls {
   private static final Logger log = LoggerFactory.getLogger(BackgroundCalls.class);
 
   private final CachedMethod method;
+  private final Application application;
   private final AtomicBoolean unsafe = new AtomicBoolean();
 
-  BackgroundCalls(CachedMethod method) {
+  BackgroundCalls(CachedMethod method, Application application) {
+    this.application = application;
     this.method = method;
   }
 
@@ -36,7 +40,7 @@ final class BackgroundCalls {
     check(sameKeys);
     Object returned;
     try {
-      returned = CachedMethod.proceed(invocation, arguments);
+      returned = CachedMethod.runsAsCoroutine(invocation.getMethod()) ? Coroutines.proceedInBackground(invocation, arguments, application) : CachedMethod.proceed(invocation, arguments);
     } catch (ScopeNotActiveException e) {
       throw giveUp("it uses a bean of the caller's request or session");
     } catch (IllegalStateException e) {

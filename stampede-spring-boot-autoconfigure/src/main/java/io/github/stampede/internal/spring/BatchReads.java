@@ -37,14 +37,14 @@ final class BatchReads implements MethodInterceptor {
     this.shape = shape;
     this.rule = rule;
     this.application = application;
-    this.background = new BackgroundCalls(method);
+    this.background = new BackgroundCalls(method, application);
   }
 
   @Override
   public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
     Root root = rule.begin(invocation);
     if (!rule.operation().applies(root, Variables.NONE)) {
-      return invocation.proceed();
+      return CachedMethod.proceed(invocation);
     }
     Set<Object> ids = Batch.distinct(shape.idsIn(invocation.getArguments()), method);
     Cache cache = cacheOf(root);
@@ -55,7 +55,7 @@ final class BatchReads implements MethodInterceptor {
     CallScope scope = ours.scope();
     if (!method.style().isBlocking()
         && !ours.parts().support().reachesWorkers(scope.cache(ours.getName()))) {
-      return invocation.proceed();
+      return CachedMethod.proceed(invocation);
     }
     Lookup lookup;
     try {
@@ -63,7 +63,7 @@ final class BatchReads implements MethodInterceptor {
     } catch (RefusedKeyException refused) {
       application.reportOrThrow(
           refused, (handler, e) -> handler.handleCacheGetError(e, cache, ids));
-      return invocation.proceed();
+      return CachedMethod.proceed(invocation);
     }
     return method.style().run(application, lookup);
   }

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.spring;
 
+import io.github.stampede.internal.spring.caller.Coroutines;
 import io.github.stampede.internal.spring.caller.Style;
 import io.github.stampede.internal.spring.expression.Root;
 import io.github.stampede.internal.spring.expression.Signature;
@@ -20,13 +21,17 @@ import org.springframework.core.KotlinDetector;
 import org.springframework.core.ReactiveAdapter;
 import org.springframework.core.ReactiveAdapterRegistry;
 import org.springframework.core.ResolvableType;
+import org.springframework.util.ClassUtils;
 
 /**
  * An annotated method.
  *
- * @param returned its return type, with the generics that its class fills in
+ * @param returned its return type, with the generics that its class fills in; for a suspending function, the publisher that stands for it
  */
 record CachedMethod(Signature signature, ResolvableType returned, Style style) {
+  private static final boolean COROUTINES_PRESENT =
+      ClassUtils.isPresent("kotlinx.coroutines.reactor.MonoKt", CachedMethod.class.getClassLoader());
+
   /**
    * Describes a method.
    *
@@ -40,7 +45,15 @@ record CachedMethod(Signature signature, ResolvableType returned, Style style) {
       ResolvableType declared = ResolvableType.forMethodReturnType(method, beanClass);
       returned = declared.hasUnresolvableGenerics() ? returned : declared;
     }
+    if (runsAsCoroutine(method)) {
+      returned = Coroutines.publisherOf(returned);
+    }
     return new CachedMethod(signature, returned, Style.of(returned.toClass()));
+  }
+
+  /** Whether it is a suspending function that Spring's proxy turns into a publisher. */
+  static boolean runsAsCoroutine(Method method) {
+    return COROUTINES_PRESENT && KotlinDetector.isSuspendingFunction(method);
   }
 
   ResolvableType valueType() {
@@ -64,7 +77,7 @@ record CachedMethod(Signature signature, ResolvableType returned, Style style) {
 
   /** Whether it delivers its value later, in a way that no {@link Style} covers. */
   boolean hasUnknownStyle() {
-    return KotlinDetector.isSuspendingFunction(signature.specific())
+    return (!COROUTINES_PRESENT && KotlinDetector.isSuspendingFunction(signature.specific()))
         || (style.isBlocking()
             && (Future.class.isAssignableFrom(returned.toClass())
                 || CompletionStage.class.isAssignableFrom(returned.toClass())
@@ -76,9 +89,19 @@ record CachedMethod(Signature signature, ResolvableType returned, Style style) {
     return new Root(signature, Objects.requireNonNull(invocation.getThis()), arguments, caches);
   }
 
+  /** Runs the rest of the advice chain once, for the caller. */
+  static @Nullable Object proceed(MethodInvocation invocation) throws Throwable {
+    return runsAsCoroutine(invocation.getMethod())
+        ? Coroutines.proceed(invocation, invocation.getArguments())
+        : invocation.proceed();
+  }
+
   /** Runs the rest of the advice chain. This works on any thread, and any number of times. */
   static @Nullable Object proceed(MethodInvocation invocation, Object[] arguments)
       throws Throwable {
+    if (runsAsCoroutine(invocation.getMethod())) {
+      return Coroutines.proceed(invocation, arguments);
+    }
     // AspectJ advice further in looks for the invocation on its thread. Feign's has no chain to
     // copy.
     return invocation instanceof ProxyMethodInvocation chain

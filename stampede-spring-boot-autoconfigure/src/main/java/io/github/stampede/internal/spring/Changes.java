@@ -54,7 +54,7 @@ record Changes(List<Change> early, List<Change> inner, List<Change> puts, List<C
     }
     call.setUserAttribute(ATTRIBUTE, this);
     try {
-      return call.proceed();
+      return CachedMethod.proceed(call);
     } finally {
       call.setUserAttribute(ATTRIBUTE, null);
     }

@@ -102,7 +102,7 @@ final class EvictAdvice extends OwnAdvice {
       }
       return outer != null
           ? invocation.proceed()
-          : changes.around(method, application, invocation::proceed);
+          : changes.around(method, application, () -> CachedMethod.proceed(invocation));
     }
 
     private Change ifApplies(Root root, BiFunction<Root, Variables, Write> eviction) {

@@ -27,8 +27,9 @@ abstract class MethodAdvice implements MethodInterceptor {
         .get(
             invocation.getMethod(),
             target.getClass(),
-            (method, type) ->
-                analyse(CachedMethod.of(method, type, AopProxyUtils.ultimateTargetClass(target))))
+            (method, type) -> {
+                MethodInterceptor advice = analyse(CachedMethod.of(method, type, AopProxyUtils.ultimateTargetClass(target)));
+                return CachedMethod.runsAsCoroutine(method) ? SuspendedValueClass.around(advice, method) : advice; })
         .invoke(invocation);
   }
 }

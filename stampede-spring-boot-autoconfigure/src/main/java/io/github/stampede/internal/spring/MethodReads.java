@@ -33,7 +33,7 @@ final class MethodReads {
     this.method = method;
     this.rules = rules;
     this.application = application;
-    this.background = new BackgroundCalls(method);
+    this.background = new BackgroundCalls(method, application);
     this.primitive = method.returnsPrimitive();
   }
 
@@ -73,7 +73,7 @@ final class MethodReads {
   @Nullable Object run(MethodInvocation invocation, List<Target> targets) throws Throwable {
     return targets.isEmpty()
             || (!method.style().isBlocking() && !targets.stream().allMatch(Target::reachesWorkers))
-        ? invocation.proceed()
+        ? CachedMethod.proceed(invocation)
         : method.style().run(application, new Lookup(invocation, targets));
   }
 

@@ -124,7 +124,7 @@ final class Operation {
             ? key.value(root, variables)
             : generator.getClass() == SimpleKeyGenerator.class
                 ? SimpleKeyGenerator.generateKey(root.getArgs())
-                : generator.generate(root.getTarget(), root.getMethod(), root.getArgs());
+                : generator.generate(root.getTarget(), root.getMethod(), root.argsWithContinuation());
     if (value == null) {
       throw new IllegalArgumentException(
           "Null key returned for "
@@ -164,7 +164,7 @@ final class Operation {
 
     @Override
     public Object[] getArgs() {
-      return root.getArgs();
+      return root.argsWithContinuation();
     }
   }
 }

@@ -60,7 +60,7 @@ abstract class OwnAdvice extends MethodAdvice {
     try {
       Attributes.require(
           !method.hasUnknownStyle(),
-          "It must return a value, an Optional, a CompletableFuture, a Mono or a Flux. For a suspending function, use Spring's annotations.");
+          "It must return a value, an Optional, a CompletableFuture, a Mono or a Flux. For a suspending function or a Flow, add kotlinx-coroutines-reactor.");
       return read(method, annotation);
     } catch (IllegalArgumentException e) {
       throw fault(method, e.getMessage(), e.getCause());

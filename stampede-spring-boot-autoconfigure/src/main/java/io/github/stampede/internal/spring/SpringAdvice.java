@@ -57,7 +57,7 @@ final class SpringAdvice extends MethodAdvice {
           .anyMatch(operation -> operation instanceof CacheableOperation read && !read.isSync())) {
         warn(
             method,
-            "it suspends, or returns an unknown kind of future. Set sync = true, or return a CompletableFuture or a Mono.");
+            "it suspends, or returns an unknown kind of future. Add kotlinx-coroutines-reactor for a suspending function; otherwise return a CompletableFuture or a Mono.");
       }
       return spring;
     }

@@ -74,7 +74,7 @@ public final class MethodExpression {
   private EvaluationContext contextOf(Root root, Variables extra) {
     MethodBasedEvaluationContext context =
         new MethodBasedEvaluationContext(
-            root, signature.specific(), root.getArgs(), Signature.NAMES);
+            root, signature.specific(), root.argsWithContinuation(), Signature.NAMES);
     shared.applyDelegatesTo(context);
     context.setVariable(RESULT, extra.result());
     context.setVariable(ID, extra.id());

@@ -1,8 +1,10 @@
 package io.github.stampede.internal.spring.expression;
 
 import java.lang.reflect.Method;
+import java.util.Arrays;
 import java.util.List;
 import org.springframework.cache.Cache;
+import org.springframework.core.KotlinDetector;
 
 /** One call of a method: the {@code #root} of its expressions, with Spring's properties. */
 public final class Root {
@@ -38,6 +40,11 @@ public final class Root {
   }
 
   public Object[] getArgs() {
+    return KotlinDetector.isSuspendingFunction(signature.method()) ? Arrays.copyOf(args, args.length - 1) : args;
+  }
+
+  /** For Spring's extension points, which drop a suspending function's continuation themselves. */
+  public Object[] argsWithContinuation() {
     return args;
   }
 
