@@ -32,6 +32,8 @@ class LinkageTest {
           "io.lettuce.",
           "io.micrometer.context.",
           "io.netty.",
+          "kotlin.",
+          "kotlinx.",
           "org.apache.commons.pool2.",
           "org.reactivestreams.",
           "org.springframework.boot.actuate.",
