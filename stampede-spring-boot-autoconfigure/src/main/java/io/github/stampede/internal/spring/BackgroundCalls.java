@@ -40,7 +40,10 @@ final class BackgroundCalls {
     check(sameKeys);
     Object returned;
     try {
-      returned = CachedMethod.runsAsCoroutine(invocation.getMethod()) ? Coroutines.proceedInBackground(invocation, arguments, application) : CachedMethod.proceed(invocation, arguments);
+      returned =
+          CachedMethod.runsAsCoroutine(invocation.getMethod())
+              ? Coroutines.proceedInBackground(invocation, arguments, application)
+              : CachedMethod.proceed(invocation, arguments);
     } catch (ScopeNotActiveException e) {
       throw giveUp("it uses a bean of the caller's request or session");
     } catch (IllegalStateException e) {

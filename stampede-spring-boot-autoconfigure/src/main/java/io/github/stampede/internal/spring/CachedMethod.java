@@ -26,11 +26,13 @@ import org.springframework.util.ClassUtils;
 /**
  * An annotated method.
  *
- * @param returned its return type, with the generics that its class fills in; for a suspending function, the publisher that stands for it
+ * @param returned its return type, with the generics that its class fills in; for a suspending
+ *     function, the publisher that stands for it
  */
 record CachedMethod(Signature signature, ResolvableType returned, Style style) {
   private static final boolean COROUTINES_PRESENT =
-      ClassUtils.isPresent("kotlinx.coroutines.reactor.MonoKt", CachedMethod.class.getClassLoader());
+      ClassUtils.isPresent(
+          "kotlinx.coroutines.reactor.MonoKt", CachedMethod.class.getClassLoader());
 
   /**
    * Describes a method.

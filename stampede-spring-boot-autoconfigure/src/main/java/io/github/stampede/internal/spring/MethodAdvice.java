@@ -28,8 +28,12 @@ abstract class MethodAdvice implements MethodInterceptor {
             invocation.getMethod(),
             target.getClass(),
             (method, type) -> {
-                MethodInterceptor advice = analyse(CachedMethod.of(method, type, AopProxyUtils.ultimateTargetClass(target)));
-                return CachedMethod.runsAsCoroutine(method) ? SuspendedValueClass.around(advice, method) : advice; })
+              MethodInterceptor advice =
+                  analyse(CachedMethod.of(method, type, AopProxyUtils.ultimateTargetClass(target)));
+              return CachedMethod.runsAsCoroutine(method)
+                  ? SuspendedValueClass.around(advice, method)
+                  : advice;
+            })
         .invoke(invocation);
   }
 }

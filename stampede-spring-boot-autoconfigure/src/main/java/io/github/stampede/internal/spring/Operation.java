@@ -124,7 +124,8 @@ final class Operation {
             ? key.value(root, variables)
             : generator.getClass() == SimpleKeyGenerator.class
                 ? SimpleKeyGenerator.generateKey(root.getArgs())
-                : generator.generate(root.getTarget(), root.getMethod(), root.argsWithContinuation());
+                : generator.generate(
+                    root.getTarget(), root.getMethod(), root.argsWithContinuation());
     if (value == null) {
       throw new IllegalArgumentException(
           "Null key returned for "

@@ -65,7 +65,10 @@ record SuspendedValueClass(MethodInterceptor advice, Method box, Method unbox)
       @Override
       public void resumeWith(Object result) {
         IntrinsicsKt.intercepted(caller)
-            .resumeWith(result == null || result instanceof kotlin.Result.Failure ? result : ReflectionUtils.invokeMethod(box, null, result));
+            .resumeWith(
+                result == null || result instanceof kotlin.Result.Failure
+                    ? result
+                    : ReflectionUtils.invokeMethod(box, null, result));
       }
     };
   }

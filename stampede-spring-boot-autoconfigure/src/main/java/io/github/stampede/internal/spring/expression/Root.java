@@ -40,7 +40,9 @@ public final class Root {
   }
 
   public Object[] getArgs() {
-    return KotlinDetector.isSuspendingFunction(signature.method()) ? Arrays.copyOf(args, args.length - 1) : args;
+    return KotlinDetector.isSuspendingFunction(signature.method())
+        ? Arrays.copyOf(args, args.length - 1)
+        : args;
   }
 
   /** For Spring's extension points, which drop a suspending function's continuation themselves. */
