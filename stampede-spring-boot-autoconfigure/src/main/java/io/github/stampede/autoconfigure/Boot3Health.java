@@ -1,7 +1,7 @@
 package io.github.stampede.autoconfigure;
 
 import io.github.stampede.internal.observe.HealthReport;
-import io.github.stampede.internal.observe.Monitor;
+import io.github.stampede.internal.observe.ManagerMonitor;
 import org.springframework.boot.actuate.autoconfigure.health.ConditionalOnEnabledHealthIndicator;
 import org.springframework.boot.actuate.health.Health;
 import org.springframework.boot.actuate.health.HealthIndicator;
@@ -17,7 +17,7 @@ class Boot3Health {
   @Bean
   @ConditionalOnEnabledHealthIndicator("stampede")
   @ConditionalOnMissingBean(name = "stampedeHealthIndicator")
-  HealthIndicator stampedeHealthIndicator(Monitor monitor) {
+  HealthIndicator stampedeHealthIndicator(ManagerMonitor monitor) {
     return () -> {
       HealthReport report = HealthReport.of(monitor);
       return Health.status(report.status()).withDetails(report.details()).build();

@@ -1,7 +1,7 @@
 package io.github.stampede.autoconfigure;
 
 import io.github.stampede.internal.observe.HealthReport;
-import io.github.stampede.internal.observe.Monitor;
+import io.github.stampede.internal.observe.ManagerMonitor;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.health.autoconfigure.contributor.ConditionalOnEnabledHealthIndicator;
@@ -17,7 +17,7 @@ class Boot4Health {
   @Bean
   @ConditionalOnEnabledHealthIndicator("stampede")
   @ConditionalOnMissingBean(name = "stampedeHealthIndicator")
-  HealthIndicator stampedeHealthIndicator(Monitor monitor) {
+  HealthIndicator stampedeHealthIndicator(ManagerMonitor monitor) {
     return () -> {
       HealthReport report = HealthReport.of(monitor);
       return Health.status(report.status()).withDetails(report.details()).build();

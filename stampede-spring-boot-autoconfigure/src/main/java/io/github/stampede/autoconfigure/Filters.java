@@ -4,8 +4,8 @@ import io.github.stampede.StampedeExistingKeys;
 import io.github.stampede.internal.engine.KeyFilter;
 import io.github.stampede.internal.filter.BloomFilter;
 import io.github.stampede.internal.filter.FilterSettings;
-import io.github.stampede.internal.manager.Assembly;
 import io.github.stampede.internal.manager.ManagedCache;
+import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.settings.InvalidSettingsException;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -28,7 +28,7 @@ final class Filters {
   private final Map<String, Chosen> chosen = new HashMap<>();
   private boolean decided;
 
-  synchronized KeyFilter forNewCache(Assembly manager, String cache) {
+  synchronized KeyFilter forNewCache(ManagerRuntime manager, String cache) {
     if (decided) {
       return KeyFilter.NONE;
     }
@@ -43,7 +43,7 @@ final class Filters {
           "Cache '%s' has two StampedeExistingKeys beans.".formatted(source.cacheName()),
           "Keep one, and join their keys with Stream.concat.");
     }
-    if (!(cache.region().filter() instanceof BloomFilter filter)) {
+    if (!(cache.cacheState().filter() instanceof BloomFilter filter)) {
       throw new InvalidSettingsException(
           "The StampedeExistingKeys bean of cache '%s' was found too late."
               .formatted(source.cacheName()),
@@ -63,7 +63,7 @@ final class Filters {
   /** A cache that its property turns off builds nothing, but still teaches the fleet's filter. */
   synchronized void start() {
     chosen.values().stream()
-        .filter(each -> each.cache().region().policy().enabled())
+        .filter(each -> each.cache().cacheState().policy().enabled())
         .forEach(each -> each.filter().start(each.source(), each.settings()));
   }
 

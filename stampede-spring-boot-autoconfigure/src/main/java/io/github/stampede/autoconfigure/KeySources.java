@@ -3,10 +3,10 @@ package io.github.stampede.autoconfigure;
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.StampedeExistingKeys;
 import io.github.stampede.StampedeWarmer;
-import io.github.stampede.internal.engine.RegionSettings;
-import io.github.stampede.internal.manager.Assembly;
-import io.github.stampede.internal.manager.Extension;
+import io.github.stampede.internal.engine.CacheDefinition;
 import io.github.stampede.internal.manager.ManagedCache;
+import io.github.stampede.internal.manager.ManagerExtension;
+import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.settings.CacheSettings;
 import io.github.stampede.internal.settings.InvalidSettingsException;
 import io.github.stampede.internal.warm.Warmers;
@@ -33,14 +33,14 @@ import org.springframework.context.event.ContextRefreshedEvent;
  * application is ready, so after its runners, which may still be writing rows.
  */
 final class KeySources
-    implements Extension, SmartInitializingSingleton, ApplicationListener<ApplicationEvent> {
+    implements ManagerExtension, SmartInitializingSingleton, ApplicationListener<ApplicationEvent> {
   private static final Logger log = LoggerFactory.getLogger(KeySources.class);
   private static final Duration SHUTDOWN_GRACE = Duration.ofSeconds(5);
 
   private final ApplicationContext context;
   private final Warmers warmers;
   private final Filters filters;
-  private final List<Assembly> managers = new CopyOnWriteArrayList<>();
+  private final List<ManagerRuntime> managers = new CopyOnWriteArrayList<>();
   private final AtomicBoolean begun = new AtomicBoolean();
 
   KeySources(ApplicationContext context, Warmers warmers) {
@@ -53,13 +53,14 @@ final class KeySources
   }
 
   @Override
-  public void started(Assembly assembly) {
+  public void started(ManagerRuntime assembly) {
     managers.add(assembly);
   }
 
   @Override
-  public RegionSettings decorate(Assembly assembly, CacheSettings settings, RegionSettings region) {
-    return region.with(filters.forNewCache(assembly, region.name()));
+  public CacheDefinition decorate(
+      ManagerRuntime assembly, CacheSettings settings, CacheDefinition cacheState) {
+    return cacheState.with(filters.forNewCache(assembly, cacheState.name()));
   }
 
   @Override
@@ -97,7 +98,7 @@ final class KeySources
   }
 
   @Override
-  public void closing(Assembly assembly) {
+  public void closing(ManagerRuntime assembly) {
     CompletableFuture<Void> resigned = filters.stop();
     try {
       warmers.stop(SHUTDOWN_GRACE);
@@ -109,9 +110,10 @@ final class KeySources
     }
   }
 
-  private void add(Assembly manager, StampedeWarmer<?> warmer) {
+  private void add(ManagerRuntime manager, StampedeWarmer<?> warmer) {
     ManagedCache cache = manager.cache(warmer.cacheName());
-    warmers.add(warmer, cache.settings().warming(), cache.region(), manager.engine().environment());
+    warmers.add(
+        warmer, cache.settings().warming(), cache.cacheState(), manager.engine().environment());
   }
 
   /** A context that no {@code SpringApplication} started never has a ready event. */
@@ -124,9 +126,9 @@ final class KeySources
         && !context.containsLocalBean("springApplicationArguments");
   }
 
-  private Optional<Assembly> managerFor(String bean) {
-    Optional<Assembly> primary =
-        Assembly.of(context.getBeanProvider(StampedeCacheManager.class).getIfUnique());
+  private Optional<ManagerRuntime> managerFor(String bean) {
+    Optional<ManagerRuntime> primary =
+        ManagerRuntime.of(context.getBeanProvider(StampedeCacheManager.class).getIfUnique());
     if (primary.isPresent()) {
       return primary;
     }

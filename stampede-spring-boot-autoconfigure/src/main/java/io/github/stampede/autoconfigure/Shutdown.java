@@ -1,7 +1,7 @@
 package io.github.stampede.autoconfigure;
 
-import io.github.stampede.internal.manager.Assembly;
-import io.github.stampede.internal.manager.Extension;
+import io.github.stampede.internal.manager.ManagerExtension;
+import io.github.stampede.internal.manager.ManagerRuntime;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
@@ -17,14 +17,14 @@ import org.springframework.context.event.ContextClosedEvent;
  * connection factory stops before any bean is destroyed.
  */
 final class Shutdown
-    implements Extension,
+    implements ManagerExtension,
         SmartLifecycle,
         ApplicationContextAware,
         ApplicationListener<ContextClosedEvent> {
   /** Higher phases stop first, and connection factories are in phase 0. */
   private static final int PHASE = 1;
 
-  private final List<Assembly> managers = new CopyOnWriteArrayList<>();
+  private final List<ManagerRuntime> managers = new CopyOnWriteArrayList<>();
   private volatile @Nullable ApplicationContext context;
   private volatile boolean running;
   private volatile boolean closing;
@@ -35,7 +35,7 @@ final class Shutdown
   }
 
   @Override
-  public void started(Assembly assembly) {
+  public void started(ManagerRuntime assembly) {
     managers.add(assembly);
   }
 
@@ -62,7 +62,7 @@ final class Shutdown
   public void stop() {
     running = false;
     if (closing) {
-      managers.forEach(Assembly::close);
+      managers.forEach(ManagerRuntime::close);
     }
   }
 

@@ -6,7 +6,7 @@ import io.github.stampede.StampedeCacheManagerCustomizer;
 import io.github.stampede.internal.manager.EngineCacheManager;
 import io.github.stampede.internal.settings.InvalidSettingsException;
 import io.github.stampede.internal.settings.PropertySettings;
-import io.github.stampede.internal.spring.InterceptionConfiguration;
+import io.github.stampede.internal.spring.aop.InterceptionConfiguration;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;

@@ -1,8 +1,8 @@
 package io.github.stampede.autoconfigure;
 
-import io.github.stampede.internal.observe.KeyPrivacy;
-import io.github.stampede.internal.observe.Monitor;
-import io.github.stampede.internal.observe.StampedeEndpoint;
+import io.github.stampede.internal.observe.ManagerMonitor;
+import io.github.stampede.internal.observe.endpoint.KeyPrivacy;
+import io.github.stampede.internal.observe.endpoint.StampedeEndpoint;
 import io.github.stampede.internal.warm.Warmers;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.observation.ObservationRegistry;
@@ -28,9 +28,9 @@ public final class StampedeObservabilityAutoConfiguration {
   StampedeObservabilityAutoConfiguration() {}
 
   @Bean
-  Monitor stampedeMonitor(
+  ManagerMonitor stampedeMonitor(
       ObjectProvider<MeterRegistry> meters, ObjectProvider<ObservationRegistry> observations) {
-    return new Monitor(meters, observations);
+    return new ManagerMonitor(meters, observations);
   }
 
   @Configuration(proxyBeanMethods = false)
@@ -40,7 +40,7 @@ public final class StampedeObservabilityAutoConfiguration {
     @Bean
     @ConditionalOnAvailableEndpoint(exposure = EndpointExposure.WEB)
     StampedeEndpoint stampedeEndpoint(
-        Monitor monitor,
+        ManagerMonitor monitor,
         ObjectProvider<Warmers> warmers,
         EndpointProperties properties,
         ObjectProvider<SanitizingFunction> sanitizers) {

@@ -3,7 +3,7 @@ package io.github.stampede.autoconfigure;
 import io.github.stampede.StampedeCache;
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.StampedeCacheManagerCustomizer;
-import io.github.stampede.internal.manager.Assembly;
+import io.github.stampede.internal.manager.ManagerRuntime;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -82,7 +82,7 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
                           ? manager.equals(usual)
                           : cache.manager().equals(bean))
               .forEach(cache -> caches.add(cache.name()));
-          Assembly.of(manager)
+          ManagerRuntime.of(manager)
               .ifPresentOrElse(
                   ours -> ours.settings().doubtsAbout(caches).forEach(log::warn),
                   () -> reportForeign(bean, manager, caches));

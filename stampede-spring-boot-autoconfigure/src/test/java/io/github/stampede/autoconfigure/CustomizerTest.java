@@ -11,9 +11,9 @@ import io.github.stampede.StampedeCacheManagerCustomizer;
 import io.github.stampede.StampedePolicy;
 import io.github.stampede.StampedeRejectedValueException;
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.manager.Assembly;
-import io.github.stampede.internal.manager.Extension;
 import io.github.stampede.internal.manager.ManagedCache;
+import io.github.stampede.internal.manager.ManagerExtension;
+import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.settings.CacheSettings;
 import io.github.stampede.internal.settings.Effective;
 import java.util.List;
@@ -164,16 +164,16 @@ class CustomizerTest {
   @Test
   void aSecondManagerStandsBesideTheStartersAndGetsPropertiesAndExtensions() {
     List<String> added = new CopyOnWriteArrayList<>();
-    Extension extension =
-        new Extension() {
+    ManagerExtension extension =
+        new ManagerExtension() {
           @Override
-          public void added(Assembly assembly, ManagedCache cache) {
-            added.add(assembly.name() + "/" + cache.region().name());
+          public void added(ManagerRuntime assembly, ManagedCache cache) {
+            added.add(assembly.name() + "/" + cache.cacheState().name());
           }
         };
     Contexts.inMemory()
         .withUserConfiguration(SecondManager.class)
-        .withBean("recorder", Extension.class, () -> extension)
+        .withBean("recorder", ManagerExtension.class, () -> extension)
         .withPropertyValues("stampede.defaults.ttl=4s")
         .run(
             context -> {
@@ -210,6 +210,6 @@ class CustomizerTest {
   }
 
   static CacheSettings settings(CacheManager manager, String cache) {
-    return Assembly.of(manager).orElseThrow().cache(cache).settings();
+    return ManagerRuntime.of(manager).orElseThrow().cache(cache).settings();
   }
 }

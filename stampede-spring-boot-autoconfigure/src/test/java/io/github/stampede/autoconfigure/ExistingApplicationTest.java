@@ -8,7 +8,7 @@ import static org.springframework.data.redis.cache.RedisCacheConfiguration.defau
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.StampedeCacheManagerCustomizer;
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.manager.Assembly;
+import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.settings.ManagerSettings;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -45,7 +45,7 @@ class ExistingApplicationTest {
 
   static class Regions {
     @Cacheable(cacheNames = "regions", cacheManager = "small")
-    public String region() {
+    public String cacheState() {
       return "r";
     }
   }
@@ -163,7 +163,7 @@ class ExistingApplicationTest {
               assertThat(settings(manager, "other").policy().build().ttl())
                   .isEqualTo(ofSeconds(20));
               assertThat(
-                      Assembly.of(manager)
+                      ManagerRuntime.of(manager)
                           .orElseThrow()
                           .settings()
                           .manager()

@@ -3,8 +3,8 @@ package io.github.stampede.autoconfigure;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.github.stampede.internal.manager.Assembly;
-import io.github.stampede.internal.manager.Extension;
+import io.github.stampede.internal.manager.ManagerExtension;
+import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.testbed.TestRedis;
 import java.time.Duration;
 import java.util.List;
@@ -29,10 +29,10 @@ class ShutdownTest {
   void theManagerClosesAfterTheWebServerHasDrainedAndBeforeItsConnectionFactoryStops() {
     List<String> events = new CopyOnWriteArrayList<>();
     AtomicReference<LettuceConnectionFactory> factory = new AtomicReference<>();
-    Extension recorder =
-        new Extension() {
+    ManagerExtension recorder =
+        new ManagerExtension() {
           @Override
-          public void closing(Assembly assembly) {
+          public void closing(ManagerRuntime assembly) {
             events.add("closing, with Redis " + (factory.get().isRunning() ? "open" : "closed"));
           }
         };
@@ -61,7 +61,7 @@ class ShutdownTest {
             return WebServerGracefulShutdownLifecycle.SMART_LIFECYCLE_PHASE - 1024;
           }
         };
-    node.withBean("recorder", Extension.class, () -> recorder)
+    node.withBean("recorder", ManagerExtension.class, () -> recorder)
         .withBean("server", SmartLifecycle.class, () -> server)
         .run(context -> factory.set(context.getBean(LettuceConnectionFactory.class)));
     assertThat(events).containsExactly("drained", "closing, with Redis open");

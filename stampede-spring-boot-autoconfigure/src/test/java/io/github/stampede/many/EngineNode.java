@@ -7,14 +7,14 @@ import io.github.stampede.internal.codec.Codecs;
 import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.PolicyBuilder;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.CacheDefinition;
+import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Engine;
-import io.github.stampede.internal.engine.Environment;
+import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.Origin;
-import io.github.stampede.internal.engine.Region;
-import io.github.stampede.internal.engine.RegionSettings;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.internal.redis.RedisSettings;
@@ -48,7 +48,7 @@ public final class EngineNode implements AutoCloseable {
   public final Store store;
   public final Engine engine;
 
-  private EngineNode(Function<Environment, Store> stores) {
+  private EngineNode(Function<EngineEnvironment, Store> stores) {
     store = stores.apply(env);
     engine = new Engine(store, new BinaryEntryStore(store), env, Duration.ofSeconds(5));
   }
@@ -89,35 +89,35 @@ public final class EngineNode implements AutoCloseable {
     return Key.of(CACHE, Long.toString(id));
   }
 
-  public static Subject subject(long id) {
-    return new Subject(key(id), TEXT);
+  public static TypedKey typedKey(long id) {
+    return new TypedKey(key(id), TEXT);
   }
 
-  public static List<Subject> subjects(Collection<Long> ids) {
-    return ids.stream().map(EngineNode::subject).toList();
+  public static List<TypedKey> typedKeys(Collection<Long> ids) {
+    return ids.stream().map(EngineNode::typedKey).toList();
   }
 
   /** An origin that loads each id by itself. */
   public static Origin origin(LongFunction<String> rows) {
-    return (subjects, nesting) ->
+    return (typedKeys, loadStack) ->
         completedFuture(
-            subjects.stream()
+            typedKeys.stream()
                 .<Loaded>map(
-                    subject -> new Loaded.Value(rows.apply(Long.parseLong(subject.key().text()))))
+                    typedKey -> new Loaded.Value(rows.apply(Long.parseLong(typedKey.key().text()))))
                 .toList());
   }
 
-  public Region cache(PolicyBuilder policy) {
-    return engine.region(new RegionSettings(CACHE, policy.build()));
+  public CacheState cache(PolicyBuilder policy) {
+    return engine.cacheState(new CacheDefinition(CACHE, policy.build()));
   }
 
-  public Answer get(Region region, long id, LongFunction<String> rows) {
-    return engine.get(Request.get(region, origin(rows)), subject(id));
+  public Answer get(CacheState cacheState, long id, LongFunction<String> rows) {
+    return engine.get(Request.get(cacheState, origin(rows)), typedKey(id));
   }
 
-  public CompletableFuture<Answer> getAsync(Region region, long id, Origin origin) {
+  public CompletableFuture<Answer> getAsync(CacheState cacheState, long id, Origin origin) {
     return engine
-        .getAllAsync(Request.get(region, origin), List.of(subject(id)))
+        .getAllAsync(Request.get(cacheState, origin), List.of(typedKey(id)))
         .thenApply(answers -> answers.get(0));
   }
 

@@ -13,7 +13,7 @@ import io.github.stampede.autoconfigure.Contexts;
 import io.github.stampede.autoconfigure.StampedeManyKeysAutoConfiguration;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.engine.Engine;
-import io.github.stampede.internal.manager.Assembly;
+import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.warm.Warmers;
 import io.github.stampede.internal.warm.WarmingProgress;
 import io.github.stampede.many.Catalogue.Database;
@@ -68,7 +68,7 @@ class KeySourcesTest {
     assertThat(catalogue.offer(7)).isEqualTo(new Product(7, "product 7"));
     assertThat(catalogue.offers(List.of(8L, 9L))).hasSize(2);
     assertThat(database.totalLoads()).isEqualTo(250);
-    Engine engine = Assembly.of(manager).orElseThrow().engine();
+    Engine engine = ManagerRuntime.of(manager).orElseThrow().engine();
     assertThat(engine.inspect(Key.of("offers", "o7")).join().records().get(0).freshFor())
         .isBetween(Duration.ofMinutes(100), Duration.ofHours(2));
 

@@ -10,15 +10,15 @@ import io.github.stampede.StampedeRejectedValueException;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.PolicyBuilder;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.CacheDefinition;
 import io.github.stampede.internal.engine.CacheEvents;
+import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.engine.LoadStack;
 import io.github.stampede.internal.engine.Loaded;
-import io.github.stampede.internal.engine.Nesting;
 import io.github.stampede.internal.engine.Origin;
-import io.github.stampede.internal.engine.Region;
-import io.github.stampede.internal.engine.RegionSettings;
 import io.github.stampede.internal.engine.Request;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -65,14 +65,14 @@ class LoadCapsTest {
   void theWholeCapIsUsedAndTheNextLoadStartsWhenAPermitComesBack(Topology topology) {
     List<EngineNode> nodes = fleet(topology, 2);
     List<Gate> gates = Stream.generate(Gate::new).limit(3).toList();
-    List<Region> regions =
+    List<CacheState> cacheStates =
         nodes.stream().map(node -> node.cache(patient().maxFleetLoads(2))).toList();
     for (int id = 0; id < 2; id++) {
-      nodes.get(id).getAsync(regions.get(id), id, gates.get(id));
+      nodes.get(id).getAsync(cacheStates.get(id), id, gates.get(id));
       gates.get(id).awaitEntered();
     }
 
-    CompletableFuture<Answer> third = nodes.get(1).getAsync(regions.get(1), 2, gates.get(2));
+    CompletableFuture<Answer> third = nodes.get(1).getAsync(cacheStates.get(1), 2, gates.get(2));
     eventually(() -> queuedInRedis(topology) == 1);
     assertThat(gates.get(2).entered).hasValue(0);
 
@@ -87,11 +87,11 @@ class LoadCapsTest {
     Gate gate = new Gate();
     List<CompletableFuture<Answer>> answers = new ArrayList<>();
     for (EngineNode node : nodes) {
-      Region region = node.cache(patient().maxConcurrentLoads(3));
+      CacheState cacheState = node.cache(patient().maxConcurrentLoads(3));
       for (int i = 0; i < 10; i++) {
-        answers.add(node.getAsync(region, answers.size(), gate));
+        answers.add(node.getAsync(cacheState, answers.size(), gate));
       }
-      eventually(() -> region.queuedLoads() == 7);
+      eventually(() -> cacheState.queuedLoads() == 7);
     }
     eventually(() -> gate.entered.get() == 6);
 
@@ -107,8 +107,8 @@ class LoadCapsTest {
         patient().maxFleetLoads(1).ttl(Duration.ofMillis(1)).staleWhileRevalidate(LONG);
     EngineNode busy = nodes.get(0);
     EngineNode other = nodes.get(1);
-    Region busyCache = busy.cache(policy);
-    Region otherCache = other.cache(policy);
+    CacheState busyCache = busy.cache(policy);
+    CacheState otherCache = other.cache(policy);
     storeStale(other, otherCache, 1);
     Gate gate = new Gate();
     CompletableFuture<Answer> running = busy.getAsync(busyCache, 2, gate);
@@ -127,7 +127,7 @@ class LoadCapsTest {
   @EnumSource
   void aLoaderThatHoldsTheOnlyPermitCanLoadAKeyThatOthersAreQueuedFor(Topology topology) {
     List<EngineNode> nodes = fleet(topology, 2);
-    List<Region> regions =
+    List<CacheState> cacheStates =
         nodes.stream().map(node -> node.cache(patient().maxFleetLoads(1))).toList();
     AtomicInteger innerLoads = new AtomicInteger();
     LongFunction<String> inner = id -> "inner " + innerLoads.incrementAndGet();
@@ -137,18 +137,18 @@ class LoadCapsTest {
         nodes
             .get(0)
             .get(
-                regions.get(0),
+                cacheStates.get(0),
                 1,
                 id -> {
                   for (int i = 0; i < 2; i++) {
                     EngineNode node = nodes.get(i);
-                    Region region = regions.get(i);
+                    CacheState cacheState = cacheStates.get(i);
                     queued.add(
                         CompletableFuture.supplyAsync(
-                            () -> node.get(region, 2, inner), node.env::execute));
-                    eventually(() -> region.queuedLoads() == 1);
+                            () -> node.get(cacheState, 2, inner), node.env::execute));
+                    eventually(() -> cacheState.queuedLoads() == 1);
                   }
-                  return "outer of " + nodes.get(0).get(regions.get(0), 2, inner).value();
+                  return "outer of " + nodes.get(0).get(cacheStates.get(0), 2, inner).value();
                 });
 
     assertThat(outer.value()).isEqualTo("outer of inner 1");
@@ -188,12 +188,12 @@ class LoadCapsTest {
           }
         };
     EngineNode node = nodes.get(1);
-    Region region =
-        node.engine.region(
-            new RegionSettings(
+    CacheState cacheState =
+        node.engine.cacheState(
+            new CacheDefinition(
                     EngineNode.CACHE, patient().maxFleetLoads(1).loadTimeout(loadTimeout).build())
                 .with(events));
-    CompletableFuture<Answer> queued = node.getAsync(region, 2, origin(id -> "row"));
+    CompletableFuture<Answer> queued = node.getAsync(cacheState, 2, origin(id -> "row"));
     eventually(() -> queuedInRedis(topology) == 1);
 
     // Timers fire in order, so the one for a stuck load would have come before this.
@@ -211,37 +211,37 @@ class LoadCapsTest {
   void pastMaxWaitACallerGetsTheStaleValueOrAnOverload(Topology topology) {
     List<EngineNode> nodes = fleet(topology, 2);
     EngineNode node = nodes.get(1);
-    Region region =
+    CacheState cacheState =
         node.cache(
             patient()
                 .maxFleetLoads(1)
                 .maxWait(Duration.ofMillis(100))
                 .ttl(Duration.ofMillis(1))
                 .staleIfError(LONG));
-    storeStale(node, region, 1);
+    storeStale(node, cacheState, 1);
     Gate gate = new Gate();
     nodes.get(0).getAsync(nodes.get(0).cache(patient().maxFleetLoads(1)), 3, gate);
     gate.awaitEntered();
 
-    assertThat(node.get(region, 1, id -> "new").value()).isEqualTo("old");
-    assertThatThrownBy(() -> node.get(region, 2, id -> "new"))
+    assertThat(node.get(cacheState, 1, id -> "new").value()).isEqualTo("old");
+    assertThatThrownBy(() -> node.get(cacheState, 2, id -> "new"))
         .isInstanceOf(StampedeOverloadException.class)
         .hasMessageContainingAll("products", "max-wait");
-    eventually(() -> region.queuedLoads() == 0 && queuedInRedis(topology) == 0);
+    eventually(() -> cacheState.queuedLoads() == 0 && queuedInRedis(topology) == 0);
   }
 
   @Test
   void aRejectedValueIsNotStoredAndTheLastGoodOneIsServed() {
     EngineNode node = fleet(Topology.STANDALONE, 1).get(0);
     Policy policy = patient().ttl(Duration.ofMillis(1)).staleIfError(LONG).build();
-    Region region =
-        node.engine.region(
-            new RegionSettings(EngineNode.CACHE, policy)
+    CacheState cacheState =
+        node.engine.cacheState(
+            new CacheDefinition(EngineNode.CACHE, policy)
                 .withValidator(value -> !value.equals("bad")));
-    storeStale(node, region, 1);
+    storeStale(node, cacheState, 1);
 
-    assertThat(node.get(region, 1, id -> "bad").value()).isEqualTo("old");
-    assertThatThrownBy(() -> node.get(region, 2, id -> "bad"))
+    assertThat(node.get(cacheState, 1, id -> "bad").value()).isEqualTo("old");
+    assertThatThrownBy(() -> node.get(cacheState, 2, id -> "bad"))
         .hasCauseInstanceOf(StampedeRejectedValueException.class);
     assertThat(node.engine.inspect(EngineNode.key(2)).join().records()).isEmpty();
   }
@@ -256,7 +256,7 @@ class LoadCapsTest {
         CompletableFuture.delayedExecutor(20, TimeUnit.MILLISECONDS, Runnable::run);
     CompletableFuture<Void> crowded = new CompletableFuture<>();
     Origin slow =
-        (subjects, nesting) -> {
+        (typedKeys, loadStack) -> {
           loads.incrementAndGet();
           if (most.accumulateAndGet(running.incrementAndGet(), Math::max) >= crowd) {
             crowded.complete(null);
@@ -264,17 +264,17 @@ class LoadCapsTest {
           return crowded.thenApplyAsync(
               ready -> {
                 running.decrementAndGet();
-                return List.of(new Loaded.Value("row " + subjects.get(0).key().text()));
+                return List.of(new Loaded.Value("row " + typedKeys.get(0).key().text()));
               },
               after20Ms);
         };
     List<CompletableFuture<List<Answer>>> answers = new ArrayList<>();
     for (int id = 0; id < keys; id++) {
       Engine engine = nodes.get(id % nodes.size()).engine;
-      Region region = engine.region(new RegionSettings(cache, policy.build()));
-      Subject subject =
-          new Subject(Key.of(cache, Integer.toString(id)), EngineNode.subject(id).codec());
-      answers.add(engine.getAllAsync(Request.get(region, slow), List.of(subject)));
+      CacheState cacheState = engine.cacheState(new CacheDefinition(cache, policy.build()));
+      TypedKey typedKey =
+          new TypedKey(Key.of(cache, Integer.toString(id)), EngineNode.typedKey(id).codec());
+      answers.add(engine.getAllAsync(Request.get(cacheState, slow), List.of(typedKey)));
     }
     for (int id = 0; id < keys; id++) {
       assertThat(answers.get(id).join().get(0).value()).isEqualTo("row " + id);
@@ -283,8 +283,8 @@ class LoadCapsTest {
     return most.get();
   }
 
-  private static void storeStale(EngineNode node, Region region, long id) {
-    node.engine.writes().put(region, EngineNode.subject(id), new Loaded.Value("old")).join();
+  private static void storeStale(EngineNode node, CacheState cacheState, long id) {
+    node.engine.writes().put(cacheState, EngineNode.typedKey(id), new Loaded.Value("old")).join();
     eventually(
         () ->
             node.engine.inspect(EngineNode.key(id)).join().records().get(0).freshFor().toMillis()
@@ -314,7 +314,7 @@ class LoadCapsTest {
     private final CompletableFuture<List<Loaded>> result = new CompletableFuture<>();
 
     @Override
-    public CompletableFuture<List<Loaded>> load(List<Subject> subjects, Nesting nesting) {
+    public CompletableFuture<List<Loaded>> load(List<TypedKey> typedKeys, LoadStack loadStack) {
       entered.incrementAndGet();
       return result;
     }

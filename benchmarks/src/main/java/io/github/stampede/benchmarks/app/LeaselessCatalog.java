@@ -4,17 +4,17 @@ import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.engine.CacheDefinition;
+import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.Origin;
-import io.github.stampede.internal.engine.Region;
-import io.github.stampede.internal.engine.RegionSettings;
 import io.github.stampede.internal.engine.Request;
-import io.github.stampede.internal.manager.Assembly;
+import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.redis.RedisSettings;
 import io.github.stampede.internal.redis.RedisStore;
-import io.github.stampede.internal.store.Claim;
+import io.github.stampede.internal.store.LeaseRequest;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.format.BinaryEntryStore;
 import io.github.stampede.internal.system.SystemEnvironment;
@@ -32,7 +32,7 @@ final class LeaselessCatalog implements Catalog, AutoCloseable {
   private final Source source;
   private final SystemEnvironment environment = new SystemEnvironment(getClass().getClassLoader());
   private final Engine engine;
-  private final Region region;
+  private final CacheState cacheState;
   private final Codec codec;
 
   LeaselessCatalog(Source source, Setup setup, StringRedisTemplate template) {
@@ -41,11 +41,12 @@ final class LeaselessCatalog implements Catalog, AutoCloseable {
         new RedisSettings("stampede:", Duration.ofMillis(500), Duration.ofSeconds(30));
     Store store = withoutLease(RedisStore.create(template, settings, environment));
     engine = new Engine(store, new BinaryEntryStore(store), environment, Duration.ofSeconds(5));
-    region =
-        engine.region(new RegionSettings(CACHE, Policy.builder().ttl(setup.ttl()).beta(0).build()));
+    cacheState =
+        engine.cacheState(
+            new CacheDefinition(CACHE, Policy.builder().ttl(setup.ttl()).beta(0).build()));
     try (StampedeCacheManager defaults = StampedeCacheManager.builder().inMemory().build()) {
       codec =
-          Assembly.of(defaults)
+          ManagerRuntime.of(defaults)
               .orElseThrow()
               .codecs()
               .forType(ResolvableType.forClass(Product.class));
@@ -55,11 +56,11 @@ final class LeaselessCatalog implements Catalog, AutoCloseable {
   @Override
   public Product find(long id) {
     Origin origin =
-        (subjects, nesting) ->
+        (typedKeys, loadStack) ->
             CompletableFuture.completedFuture(List.of(new Loaded.Value(source.load(id))));
-    Subject subject = new Subject(Key.of(CACHE, Long.toString(id)), codec, List.of());
+    TypedKey typedKey = new TypedKey(Key.of(CACHE, Long.toString(id)), codec, List.of());
     return (Product)
-        Objects.requireNonNull(engine.get(Request.get(region, origin), subject).value());
+        Objects.requireNonNull(engine.get(Request.get(cacheState, origin), typedKey).value());
   }
 
   @Override
@@ -73,8 +74,10 @@ final class LeaselessCatalog implements Catalog, AutoCloseable {
     MethodInterceptor fenceOnly =
         call -> {
           Object[] arguments = call.getArguments();
-          if (arguments.length == 2 && arguments[1] instanceof Claim claim) {
-            arguments[1] = new Claim(claim.token(), claim.lease(), Claim.Kind.FENCE, claim.seen());
+          if (arguments.length == 2 && arguments[1] instanceof LeaseRequest claim) {
+            arguments[1] =
+                new LeaseRequest(
+                    claim.token(), claim.lease(), LeaseRequest.Kind.FENCE, claim.seen());
           }
           return call.proceed();
         };

@@ -5,7 +5,7 @@ import io.github.stampede.benchmarks.app.Moment;
 import io.github.stampede.benchmarks.app.Setup;
 import io.github.stampede.benchmarks.app.StampedeCatalog;
 import io.github.stampede.internal.engine.Engine;
-import io.github.stampede.internal.manager.Assembly;
+import io.github.stampede.internal.manager.ManagerRuntime;
 import java.lang.management.ManagementFactory;
 import org.springframework.cache.CacheManager;
 
@@ -58,7 +58,9 @@ public final class Orders {
     @Override
     public Long run(Application application) {
       Engine engine =
-          Assembly.of(application.context().getBean(CacheManager.class)).orElseThrow().engine();
+          ManagerRuntime.of(application.context().getBean(CacheManager.class))
+              .orElseThrow()
+              .engine();
       while (engine.isDegraded()) {
         Moment.await(Moment.inMillis(5));
       }

@@ -16,7 +16,7 @@ import io.github.stampede.benchmarks.report.Page;
 import io.github.stampede.benchmarks.report.Spread;
 import io.github.stampede.benchmarks.report.Table;
 import io.github.stampede.benchmarks.report.Target;
-import io.github.stampede.internal.core.StoredRecord;
+import io.github.stampede.internal.store.format.StoredRecord;
 import io.github.stampede.testbed.RedisProcess;
 import java.io.IOException;
 import java.util.LinkedHashMap;

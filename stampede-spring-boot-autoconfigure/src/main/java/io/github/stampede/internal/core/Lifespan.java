@@ -30,9 +30,9 @@ public record Lifespan(long writtenAt, long ttl, long loadNanos, long cutoff, lo
   /**
    * Judges the value.
    *
-   * @param luck the reader's draw, uniform in (0, 1]
+   * @param xfetchDraw the reader's draw, uniform in (0, 1]
    */
-  public Freshness at(long now, Policy policy, double luck) {
+  public Freshness at(long now, Policy policy, double xfetchDraw) {
     long untilCutoff = cutoff - now;
     if (untilCutoff <= 0) {
       return Freshness.EXPIRED;
@@ -40,9 +40,9 @@ public record Lifespan(long writtenAt, long ttl, long loadNanos, long cutoff, lo
     long staleFor = staleFor(now, policy);
     if (staleFor < 0) {
       boolean due =
-          isDue(-staleFor, ttl(policy), policy, luck)
+          isDue(-staleFor, ttl(policy), policy, xfetchDraw)
               || isLastChance(-staleFor, ttl(policy), policy)
-              || isDue(untilCutoff, cutoffSpan, policy, luck);
+              || isDue(untilCutoff, cutoffSpan, policy, xfetchDraw);
       return due ? Freshness.DUE : Freshness.FRESH;
     }
     if (staleFor < policy.staleWhileRevalidate().toNanos()) {
@@ -79,11 +79,11 @@ public record Lifespan(long writtenAt, long ttl, long loadNanos, long cutoff, lo
    * span, so that a slow loader does not refresh without pause. Δ has a floor, as with a bare 5 ms
    * load the window is so short that most expiries would see no read inside it.
    */
-  private boolean isDue(long left, long span, Policy policy, double luck) {
+  private boolean isDue(long left, long span, Policy policy, double xfetchDraw) {
     if (left > span / 2) {
       return false;
     }
     long delta = Math.max(loadNanos, Math.min(LARGEST_DELTA_FLOOR, span / 20));
-    return -delta * policy.beta() * Math.log(luck) >= left;
+    return -delta * policy.beta() * Math.log(xfetchDraw) >= left;
   }
 }

@@ -4,7 +4,7 @@ import io.github.stampede.internal.store.StoreException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a call ended for one subject.
+ * How a call ended for one typed key.
  *
  * @param staleNanos how long past its TTL the value is; zero unless it is stale
  * @param storeFailure what went wrong with the store on the way, if anything did

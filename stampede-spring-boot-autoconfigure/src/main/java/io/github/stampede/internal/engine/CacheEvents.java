@@ -7,10 +7,10 @@ import org.jspecify.annotations.Nullable;
 public interface CacheEvents {
   CacheEvents NONE = new CacheEvents() {};
 
-  /** A caller has its answer for one subject. Warming gives no such event. */
+  /** A caller has its answer for one typed key. Warming gives no such event. */
   default void answered(Answer answer) {}
 
-  /** A caller got the origin's exception for one subject. */
+  /** A caller got the origin's exception for one typed key. */
   default void failed() {}
 
   /** A caller was refused with an overload. */

@@ -12,13 +12,13 @@ import org.jspecify.annotations.Nullable;
  * itself, which is how decoding and loading stay on its thread; otherwise the workers do.
  */
 public final class CallExecutor implements Executor {
-  private final Environment env;
+  private final EngineEnvironment env;
   private final Queue<Runnable> steps = new ConcurrentLinkedQueue<>();
   private final AtomicBoolean driven = new AtomicBoolean(true);
   private volatile @Nullable Thread driver = Thread.currentThread();
 
   /** Creates an executor that this thread drives until it calls {@link #leave}. */
-  public CallExecutor(Environment env) {
+  public CallExecutor(EngineEnvironment env) {
     this.env = env;
   }
 

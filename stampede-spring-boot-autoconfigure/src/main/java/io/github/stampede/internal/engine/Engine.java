@@ -1,16 +1,18 @@
 package io.github.stampede.internal.engine;
 
 import io.github.stampede.StampedeOverloadException;
-import io.github.stampede.internal.core.Copy;
+import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.Freshness;
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.core.Subject;
 import io.github.stampede.internal.core.TenantScope;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.flight.Flight;
 import io.github.stampede.internal.engine.load.LeaseKeeper;
 import io.github.stampede.internal.engine.load.Permits;
 import io.github.stampede.internal.engine.read.CacheCall;
 import io.github.stampede.internal.engine.read.KeyRead;
+import io.github.stampede.internal.engine.write.CacheTransaction;
+import io.github.stampede.internal.engine.write.WritePath;
 import io.github.stampede.internal.local.LocalTier;
 import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.Notice;
@@ -41,9 +43,9 @@ import org.slf4j.LoggerFactory;
 public final class Engine {
   private static final Logger log = LoggerFactory.getLogger(Engine.class);
 
-  private final Node node;
-  private final Writes writes;
-  private final Switches switches;
+  private final NodeState node;
+  private final WritePath writes;
+  private final KillSwitches switches;
   private final FilterNotices filters;
 
   /** A load that is running on this node. */
@@ -70,26 +72,27 @@ public final class Engine {
    *
    * @param fallbackTtl how long a value is served while the store cannot be used
    */
-  public Engine(Store store, EntryStore entries, Environment environment, Duration fallbackTtl) {
-    this.node = new Node(store, entries, environment, fallbackTtl);
-    this.writes = new Writes(node);
-    this.switches = new Switches(node);
-    this.filters = new FilterNotices(node.regions);
+  public Engine(
+      Store store, EntryStore entries, EngineEnvironment environment, Duration fallbackTtl) {
+    this.node = new NodeState(store, entries, environment, fallbackTtl);
+    this.writes = new WritePath(node);
+    this.switches = new KillSwitches(node);
+    this.filters = new FilterNotices(node.cacheStates);
     store.start(this::onNotice);
   }
 
   /** Adds a cache, or returns the one that has that name already. */
-  public Region region(RegionSettings settings) {
+  public CacheState cacheState(CacheDefinition settings) {
     if (TenantScope.tenantOf(settings.name()) != null) {
       throw new IllegalArgumentException(
           "The name of cache '%s' is followed by the control character U+001F. Remove it."
               .formatted(TenantScope.nameOf(settings.name())));
     }
-    Region region =
-        node.regions.computeIfAbsent(
+    CacheState cacheState =
+        node.cacheStates.computeIfAbsent(
             settings.name(),
             name ->
-                new Region(
+                new CacheState(
                     settings,
                     new LocalTier(
                         settings.policy(),
@@ -98,42 +101,42 @@ public final class Engine {
                         node.invalidations,
                         node.env),
                     new Permits(name, settings.policy(), node.store, node.env)));
-    switches.apply(region);
-    return region;
+    switches.apply(cacheState);
+    return cacheState;
   }
 
-  /** Answers for one subject, on this thread. */
-  public Answer get(Request request, Subject subject) {
+  /** Answers for one typed key, on this thread. */
+  public Answer get(Request request, TypedKey typedKey) {
     long now = node.env.nanos();
     double xfetchDraw = xfetchDraw();
-    Answer hit = localHit(request, subject, now, xfetchDraw);
+    Answer hit = localHit(request, typedKey, now, xfetchDraw);
     return hit != null
         ? hit
-        : new CacheCall(node, request, List.of(subject), now, xfetchDraw).run().get(0);
+        : new CacheCall(node, request, List.of(typedKey), now, xfetchDraw).run().get(0);
   }
 
-  /** Answers for distinct subjects of one cache, in their order, on this thread. */
-  public List<Answer> getAll(Request request, List<Subject> subjects) {
-    return new CacheCall(node, request, subjects, node.env.nanos(), xfetchDraw()).run();
+  /** Answers for distinct typed keys of one cache, in their order, on this thread. */
+  public List<Answer> getAll(Request request, List<TypedKey> typedKeys) {
+    return new CacheCall(node, request, typedKeys, node.env.nanos(), xfetchDraw()).run();
   }
 
   /**
    * As {@link #getAll}, without blocking. The future never completes on an I/O thread. Cancelling
    * it ends this caller's wait; a load that has begun goes on for the others.
    */
-  public CompletableFuture<List<Answer>> getAllAsync(Request request, List<Subject> subjects) {
-    return new CacheCall(node, request, subjects, node.env.nanos(), xfetchDraw()).runAsync();
+  public CompletableFuture<List<Answer>> getAllAsync(Request request, List<TypedKey> typedKeys) {
+    return new CacheCall(node, request, typedKeys, node.env.nanos(), xfetchDraw()).runAsync();
   }
 
-  public Writes writes() {
+  public WritePath writes() {
     return writes;
   }
 
-  public Switches switches() {
+  public KillSwitches switches() {
     return switches;
   }
 
-  public Environment environment() {
+  public EngineEnvironment environment() {
     return node.env;
   }
 
@@ -142,8 +145,8 @@ public final class Engine {
    *
    * @param beganAt a time on the environment's clock that is not after its first read
    */
-  public Transaction transaction(long beganAt, Transaction.Access access) {
-    return new Transaction(node, writes, beganAt, access);
+  public CacheTransaction transaction(long beganAt, CacheTransaction.Access access) {
+    return new CacheTransaction(node, writes, beganAt, access);
   }
 
   /** Whether the breaker is open for any server. */
@@ -157,20 +160,20 @@ public final class Engine {
   }
 
   /** How many callers wait in a cache's flights. */
-  public int waiters(Region region) {
+  public int waiters(CacheState cacheState) {
     return node.flights
         .all()
-        .filter(flight -> region.owns(flight.subject().key()))
+        .filter(flight -> cacheState.owns(flight.typedKey().key()))
         .mapToInt(Flight::waiters)
         .sum();
   }
 
   /** A cache's loads that may still write, longest first. */
-  public List<RunningLoad> runningLoads(Region region) {
+  public List<RunningLoad> runningLoads(CacheState cacheState) {
     long now = node.env.nanos();
     return node.leases.stream()
         .map(lease -> lease.describe(now))
-        .filter(load -> region.owns(load.key()))
+        .filter(load -> cacheState.owns(load.key()))
         .sorted(Comparator.comparing(RunningLoad::runningFor).reversed())
         .toList();
   }
@@ -216,21 +219,22 @@ public final class Engine {
    * Answers a fresh local hit as a {@link KeyRead} would. Starting a call for it would cost several
    * times the hit itself.
    */
-  private @Nullable Answer localHit(Request request, Subject subject, long now, double xfetchDraw) {
-    Region region = request.region();
-    Copy copy = region.local().find(subject, now, node.store.heardAt());
+  private @Nullable Answer localHit(
+      Request request, TypedKey typedKey, long now, double xfetchDraw) {
+    CacheState cacheState = request.cacheState();
+    CachedValue copy = cacheState.local().find(typedKey, now, node.store.heardAt());
     if (copy == null) {
       return null;
     }
     boolean hit =
         request.kind() == Request.Kind.GET
             && request.transaction() == null
-            && !request.bypasses(subject)
-            && !node.store.isDown(subject.key())
+            && !request.bypasses(typedKey)
+            && !node.store.isDown(typedKey.key())
             && copy.lifespan().at(now, request.policy(), xfetchDraw) == Freshness.FRESH;
     return hit
-        ? region.served(
-            subject.key(),
+        ? cacheState.served(
+            typedKey.key(),
             new Answer(copy.payload().value(), Answer.Source.LOCAL, 0, null),
             now,
             xfetchDraw)

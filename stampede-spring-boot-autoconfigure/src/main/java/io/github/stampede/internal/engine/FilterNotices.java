@@ -7,13 +7,13 @@ import java.util.concurrent.atomic.AtomicBoolean;
 
 /** Passes on the store's notices that concern the caches' filters. */
 final class FilterNotices {
-  private final Map<String, Region> regions;
+  private final Map<String, CacheState> cacheStates;
 
   /** The reset that comes with a node's first subscription says nothing about the store. */
   private final AtomicBoolean starting = new AtomicBoolean(true);
 
-  FilterNotices(Map<String, Region> regions) {
-    this.regions = regions;
+  FilterNotices(Map<String, CacheState> cacheStates) {
+    this.cacheStates = cacheStates;
   }
 
   void onNotice(Notice notice) {
@@ -24,14 +24,14 @@ final class FilterNotices {
     } else if (notice instanceof Notice.Down) {
       starting.set(false);
     } else if (notice instanceof Notice.Reset && !starting.getAndSet(false)) {
-      regions.values().forEach(region -> region.filter().doubt());
+      cacheStates.values().forEach(cacheState -> cacheState.filter().markUncertain());
     }
   }
 
   private void tell(String cache, Notice notice) {
-    Region region = regions.get(TenantScope.nameOf(cache));
-    if (region != null) {
-      region.filter().overhear(notice);
+    CacheState cacheState = cacheStates.get(TenantScope.nameOf(cache));
+    if (cacheState != null) {
+      cacheState.filter().overhear(notice);
     }
   }
 }

@@ -27,5 +27,5 @@ public interface KeyFilter {
   default void overhear(Notice notice) {}
 
   /** The store was out of reach, and may have lost what it had acknowledged. */
-  default void doubt() {}
+  default void markUncertain() {}
 }

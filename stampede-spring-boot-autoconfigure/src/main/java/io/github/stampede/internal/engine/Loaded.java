@@ -3,7 +3,7 @@ package io.github.stampede.internal.engine;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** What the origin gave for one subject. */
+/** What the origin gave for one typed key. */
 public sealed interface Loaded {
   @Nullable Object value();
 

@@ -1,6 +1,6 @@
 package io.github.stampede.internal.engine;
 
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import java.util.List;
 import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
@@ -10,13 +10,14 @@ import org.jspecify.annotations.Nullable;
 public interface Origin {
 
   /**
-   * Loads the subjects, giving one result for each, in order. For a blocking call this runs on the
-   * caller's thread. It may run more than once in a call for many subjects. A {@link
+   * Loads the typed keys, giving one result for each, in order. For a blocking call this runs on
+   * the caller's thread. It may run more than once in a call for many typed keys. A {@link
    * CancellationException} or an interrupt is not shared with waiters: one of them takes over.
    *
-   * @param nesting current on this thread meanwhile, and to be carried to where the work goes on
+   * @param loadStack current on this thread meanwhile, and to be carried to where the work goes on
    */
-  CompletionStage<List<Loaded>> load(List<Subject> subjects, Nesting nesting) throws Throwable;
+  CompletionStage<List<Loaded>> load(List<TypedKey> typedKeys, LoadStack loadStack)
+      throws Throwable;
 
   /** Whether the loads of an asynchronous call must stay off the thread that started it. */
   default boolean needsWorker() {

@@ -1,24 +1,25 @@
 package io.github.stampede.internal.engine;
 
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.engine.write.CacheTransaction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that a call asks for, except its subjects.
+ * All that a call asks for, except its typed keys.
  *
  * @param policy the cache's policy, or the method's where its annotation differs
  * @param origin null only for a {@link Kind#PEEK} that cannot refresh
  * @param transaction the one that the caller is already in
- * @param nesting the loads that the caller is itself part of
+ * @param loadStack the loads that the caller is itself part of
  */
 public record Request(
-    Region region,
+    CacheState cacheState,
     Policy policy,
     Kind kind,
     @Nullable Origin origin,
-    @Nullable Transaction transaction,
-    Nesting nesting) {
+    @Nullable CacheTransaction transaction,
+    LoadStack loadStack) {
 
   /** What to do about a hit and a miss. */
   public enum Kind {
@@ -33,23 +34,25 @@ public record Request(
   }
 
   /** A plain get under the cache's own policy, outside any transaction. */
-  public static Request get(Region region, Origin origin) {
-    return new Request(region, region.policy(), Kind.GET, origin, null, Nesting.current());
+  public static Request get(CacheState cacheState, Origin origin) {
+    return new Request(
+        cacheState, cacheState.policy(), Kind.GET, origin, null, LoadStack.current());
   }
 
   /** A read that never loads. */
-  public static Request peek(Region region, @Nullable Transaction transaction) {
-    return new Request(region, region.policy(), Kind.PEEK, null, transaction, Nesting.NONE);
+  public static Request peek(CacheState cacheState, @Nullable CacheTransaction transaction) {
+    return new Request(
+        cacheState, cacheState.policy(), Kind.PEEK, null, transaction, LoadStack.NONE);
   }
 
   /**
    * Whether the cache is left out for a key: it is off, the caller is itself loading that key, or
    * the caller's transaction has written it.
    */
-  public boolean bypasses(Subject subject) {
-    return !region.isEnabled()
-        || nesting.isLoading(subject.key())
-        || (transaction != null && transaction.touches(subject.key(), subject.tags()));
+  public boolean bypasses(TypedKey typedKey) {
+    return !cacheState.isEnabled()
+        || loadStack.isLoading(typedKey.key())
+        || (transaction != null && transaction.touches(typedKey.key(), typedKey.tags()));
   }
 
   public boolean inWritingTransaction() {
@@ -57,6 +60,6 @@ public record Request(
   }
 
   public Request detachedTo(Origin background) {
-    return new Request(region, policy, kind, background, null, Nesting.NONE);
+    return new Request(cacheState, policy, kind, background, null, LoadStack.NONE);
   }
 }

@@ -4,10 +4,10 @@ import java.util.Arrays;
 
 /** A filter's bits on the heap, in Redis's order: the first is the high bit of the first byte. */
 final class Bitmap {
-  private final Geometry geometry;
+  private final FilterSize geometry;
   private final byte[] bytes;
 
-  Bitmap(Geometry geometry) {
+  Bitmap(FilterSize geometry) {
     this.geometry = geometry;
     this.bytes = new byte[geometry.bytes()];
   }
@@ -16,13 +16,13 @@ final class Bitmap {
     return bytes.length;
   }
 
-  void add(Probe probe) {
+  void add(KeyHashes probe) {
     for (int position : probe.positions(geometry)) {
       bytes[position / Byte.SIZE] |= mask(position);
     }
   }
 
-  boolean mightContain(Probe probe) {
+  boolean mightContain(KeyHashes probe) {
     return Arrays.stream(probe.positions(geometry))
         .allMatch(position -> (bytes[position / Byte.SIZE] & mask(position)) != 0);
   }

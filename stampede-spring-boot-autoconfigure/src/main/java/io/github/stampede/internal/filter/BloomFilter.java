@@ -4,7 +4,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.stampede.StampedeExistingKeys;
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.engine.Environment;
+import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.engine.KeyFilter;
 import io.github.stampede.internal.redis.RedisStore;
 import io.github.stampede.internal.store.Notice;
@@ -25,15 +25,15 @@ public final class BloomFilter implements KeyFilter {
   private static final long RETRY = Duration.ofMillis(100).toNanos();
 
   private final FilterStorage storage;
-  private final Environment env;
-  private volatile @Nullable Keeper keeper;
+  private final EngineEnvironment env;
+  private volatile @Nullable FilterMaintainer keeper;
   private volatile boolean retired;
 
   /** Reasons to drop the filter that the store has yet to act on. */
   private final AtomicLong doubts = new AtomicLong();
 
   /** Creates the view of a filter that lives where the cache's entries do. */
-  public BloomFilter(String cache, Store store, Environment env) {
+  public BloomFilter(String cache, Store store, EngineEnvironment env) {
     this(
         store instanceof RedisStore redis
             ? new RedisFilterStorage(redis, cache)
@@ -41,14 +41,14 @@ public final class BloomFilter implements KeyFilter {
         env);
   }
 
-  BloomFilter(FilterStorage storage, Environment env) {
+  BloomFilter(FilterStorage storage, EngineEnvironment env) {
     this.storage = storage;
     this.env = env;
   }
 
   /** Starts using the filter, and offers to build it. */
   public void start(StampedeExistingKeys source, FilterSettings settings) {
-    Keeper candidate = new Keeper(source, settings, storage, env);
+    FilterMaintainer candidate = new FilterMaintainer(source, settings, storage, env);
     keeper = candidate;
     candidate.start();
   }
@@ -60,7 +60,7 @@ public final class BloomFilter implements KeyFilter {
 
   /** Stops building. The future completes once the source is no longer being read. */
   public CompletableFuture<Boolean> stop() {
-    Keeper candidate = keeper;
+    FilterMaintainer candidate = keeper;
     return candidate == null ? completedFuture(true) : candidate.stop();
   }
 
@@ -68,12 +68,12 @@ public final class BloomFilter implements KeyFilter {
   public CompletableFuture<Boolean> mightExist(Key key) {
     return keeper == null || doubts.get() > 0
         ? completedFuture(true)
-        : storage.mightContain(Probe.of(key));
+        : storage.mightContain(KeyHashes.of(key));
   }
 
   @Override
   public CompletableFuture<Boolean> learn(Key key) {
-    return retired ? completedFuture(true) : storage.add(Probe.of(key));
+    return retired ? completedFuture(true) : storage.add(KeyHashes.of(key));
   }
 
   @Override
@@ -84,7 +84,7 @@ public final class BloomFilter implements KeyFilter {
   /** The writer may be a node without the filter, as in the deploy that brings it in. */
   @Override
   public void overhear(Notice notice) {
-    Keeper candidate = keeper;
+    FilterMaintainer candidate = keeper;
     if (candidate == null || !candidate.isInOffice()) {
       return;
     }
@@ -93,16 +93,16 @@ public final class BloomFilter implements KeyFilter {
           .whenComplete(
               (learnt, failure) -> {
                 if (failure != null) {
-                  doubt();
+                  markUncertain();
                 }
               });
     } else if (notice instanceof Notice.Cleared) {
-      doubt();
+      markUncertain();
     }
   }
 
   @Override
-  public void doubt() {
+  public void markUncertain() {
     if (doubts.getAndIncrement() == 0) {
       dropUntilSure();
     }

@@ -17,10 +17,10 @@ public record FilterSettings(
    * @throws IllegalArgumentException if the filter would be too large
    */
   public FilterSettings {
-    Geometry.of(expectedKeys, falsePositiveRate);
+    FilterSize.of(expectedKeys, falsePositiveRate);
   }
 
-  Geometry geometry() {
-    return Geometry.of(expectedKeys, falsePositiveRate);
+  FilterSize geometry() {
+    return FilterSize.of(expectedKeys, falsePositiveRate);
   }
 }

@@ -27,10 +27,10 @@ interface FilterStorage {
   }
 
   /** False only if there is a finished filter, and it lacks the key. */
-  CompletableFuture<Boolean> mightContain(Probe probe);
+  CompletableFuture<Boolean> mightContain(KeyHashes probe);
 
   /** Adds a key to the filter, finished or not. If that is refused, drops the filter. */
-  CompletableFuture<Boolean> add(Probe probe);
+  CompletableFuture<Boolean> add(KeyHashes probe);
 
   /** Removes the filter, which also ends a build. */
   CompletableFuture<Boolean> drop();
@@ -46,7 +46,7 @@ interface FilterStorage {
    * @return the build's name, which differs even if this runs twice; nothing if another is the
    *     keeper
    */
-  CompletableFuture<Optional<String>> begin(long keeper, Geometry geometry);
+  CompletableFuture<Optional<String>> begin(long keeper, FilterSize geometry);
 
   /**
    * Merges a chunk with the bits that were added meanwhile. The last chunk finishes the filter.

@@ -16,12 +16,12 @@ final class MemoryFilterStorage implements FilterStorage {
   private long keeper;
 
   @Override
-  public synchronized CompletableFuture<Boolean> mightContain(Probe probe) {
+  public synchronized CompletableFuture<Boolean> mightContain(KeyHashes probe) {
     return completedFuture(bitmap == null || !isFinished() || bitmap.mightContain(probe));
   }
 
   @Override
-  public synchronized CompletableFuture<Boolean> add(Probe probe) {
+  public synchronized CompletableFuture<Boolean> add(KeyHashes probe) {
     if (bitmap != null) {
       bitmap.add(probe);
     }
@@ -52,7 +52,7 @@ final class MemoryFilterStorage implements FilterStorage {
   }
 
   @Override
-  public synchronized CompletableFuture<Optional<String>> begin(long builder, Geometry geometry) {
+  public synchronized CompletableFuture<Optional<String>> begin(long builder, FilterSize geometry) {
     if (keeper != builder) {
       return completedFuture(Optional.empty());
     }

@@ -29,12 +29,12 @@ final class RedisFilterStorage implements FilterStorage {
   }
 
   @Override
-  public CompletableFuture<Boolean> mightContain(Probe probe) {
+  public CompletableFuture<Boolean> mightContain(KeyHashes probe) {
     return ask(MIGHT_CONTAIN, FILTER, text(probe.start()), text(probe.step()));
   }
 
   @Override
-  public CompletableFuture<Boolean> add(Probe probe) {
+  public CompletableFuture<Boolean> add(KeyHashes probe) {
     return ask(ADD, FILTER, text(probe.start()), text(probe.step()));
   }
 
@@ -64,7 +64,7 @@ final class RedisFilterStorage implements FilterStorage {
   }
 
   @Override
-  public CompletableFuture<Optional<String>> begin(long keeper, Geometry geometry) {
+  public CompletableFuture<Optional<String>> begin(long keeper, FilterSize geometry) {
     List<byte[]> arguments =
         List.of(
             text(keeper), text(geometry.bytes()), text(geometry.hashes()), text(LIFE.toMillis()));

@@ -1,10 +1,10 @@
 package io.github.stampede.internal.local;
 
+import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.Clock;
-import io.github.stampede.internal.core.Copy;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -20,8 +20,8 @@ public final class LocalTier {
   private final long ttl;
   private final long fallbackTtl;
   private final double jitter;
-  private final @Nullable Shelf copies;
-  private final Shelf fallback;
+  private final @Nullable LocalEntries copies;
+  private final LocalEntries fallback;
   private final HotKeys hotKeys;
 
   /**
@@ -32,7 +32,7 @@ public final class LocalTier {
   public LocalTier(
       Policy policy,
       Duration fallbackTtl,
-      Shelf fallback,
+      LocalEntries fallback,
       Invalidations invalidations,
       Clock clock) {
     this.settings = policy.local();
@@ -44,50 +44,51 @@ public final class LocalTier {
     this.copies =
         settings.mode() == Policy.Local.Mode.OFF
             ? null
-            : new Shelf(
+            : new LocalEntries(
                 settings.maxSize(), settings.maxBytes(), settings.ttl(), invalidations, clock);
   }
 
   /** A copy that is as good as reading the store, given when the store was last heard. */
-  public @Nullable Copy find(Subject subject, long now, long heardAt) {
+  public @Nullable CachedValue find(TypedKey typedKey, long now, long heardAt) {
     if (copies == null || now - heardAt > LONGEST_SILENCE) {
       return null;
     }
-    Copy copy = copies.find(subject);
+    CachedValue copy = copies.find(typedKey);
     return copy != null && now - copy.asOf() < ttl ? copy : null;
   }
 
   /** Whether the tier has a copy, however good. */
-  public boolean has(Subject subject) {
-    return copies != null && copies.find(subject) != null;
+  public boolean has(TypedKey typedKey) {
+    return copies != null && copies.find(typedKey) != null;
   }
 
   /** The best that this node has without the store. Its lifespan says how long that may go on. */
-  public @Nullable Copy findOffline(Subject subject, long heardAt) {
-    Copy held = fallback.find(subject);
+  public @Nullable CachedValue findOffline(TypedKey typedKey, long heardAt) {
+    CachedValue held = fallback.find(typedKey);
     if (held != null || copies == null) {
       return held;
     }
-    Copy copy = copies.find(subject);
+    CachedValue copy = copies.find(typedKey);
     if (copy == null) {
       return null;
     }
     // Every copy loses the store at the same instant, so each gets its own share of the allowance.
-    double draw = ((subject.key().hashCode() * 0x9E3779B9) >>> 8) / (double) (1 << 24);
+    double draw = ((typedKey.key().hashCode() * 0x9E3779B9) >>> 8) / (double) (1 << 24);
     return copy.with(copy.lifespan().cutOff(copy.asOf(), ttl).cutOff(heardAt, allowance(draw)));
   }
 
   /** Offers a copy of what the store holds. */
-  public void keep(Copy copy, long now) {
+  public void keep(CachedValue copy, long now) {
     if (copies != null
-        && (settings.mode() == Policy.Local.Mode.ALL || hotKeys.isHot(copy.subject().key(), now))) {
+        && (settings.mode() == Policy.Local.Mode.ALL
+            || hotKeys.isHot(copy.typedKey().key(), now))) {
       copies.keep(
           settings.shareInstances() ? copy.with(copy.payload().sharingOneInstance()) : copy);
     }
   }
 
   /** Holds a value that could not be written to the store. */
-  public void hold(Copy copy, long now, double draw) {
+  public void hold(CachedValue copy, long now, double draw) {
     if (fallbackTtl > 0) {
       fallback.keep(copy.with(copy.lifespan().cutOff(now, allowance(draw))));
     }

@@ -37,7 +37,7 @@ public final class EngineCacheManager
   private volatile RedisCacheFunctions functions = RedisCacheFunctions.NONE;
   private volatile String name = "cacheManager";
   private volatile @Nullable ConfigurableListableBeanFactory beans;
-  private volatile @Nullable Assembly assembly;
+  private volatile @Nullable ManagerRuntime assembly;
 
   /** Creates a manager that asks for {@code redis} only if its store is Redis. */
   public EngineCacheManager(CodeSettings code, Supplier<RedisConnectionFactory> redis) {
@@ -78,7 +78,7 @@ public final class EngineCacheManager
 
   @Override
   public Collection<String> getCacheNames() {
-    return assembly().caches().stream().map(cache -> cache.region().name()).toList();
+    return assembly().caches().stream().map(cache -> cache.cacheState().name()).toList();
   }
 
   @Override
@@ -88,7 +88,7 @@ public final class EngineCacheManager
 
   @Override
   public void close() {
-    Assembly running;
+    ManagerRuntime running;
     lifecycle.lock();
     try {
       closed = true;
@@ -101,21 +101,21 @@ public final class EngineCacheManager
     }
   }
 
-  Assembly assembly() {
-    Assembly running = assembly;
+  ManagerRuntime assembly() {
+    ManagerRuntime running = assembly;
     return running != null ? running : start();
   }
 
-  private Assembly start() {
+  private ManagerRuntime start() {
     lifecycle.lock();
     try {
-      Assembly running = assembly;
+      ManagerRuntime running = assembly;
       if (running == null) {
         Assert.state(!closed, () -> "Cache manager '" + name + "' was closed before its first use");
         ConfigurableListableBeanFactory factory = beans;
-        Host host = factory == null ? Host.none() : Host.of(factory);
+        HostContext host = factory == null ? HostContext.none() : HostContext.of(factory);
         running =
-            new Assembly(
+            new ManagerRuntime(
                 name, host, new Settings(host.properties(), code, inherited), functions, redis);
         assembly = running;
         startOrClose(running);
@@ -127,7 +127,7 @@ public final class EngineCacheManager
   }
 
   /** Spring does not destroy a bean that failed to initialize. */
-  private void startOrClose(Assembly running) {
+  private void startOrClose(ManagerRuntime running) {
     try {
       running.start();
     } catch (RuntimeException e) {

@@ -1,19 +1,19 @@
 package io.github.stampede.internal.memory;
 
 import io.github.stampede.internal.core.Clock;
-import io.github.stampede.internal.core.Entry;
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.core.StoredRecord;
-import io.github.stampede.internal.store.Acquisition;
-import io.github.stampede.internal.store.Advice;
-import io.github.stampede.internal.store.Claim;
-import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.EntryWrite;
+import io.github.stampede.internal.store.LeaseAnswer;
+import io.github.stampede.internal.store.LeaseRequest;
+import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.PermitRequest;
-import io.github.stampede.internal.store.Reading;
+import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.internal.store.Release;
 import io.github.stampede.internal.store.Store;
-import io.github.stampede.internal.store.Write;
+import io.github.stampede.internal.store.WaiterHint;
+import io.github.stampede.internal.store.format.EntryBytes;
+import io.github.stampede.internal.store.format.StoredRecord;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -39,18 +39,18 @@ public final class MemoryServer {
 
   private record Backoff(long until, int failures) {}
 
-  private record Line(Keyspace<Long, Boolean> holders, Keyspace<Long, Boolean> queue) {}
+  private record Line(ExpiringMap<Long, Boolean> holders, ExpiringMap<Long, Boolean> queue) {}
 
   private final Clock clock;
   private final long epoch;
   private final Duration evictionMemory;
   private final Consumer<Notice> channel;
-  private final Keyspace<Key, byte[]> entries = new Keyspace<>(this::millis);
-  private final Keyspace<Key, Lease> leases = new Keyspace<>(this::millis);
-  private final Keyspace<Key, String> fences = new Keyspace<>(this::millis);
-  private final Keyspace<Key, Backoff> backoffs = new Keyspace<>(this::millis);
-  private final Keyspace<String, Long> tags = new Keyspace<>(this::millis);
-  private final Keyspace<Notice, Long> evictedAt = new Keyspace<>(this::millis);
+  private final ExpiringMap<Key, byte[]> entries = new ExpiringMap<>(this::millis);
+  private final ExpiringMap<Key, Lease> leases = new ExpiringMap<>(this::millis);
+  private final ExpiringMap<Key, String> fences = new ExpiringMap<>(this::millis);
+  private final ExpiringMap<Key, Backoff> backoffs = new ExpiringMap<>(this::millis);
+  private final ExpiringMap<String, Long> tags = new ExpiringMap<>(this::millis);
+  private final ExpiringMap<Notice, Long> evictedAt = new ExpiringMap<>(this::millis);
   private final Map<String, Line> permits = new HashMap<>();
   private final Set<String> switchedOff = new HashSet<>();
   private long serial;
@@ -68,34 +68,34 @@ public final class MemoryServer {
   }
 
   /** Reads an entry. The epoch is on this server's own clock. */
-  public Reading get(Key key) {
-    return new Reading(entries.get(key), epoch);
+  public RawEntry get(Key key) {
+    return new RawEntry(entries.get(key), epoch);
   }
 
-  public Acquisition acquire(Key key, Claim claim) {
+  public LeaseAnswer acquire(Key key, LeaseRequest claim) {
     if (hasChanged(key, claim.seen())) {
-      return new Acquisition.Changed();
+      return new LeaseAnswer.Changed();
     }
     Backoff backoff = backoffs.get(key);
     long backoffLeft = backoff == null ? 0 : backoff.until() - millis();
-    if (claim.kind() == Claim.Kind.REFRESH && backoffLeft > 0) {
-      return new Acquisition.BackingOff(Duration.ofMillis(backoffLeft));
+    if (claim.kind() == LeaseRequest.Kind.REFRESH && backoffLeft > 0) {
+      return new LeaseAnswer.BackingOff(Duration.ofMillis(backoffLeft));
     }
-    if (claim.kind() != Claim.Kind.FENCE) {
+    if (claim.kind() != LeaseRequest.Kind.FENCE) {
       Lease lease = leases.get(key);
       if (lease == null) {
         leases.set(key, new Lease(claim.token(), false), claim.lease());
       } else if (lease.token() != claim.token()) {
         leases.replace(key, new Lease(lease.token(), true));
-        return new Acquisition.Busy(leases.left(key));
+        return new LeaseAnswer.Busy(leases.left(key));
       }
     }
     String fence = Objects.requireNonNullElseGet(fences.get(key), () -> Long.toString(++serial));
     fences.setAtLeast(key, fence, claim.lease());
-    return new Grant(claim.token(), fence, backoff == null ? 0 : backoff.failures());
+    return new LoadGrant(claim.token(), fence, backoff == null ? 0 : backoff.failures());
   }
 
-  public boolean renew(Key key, Grant grant, Duration life) {
+  public boolean renew(Key key, LoadGrant grant, Duration life) {
     if (!holdsFence(key, grant)) {
       return false;
     }
@@ -107,7 +107,7 @@ public final class MemoryServer {
     return true;
   }
 
-  public OptionalLong fill(Key key, Grant grant, Write write) {
+  public OptionalLong fill(Key key, LoadGrant grant, EntryWrite write) {
     boolean wake = freeLease(key, grant);
     OptionalLong writtenAt = OptionalLong.empty();
     if (holdsFence(key, grant)) {
@@ -117,12 +117,12 @@ public final class MemoryServer {
       wake |= leases.get(key) != null;
     }
     if (wake) {
-      channel.accept(new Notice.Settled(key, Advice.LEASE));
+      channel.accept(new Notice.Settled(key, WaiterHint.LEASE));
     }
     return writtenAt;
   }
 
-  public boolean release(Key key, Grant grant, Release release) {
+  public boolean release(Key key, LoadGrant grant, Release release) {
     if (ownLease(key, grant) != null && !release.backoff().isZero()) {
       backoffs.set(
           key,
@@ -135,23 +135,23 @@ public final class MemoryServer {
     return holdsFence(key, grant);
   }
 
-  public boolean removeRecord(Key key, Grant grant, byte[] id) {
+  public boolean removeRecord(Key key, LoadGrant grant, byte[] id) {
     byte[] entry = entries.get(key);
     if (entry == null || !holdsFence(key, grant)) {
       return false;
     }
-    List<StoredRecord> records = Entry.parse(entry).records();
+    List<StoredRecord> records = EntryBytes.parse(entry).records();
     List<StoredRecord> kept =
         records.stream().filter(record -> !Arrays.equals(id, record.id())).toList();
     if (kept.isEmpty()) {
       entries.remove(key);
     } else {
-      entries.replace(key, Entry.assemble(kept));
+      entries.replace(key, EntryBytes.assemble(kept));
     }
     return kept.size() < records.size();
   }
 
-  public boolean put(Key key, Write write, byte @Nullable [] seen) {
+  public boolean put(Key key, EntryWrite write, byte @Nullable [] seen) {
     if (hasChanged(key, seen)) {
       return false;
     }
@@ -260,7 +260,7 @@ public final class MemoryServer {
   /** How many keys there are of every kind. */
   public int size() {
     return Stream.of(entries, leases, fences, backoffs, tags, evictedAt)
-            .mapToInt(Keyspace::size)
+            .mapToInt(ExpiringMap::size)
             .sum()
         + permits.values().stream()
             .mapToInt(line -> line.holders().size() + line.queue().size())
@@ -275,14 +275,14 @@ public final class MemoryServer {
     switchedOff.clear();
   }
 
-  private long write(Key key, Write write) {
+  private long write(Key key, EntryWrite write) {
     List<StoredRecord> kept =
-        Entry.parse(entries.get(key)).records().stream()
+        EntryBytes.parse(entries.get(key)).records().stream()
             .filter(record -> write.keep().stream().anyMatch(id -> Arrays.equals(id, record.id())))
-            .limit(Entry.MAX_RECORDS - 1)
+            .limit(EntryBytes.MAX_RECORDS - 1)
             .toList();
     long now = millis();
-    byte[] entry = Entry.assemble(now, write.draft(), kept);
+    byte[] entry = EntryBytes.assemble(now, write.draft(), kept);
     if (kept.isEmpty()) {
       entries.set(key, entry, write.lifetime());
     } else {
@@ -295,20 +295,21 @@ public final class MemoryServer {
     byte[] entry = entries.get(key);
     return seen != null
         && entry != null
-        && !Arrays.equals(seen, Arrays.copyOf(entry, Math.min(entry.length, Entry.STAMP_LENGTH)));
+        && !Arrays.equals(
+            seen, Arrays.copyOf(entry, Math.min(entry.length, EntryBytes.STAMP_LENGTH)));
   }
 
-  private boolean holdsFence(Key key, Grant grant) {
+  private boolean holdsFence(Key key, LoadGrant grant) {
     return grant.fence().equals(fences.get(key));
   }
 
-  private @Nullable Lease ownLease(Key key, Grant grant) {
+  private @Nullable Lease ownLease(Key key, LoadGrant grant) {
     Lease lease = leases.get(key);
     return lease != null && lease.token() == grant.token() ? lease : null;
   }
 
   /** Frees the lease if it is the grant's, and answers whether anybody was waiting for it. */
-  private boolean freeLease(Key key, Grant grant) {
+  private boolean freeLease(Key key, LoadGrant grant) {
     Lease lease = ownLease(key, grant);
     return lease != null && leases.remove(key) && lease.awaited();
   }
@@ -320,7 +321,7 @@ public final class MemoryServer {
 
   private Line lineOf(String cache) {
     return permits.computeIfAbsent(
-        cache, name -> new Line(new Keyspace<>(this::millis), new Keyspace<>(this::millis)));
+        cache, name -> new Line(new ExpiringMap<>(this::millis), new ExpiringMap<>(this::millis)));
   }
 
   private long millis() {

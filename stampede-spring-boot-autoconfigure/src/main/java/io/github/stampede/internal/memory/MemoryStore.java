@@ -2,15 +2,15 @@ package io.github.stampede.internal.memory;
 
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.store.Acquisition;
-import io.github.stampede.internal.store.Claim;
-import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.EntryWrite;
+import io.github.stampede.internal.store.LeaseAnswer;
+import io.github.stampede.internal.store.LeaseRequest;
+import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.PermitRequest;
-import io.github.stampede.internal.store.Reading;
+import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.internal.store.Release;
 import io.github.stampede.internal.store.Store;
-import io.github.stampede.internal.store.Write;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.List;
@@ -79,37 +79,37 @@ public final class MemoryStore implements Store {
   }
 
   @Override
-  public CompletableFuture<Reading> get(Key key) {
+  public CompletableFuture<RawEntry> get(Key key) {
     return ask(() -> server.get(key));
   }
 
   @Override
-  public CompletableFuture<Acquisition> acquire(Key key, Claim claim) {
+  public CompletableFuture<LeaseAnswer> acquire(Key key, LeaseRequest claim) {
     return ask(() -> server.acquire(key, claim));
   }
 
   @Override
-  public CompletableFuture<Boolean> renew(Key key, Grant grant, Duration lease) {
+  public CompletableFuture<Boolean> renew(Key key, LoadGrant grant, Duration lease) {
     return ask(() -> server.renew(key, grant, lease));
   }
 
   @Override
-  public CompletableFuture<OptionalLong> fill(Key key, Grant grant, Write write) {
+  public CompletableFuture<OptionalLong> fill(Key key, LoadGrant grant, EntryWrite write) {
     return ask(() -> server.fill(key, grant, write));
   }
 
   @Override
-  public CompletableFuture<Boolean> release(Key key, Grant grant, Release release) {
+  public CompletableFuture<Boolean> release(Key key, LoadGrant grant, Release release) {
     return ask(() -> server.release(key, grant, release));
   }
 
   @Override
-  public CompletableFuture<Boolean> removeRecord(Key key, Grant grant, byte[] id) {
+  public CompletableFuture<Boolean> removeRecord(Key key, LoadGrant grant, byte[] id) {
     return ask(() -> server.removeRecord(key, grant, id));
   }
 
   @Override
-  public CompletableFuture<Boolean> put(Key key, Write write, byte @Nullable [] seen) {
+  public CompletableFuture<Boolean> put(Key key, EntryWrite write, byte @Nullable [] seen) {
     return ask(() -> server.put(key, write, seen));
   }
 

@@ -13,7 +13,7 @@ import java.util.Map;
  */
 public record HealthReport(String status, Map<String, Object> details) {
 
-  public static HealthReport of(Monitor monitor) {
+  public static HealthReport of(ManagerMonitor monitor) {
     Map<String, Object> details = new LinkedHashMap<>();
     String status = "UP";
     for (ObservedManager manager : monitor.managers()) {

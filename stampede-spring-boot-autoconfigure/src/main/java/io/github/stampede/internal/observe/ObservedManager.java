@@ -1,7 +1,10 @@
 package io.github.stampede.internal.observe;
 
-import io.github.stampede.internal.manager.Assembly;
 import io.github.stampede.internal.manager.ManagedCache;
+import io.github.stampede.internal.manager.ManagerRuntime;
+import io.github.stampede.internal.observe.meters.CacheStatistics;
+import io.github.stampede.internal.observe.meters.ManagerMeters;
+import io.github.stampede.internal.observe.meters.ObservedCache;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,22 +17,22 @@ import org.jspecify.annotations.Nullable;
  * One manager and its caches. Each cache gets its meters once, whether it or the instruments come
  * first. Looking a cache up here never makes one.
  */
-final class ObservedManager {
-  private final Assembly assembly;
+public final class ObservedManager {
+  private final ManagerRuntime assembly;
   private final Map<String, CacheStatistics> prepared = new HashMap<>();
   private final Map<String, ObservedCache> caches = new ConcurrentSkipListMap<>();
-  private @Nullable Instruments instruments;
+  private @Nullable ManagerMeters instruments;
   private volatile boolean closed;
 
-  ObservedManager(Assembly assembly) {
+  ObservedManager(ManagerRuntime assembly) {
     this.assembly = assembly;
   }
 
-  Assembly assembly() {
+  public ManagerRuntime assembly() {
     return assembly;
   }
 
-  String name() {
+  public String name() {
     return assembly.name();
   }
 
@@ -44,7 +47,7 @@ final class ObservedManager {
   }
 
   synchronized void add(ManagedCache managed) {
-    String name = managed.region().name();
+    String name = managed.cacheState().name();
     ObservedCache cache =
         new ObservedCache(assembly, managed, Objects.requireNonNull(prepared.remove(name)));
     caches.put(name, cache);
@@ -53,7 +56,7 @@ final class ObservedManager {
     }
   }
 
-  synchronized void connect(Instruments instruments) {
+  synchronized void connect(ManagerMeters instruments) {
     this.instruments = instruments;
     instruments.bindManager();
     caches.values().forEach(instruments::bind);
@@ -66,11 +69,11 @@ final class ObservedManager {
     }
   }
 
-  Optional<ObservedCache> find(String cache) {
+  public Optional<ObservedCache> find(String cache) {
     return Optional.ofNullable(caches.get(cache));
   }
 
-  List<ObservedCache> caches() {
+  public List<ObservedCache> caches() {
     return List.copyOf(caches.values());
   }
 

@@ -42,7 +42,7 @@ final class ClusterDiscovery implements Discovery {
   }
 
   @Override
-  public void doubt() {
+  public void markUncertain() {
     doubted = true;
   }
 

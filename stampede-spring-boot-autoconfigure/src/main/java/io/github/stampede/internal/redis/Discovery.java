@@ -19,7 +19,7 @@ interface Discovery {
   void tick();
 
   /** There is reason to think that the topology has changed. */
-  default void doubt() {}
+  default void markUncertain() {}
 
   default void close() {}
 }

@@ -3,8 +3,8 @@ package io.github.stampede.internal.redis;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.store.Advice;
 import io.github.stampede.internal.store.Notice;
+import io.github.stampede.internal.store.WaiterHint;
 import java.util.Arrays;
 import java.util.Optional;
 
@@ -20,17 +20,18 @@ final class Messages {
   static Optional<Notice> parse(byte[] message) {
     String text = new String(message, UTF_8);
     int space = text.indexOf(' ');
-    String subject = text.substring(space + 1);
+    String typedKey = text.substring(space + 1);
     Optional<Notice> notice =
         switch (space < 0 ? text : text.substring(0, space)) {
-          case "settled" -> key(subject).map(key -> new Notice.Settled(key, Advice.LEASE));
-          case "each-node" -> key(subject).map(key -> new Notice.Settled(key, Advice.EACH_NODE));
+          case "settled" -> key(typedKey).map(key -> new Notice.Settled(key, WaiterHint.LEASE));
+          case "each-node" ->
+              key(typedKey).map(key -> new Notice.Settled(key, WaiterHint.EACH_NODE));
           case "each-caller" ->
-              key(subject).map(key -> new Notice.Settled(key, Advice.EACH_CALLER));
-          case "evicted" -> key(subject).map(Notice.Evicted::new);
-          case "cleared" -> unescape(Escaping.NAME, subject).map(Notice.Cleared::new);
-          case "tag" -> unescape(Escaping.TEXT, subject).map(Notice.TagEvicted::new);
-          case "permit" -> unescape(Escaping.NAME, subject).map(Notice.PermitFreed::new);
+              key(typedKey).map(key -> new Notice.Settled(key, WaiterHint.EACH_CALLER));
+          case "evicted" -> key(typedKey).map(Notice.Evicted::new);
+          case "cleared" -> unescape(Escaping.NAME, typedKey).map(Notice.Cleared::new);
+          case "tag" -> unescape(Escaping.TEXT, typedKey).map(Notice.TagEvicted::new);
+          case "permit" -> unescape(Escaping.NAME, typedKey).map(Notice.PermitFreed::new);
           case "switched" -> Optional.of(new Notice.Switched());
           default -> Optional.empty();
         };
@@ -64,15 +65,15 @@ final class Messages {
     return Escaping.NAME.escape(key.cache()) + ':' + Escaping.TEXT.escape(key.text());
   }
 
-  private static Optional<Key> key(String subject) {
-    int colon = subject.indexOf(':');
+  private static Optional<Key> key(String typedKey) {
+    int colon = typedKey.indexOf(':');
     if (colon < 0) {
       return Optional.empty();
     }
-    return unescape(Escaping.NAME, subject.substring(0, colon))
+    return unescape(Escaping.NAME, typedKey.substring(0, colon))
         .flatMap(
             cache ->
-                unescape(Escaping.TEXT, subject.substring(colon + 1))
+                unescape(Escaping.TEXT, typedKey.substring(colon + 1))
                     .map(text -> new Key(cache, text)));
   }
 

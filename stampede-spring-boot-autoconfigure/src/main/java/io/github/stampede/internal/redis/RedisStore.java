@@ -9,17 +9,17 @@ import static io.github.stampede.internal.redis.Wire.number;
 
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.store.Acquisition;
-import io.github.stampede.internal.store.Advice;
-import io.github.stampede.internal.store.Claim;
-import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.EntryWrite;
+import io.github.stampede.internal.store.LeaseAnswer;
+import io.github.stampede.internal.store.LeaseRequest;
+import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.PermitRequest;
-import io.github.stampede.internal.store.Reading;
+import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.internal.store.Release;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreException;
-import io.github.stampede.internal.store.Write;
+import io.github.stampede.internal.store.WaiterHint;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -119,14 +119,14 @@ public final class RedisStore implements Store {
   }
 
   @Override
-  public CompletableFuture<Reading> get(Key key) {
+  public CompletableFuture<RawEntry> get(Key key) {
     return submit(
         ReadCall.of(
-            keyspace.of(key).entry(), (bytes, server) -> new Reading(bytes, server.epoch())));
+            keyspace.of(key).entry(), (bytes, server) -> new RawEntry(bytes, server.epoch())));
   }
 
   @Override
-  public CompletableFuture<Acquisition> acquire(Key key, Claim claim) {
+  public CompletableFuture<LeaseAnswer> acquire(Key key, LeaseRequest claim) {
     Keyspace.Family keys = keyspace.of(key);
     byte[] seen = claim.seen();
     List<byte[]> arguments =
@@ -145,21 +145,21 @@ public final class RedisStore implements Store {
             .withDeadline());
   }
 
-  private static Acquisition acquisition(Claim claim, List<?> reply) {
+  private static LeaseAnswer acquisition(LeaseRequest claim, List<?> reply) {
     return switch ((int) asLong(reply.get(0))) {
       case 0 ->
-          new Grant(
+          new LoadGrant(
               claim.token(),
               asText(reply.get(1)),
               (int) Math.min(Integer.MAX_VALUE, asLong(reply.get(2))));
-      case 1 -> new Acquisition.Changed();
-      case 2 -> new Acquisition.Busy(Duration.ofMillis(asLong(reply.get(1))));
-      default -> new Acquisition.BackingOff(Duration.ofMillis(asLong(reply.get(1))));
+      case 1 -> new LeaseAnswer.Changed();
+      case 2 -> new LeaseAnswer.Busy(Duration.ofMillis(asLong(reply.get(1))));
+      default -> new LeaseAnswer.BackingOff(Duration.ofMillis(asLong(reply.get(1))));
     };
   }
 
   @Override
-  public CompletableFuture<Boolean> renew(Key key, Grant grant, Duration lease) {
+  public CompletableFuture<Boolean> renew(Key key, LoadGrant grant, Duration lease) {
     Keyspace.Family keys = keyspace.of(key);
     return submit(
         new ScriptCall<>(
@@ -170,7 +170,7 @@ public final class RedisStore implements Store {
   }
 
   @Override
-  public CompletableFuture<OptionalLong> fill(Key key, Grant grant, Write write) {
+  public CompletableFuture<OptionalLong> fill(Key key, LoadGrant grant, EntryWrite write) {
     Keyspace.Family keys = keyspace.of(key);
     List<byte[]> arguments =
         new ArrayList<>(
@@ -180,7 +180,7 @@ public final class RedisStore implements Store {
                 write.draft(),
                 millis(write.lifetime()),
                 channel,
-                Messages.encode(new Notice.Settled(key, Advice.LEASE))));
+                Messages.encode(new Notice.Settled(key, WaiterHint.LEASE))));
     arguments.addAll(write.keep());
     return submit(
         new ScriptCall<>(
@@ -197,7 +197,7 @@ public final class RedisStore implements Store {
   }
 
   @Override
-  public CompletableFuture<Boolean> release(Key key, Grant grant, Release release) {
+  public CompletableFuture<Boolean> release(Key key, LoadGrant grant, Release release) {
     Keyspace.Family keys = keyspace.of(key);
     List<byte[]> arguments =
         List.of(
@@ -216,7 +216,7 @@ public final class RedisStore implements Store {
   }
 
   @Override
-  public CompletableFuture<Boolean> removeRecord(Key key, Grant grant, byte[] id) {
+  public CompletableFuture<Boolean> removeRecord(Key key, LoadGrant grant, byte[] id) {
     Keyspace.Family keys = keyspace.of(key);
     return submit(
         new ScriptCall<>(
@@ -227,7 +227,7 @@ public final class RedisStore implements Store {
   }
 
   @Override
-  public CompletableFuture<Boolean> put(Key key, Write write, byte @Nullable [] seen) {
+  public CompletableFuture<Boolean> put(Key key, EntryWrite write, byte @Nullable [] seen) {
     Keyspace.Family keys = keyspace.of(key);
     List<byte[]> arguments =
         List.of(

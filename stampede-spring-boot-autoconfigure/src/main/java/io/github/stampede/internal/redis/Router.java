@@ -245,7 +245,7 @@ final class Router implements Primary.Owner {
 
   @Override
   public void disconnected(Primary primary) {
-    discovery.doubt();
+    discovery.markUncertain();
     for (Call<?> call : open.at(primary)) {
       if (call.sent && call.repeat() == Call.Repeat.IF_REFUSED) {
         open.fail(
@@ -260,7 +260,7 @@ final class Router implements Primary.Owner {
   @Override
   public void breakerOpened(Primary primary, StoreException outage) {
     topology.recount();
-    discovery.doubt();
+    discovery.markUncertain();
     context.announce(new Notice.Down());
     open.at(primary).forEach(call -> open.fail(call, outage));
   }
@@ -272,7 +272,7 @@ final class Router implements Primary.Owner {
 
   @Override
   public void misplaced() {
-    discovery.doubt();
+    discovery.markUncertain();
   }
 
   private static StoreException closure() {

@@ -31,7 +31,7 @@ public interface EntryStore {
    * @param keep the ids of the entry's records that stay
    */
   CompletableFuture<Optional<Receipt>> fill(
-      Key key, Grant grant, StoredValue value, Duration lifetime, List<byte[]> keep);
+      Key key, LoadGrant grant, StoredValue value, Duration lifetime, List<byte[]> keep);
 
   /**
    * As {@link RawEntries#put}. The answer is the size written, or empty if nothing was.
@@ -42,5 +42,5 @@ public interface EntryStore {
       Key key, StoredValue value, Duration lifetime, byte @Nullable [] version);
 
   /** As {@link RawEntries#removeRecord}. */
-  CompletableFuture<Boolean> removeRecord(Key key, Grant grant, byte[] id);
+  CompletableFuture<Boolean> removeRecord(Key key, LoadGrant grant, byte[] id);
 }

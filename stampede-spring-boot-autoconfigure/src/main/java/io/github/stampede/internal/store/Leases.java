@@ -14,7 +14,7 @@ public interface Leases {
    * the lease if wanted (finding its own token is success), creates the fence if absent, and makes
    * the fence last at least one lease. Does nothing if it runs after its timeout.
    */
-  CompletableFuture<Acquisition> acquire(Key key, Claim claim);
+  CompletableFuture<LeaseAnswer> acquire(Key key, LeaseRequest claim);
 
   /**
    * If the fence is unchanged, makes it last at least {@code lease} more, and likewise the lease if
@@ -22,7 +22,7 @@ public interface Leases {
    *
    * @return whether the fence is unchanged
    */
-  CompletableFuture<Boolean> renew(Key key, Grant grant, Duration lease);
+  CompletableFuture<Boolean> renew(Key key, LoadGrant grant, Duration lease);
 
   /**
    * Gives up the lease without writing, if the grant owns it: leaves the backoff if there is one,
@@ -30,7 +30,7 @@ public interface Leases {
    *
    * @return whether the fence is unchanged
    */
-  CompletableFuture<Boolean> release(Key key, Grant grant, Release release);
+  CompletableFuture<Boolean> release(Key key, LoadGrant grant, Release release);
 
   /** How long the key's lease has left; zero if nobody holds it. */
   CompletableFuture<Duration> leaseLeft(Key key);

@@ -9,7 +9,7 @@ public sealed interface Notice {
   TagEvicted ALL_TAGS_EVICTED = new TagEvicted("\0all");
 
   /** A load that others waited for has ended. */
-  record Settled(Key key, Advice advice) implements Notice {}
+  record Settled(Key key, WaiterHint advice) implements Notice {}
 
   /** A key was evicted or put. */
   record Evicted(Key key) implements Notice {}

@@ -1,7 +1,7 @@
 package io.github.stampede.internal.store;
 
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.core.StoredRecord;
+import io.github.stampede.internal.store.format.StoredRecord;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 public interface RawEntries {
 
   /** Reads an entry from its primary. A key of another Redis type reads as absent. */
-  CompletableFuture<Reading> get(Key key);
+  CompletableFuture<RawEntry> get(Key key);
 
   /**
    * Releases the lease if the grant owns it. If the fence is unchanged, also writes the entry and
@@ -19,7 +19,7 @@ public interface RawEntries {
    *
    * @return the record's time on the store's clock, or nothing if the fence refused it
    */
-  CompletableFuture<OptionalLong> fill(Key key, Grant grant, Write write);
+  CompletableFuture<OptionalLong> fill(Key key, LoadGrant grant, EntryWrite write);
 
   /**
    * Takes one record out of an entry, if the fence is unchanged. The other records, the lease and
@@ -28,7 +28,7 @@ public interface RawEntries {
    * @param id as in {@link StoredRecord#id}
    * @return whether the record was removed
    */
-  CompletableFuture<Boolean> removeRecord(Key key, Grant grant, byte[] id);
+  CompletableFuture<Boolean> removeRecord(Key key, LoadGrant grant, byte[] id);
 
   /**
    * Does all that {@link #evict} does, then writes the entry. If it runs after its timeout, or the
@@ -37,7 +37,7 @@ public interface RawEntries {
    * @param seen if given, nothing is done when an entry exists that does not start with this stamp
    * @return false if nothing was done for that reason
    */
-  CompletableFuture<Boolean> put(Key key, Write write, byte @Nullable [] seen);
+  CompletableFuture<Boolean> put(Key key, EntryWrite write, byte @Nullable [] seen);
 
   /**
    * Removes the entry, its lease, backoff and fence, leaves the time behind for {@link

@@ -9,9 +9,9 @@ import java.time.Duration;
  * @param backoff how long refreshes are refused; zero for not at all
  * @param failures given to the next grant, if that comes within a minute of the backoff's end
  */
-public record Release(Advice advice, Duration backoff, int failures) {
+public record Release(WaiterHint advice, Duration backoff, int failures) {
 
-  public Release(Advice advice) {
+  public Release(WaiterHint advice) {
     this(advice, Duration.ZERO, 0);
   }
 }

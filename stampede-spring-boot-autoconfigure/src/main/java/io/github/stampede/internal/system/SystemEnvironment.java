@@ -1,6 +1,6 @@
 package io.github.stampede.internal.system;
 
-import io.github.stampede.internal.engine.Environment;
+import io.github.stampede.internal.engine.EngineEnvironment;
 import io.micrometer.core.instrument.Timer;
 import java.security.SecureRandom;
 import java.time.Duration;
@@ -17,7 +17,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** What an engine runs on outside a simulation. Its threads are daemons, and start when needed. */
-public final class SystemEnvironment implements Environment, AutoCloseable {
+public final class SystemEnvironment implements EngineEnvironment, AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(SystemEnvironment.class);
 
   /** Loaders block on these, so the number follows the loads at once and not the processors. */

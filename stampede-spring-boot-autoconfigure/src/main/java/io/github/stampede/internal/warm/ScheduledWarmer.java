@@ -1,8 +1,8 @@
 package io.github.stampede.internal.warm;
 
 import io.github.stampede.StampedeWarmer;
-import io.github.stampede.internal.engine.Environment;
-import io.github.stampede.internal.engine.Region;
+import io.github.stampede.internal.engine.CacheState;
+import io.github.stampede.internal.engine.EngineEnvironment;
 import java.time.Duration;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
@@ -23,8 +23,8 @@ final class ScheduledWarmer {
 
   private final StampedeWarmer<?> warmer;
   private final WarmingSettings settings;
-  private final Region region;
-  private final Environment env;
+  private final CacheState cacheState;
+  private final EngineEnvironment env;
   private final ThreadFactory threads;
   private final CountDownLatch stop = new CountDownLatch(1);
   private final CountDownLatch firstRunEnded = new CountDownLatch(1);
@@ -33,30 +33,30 @@ final class ScheduledWarmer {
   // Guarded by this.
   private @Nullable WarmingRun<?> latest;
   private @Nullable Thread runner;
-  private Environment.Timer next = Environment.Timer.NONE;
+  private EngineEnvironment.Timer next = EngineEnvironment.Timer.NONE;
   private long retryAfter;
 
   ScheduledWarmer(
       StampedeWarmer<?> warmer,
       WarmingSettings settings,
-      Region region,
-      Environment env,
+      CacheState cacheState,
+      EngineEnvironment env,
       @Nullable ClassLoader classLoader) {
     this.warmer = warmer;
     this.settings = settings;
-    this.region = region;
+    this.cacheState = cacheState;
     this.env = env;
     this.threads =
         task -> {
-          Thread thread = new Thread(null, task, "stampede-warming-" + region.name(), 0, false);
+          Thread thread = new Thread(null, task, "stampede-warming-" + cacheState.name(), 0, false);
           thread.setDaemon(true);
           thread.setContextClassLoader(classLoader);
           return thread;
         };
   }
 
-  Region region() {
-    return region;
+  CacheState cacheState() {
+    return cacheState;
   }
 
   synchronized void begin() {
@@ -75,7 +75,7 @@ final class ScheduledWarmer {
     }
     next.cancel();
     ExecutorService loaders = Executors.newSingleThreadExecutor(threads);
-    WarmingRun<?> run = new WarmingRun<>(warmer, settings, region, new UntilStopped(), loaders);
+    WarmingRun<?> run = new WarmingRun<>(warmer, settings, cacheState, new UntilStopped(), loaders);
     latest = run;
     runner =
         threads.newThread(
@@ -133,7 +133,7 @@ final class ScheduledWarmer {
         .ifPresent(delay -> next = env.schedule(delay.toNanos(), this::start));
   }
 
-  private final class UntilStopped implements Pace {
+  private final class UntilStopped implements WarmingClock {
     @Override
     public long nanos() {
       return env.nanos();

@@ -1,8 +1,8 @@
 package io.github.stampede.internal.warm;
 
 import io.github.stampede.StampedeWarmer;
-import io.github.stampede.internal.engine.Environment;
-import io.github.stampede.internal.engine.Region;
+import io.github.stampede.internal.engine.CacheState;
+import io.github.stampede.internal.engine.EngineEnvironment;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -37,13 +37,16 @@ public final class Warmers {
   }
 
   public void add(
-      StampedeWarmer<?> warmer, WarmingSettings settings, Region region, Environment env) {
+      StampedeWarmer<?> warmer,
+      WarmingSettings settings,
+      CacheState cacheState,
+      EngineEnvironment env) {
     if (byCache.putIfAbsent(
-            region.name(), new ScheduledWarmer(warmer, settings, region, env, classLoader))
+            cacheState.name(), new ScheduledWarmer(warmer, settings, cacheState, env, classLoader))
         != null) {
       throw new IllegalStateException(
           "Cache '%s' has two StampedeWarmer beans. Keep one, and join their keys with Stream.concat."
-              .formatted(region.name()));
+              .formatted(cacheState.name()));
     }
   }
 
@@ -64,9 +67,9 @@ public final class Warmers {
   }
 
   /** Whether a warmer serves this very cache, and not another manager's of the same name. */
-  public boolean warms(Region region) {
-    ScheduledWarmer warmer = byCache.get(region.name());
-    return warmer != null && warmer.region().equals(region);
+  public boolean warms(CacheState cacheState) {
+    ScheduledWarmer warmer = byCache.get(cacheState.name());
+    return warmer != null && warmer.cacheState().equals(cacheState);
   }
 
   /** Warms a cache now, without waiting for it. */

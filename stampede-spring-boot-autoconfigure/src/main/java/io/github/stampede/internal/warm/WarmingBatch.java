@@ -3,7 +3,7 @@ package io.github.stampede.internal.warm;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.LoadFailure;
-import io.github.stampede.internal.engine.Nesting;
+import io.github.stampede.internal.engine.LoadStack;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.store.StoreException;
 import java.util.List;
@@ -29,7 +29,7 @@ public final class WarmingBatch {
   private static final double LEAST_JITTER = 0.1;
 
   private final String cache;
-  private final Nesting nesting = Nesting.current();
+  private final LoadStack loadStack = LoadStack.current();
   private final Queue<CompletableFuture<List<Answer>>> calls = new ConcurrentLinkedQueue<>();
 
   /** How a batch ended. */
@@ -50,7 +50,7 @@ public final class WarmingBatch {
   }
 
   /**
-   * Makes a request for many subjects. Within a batch, it loads only those that are neither fresh
+   * Makes a request for many typed keys. Within a batch, it loads only those that are neither fresh
    * nor being loaded, and has no answer for the others.
    */
   public static CompletableFuture<List<Answer>> askAll(
@@ -61,7 +61,7 @@ public final class WarmingBatch {
         : batch.follow(() -> engine.apply(spread(request, Request.Kind.WARM)));
   }
 
-  /** Makes a request for one subject. Its method must return a value, so it cannot be skipped. */
+  /** Makes a request for one typed key. Its method must return a value, so it cannot be skipped. */
   public static CompletableFuture<Answer> ask(
       Request request, Function<Request, CompletableFuture<Answer>> engine) {
     WarmingBatch batch = of(request);
@@ -81,7 +81,7 @@ public final class WarmingBatch {
       return 0;
     } finally {
       WarmingBatch outer = CURRENT.get();
-      if (outer != null && outer.cache.equals(cache) && outer.nesting.equals(batch.nesting)) {
+      if (outer != null && outer.cache.equals(cache) && outer.loadStack.equals(batch.loadStack)) {
         outer.calls.addAll(batch.calls);
       }
     }
@@ -102,8 +102,8 @@ public final class WarmingBatch {
   private static @Nullable WarmingBatch of(Request request) {
     WarmingBatch batch = CURRENT.get();
     return batch != null
-            && batch.cache.equals(request.region().name())
-            && batch.nesting.equals(request.nesting())
+            && batch.cache.equals(request.cacheState().name())
+            && batch.loadStack.equals(request.loadStack())
         ? batch
         : null;
   }
@@ -111,12 +111,12 @@ public final class WarmingBatch {
   private static Request spread(Request request, Request.Kind kind) {
     Policy policy = request.policy();
     return new Request(
-        request.region(),
+        request.cacheState(),
         policy.withJitter(Math.max(LEAST_JITTER, policy.jitter())),
         kind,
         request.origin(),
         request.transaction(),
-        request.nesting());
+        request.loadStack());
   }
 
   private void around(Runnable loader) {

@@ -1,7 +1,7 @@
 package io.github.stampede.internal.warm;
 
 import io.github.stampede.StampedeWarmer;
-import io.github.stampede.internal.engine.Region;
+import io.github.stampede.internal.engine.CacheState;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,8 +29,8 @@ final class WarmingRun<K> {
 
   private final StampedeWarmer<K> warmer;
   private final WarmingSettings settings;
-  private final Region region;
-  private final Pace pace;
+  private final CacheState cacheState;
+  private final WarmingClock pace;
   private final Executor loaders;
   private final long startedAt;
   private final List<K> pending = new ArrayList<>();
@@ -51,12 +51,12 @@ final class WarmingRun<K> {
   WarmingRun(
       StampedeWarmer<K> warmer,
       WarmingSettings settings,
-      Region region,
-      Pace pace,
+      CacheState cacheState,
+      WarmingClock pace,
       Executor loaders) {
     this.warmer = warmer;
     this.settings = settings;
-    this.region = region;
+    this.cacheState = cacheState;
     this.pace = pace;
     this.loaders = loaders;
     this.startedAt = pace.nanos();
@@ -74,7 +74,7 @@ final class WarmingRun<K> {
   WarmingProgress run() {
     try {
       awaitTurn();
-      log.info("Warming cache '{}'", region.name());
+      log.info("Warming cache '{}'", cacheState.name());
       warmer.forEachKey(this::take);
       if (!pending.isEmpty()) {
         warmPending();
@@ -84,7 +84,8 @@ final class WarmingRun<K> {
       report(WarmingProgress.State.STOPPED);
     } catch (Exception | Error e) {
       failure = e instanceof GaveUp ? e.getCause() : e;
-      log.warn("Warming cache '{}' failed, and will be tried again later", region.name(), failure);
+      log.warn(
+          "Warming cache '{}' failed, and will be tried again later", cacheState.name(), failure);
       report(WarmingProgress.State.FAILED);
     }
     return progress;
@@ -111,7 +112,7 @@ final class WarmingRun<K> {
     if (result instanceof WarmingBatch.Missed && keys == 0) {
       throw new IllegalStateException(
           "The loader of the warmer of cache '%s' did not warm it. It must call StampedeCache.warm or a cached method of that cache: through the bean, on the thread that it was called on, and subscribing to a Mono."
-              .formatted(region.name()));
+              .formatted(cacheState.name()));
     }
     keys += batch.size();
     if (result instanceof WarmingBatch.Warmed warmed) {
@@ -133,7 +134,7 @@ final class WarmingRun<K> {
     nextBatchAt = pace.nanos();
     try {
       return CompletableFuture.supplyAsync(
-              () -> WarmingBatch.run(region.name(), () -> warmer.load(batch)), loaders)
+              () -> WarmingBatch.run(cacheState.name(), () -> warmer.load(batch)), loaders)
           .get();
     } catch (ExecutionException e) {
       throw new GaveUp(Objects.requireNonNullElse(e.getCause(), e));
@@ -147,7 +148,7 @@ final class WarmingRun<K> {
     if (failed == 0) {
       log.warn(
           "A batch failed while warming cache '{}', and is skipped. Later ones are only counted.",
-          region.name(),
+          cacheState.name(),
           thrown);
     }
     failed += batch.size();
@@ -175,7 +176,7 @@ final class WarmingRun<K> {
 
   private void awaitTurn() {
     try {
-      if (!pace.pause(Math.max(0, nextBatchAt - pace.nanos())) || !region.isEnabled()) {
+      if (!pace.pause(Math.max(0, nextBatchAt - pace.nanos())) || !cacheState.isEnabled()) {
         throw new Stopped();
       }
     } catch (InterruptedException e) {
@@ -200,7 +201,7 @@ final class WarmingRun<K> {
     reportedAt = pace.nanos();
     log.info(
         "Warming of cache '{}' is {}: {} keys in {} ms, of which {} loaded, {} skipped and {} failed",
-        region.name(),
+        cacheState.name(),
         state,
         keys,
         progress.elapsed().toMillis(),

@@ -9,7 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.autoconfigure.Contexts;
 import io.github.stampede.internal.core.UnreadableException;
-import io.github.stampede.internal.manager.Assembly;
+import io.github.stampede.internal.manager.ManagerRuntime;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HexFormat;
@@ -44,7 +44,9 @@ class CompressionTest {
         .run(
             context -> {
               Codecs codecs =
-                  Assembly.of(context.getBean(StampedeCacheManager.class)).orElseThrow().codecs();
+                  ManagerRuntime.of(context.getBean(StampedeCacheManager.class))
+                      .orElseThrow()
+                      .codecs();
               assertThat(codecs.untyped().encode(VALUE).bytes())
                   .hasSizeLessThan(payload(Compression.LZ4, VALUE).length);
             });

@@ -81,10 +81,10 @@ class EarlyRefreshTest {
 
   private Origin counted(Duration loadTime) {
     Origin origin = time.taking(loadTime, () -> "running " + running--);
-    return (subjects, nesting) -> {
+    return (typedKeys, loadStack) -> {
       loads++;
       mostAtOnce = Math.max(mostAtOnce, ++running);
-      return origin.load(subjects, nesting);
+      return origin.load(typedKeys, loadStack);
     };
   }
 }

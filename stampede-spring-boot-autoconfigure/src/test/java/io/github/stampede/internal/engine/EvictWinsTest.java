@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.testbed.RedisProcess;
 import io.github.stampede.testbed.TcpProxy;
 import java.time.Duration;
@@ -42,8 +42,8 @@ class EvictWinsTest {
       }
     }
 
-    Subject subject(String key) {
-      return this == TAG ? TestNode.subject(key, "tag of " + key) : TestNode.subject(key);
+    TypedKey typedKey(String key) {
+      return this == TAG ? TestNode.typedKey(key, "tag of " + key) : TestNode.typedKey(key);
     }
   }
 
@@ -58,21 +58,21 @@ class EvictWinsTest {
     List<TestNode> nodes = fleet.nodes(4, Policy.builder().lease(Duration.ofMinutes(5)));
     for (int trial = 0; trial < 100; trial++) {
       String key = "key" + trial;
-      Subject subject = invalidation.subject(key);
+      TypedKey typedKey = invalidation.typedKey(key);
       HeldLoader held = new HeldLoader("old");
       CompletableFuture<Answer> doomed =
-          fleet.call(() -> nodes.get(0).answer(subject, TestNode.origin(held)));
+          fleet.call(() -> nodes.get(0).answer(typedKey, TestNode.origin(held)));
       held.awaitRuns(1);
 
       invalidation.apply(nodes.get(trial % 4), key);
 
       // On odd trials the held load is the first to finish, and only the fence can stop it.
       if (trial % 2 == 0) {
-        assertThat(read(nodes, subject)).containsOnly("new");
+        assertThat(read(nodes, typedKey)).containsOnly("new");
       }
       held.release();
       assertThat(Fleet.result(doomed).value()).isEqualTo("old");
-      assertThat(read(nodes, subject)).containsOnly("new");
+      assertThat(read(nodes, typedKey)).containsOnly("new");
     }
   }
 
@@ -87,19 +87,19 @@ class EvictWinsTest {
         fleet.nodes(3, Policy.builder().staleWhileRevalidate(Duration.ofMinutes(5)));
     for (int trial = 0; trial < 100; trial++) {
       String key = "key" + trial;
-      Subject subject = invalidation.subject(key);
-      refresher.answer(subject, TestNode.origin(() -> "older"));
+      TypedKey typedKey = invalidation.typedKey(key);
+      refresher.answer(typedKey, TestNode.origin(() -> "older"));
       eventually(() -> assertThat(refresher.isStale(key)).isTrue());
       HeldLoader held = new HeldLoader("old");
       CompletableFuture<Answer> doomed =
-          fleet.call(() -> refresher.answer(subject, TestNode.origin(held)));
+          fleet.call(() -> refresher.answer(typedKey, TestNode.origin(held)));
       held.awaitRuns(1);
 
       invalidation.apply(nodes.get(trial % 3), key);
       held.release();
       Fleet.result(doomed);
 
-      assertThat(read(nodes, subject)).containsOnly("new");
+      assertThat(read(nodes, typedKey)).containsOnly("new");
     }
   }
 
@@ -118,7 +118,7 @@ class EvictWinsTest {
       evicting.evict("key");
       CompletableFuture<Answer> late = loading.ask("key", TestNode.origin(() -> "new"));
       held.release();
-      eventually(() -> assertThat(loading.engine().runningLoads(loading.region())).isEmpty());
+      eventually(() -> assertThat(loading.engine().runningLoads(loading.cacheState())).isEmpty());
       network.release(TcpProxy.Direction.REPLIES);
 
       assertThat(Fleet.result(late).value()).isEqualTo("new");
@@ -224,8 +224,8 @@ class EvictWinsTest {
                     node.engine()
                         .writes()
                         .putIfAbsent(
-                            node.region(),
-                            TestNode.subject("key"),
+                            node.cacheState(),
+                            TestNode.typedKey("key"),
                             new Loaded.Value("v" + values.incrementAndGet()))
                         .join()));
 
@@ -239,11 +239,11 @@ class EvictWinsTest {
   @Test
   void twoVersionsOfAClassShareAKeyAndOneEvictionReachesBoth() {
     TestNode node = fleet.node(Policy.builder());
-    List<Subject> versions =
+    List<TypedKey> versions =
         List.of(
-            TestNode.subject("key"),
-            new Subject(TestNode.key("key"), new TextCodec(1, 'b')),
-            new Subject(TestNode.key("key"), new TextCodec(2, 'a')));
+            TestNode.typedKey("key"),
+            new TypedKey(TestNode.key("key"), new TextCodec(1, 'b')),
+            new TypedKey(TestNode.key("key"), new TextCodec(2, 'a')));
     AtomicInteger loads = new AtomicInteger();
     Supplier<List<Object>> readAll =
         () ->
@@ -271,18 +271,18 @@ class EvictWinsTest {
     eventually(() -> assertThat(other.get("kept", () -> "loaded")).isEqualTo("loaded"));
     other.put("changed", "put while off");
     TestNode newcomer = fleet.node(Policy.builder());
-    eventually(() -> assertThat(newcomer.region().isEnabled()).isFalse());
+    eventually(() -> assertThat(newcomer.cacheState().isEnabled()).isFalse());
     nodes.get(0).engine().switches().switchOn(TestNode.CACHE).join();
 
     eventually(() -> assertThat(other.get("kept", () -> "loaded")).isEqualTo("cached"));
     assertThat(other.peek("changed").isPresent()).isFalse();
   }
 
-  private List<Object> read(List<TestNode> nodes, Subject subject) {
+  private List<Object> read(List<TestNode> nodes, TypedKey typedKey) {
     return Fleet.results(
         fleet.herd(
             nodes,
             nodes.size(),
-            node -> node.answer(subject, TestNode.origin(() -> "new")).value()));
+            node -> node.answer(typedKey, TestNode.origin(() -> "new")).value()));
   }
 }

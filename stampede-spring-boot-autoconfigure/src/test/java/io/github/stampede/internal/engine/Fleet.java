@@ -76,17 +76,17 @@ final class Fleet implements AutoCloseable {
   }
 
   TestNode node(PolicyBuilder policy, String host, int port) {
-    return node(new RegionSettings(TestNode.CACHE, policy.build()), host, port);
+    return node(new CacheDefinition(TestNode.CACHE, policy.build()), host, port);
   }
 
   /** Starts a node, and waits until it hears from Redis. */
-  TestNode node(RegionSettings settings, String host, int port) {
+  TestNode node(CacheDefinition settings, String host, int port) {
     TestNode node = unconnectedNode(settings, host, port);
     awaitConnected(node);
     return node;
   }
 
-  TestNode unconnectedNode(RegionSettings settings, String host, int port) {
+  TestNode unconnectedNode(CacheDefinition settings, String host, int port) {
     LettuceConnectionFactory connections = new LettuceConnectionFactory(host, port);
     connections.start();
     SystemEnvironment env = new SystemEnvironment(Fleet.class.getClassLoader());

@@ -4,7 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.engine.write.WriteResult;
 import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreException;
@@ -38,13 +39,14 @@ class LatePutTest {
                     return method.getName().equals("put") ? put : method.invoke(memory, arguments);
                   });
       Engine engine = new Engine(slow, new BinaryEntryStore(slow), environment, StoreNode.MINUTE);
-      Region region = engine.region(new RegionSettings("products", Policy.builder().build()));
-      CompletableFuture<Written> written =
+      CacheState cacheState =
+          engine.cacheState(new CacheDefinition("products", Policy.builder().build()));
+      CompletableFuture<WriteResult> written =
           engine
               .writes()
               .put(
-                  region,
-                  new Subject(new Key("products", "42"), TextCodec.TEXT),
+                  cacheState,
+                  new TypedKey(new Key("products", "42"), TextCodec.TEXT),
                   new Loaded.Value("value"));
       long sentAt = environment.nanos();
       StoreNode.eventually("the timeout", () -> environment.nanos() - sentAt > timeout);

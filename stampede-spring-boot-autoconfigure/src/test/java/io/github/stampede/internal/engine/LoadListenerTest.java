@@ -14,14 +14,14 @@ class LoadListenerTest {
     TestNode node =
         new ManualTime()
             .node(
-                new RegionSettings(TestNode.CACHE, Policy.builder().build())
+                new CacheDefinition(TestNode.CACHE, Policy.builder().build())
                     .withListener(
-                        (subject, result, cause, origin) ->
-                            seen.add(List.of(subject.key(), result.value(), cause, origin))));
+                        (typedKey, result, cause, origin) ->
+                            seen.add(List.of(typedKey.key(), result.value(), cause, origin))));
     Origin origin = TestNode.origin(() -> "value");
 
-    node.answer(TestNode.subject("key"), origin);
-    node.answer(TestNode.subject("key"), origin);
+    node.answer(TestNode.typedKey("key"), origin);
+    node.answer(TestNode.typedKey("key"), origin);
 
     assertThat(seen).containsExactly(List.of(TestNode.key("key"), "value", LoadCause.MISS, origin));
   }

@@ -3,10 +3,10 @@ package io.github.stampede.internal.engine;
 import static io.github.stampede.internal.engine.Fleet.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.github.stampede.internal.core.Copy;
+import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.PolicyBuilder;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.local.LocalTier;
 import io.github.stampede.testbed.RedisProcess;
 import io.github.stampede.testbed.TcpProxy;
@@ -35,10 +35,10 @@ class LocalTierTest {
     return local(Policy.Local.Mode.ALL, 1000, 0);
   }
 
-  static void awaitLocal(TestNode node, Subject subject, String value) {
+  static void awaitLocal(TestNode node, TypedKey typedKey, String value) {
     eventually(
         () ->
-            assertThat(node.answer(subject, TestNode.origin(() -> value)))
+            assertThat(node.answer(typedKey, TestNode.origin(() -> value)))
                 .extracting(Answer::value, Answer::source)
                 .containsExactly(value, Answer.Source.LOCAL));
   }
@@ -61,14 +61,14 @@ class LocalTierTest {
   void everyKindOfEvictionHoldsAtOnceOnItsOwnNodeAndReachesTheOthers() {
     List<TestNode> nodes = fleet.nodes(2, local());
     for (EvictWinsTest.Invalidation invalidation : EvictWinsTest.Invalidation.values()) {
-      Subject subject = invalidation.subject(invalidation.name());
-      nodes.forEach(node -> awaitLocal(node, subject, "old"));
+      TypedKey typedKey = invalidation.typedKey(invalidation.name());
+      nodes.forEach(node -> awaitLocal(node, typedKey, "old"));
 
       invalidation.apply(nodes.get(0), invalidation.name());
 
-      assertThat(nodes.get(0).answer(subject, TestNode.origin(() -> "new")).value())
+      assertThat(nodes.get(0).answer(typedKey, TestNode.origin(() -> "new")).value())
           .isEqualTo("new");
-      awaitLocal(nodes.get(1), subject, "new");
+      awaitLocal(nodes.get(1), typedKey, "new");
     }
   }
 
@@ -78,18 +78,18 @@ class LocalTierTest {
         TcpProxy network = TcpProxy.start(redis)) {
       TestNode reader = fleet.node(local(), network.host(), network.port());
       TestNode writer = fleet.nodes(1, Policy.builder(), redis).get(0);
-      awaitLocal(reader, TestNode.subject("during"), "old");
+      awaitLocal(reader, TestNode.typedKey("during"), "old");
 
       network.hold(TcpProxy.Direction.REPLIES);
       writer.evict("during");
       network.dropConnections();
       network.release(TcpProxy.Direction.REPLIES);
 
-      awaitLocal(reader, TestNode.subject("during"), "new");
+      awaitLocal(reader, TestNode.typedKey("during"), "new");
       Fleet.awaitConnected(reader);
-      awaitLocal(reader, TestNode.subject("after"), "old");
+      awaitLocal(reader, TestNode.typedKey("after"), "old");
       writer.evict("after");
-      awaitLocal(reader, TestNode.subject("after"), "new");
+      awaitLocal(reader, TestNode.typedKey("after"), "new");
     }
   }
 
@@ -98,12 +98,12 @@ class LocalTierTest {
     ManualTime time = new ManualTime();
     TestNode node = time.node(local().ttl(Duration.ofHours(1)));
     node.get("key", () -> "value");
-    LocalTier tier = node.region().local();
+    LocalTier tier = node.cacheState().local();
     long now = time.nanos();
 
-    assertThat(tier.find(TestNode.subject("key"), now, now - Duration.ofSeconds(1).toNanos()))
+    assertThat(tier.find(TestNode.typedKey("key"), now, now - Duration.ofSeconds(1).toNanos()))
         .isNotNull();
-    assertThat(tier.find(TestNode.subject("key"), now, now - Duration.ofSeconds(2).toNanos()))
+    assertThat(tier.find(TestNode.typedKey("key"), now, now - Duration.ofSeconds(2).toNanos()))
         .isNull();
     time.pass(Duration.ofMinutes(5));
     assertThat(node.peek("key").source()).isEqualTo(Answer.Source.STORE);
@@ -135,10 +135,11 @@ class LocalTierTest {
     ManualTime time = new ManualTime();
     TestNode node = time.node(local());
     node.get("key", () -> "old");
-    Copy inFlight = node.region().local().find(TestNode.subject("key"), time.nanos(), time.nanos());
+    CachedValue inFlight =
+        node.cacheState().local().find(TestNode.typedKey("key"), time.nanos(), time.nanos());
 
     node.evict("key");
-    node.region().local().keep(inFlight, time.nanos());
+    node.cacheState().local().keep(inFlight, time.nanos());
 
     assertThat(node.peek("key").isPresent()).isFalse();
   }
@@ -174,9 +175,9 @@ class LocalTierTest {
       IntStream.range(0, 500).forEach(i -> node.get("key" + i, () -> "x".repeat(10_000)));
     }
 
-    assertThat(byEntries.region().local().size()).isEqualTo(50);
-    assertThat(byBytes.region().local().size()).isEqualTo(9);
-    assertThat(byBoth.region().local().size()).isEqualTo(5);
+    assertThat(byEntries.cacheState().local().size()).isEqualTo(50);
+    assertThat(byBytes.cacheState().local().size()).isEqualTo(9);
+    assertThat(byBoth.cacheState().local().size()).isEqualTo(5);
   }
 
   @Test
@@ -190,11 +191,11 @@ class LocalTierTest {
     }
 
     assertThat(node.peek("celebrity").source()).isEqualTo(Answer.Source.LOCAL);
-    assertThat(node.region().local().size()).isOne();
-    assertThat(node.region().local().hotKeys().hottest(10, time.nanos()))
+    assertThat(node.cacheState().local().size()).isOne();
+    assertThat(node.cacheState().local().hotKeys().hottest(10, time.nanos()))
         .singleElement()
         .satisfies(hot -> assertThat(hot.readsPerSecond()).isBetween(50L, 200L));
     time.pass(Duration.ofSeconds(10));
-    assertThat(node.region().local().hotKeys().hottest(10, time.nanos())).isEmpty();
+    assertThat(node.cacheState().local().hotKeys().hottest(10, time.nanos())).isEmpty();
   }
 }

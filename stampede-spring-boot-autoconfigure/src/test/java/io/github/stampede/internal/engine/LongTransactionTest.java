@@ -3,6 +3,7 @@ package io.github.stampede.internal.engine;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.engine.write.CacheTransaction;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -23,7 +24,7 @@ class LongTransactionTest {
 
   @Test
   void readersOnAnyNodeWaitAboutOneLoadForACommitAndThenLoadOnce() {
-    readIn(begin(Transaction.Access.READ_WRITE));
+    readIn(begin(CacheTransaction.Access.READ_WRITE));
 
     List<CompletableFuture<Answer>> readers =
         List.of(node.ask("key", origin), other.ask("key", origin), other.ask("key", origin));
@@ -35,7 +36,7 @@ class LongTransactionTest {
 
   @Test
   void aReaderThatComesLaterDoesNotWaitForTheCommit() {
-    Transaction transaction = begin(Transaction.Access.READ_WRITE);
+    CacheTransaction transaction = begin(CacheTransaction.Access.READ_WRITE);
     readIn(transaction);
     time.pass(LOAD.plusMillis(10));
 
@@ -48,7 +49,7 @@ class LongTransactionTest {
 
   @Test
   void aPromptCommitServesItsWaiters() {
-    Transaction transaction = begin(Transaction.Access.READ_WRITE);
+    CacheTransaction transaction = begin(CacheTransaction.Access.READ_WRITE);
     CompletableFuture<List<Answer>> leader = askIn(transaction);
     time.pass(LOAD.dividedBy(2));
     List<CompletableFuture<Answer>> readers =
@@ -66,7 +67,7 @@ class LongTransactionTest {
 
   @Test
   void aLateCommitStillStoresWhatNobodyElseLoaded() {
-    Transaction transaction = begin(Transaction.Access.READ_WRITE);
+    CacheTransaction transaction = begin(CacheTransaction.Access.READ_WRITE);
     readIn(transaction);
     time.pass(Duration.ofSeconds(10));
 
@@ -77,8 +78,8 @@ class LongTransactionTest {
 
   @ParameterizedTest
   @EnumSource
-  void anOldTransactionLoadsAKeyOnceAndStoresNothing(Transaction.Access access) {
-    Transaction transaction = begin(access);
+  void anOldTransactionLoadsAKeyOnceAndStoresNothing(CacheTransaction.Access access) {
+    CacheTransaction transaction = begin(access);
     time.pass(Duration.ofSeconds(31));
 
     for (int i = 0; i < 50; i++) {
@@ -91,36 +92,36 @@ class LongTransactionTest {
 
   @Test
   void anOldTransactionLoadsAgainAfterAnEvictionOrARollbackToASavepoint() {
-    Transaction transaction = begin(Transaction.Access.READ_WRITE);
+    CacheTransaction transaction = begin(CacheTransaction.Access.READ_WRITE);
     time.pass(Duration.ofSeconds(31));
     readIn(transaction);
 
     other.evict("key");
     assertThat(readIn(transaction)).isEqualTo("load 2");
     assertThat(readIn(transaction)).isEqualTo("load 2");
-    transaction.doubt();
+    transaction.markUncertain();
     assertThat(readIn(transaction)).isEqualTo("load 3");
   }
 
-  private Transaction begin(Transaction.Access access) {
+  private CacheTransaction begin(CacheTransaction.Access access) {
     time.pass(Duration.ofMillis(1));
     return node.engine().transaction(time.nanos(), access);
   }
 
-  private CompletableFuture<List<Answer>> askIn(Transaction transaction) {
+  private CompletableFuture<List<Answer>> askIn(CacheTransaction transaction) {
     return node.engine()
         .getAllAsync(
             new Request(
-                node.region(),
-                node.region().policy(),
+                node.cacheState(),
+                node.cacheState().policy(),
                 Request.Kind.GET,
                 origin,
                 transaction,
-                Nesting.NONE),
-            List.of(TestNode.subject("key")));
+                LoadStack.NONE),
+            List.of(TestNode.typedKey("key")));
   }
 
-  private Object readIn(Transaction transaction) {
+  private Object readIn(CacheTransaction transaction) {
     CompletableFuture<List<Answer>> answers = askIn(transaction);
     time.pass(LOAD.plusMillis(1));
     return answers.getNow(null).get(0).value();

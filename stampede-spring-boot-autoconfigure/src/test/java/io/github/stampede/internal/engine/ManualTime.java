@@ -11,7 +11,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 
 /** An environment on the test's own thread, where time passes only when the test says so. */
-final class ManualTime implements Environment {
+final class ManualTime implements EngineEnvironment {
   private record Task(long at, long order, Runnable action) {}
 
   private final PriorityQueue<Task> tasks =
@@ -22,16 +22,16 @@ final class ManualTime implements Environment {
   private long serial;
 
   TestNode node(PolicyBuilder policy) {
-    return node(new RegionSettings(TestNode.CACHE, policy.build()));
+    return node(new CacheDefinition(TestNode.CACHE, policy.build()));
   }
 
-  TestNode node(RegionSettings settings) {
+  TestNode node(CacheDefinition settings) {
     return TestNode.start(new MemoryStore(server), this, settings);
   }
 
   /** An origin that takes that long, and calls the loader at the end. */
   Origin taking(Duration time, Supplier<Object> loader) {
-    return (subjects, nesting) -> {
+    return (typedKeys, loadStack) -> {
       CompletableFuture<Void> elapsed = new CompletableFuture<>();
       schedule(time.toNanos(), () -> elapsed.complete(null));
       return elapsed.thenApply(done -> List.of(new Loaded.Value(loader.get())));

@@ -224,10 +224,10 @@ class OneLoadTest {
     HeldLoader first = new HeldLoader("mine");
     HeldLoader rest = new HeldLoader("theirs");
     CompletableFuture<Answer> leader =
-        fleet.call(() -> nodes.get(0).answer(TestNode.subject("key"), vetoed(first)));
+        fleet.call(() -> nodes.get(0).answer(TestNode.typedKey("key"), vetoed(first)));
     first.awaitRuns(1);
     List<CompletableFuture<Object>> herd =
-        fleet.herd(nodes, 12, node -> node.answer(TestNode.subject("key"), vetoed(rest)).value());
+        fleet.herd(nodes, 12, node -> node.answer(TestNode.typedKey("key"), vetoed(rest)).value());
     eventually(() -> assertThat(Fleet.waiters(nodes)).isEqualTo(12));
 
     first.release();
@@ -280,7 +280,7 @@ class OneLoadTest {
   }
 
   private static Origin vetoed(Callable<?> loader) {
-    return (subjects, nesting) ->
+    return (typedKeys, loadStack) ->
         CompletableFuture.completedFuture(List.of(new Loaded.Vetoed(loader.call())));
   }
 

@@ -71,7 +71,7 @@ class OutageTest {
 
     assertThat(Fleet.results(herd)).containsOnly("during");
     assertThat(during.runs()).isEqualTo(2);
-    Answer held = nodes.get(0).answer(TestNode.subject("key"), TestNode.origin(during));
+    Answer held = nodes.get(0).answer(TestNode.typedKey("key"), TestNode.origin(during));
     assertThat(held.source()).isEqualTo(Answer.Source.FALLBACK);
     assertThat(held.storeFailure()).isNotNull();
 
@@ -98,13 +98,13 @@ class OutageTest {
     nodes.forEach(
         node ->
             kinds.forEach(
-                kind -> LocalTierTest.awaitLocal(node, kind.subject(kind.name()), "old")));
+                kind -> LocalTierTest.awaitLocal(node, kind.typedKey(kind.name()), "old")));
     Function<TestNode, List<Object>> read =
         node ->
             kinds.stream()
                 .map(
                     kind ->
-                        node.answer(kind.subject(kind.name()), TestNode.origin(() -> "new"))
+                        node.answer(kind.typedKey(kind.name()), TestNode.origin(() -> "new"))
                             .value())
                 .toList();
     outage.begin(redis);
@@ -129,7 +129,7 @@ class OutageTest {
     node.engine()
         .writes()
         .evictAll(
-            node.region(),
+            node.cacheState(),
             IntStream.rangeClosed(1, 20_000).mapToObj(i -> TestNode.key("key" + i)).toList())
         .join();
     assertThat(node.engine().backlog()).isOne();
@@ -161,7 +161,7 @@ class OutageTest {
   @Test
   void theLocalTierCarriesOnThroughAnOutageButOnlyForTheFallbackTtl() {
     TestNode node = fleet.nodes(1, LocalTierTest.local().beta(0), redis).get(0);
-    LocalTierTest.awaitLocal(node, TestNode.subject("key"), "old");
+    LocalTierTest.awaitLocal(node, TestNode.typedKey("key"), "old");
 
     redis.kill();
     eventually(() -> assertThat(node.engine().isDegraded()).isTrue());
@@ -171,8 +171,9 @@ class OutageTest {
         .containsExactly("old", Answer.Source.FALLBACK);
     long heardAt = node.store().heardAt();
     Lifespan lifespan =
-        node.region().local().findOffline(TestNode.subject("key"), heardAt).lifespan();
-    assertThat(lifespan.at(heardAt + Duration.ofSeconds(5).toNanos(), node.region().policy(), 1))
+        node.cacheState().local().findOffline(TestNode.typedKey("key"), heardAt).lifespan();
+    assertThat(
+            lifespan.at(heardAt + Duration.ofSeconds(5).toNanos(), node.cacheState().policy(), 1))
         .isEqualTo(Freshness.EXPIRED);
   }
 
@@ -181,7 +182,7 @@ class OutageTest {
     redis.kill();
     TestNode node =
         fleet.unconnectedNode(
-            new RegionSettings(TestNode.CACHE, Policy.builder().build()),
+            new CacheDefinition(TestNode.CACHE, Policy.builder().build()),
             redis.host(),
             redis.port());
 
@@ -205,7 +206,7 @@ class OutageTest {
     closing.put("key", "old");
     eventually(() -> assertThat(closing.isStale("key")).isTrue());
     HeldLoader held = new HeldLoader("abandoned");
-    closing.answer(TestNode.subject("key"), TestNode.inBackground(TestNode.origin(held)));
+    closing.answer(TestNode.typedKey("key"), TestNode.inBackground(TestNode.origin(held)));
     held.awaitRuns(1);
     assertThat(nodes.get(1).inspect("key").leaseLeft()).isPositive();
 

@@ -8,6 +8,7 @@ import static org.mockito.Mockito.spy;
 
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.PolicyBuilder;
+import io.github.stampede.internal.engine.write.CacheTransaction;
 import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.internal.store.Store;
 import java.time.Duration;
@@ -71,23 +72,24 @@ class ProgressTest {
   void aCutOffTransactionLoadsForItselfWhenAllThatIsHeldHasATagThatItEvicted() {
     Policy.Local tier = new Policy.Local(Policy.Local.Mode.ALL, 10, 0, Duration.ofHours(1), false);
     TestNode node = node(Policy.builder().local(tier));
-    node.answer(TestNode.subject("key", "shop"), TestNode.origin(() -> "old"));
+    node.answer(TestNode.typedKey("key", "shop"), TestNode.origin(() -> "old"));
     node.peek("key");
     doReturn(true).when(store).isDown(any());
-    Transaction transaction = node.engine().transaction(time.nanos(), Transaction.Access.READ_ONLY);
+    CacheTransaction transaction =
+        node.engine().transaction(time.nanos(), CacheTransaction.Access.READ_ONLY);
     transaction.evictTag("shop");
 
     Answer answer =
         node.engine()
             .get(
                 new Request(
-                    node.region(),
-                    node.region().policy(),
+                    node.cacheState(),
+                    node.cacheState().policy(),
                     Request.Kind.GET,
                     TestNode.origin(() -> "new"),
                     transaction,
-                    Nesting.NONE),
-                TestNode.subject("key"));
+                    LoadStack.NONE),
+                TestNode.typedKey("key"));
 
     assertThat(answer.value()).isEqualTo("new");
   }
@@ -96,22 +98,22 @@ class ProgressTest {
   void aTransactionReusesWhatItLoadedWhileCutOffOnlyForTheFallbackTtl() {
     TestNode node = node(Policy.builder().beta(0));
     doReturn(true).when(store).isDown(any());
-    Transaction transaction =
-        node.engine().transaction(time.nanos(), Transaction.Access.READ_WRITE);
+    CacheTransaction transaction =
+        node.engine().transaction(time.nanos(), CacheTransaction.Access.READ_WRITE);
     Iterator<String> values = List.of("first", "second").iterator();
     Request request =
         new Request(
-            node.region(),
-            node.region().policy(),
+            node.cacheState(),
+            node.cacheState().policy(),
             Request.Kind.GET,
             TestNode.origin(values::next),
             transaction,
-            Nesting.NONE);
-    node.engine().get(request, TestNode.subject("key"));
+            LoadStack.NONE);
+    node.engine().get(request, TestNode.typedKey("key"));
 
-    Answer soon = node.engine().get(request, TestNode.subject("key"));
+    Answer soon = node.engine().get(request, TestNode.typedKey("key"));
     time.pass(Duration.ofSeconds(6));
-    Answer later = node.engine().get(request, TestNode.subject("key"));
+    Answer later = node.engine().get(request, TestNode.typedKey("key"));
 
     assertThat(soon.value()).isEqualTo("first");
     assertThat(soon.storeFailure()).isNotNull();
@@ -119,6 +121,6 @@ class ProgressTest {
   }
 
   private TestNode node(PolicyBuilder policy) {
-    return TestNode.start(store, time, new RegionSettings(TestNode.CACHE, policy.build()));
+    return TestNode.start(store, time, new CacheDefinition(TestNode.CACHE, policy.build()));
   }
 }

@@ -64,13 +64,13 @@ class StalenessTest {
 
     Request request =
         new Request(
-            node.region(),
+            node.cacheState(),
             method,
             Request.Kind.GET,
             TestNode.origin(() -> "loaded"),
             null,
-            Nesting.NONE);
-    assertThat(node.engine().get(request, TestNode.subject("key")).value()).isEqualTo("loaded");
+            LoadStack.NONE);
+    assertThat(node.engine().get(request, TestNode.typedKey("key")).value()).isEqualTo("loaded");
   }
 
   @Test
@@ -137,7 +137,7 @@ class StalenessTest {
             });
 
     for (int i = 0; i < 5900; i++) {
-      assertThat(nodes.get(i % 3).answer(TestNode.subject("key"), failing).value())
+      assertThat(nodes.get(i % 3).answer(TestNode.typedKey("key"), failing).value())
           .isEqualTo("old");
       time.pass(Duration.ofMillis(10));
     }
@@ -148,7 +148,7 @@ class StalenessTest {
       assertThat(attempts.get(i) - attempts.get(i - 1)).isBetween(full * 3 / 4 - 1, full + 20);
     }
     time.pass(Duration.ofSeconds(1));
-    assertThatThrownBy(() -> nodes.get(0).answer(TestNode.subject("key"), failing))
+    assertThatThrownBy(() -> nodes.get(0).answer(TestNode.typedKey("key"), failing))
         .hasCauseReference(down);
   }
 
@@ -210,8 +210,8 @@ class StalenessTest {
           .noneMatch(CompletableFuture::isDone);
     }
 
-    assertThat(node.answer(TestNode.subject("key"), slow).value()).isEqualTo("old");
-    assertThatThrownBy(() -> node.answer(TestNode.subject("cold"), slow))
+    assertThat(node.answer(TestNode.typedKey("key"), slow).value()).isEqualTo("old");
+    assertThatThrownBy(() -> node.answer(TestNode.typedKey("cold"), slow))
         .isInstanceOf(StampedeOverloadException.class)
         .hasMessageContainingAll("products", "max-waiters (2)", "stale-if-error");
   }
@@ -237,7 +237,7 @@ class StalenessTest {
   void aRejectedValueIsNeverStoredAndTheLastGoodOneIsServed() {
     TestNode node =
         time.node(
-            new RegionSettings(TestNode.CACHE, policy.staleIfError(Duration.ofMinutes(1)).build())
+            new CacheDefinition(TestNode.CACHE, policy.staleIfError(Duration.ofMinutes(1)).build())
                 .withValidator(value -> !value.equals("poison")));
     node.get("key", () -> "good");
     time.pass(TTL);

@@ -6,7 +6,7 @@ import static org.mockito.Mockito.doAnswer;
 import static org.mockito.Mockito.spy;
 
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.memory.MemoryStore;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
@@ -16,20 +16,20 @@ class TagRaceTest {
   @Test
   void aValueFilledBetweenTheReadOfItsTagAndOfItsEntryIsNotLoadedAgain() {
     ManualTime time = new ManualTime();
-    RegionSettings settings = new RegionSettings(TestNode.CACHE, Policy.builder().build());
+    CacheDefinition settings = new CacheDefinition(TestNode.CACHE, Policy.builder().build());
     MemoryStore first = new MemoryStore(time, Duration.ofSeconds(30));
     MemoryStore second = spy(new MemoryStore(first));
     TestNode loader = TestNode.start(first, time, settings);
     TestNode reader = TestNode.start(second, time, settings);
-    Subject subject = TestNode.subject("key", "shop");
+    TypedKey typedKey = TestNode.typedKey("key", "shop");
     doAnswer(
             read -> {
-              loader.answer(subject, TestNode.origin(() -> "first"));
+              loader.answer(typedKey, TestNode.origin(() -> "first"));
               return read.callRealMethod();
             })
         .when(second)
         .get(any());
 
-    assertThat(reader.answer(subject, TestNode.origin(() -> "second")).value()).isEqualTo("first");
+    assertThat(reader.answer(typedKey, TestNode.origin(() -> "second")).value()).isEqualTo("first");
   }
 }

@@ -1,7 +1,8 @@
 package io.github.stampede.internal.engine;
 
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.engine.write.WriteResult;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.format.BinaryEntryStore;
 import java.time.Duration;
@@ -11,24 +12,24 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 
 /** One engine with one cache, behind calls that keep tests short. */
-record TestNode(Engine engine, Region region, Store store) {
+record TestNode(Engine engine, CacheState cacheState, Store store) {
   static final String CACHE = "products";
 
-  static TestNode start(Store store, Environment env, RegionSettings settings) {
+  static TestNode start(Store store, EngineEnvironment env, CacheDefinition settings) {
     Engine engine = new Engine(store, new BinaryEntryStore(store), env, Duration.ofSeconds(5));
-    return new TestNode(engine, engine.region(settings), store);
+    return new TestNode(engine, engine.cacheState(settings), store);
   }
 
   static Key key(String text) {
     return Key.of(CACHE, text);
   }
 
-  static Subject subject(String key, String... tags) {
-    return new Subject(key(key), TextCodec.TEXT, List.of(tags));
+  static TypedKey typedKey(String key, String... tags) {
+    return new TypedKey(key(key), TextCodec.TEXT, List.of(tags));
   }
 
   static Origin origin(Callable<?> loader) {
-    return (subjects, nesting) ->
+    return (typedKeys, loadStack) ->
         CompletableFuture.completedFuture(List.of(new Loaded.Value(loader.call())));
   }
 
@@ -36,9 +37,9 @@ record TestNode(Engine engine, Region region, Store store) {
   static Origin inBackground(Origin origin) {
     return new Origin() {
       @Override
-      public CompletionStage<List<Loaded>> load(List<Subject> subjects, Nesting nesting)
+      public CompletionStage<List<Loaded>> load(List<TypedKey> typedKeys, LoadStack loadStack)
           throws Throwable {
-        return origin.load(subjects, nesting);
+        return origin.load(typedKeys, loadStack);
       }
 
       @Override
@@ -49,41 +50,41 @@ record TestNode(Engine engine, Region region, Store store) {
   }
 
   Object get(String key, Callable<?> loader) {
-    return answer(subject(key), origin(loader)).value();
+    return answer(typedKey(key), origin(loader)).value();
   }
 
-  Answer answer(Subject subject, Origin origin) {
-    return engine.get(Request.get(region, origin), subject);
+  Answer answer(TypedKey typedKey, Origin origin) {
+    return engine.get(Request.get(cacheState, origin), typedKey);
   }
 
   CompletableFuture<Answer> ask(String key, Origin origin) {
-    return ask(subject(key), origin);
+    return ask(typedKey(key), origin);
   }
 
-  CompletableFuture<Answer> ask(Subject subject, Origin origin) {
+  CompletableFuture<Answer> ask(TypedKey typedKey, Origin origin) {
     return engine
-        .getAllAsync(Request.get(region, origin), List.of(subject))
+        .getAllAsync(Request.get(cacheState, origin), List.of(typedKey))
         .thenApply(answers -> answers.get(0));
   }
 
   Answer peek(String key) {
-    return engine.get(Request.peek(region, null), subject(key));
+    return engine.get(Request.peek(cacheState, null), typedKey(key));
   }
 
-  Written put(String key, Object value) {
-    return engine.writes().put(region, subject(key), new Loaded.Value(value)).join();
+  WriteResult put(String key, Object value) {
+    return engine.writes().put(cacheState, typedKey(key), new Loaded.Value(value)).join();
   }
 
-  Written evict(String key) {
-    return engine.writes().evict(region, key(key)).join();
+  WriteResult evict(String key) {
+    return engine.writes().evict(cacheState, key(key)).join();
   }
 
-  Written clear() {
-    return engine.writes().clear(region.name()).join();
+  WriteResult clear() {
+    return engine.writes().clear(cacheState.name()).join();
   }
 
   int waiters() {
-    return engine.waiters(region);
+    return engine.waiters(cacheState);
   }
 
   Engine.KeyState inspect(String key) {

@@ -8,7 +8,7 @@ import static org.mockito.Mockito.spy;
 
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreException;
@@ -23,12 +23,12 @@ class UnreachableStoreTest {
   private final MemoryStore server = new MemoryStore(time, Duration.ofSeconds(30));
   private final Store store = spy(new MemoryStore(server));
   private final TestNode node =
-      TestNode.start(store, time, new RegionSettings(TestNode.CACHE, Policy.builder().build()));
+      TestNode.start(store, time, new CacheDefinition(TestNode.CACHE, Policy.builder().build()));
   private final TestNode other =
       TestNode.start(
           new MemoryStore(server),
           time,
-          new RegionSettings(TestNode.CACHE, Policy.builder().build()));
+          new CacheDefinition(TestNode.CACHE, Policy.builder().build()));
 
   @Test
   void onlyTheFirstPutIfAbsentOnANodeWins() {
@@ -57,8 +57,9 @@ class UnreachableStoreTest {
 
   @Test
   void tagEvictionsPastTheLimitReachCachesThatThisNodeNeverOpened() {
-    Region reviews = other.engine().region(new RegionSettings("reviews", Policy.builder().build()));
-    Subject review = new Subject(Key.of("reviews", "1"), TextCodec.TEXT, List.of("shop:0"));
+    CacheState reviews =
+        other.engine().cacheState(new CacheDefinition("reviews", Policy.builder().build()));
+    TypedKey review = new TypedKey(Key.of("reviews", "1"), TextCodec.TEXT, List.of("shop:0"));
     other.engine().get(Request.get(reviews, TestNode.origin(() -> "old")), review);
     other.put("untagged", "value");
     cutOff();
@@ -88,7 +89,7 @@ class UnreachableStoreTest {
     CompletableFuture<Answer> answer =
         node.engine()
             .writes()
-            .putIfAbsent(node.region(), TestNode.subject("key"), new Loaded.Value(value));
+            .putIfAbsent(node.cacheState(), TestNode.typedKey("key"), new Loaded.Value(value));
     time.pass(Duration.ofMillis(1));
     return answer.getNow(null);
   }

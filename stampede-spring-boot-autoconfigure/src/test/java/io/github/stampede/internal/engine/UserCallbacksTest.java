@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -42,27 +42,27 @@ class UserCallbacksTest {
                     fleet.call(
                         () ->
                             validated.answer(
-                                subject("validated", 1), TestNode.origin(() -> "value"))))
+                                typedKey("validated", 1), TestNode.origin(() -> "value"))))
                 .value())
         .isEqualTo("value");
     assertThat(
-            result(validated.ask(subject("validated", 2), TestNode.origin(() -> "value"))).value())
+            result(validated.ask(typedKey("validated", 2), TestNode.origin(() -> "value"))).value())
         .isEqualTo("value");
   }
 
   @Test
   void aValidatorMayReadTheKeyThatItValidates() {
     AtomicReference<TestNode> self = new AtomicReference<>();
-    Subject subject = subject("own", 1);
+    TypedKey typedKey = typedKey("own", 1);
     self.set(
         cache(
             settings("own")
                 .withValidator(
                     value ->
-                        self.get().answer(subject, TestNode.origin(() -> "inner")).isPresent())));
+                        self.get().answer(typedKey, TestNode.origin(() -> "inner")).isPresent())));
 
     assertThat(
-            result(fleet.call(() -> self.get().answer(subject, TestNode.origin(() -> "outer"))))
+            result(fleet.call(() -> self.get().answer(typedKey, TestNode.origin(() -> "outer"))))
                 .value())
         .isEqualTo("outer");
   }
@@ -92,18 +92,21 @@ class UserCallbacksTest {
         Policy.builder()
             .local(new Policy.Local(Policy.Local.Mode.ALL, 10, 0, Duration.ofMinutes(1), false))
             .build();
-    Region region = node.engine().region(new RegionSettings("coded", local));
-    List<Subject> subjects =
+    CacheState cacheState = node.engine().cacheState(new CacheDefinition("coded", local));
+    List<TypedKey> typedKeys =
         List.of(
-            new Subject(Key.of("coded", "1"), looksUp), new Subject(Key.of("coded", "2"), looksUp));
+            new TypedKey(Key.of("coded", "1"), looksUp),
+            new TypedKey(Key.of("coded", "2"), looksUp));
     Origin origin =
-        (asked, nesting) ->
+        (asked, loadStack) ->
             CompletableFuture.completedFuture(
-                asked.stream().<Loaded>map(subject -> new Loaded.Value("value")).toList());
+                asked.stream().<Loaded>map(typedKey -> new Loaded.Value("value")).toList());
 
     for (int i = 0; i < 3; i++) {
       assertThat(
-              result(fleet.call(() -> node.engine().getAll(Request.get(region, origin), subjects))))
+              result(
+                  fleet.call(
+                      () -> node.engine().getAll(Request.get(cacheState, origin), typedKeys))))
           .extracting(Answer::value)
           .containsExactly("value", "value");
     }
@@ -120,12 +123,12 @@ class UserCallbacksTest {
             .mapToObj(
                 i ->
                     outer.ask(
-                        subject("outer", i),
+                        typedKey("outer", i),
                         onAWorker(
                             () -> {
                               blocked.call();
                               return inner
-                                  .ask(subject("inner", i), onAWorker(() -> "inner"))
+                                  .ask(typedKey("inner", i), onAWorker(() -> "inner"))
                                   .join()
                                   .value();
                             })))
@@ -159,9 +162,9 @@ class UserCallbacksTest {
   private static Origin onAWorker(Callable<?> loader) {
     return new Origin() {
       @Override
-      public CompletionStage<List<Loaded>> load(List<Subject> subjects, Nesting nesting)
+      public CompletionStage<List<Loaded>> load(List<TypedKey> typedKeys, LoadStack loadStack)
           throws Throwable {
-        return TestNode.origin(loader).load(subjects, nesting);
+        return TestNode.origin(loader).load(typedKeys, loadStack);
       }
 
       @Override
@@ -171,15 +174,15 @@ class UserCallbacksTest {
     };
   }
 
-  private static RegionSettings settings(String cache) {
-    return new RegionSettings(cache, Policy.builder().build());
+  private static CacheDefinition settings(String cache) {
+    return new CacheDefinition(cache, Policy.builder().build());
   }
 
-  private static Subject subject(String cache, int key) {
-    return new Subject(Key.of(cache, Integer.toString(key)), TextCodec.TEXT);
+  private static TypedKey typedKey(String cache, int key) {
+    return new TypedKey(Key.of(cache, Integer.toString(key)), TextCodec.TEXT);
   }
 
-  private TestNode cache(RegionSettings settings) {
-    return new TestNode(node.engine(), node.engine().region(settings), node.store());
+  private TestNode cache(CacheDefinition settings) {
+    return new TestNode(node.engine(), node.engine().cacheState(settings), node.store());
   }
 }

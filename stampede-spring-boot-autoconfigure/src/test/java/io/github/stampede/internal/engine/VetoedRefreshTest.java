@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.PolicyBuilder;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -42,10 +42,10 @@ class VetoedRefreshTest {
 
   @Test
   void anotherReadersRecordStays() {
-    Subject tagged = TestNode.subject("key", "shop");
+    TypedKey tagged = TestNode.typedKey("key", "shop");
     startRefresh(
         () -> other.answer(tagged, TestNode.origin(() -> "theirs")),
-        TestNode.subject("key", "mine"));
+        TestNode.typedKey("key", "mine"));
     assertThat(other.inspect("key").records()).hasSize(2);
 
     veto();
@@ -56,14 +56,14 @@ class VetoedRefreshTest {
   }
 
   private void startRefresh() {
-    startRefresh(() -> {}, TestNode.subject("key"));
+    startRefresh(() -> {}, TestNode.typedKey("key"));
   }
 
-  private void startRefresh(Runnable whenStale, Subject subject) {
-    node.answer(subject, TestNode.origin(() -> "old"));
+  private void startRefresh(Runnable whenStale, TypedKey typedKey) {
+    node.answer(typedKey, TestNode.origin(() -> "old"));
     time.pass(Duration.ofSeconds(11));
     whenStale.run();
-    node.ask(subject, (subjects, nesting) -> result);
+    node.ask(typedKey, (typedKeys, loadStack) -> result);
     time.pass(Duration.ofMillis(1));
   }
 

@@ -6,12 +6,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.StampedeExistingKeys;
 import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.engine.CacheDefinition;
+import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Engine;
-import io.github.stampede.internal.engine.Environment;
+import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.engine.Loaded;
-import io.github.stampede.internal.engine.Region;
-import io.github.stampede.internal.engine.RegionSettings;
-import io.github.stampede.internal.engine.Written;
+import io.github.stampede.internal.engine.write.WriteResult;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.many.EngineNode;
 import io.github.stampede.many.Resources;
@@ -59,8 +59,12 @@ class BloomFilterTest {
     Member other = member().start(new FilterSettings(5_000_000, 0.2, Duration.ZERO, Duration.ZERO));
 
     rows.addAll(Set.of(2L, 3L));
-    other.engine.writes().evict(other.region, key(2)).join();
-    other.engine.writes().put(other.region, EngineNode.subject(3), new Loaded.Value("row")).join();
+    other.engine.writes().evict(other.cacheState, key(2)).join();
+    other
+        .engine
+        .writes()
+        .put(other.cacheState, EngineNode.typedKey(3), new Loaded.Value("row"))
+        .join();
 
     for (Member member : List.of(keeper, other)) {
       assertThat(LongStream.of(1, 2, 3, ABSENT).mapToObj(member::refuses))
@@ -78,7 +82,7 @@ class BloomFilterTest {
     afterSnapshot =
         () -> {
           rows.add(2L);
-          writer.engine.writes().evict(writer.region, key(2)).join();
+          writer.engine.writes().evict(writer.cacheState, key(2)).join();
           refusedMeanwhile.set(keeper.refuses(ABSENT));
         };
 
@@ -107,7 +111,7 @@ class BloomFilterTest {
     rows.add(2L);
     assertThat(keeper.find(2)).isNull();
 
-    keeper.engine.writes().clear(keeper.region.name()).join();
+    keeper.engine.writes().clear(keeper.cacheState.name()).join();
 
     assertThat(keeper.find(2)).isEqualTo("row");
     keeper.awaitFilter();
@@ -120,7 +124,7 @@ class BloomFilterTest {
     afterSnapshot =
         () -> {
           if (rows.add(2L)) {
-            writer.engine.writes().clear(writer.region.name()).join();
+            writer.engine.writes().clear(writer.cacheState.name()).join();
           }
         };
 
@@ -158,7 +162,7 @@ class BloomFilterTest {
     redis.call("CONFIG", "SET", "maxmemory", "1");
     rows.add(2L);
 
-    Written written = keeper.engine.writes().evict(keeper.region, key(2)).join();
+    WriteResult written = keeper.engine.writes().evict(keeper.cacheState, key(2)).join();
 
     assertThat(written.storeFailure()).isNull();
     assertThat(keeper.find(2)).isEqualTo("row");
@@ -168,15 +172,15 @@ class BloomFilterTest {
   void theKeeperLearnsFromTheWritesOfANodeWithoutTheFilter() {
     Member keeper = keeper(USUAL);
     EngineNode plain = resources.add(EngineNode.on(factory, "t:"));
-    Region region = plain.cache(Policy.builder());
+    CacheState cacheState = plain.cache(Policy.builder());
 
     rows.add(2L);
-    plain.engine.writes().evict(region, key(2)).join();
+    plain.engine.writes().evict(cacheState, key(2)).join();
     eventually(() -> !keeper.refuses(2));
     assertThat(opened).hasValue(1);
 
     rows.add(3L);
-    plain.engine.writes().clear(region.name()).join();
+    plain.engine.writes().clear(cacheState.name()).join();
     eventually(() -> !keeper.refuses(3));
   }
 
@@ -187,7 +191,7 @@ class BloomFilterTest {
     redis.call("COPY", filter, "older");
     redis.call("PERSIST", "older");
     rows.add(2L);
-    keeper.engine.writes().evict(keeper.region, key(2)).join();
+    keeper.engine.writes().evict(keeper.cacheState, key(2)).join();
     long written = keeper.env.nanos();
     eventually(() -> keeper.store.heardAt() - written > 0);
 
@@ -210,7 +214,7 @@ class BloomFilterTest {
     node.start(USUAL).awaitFilter();
     network.hold(TcpProxy.Direction.REQUESTS);
 
-    node.filter.doubt();
+    node.filter.markUncertain();
 
     assertThat(node.filter.mightExist(key(ABSENT))).isCompletedWithValue(true);
     network.release(TcpProxy.Direction.REQUESTS);
@@ -278,9 +282,9 @@ class BloomFilterTest {
     final EngineNode node;
     final Engine engine;
     final Store store;
-    final Environment env;
+    final EngineEnvironment env;
     final BloomFilter filter;
-    final Region region;
+    final CacheState cacheState;
 
     Member(EngineNode started) {
       node = resources.add(started);
@@ -288,9 +292,9 @@ class BloomFilterTest {
       store = node.store;
       env = node.env;
       filter = new BloomFilter(EngineNode.CACHE, store, env);
-      region =
-          engine.region(
-              new RegionSettings(EngineNode.CACHE, Policy.builder().build()).with(filter));
+      cacheState =
+          engine.cacheState(
+              new CacheDefinition(EngineNode.CACHE, Policy.builder().build()).with(filter));
     }
 
     Member start(FilterSettings settings) {
@@ -309,7 +313,7 @@ class BloomFilterTest {
     }
 
     Object find(long id) {
-      return node.get(region, id, wanted -> rows.contains(wanted) ? "row" : null).value();
+      return node.get(cacheState, id, wanted -> rows.contains(wanted) ? "row" : null).value();
     }
   }
 }

@@ -15,7 +15,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 abstract class FilterStorageTest {
   private static final long KEEPER = -7;
   private static final long RIVAL = 8;
-  private static final Geometry SMALL = Geometry.of(100, 0.01);
+  private static final FilterSize SMALL = FilterSize.of(100, 0.01);
 
   @RegisterExtension final Resources resources = new Resources();
   FilterStorage storage;
@@ -45,7 +45,7 @@ abstract class FilterStorageTest {
 
   @Test
   void keysAddedBeforeDuringAndAfterTheChunksAreAllKept() {
-    Geometry geometry = Geometry.of(4000, 0.05);
+    FilterSize geometry = FilterSize.of(4000, 0.05);
     String build = begin(geometry);
     Bitmap source = bitmapOf(geometry, LongStream.range(0, 2000).toArray());
     add(LongStream.range(2000, 2500));
@@ -114,7 +114,7 @@ abstract class FilterStorageTest {
     return storage.mightContain(probe(id)).join();
   }
 
-  String begin(Geometry geometry) {
+  String begin(FilterSize geometry) {
     return storage.begin(KEEPER, geometry).join().orElseThrow();
   }
 
@@ -126,13 +126,13 @@ abstract class FilterStorageTest {
     ids.mapToObj(id -> storage.add(probe(id))).toList().forEach(CompletableFuture::join);
   }
 
-  static Bitmap bitmapOf(Geometry geometry, long... ids) {
+  static Bitmap bitmapOf(FilterSize geometry, long... ids) {
     Bitmap bitmap = new Bitmap(geometry);
     LongStream.of(ids).forEach(id -> bitmap.add(probe(id)));
     return bitmap;
   }
 
-  static Probe probe(long id) {
-    return Probe.of(EngineNode.key(id));
+  static KeyHashes probe(long id) {
+    return KeyHashes.of(EngineNode.key(id));
   }
 }

@@ -13,7 +13,7 @@ class GeometryTest {
   @ParameterizedTest
   @CsvSource({"10000, 0.5", "10000, 0.1", "50000, 0.01", "50000, 0.001"})
   void aFullFilterHasTheRateThatWasAskedFor(int keys, double rate) {
-    Bitmap bitmap = new Bitmap(Geometry.of(keys, rate));
+    Bitmap bitmap = new Bitmap(FilterSize.of(keys, rate));
     LongStream.range(0, keys).forEach(id -> bitmap.add(probe(id)));
 
     long passed =
@@ -25,7 +25,7 @@ class GeometryTest {
 
   @Test
   void aMillionKeysAtOnePercentTakeAboutTenBitsEach() {
-    Geometry geometry = Geometry.of(1_000_000, 0.01);
+    FilterSize geometry = FilterSize.of(1_000_000, 0.01);
 
     assertThat(geometry.bits()).isBetween(9_500_000, 9_700_000);
     assertThat(geometry.hashes()).isEqualTo(7);
@@ -33,13 +33,13 @@ class GeometryTest {
 
   @Test
   void aFilterPastTheLimitIsRefused() {
-    assertThat(Geometry.of(110_000_000, 0.01).bytes()).isLessThan(Geometry.MOST_BYTES);
-    assertThatThrownBy(() -> Geometry.of(Integer.MAX_VALUE, 0.000001))
+    assertThat(FilterSize.of(110_000_000, 0.01).bytes()).isLessThan(FilterSize.MOST_BYTES);
+    assertThatThrownBy(() -> FilterSize.of(Integer.MAX_VALUE, 0.000001))
         .isInstanceOf(IllegalArgumentException.class)
         .hasMessageContaining("128 MB");
   }
 
-  private static Probe probe(long id) {
-    return Probe.of(EngineNode.key(id));
+  private static KeyHashes probe(long id) {
+    return KeyHashes.of(EngineNode.key(id));
   }
 }

@@ -64,7 +64,7 @@ class RedisFilterStorageTest extends FilterStorageTest {
 
   @Test
   void theScriptsAndTheHeapAgreeOnTheBitsOfTheLargestFilter() {
-    Geometry largest = new Geometry(Geometry.MOST_BYTES, 20);
+    FilterSize largest = new FilterSize(FilterSize.MOST_BYTES, 20);
     begin(largest);
 
     storage.add(probe(1)).join();

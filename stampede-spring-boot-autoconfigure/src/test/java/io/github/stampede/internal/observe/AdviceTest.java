@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.autoconfigure.Contexts;
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.observe.endpoint.TuningHint;
+import io.github.stampede.internal.observe.meters.ObservedCache;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.BiConsumer;
@@ -28,7 +30,7 @@ class AdviceTest {
               .satisfies(it -> assertThat(it.finding()).endsWith("for a TTL of 2 ms."));
 
           for (int i = 0; i < 62; i++) {
-            reads.region().events().filled(400_000, i % 2);
+            reads.cacheState().events().filled(400_000, i % 2);
           }
           assertThat(advice.get()).isEmpty();
         });
@@ -44,7 +46,7 @@ class AdviceTest {
           }
           assertThat(advice.get()).isEmpty();
           reads.get("k", () -> "value");
-          assertThat(advice.get()).map(Advice::id).containsExactly("never-hit");
+          assertThat(advice.get()).map(TuningHint::id).containsExactly("never-hit");
 
           for (int i = 0; i < 11; i++) {
             reads.peek("k");
@@ -72,7 +74,9 @@ class AdviceTest {
         "local.enabled=false",
         (reads, advice) -> {
           heat(reads, "alice@example.com");
-          assertThat(advice.get()).map(Advice::id).containsExactly("hot-key-without-local-tier");
+          assertThat(advice.get())
+              .map(TuningHint::id)
+              .containsExactly("hot-key-without-local-tier");
           assertThat(advice.get().toString()).contains("local.enabled").doesNotContain("alice");
         });
   }
@@ -90,9 +94,9 @@ class AdviceTest {
   /** Dates the reads ahead, so that they do not cool however slow the machine is. */
   static void heat(Reads reads, String text) {
     long later = reads.engine().environment().nanos() + Duration.ofHours(1).toNanos();
-    Key key = reads.subject(text).key();
+    Key key = reads.typedKey(text).key();
     for (int i = 0; i < 1000; i++) {
-      reads.region().local().hotKeys().note(key, later, 0.01);
+      reads.cacheState().local().hotKeys().note(key, later, 0.01);
     }
   }
 
@@ -101,15 +105,15 @@ class AdviceTest {
     return "value";
   }
 
-  private static void run(String setting, BiConsumer<Reads, Supplier<List<Advice>>> test) {
+  private static void run(String setting, BiConsumer<Reads, Supplier<List<TuningHint>>> test) {
     Applications.observed(Contexts.inMemory())
         .withPropertyValues("stampede.defaults." + setting)
         .run(
             context -> {
               Reads reads = Reads.of(context.getBean(CacheManager.class), "products");
               ObservedCache cache =
-                  context.getBean(Monitor.class).managers().get(0).caches().get(0);
-              test.accept(reads, () -> Advice.on(cache));
+                  context.getBean(ManagerMonitor.class).managers().get(0).caches().get(0);
+              test.accept(reads, () -> TuningHint.on(cache));
             });
   }
 }

@@ -13,10 +13,10 @@ import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.PolicyBuilder;
 import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.CacheDefinition;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.KeyFilter;
 import io.github.stampede.internal.engine.LoadFailure;
-import io.github.stampede.internal.engine.RegionSettings;
 import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.format.BinaryEntryStore;
@@ -127,7 +127,7 @@ class CountersTest {
           CompletableFuture<Answer> stuck = reads.getOnNewThread("k", gate);
           gate.awaitEntered();
           CompletableFuture<Answer> waiter = reads.getOnNewThread("k", () -> "second");
-          await().atMost(PATIENCE).until(() -> reads.engine().waiters(reads.region()) == 1);
+          await().atMost(PATIENCE).until(() -> reads.engine().waiters(reads.cacheState()) == 1);
           assertThatThrownBy(() -> reads.get("k", () -> "third"))
               .isInstanceOf(StampedeOverloadException.class);
           time.advance(ofSeconds(6));
@@ -210,12 +210,12 @@ class CountersTest {
               Reads real = Reads.of(context.getBean(CacheManager.class), "products");
               Store store = new MemoryStore(time, ofSeconds(30));
               Engine engine = new Engine(store, new BinaryEntryStore(store), time, ofSeconds(5));
-              RegionSettings settings =
-                  new RegionSettings("products", policy.apply(Policy.builder().jitter(0)).build())
+              CacheDefinition settings =
+                  new CacheDefinition("products", policy.apply(Policy.builder().jitter(0)).build())
                       .withValidator(value -> !value.equals("invalid"))
                       .with(new OneKeyMissing())
-                      .with(real.region().events());
-              Reads reads = new Reads(engine, engine.region(settings), real.codec());
+                      .with(real.cacheState().events());
+              Reads reads = new Reads(engine, engine.cacheState(settings), real.codec());
               // A miss just after connecting is put down to evictions that were not heard.
               time.advance(ofSeconds(10));
               scenario.play(reads, new Readings(context.getBean(MeterRegistry.class), "products"));

@@ -3,6 +3,9 @@ package io.github.stampede.internal.observe;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.autoconfigure.Contexts;
+import io.github.stampede.internal.observe.endpoint.CacheReport;
+import io.github.stampede.internal.observe.endpoint.KeyPrivacy;
+import io.github.stampede.internal.observe.endpoint.StampedeEndpoint;
 import io.github.stampede.testbed.TestRedis;
 import java.security.Principal;
 import java.util.List;

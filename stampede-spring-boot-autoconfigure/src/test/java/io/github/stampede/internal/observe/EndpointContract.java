@@ -14,6 +14,7 @@ import io.github.stampede.StampedeWarmer;
 import io.github.stampede.autoconfigure.Contexts;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.observe.WebApplication.Reply;
+import io.github.stampede.internal.observe.endpoint.AuditLog;
 import io.github.stampede.testbed.TestRedis;
 import java.time.Duration;
 import java.util.List;

@@ -1,6 +1,6 @@
 package io.github.stampede.internal.observe;
 
-import io.github.stampede.internal.engine.Environment;
+import io.github.stampede.internal.engine.EngineEnvironment;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
@@ -9,7 +9,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** Real threads, with a clock that moves a nanosecond a reading unless a test moves it. */
-final class ManualTime implements Environment, AutoCloseable {
+final class ManualTime implements EngineEnvironment, AutoCloseable {
   private final AtomicLong now = new AtomicLong();
   private final AtomicLong tokens = new AtomicLong();
   private final ConcurrentSkipListMap<Long, Runnable> timers = new ConcurrentSkipListMap<>();

@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.autoconfigure.Contexts;
 import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.observe.meters.ManagerMeters;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.binder.MeterBinder;
@@ -131,13 +132,13 @@ class MetersTest {
     metered.run(
         context -> {
           CacheManager manager = context.getBean(CacheManager.class);
-          for (int i = 0; i < Instruments.MOST_CACHES; i++) {
+          for (int i = 0; i < ManagerMeters.MOST_CACHES; i++) {
             manager.getCache("tenant" + i);
           }
           assertThat(Reads.of(manager, "more").get("k", () -> "value").value()).isEqualTo("value");
 
           MeterRegistry registry = context.getBean(MeterRegistry.class);
-          assertThat(registry.get("cache.puts").meters()).hasSize(Instruments.MOST_CACHES);
+          assertThat(registry.get("cache.puts").meters()).hasSize(ManagerMeters.MOST_CACHES);
           assertThat(namesFor(registry, "more")).isEmpty();
         });
   }

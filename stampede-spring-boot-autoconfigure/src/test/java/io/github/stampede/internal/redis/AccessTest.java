@@ -9,8 +9,8 @@ import static io.github.stampede.internal.store.StoreNode.write;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.store.Acquisition;
-import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.LeaseAnswer;
+import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.RedisProcess;
@@ -92,8 +92,8 @@ class AccessTest {
     allow("+@all", "allkeys", "resetchannels");
     StoreNode node = start(client);
 
-    Grant grant = node.grant(KEY, miss(1));
-    assertThat(node.store().acquire(KEY, miss(2)).join()).isInstanceOf(Acquisition.Busy.class);
+    LoadGrant grant = node.grant(KEY, miss(1));
+    assertThat(node.store().acquire(KEY, miss(2)).join()).isInstanceOf(LeaseAnswer.Busy.class);
     assertThat(node.store().fill(KEY, grant, write("value")).join()).isPresent();
     assertThat(node.store().evict(KEY).join()).isTrue();
     eventually("a warning", () -> !logged.about(nodes.prefix()).isEmpty());

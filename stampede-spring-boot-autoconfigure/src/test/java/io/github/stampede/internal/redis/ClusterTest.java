@@ -10,7 +10,7 @@ import static io.github.stampede.internal.store.StoreNode.write;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreNode;
@@ -80,7 +80,7 @@ class ClusterTest {
   void aSlotThatIsHalfMovedCanBeReadEvictedAndCleared(Client client) {
     StoreNode node = join(client, PATIENT);
     node.put(KEY, "value");
-    Grant doomed = node.grant(KEY, miss(1));
+    LoadGrant doomed = node.grant(KEY, miss(1));
     SlotMigration migration = migrate(KEY);
     migration.moveKey(nodes.name(KEY));
 

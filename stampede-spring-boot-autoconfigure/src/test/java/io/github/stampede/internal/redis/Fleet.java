@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.engine.CacheDefinition;
+import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.Loaded;
-import io.github.stampede.internal.engine.Region;
-import io.github.stampede.internal.engine.RegionSettings;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreNode;
@@ -48,7 +48,7 @@ final class Fleet implements AutoCloseable {
   private volatile Runnable duringLoad = () -> {};
   private volatile boolean stopped;
 
-  private record Member(Engine engine, Region region, Store store) {}
+  private record Member(Engine engine, CacheState cacheState, Store store) {}
 
   /** Whether an acknowledged eviction must hold. A failover may lose one. */
   enum Expect {
@@ -65,7 +65,9 @@ final class Fleet implements AutoCloseable {
           new Engine(store, new BinaryEntryStore(store), environment, Duration.ofSeconds(5));
       members.add(
           new Member(
-              engine, engine.region(new RegionSettings("rows", Policy.builder().build())), store));
+              engine,
+              engine.cacheState(new CacheDefinition("rows", Policy.builder().build())),
+              store));
     }
     awaitHealthy();
   }
@@ -83,7 +85,7 @@ final class Fleet implements AutoCloseable {
   }
 
   int waiters() {
-    return members.stream().mapToInt(member -> member.engine().waiters(member.region())).sum();
+    return members.stream().mapToInt(member -> member.engine().waiters(member.cacheState())).sum();
   }
 
   boolean isDegraded() {
@@ -107,14 +109,14 @@ final class Fleet implements AutoCloseable {
     Member member = members.get(node % members.size());
     Request request =
         Request.get(
-            member.region(),
-            (subjects, nesting) -> {
+            member.cacheState(),
+            (typedKeys, loadStack) -> {
               loads.incrementAndGet();
               long version = rows.get(row);
               duringLoad.run();
               return CompletableFuture.completedFuture(List.of(new Loaded.Value(version)));
             });
-    return (Long) member.engine().get(request, new Subject(key(row), VERSIONS)).value();
+    return (Long) member.engine().get(request, new TypedKey(key(row), VERSIONS)).value();
   }
 
   /** Changes a row and evicts it, and says whether Redis acknowledged that. */
@@ -122,7 +124,7 @@ final class Fleet implements AutoCloseable {
     Member member = members.get(node % members.size());
     long version = rows.incrementAndGet(row);
     boolean acknowledged =
-        member.engine().writes().evict(member.region(), key(row)).join().storeFailure() == null;
+        member.engine().writes().evict(member.cacheState(), key(row)).join().storeFailure() == null;
     if (acknowledged) {
       floors.accumulateAndGet(row, version, Math::max);
     }

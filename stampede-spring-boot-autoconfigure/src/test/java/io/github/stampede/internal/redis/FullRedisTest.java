@@ -8,11 +8,11 @@ import static io.github.stampede.internal.store.StoreNode.write;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.store.Advice;
-import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreNode;
+import io.github.stampede.internal.store.WaiterHint;
 import io.github.stampede.testbed.RedisProcess;
 import java.util.List;
 import java.util.stream.Stream;
@@ -49,13 +49,13 @@ class FullRedisTest {
     Key cleared = new Key("products", "cleared");
     Stream.of(KEY, put, cleared).forEach(key -> node.put(key, "old"));
     store.touchTag("tag", PATIENT).join();
-    Grant grant = node.grant(KEY, miss(1));
+    LoadGrant grant = node.grant(KEY, miss(1));
     store.acquire(KEY, miss(2)).join();
 
     server.call("CONFIG", "SET", "maxmemory", "1");
 
     assertFails(store.fill(KEY, grant, write("new")));
-    node.await(new Notice.Settled(KEY, Advice.LEASE));
+    node.await(new Notice.Settled(KEY, WaiterHint.LEASE));
     assertFails(store.acquire(KEY, miss(2)));
     assertThat(store.leaseLeft(KEY).join()).isZero();
     assertThat(node.values(KEY)).containsExactly("old");
@@ -132,7 +132,7 @@ class FullRedisTest {
   @Test
   void aFenceOrTagThatRedisDropsRefusesInsteadOfAllowing() {
     StoreNode node = nodes.join(Client.LETTUCE, server, PATIENT);
-    Grant grant = node.grant(KEY, miss(1));
+    LoadGrant grant = node.grant(KEY, miss(1));
     long token = node.store().touchTag("tag", PATIENT).join();
 
     server.call("CONFIG", "SET", "maxmemory-policy", "volatile-ttl");

@@ -6,18 +6,18 @@ import static io.github.stampede.internal.store.StoreNode.miss;
 import static io.github.stampede.internal.store.StoreNode.write;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.github.stampede.internal.core.Entry;
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.core.StoredRecord;
-import io.github.stampede.internal.store.Advice;
-import io.github.stampede.internal.store.Claim;
-import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.LeaseRequest;
+import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.PermitRequest;
-import io.github.stampede.internal.store.Reading;
+import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.internal.store.Release;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreNode;
+import io.github.stampede.internal.store.WaiterHint;
+import io.github.stampede.internal.store.format.EntryBytes;
+import io.github.stampede.internal.store.format.StoredRecord;
 import io.github.stampede.testbed.RedisProcess;
 import java.util.ArrayList;
 import java.util.List;
@@ -71,14 +71,15 @@ class KeysInRedisTest {
                 .map(name -> nodes.prefix() + name))
         .forEach(name -> server.call(command, name, value));
 
-    Entry foreign = node.entry(KEY);
+    EntryBytes foreign = node.entry(KEY);
     assertThat(foreign.records()).isEmpty();
     assertThat(store.leaseLeft(KEY).join()).isZero();
     assertThat(store.tagToken("tag").join()).isZero();
     assertThat(store.sinceEviction(KEY, List.of("tag")).join()).isEqualTo(MINUTE);
     assertThat(store.switchedOff().join()).isEmpty();
-    assertThat(store.renew(KEY, new Grant(1, "other", 0), MINUTE).join()).isFalse();
-    Grant grant = node.grant(KEY, new Claim(1, MINUTE, Claim.Kind.REFRESH, foreign.stamp()));
+    assertThat(store.renew(KEY, new LoadGrant(1, "other", 0), MINUTE).join()).isFalse();
+    LoadGrant grant =
+        node.grant(KEY, new LeaseRequest(1, MINUTE, LeaseRequest.Kind.REFRESH, foreign.stamp()));
     assertThat(
             store.fill(KEY, grant, write("value", MINUTE, new byte[StoredRecord.ID_LENGTH])).join())
         .isPresent();
@@ -100,7 +101,7 @@ class KeysInRedisTest {
     Store store = node.store();
     store.clear("products").join();
     node.put(KEY, "value");
-    store.release(KEY, node.grant(KEY, miss(1)), new Release(Advice.LEASE, MINUTE, 1)).join();
+    store.release(KEY, node.grant(KEY, miss(1)), new Release(WaiterHint.LEASE, MINUTE, 1)).join();
     node.grant(KEY, miss(2));
     store.acquire(KEY, miss(3)).join();
     store.evictTag("shop:1").join();
@@ -136,7 +137,7 @@ class KeysInRedisTest {
   @EnumSource
   void aHitIsOneGetAndReadsTogetherAreOneMget(Client client) {
     StoreNode node = nodes.join(client, server, PATIENT);
-    List<CompletableFuture<Reading>> reads = new ArrayList<>();
+    List<CompletableFuture<RawEntry>> reads = new ArrayList<>();
 
     node.store().get(KEY).join();
     node.store()

@@ -3,8 +3,8 @@ package io.github.stampede.internal.redis;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.store.Advice;
 import io.github.stampede.internal.store.Notice;
+import io.github.stampede.internal.store.WaiterHint;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -73,7 +73,7 @@ class NamingTest {
 
   @Property(seed = "3")
   void everyNoticeComesBack(
-      @ForAll("awkward") String cache, @ForAll("awkward") String text, @ForAll Advice advice) {
+      @ForAll("awkward") String cache, @ForAll("awkward") String text, @ForAll WaiterHint advice) {
     Key key = new Key(cache, text);
     assertThat(
             List.of(
@@ -87,10 +87,10 @@ class NamingTest {
   }
 
   @Property(seed = "4")
-  void anyBytesAreOneNoticeOrNone(@ForAll("awkward") String subject, @ForAll byte[] noise) {
+  void anyBytesAreOneNoticeOrNone(@ForAll("awkward") String typedKey, @ForAll byte[] noise) {
     MessagesFuzzer.fuzzerTestOneInput(noise);
     Stream.of("evicted ", "tag ", "cleared ")
-        .forEach(kind -> MessagesFuzzer.fuzzerTestOneInput(Wire.bytes(kind + subject)));
+        .forEach(kind -> MessagesFuzzer.fuzzerTestOneInput(Wire.bytes(kind + typedKey)));
   }
 
   @Example

@@ -10,10 +10,10 @@ import static io.github.stampede.internal.store.StoreNode.write;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.store.Acquisition;
-import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.LeaseAnswer;
+import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Notice;
-import io.github.stampede.internal.store.Reading;
+import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.RedisProcess;
@@ -109,7 +109,7 @@ class OutageTest {
   @EnumSource
   void aKilledServerIsAnOutageWithoutATimeoutAndMayComeBackEmpty(Client client) {
     StoreNode node = nodes.join(client, server, Duration.ofHours(1));
-    Grant grant = node.grant(KEY, miss(1));
+    LoadGrant grant = node.grant(KEY, miss(1));
 
     server.kill();
     assertFails(node.store().get(KEY));
@@ -246,7 +246,7 @@ class OutageTest {
         nodes.join(client.factory(Client.standalone(proxy.host(), proxy.port())), PATIENT);
     node.put(KEY, "value");
     proxy.hold(Direction.REPLIES);
-    CompletableFuture<Reading> read = node.store().get(KEY);
+    CompletableFuture<RawEntry> read = node.store().get(KEY);
     proxy.awaitHeld(Direction.REPLIES);
 
     proxy.dropConnections();
@@ -304,11 +304,11 @@ class OutageTest {
     StoreNode node =
         nodes.join(client.factory(Client.standalone(proxy.host(), proxy.port())), DEFAULT);
     proxy.hold(Direction.REPLIES);
-    CompletableFuture<Reading> first = node.store().get(KEY);
-    CompletableFuture<Acquisition> across =
+    CompletableFuture<RawEntry> first = node.store().get(KEY);
+    CompletableFuture<LeaseAnswer> across =
         first.thenCompose(
             reading -> {
-              CompletableFuture<Acquisition> sent = node.store().acquire(KEY, miss(1));
+              CompletableFuture<LeaseAnswer> sent = node.store().acquire(KEY, miss(1));
               // Stalls the thread that reads replies and keeps time, as a long collection would.
               long end = System.nanoTime() + 3 * DEFAULT.toNanos();
               eventually("the pause to end", () -> System.nanoTime() - end > 0);
@@ -316,7 +316,7 @@ class OutageTest {
             });
     proxy.release(Direction.REPLIES);
 
-    assertThat(across.join()).isInstanceOf(Grant.class);
+    assertThat(across.join()).isInstanceOf(LoadGrant.class);
     assertThat(awaitHealthy(node).heard()).containsExactly(RESET);
   }
 
@@ -326,7 +326,7 @@ class OutageTest {
     Set<Thread> before = Thread.getAllStackTraces().keySet();
     StoreNode node = nodes.join(client, server, PATIENT);
     server.freeze();
-    CompletableFuture<Reading> outstanding = node.store().get(KEY);
+    CompletableFuture<RawEntry> outstanding = node.store().get(KEY);
 
     node.store().close();
 

@@ -3,6 +3,8 @@ package io.github.stampede.internal.spring;
 import io.github.stampede.StampedeCache;
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.autoconfigure.StampedeAutoConfiguration;
+import io.github.stampede.internal.spring.cache.CacheParts;
+import io.github.stampede.internal.spring.cache.EngineCache;
 import io.github.stampede.testbed.TestRedis;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -43,7 +45,7 @@ final class Node implements AutoCloseable {
   /** How many callers are waiting for a load in a cache. */
   int waiters(String cache) {
     CacheParts parts = ((EngineCache) cache(cache)).parts();
-    return parts.engine().waiters(parts.region());
+    return parts.engine().waiters(parts.cacheState());
   }
 
   @Override

@@ -7,9 +7,9 @@ import static io.github.stampede.internal.store.StoreNode.write;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Clock;
-import io.github.stampede.internal.core.Entry;
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.core.StoredRecord;
+import io.github.stampede.internal.store.format.EntryBytes;
+import io.github.stampede.internal.store.format.StoredRecord;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,7 +29,7 @@ public abstract class StoreContract {
   private static final Duration BRIEF = Duration.ofMillis(30);
   private static final Duration HOUR = Duration.ofHours(1);
   private static final Key KEY = new Key("products", "42");
-  private static final Notice SETTLED = new Notice.Settled(KEY, Advice.LEASE);
+  private static final Notice SETTLED = new Notice.Settled(KEY, WaiterHint.LEASE);
   private static final List<String> AWKWARD =
       List.of(
           "",
@@ -98,9 +98,9 @@ public abstract class StoreContract {
     byte[] theirs = node.entry(KEY).records().get(0).id();
     store.fill(KEY, node.grant(KEY, miss(1)), write("mine", HOUR, theirs)).join();
     byte[] mine = node.entry(KEY).records().get(0).id();
-    Grant grant = node.grant(KEY, miss(2));
+    LoadGrant grant = node.grant(KEY, miss(2));
 
-    assertThat(store.removeRecord(KEY, new Grant(2, "another", 0), mine).join()).isFalse();
+    assertThat(store.removeRecord(KEY, new LoadGrant(2, "another", 0), mine).join()).isFalse();
     assertThat(store.removeRecord(KEY, grant, mine).join()).isTrue();
     assertThat(node.values(KEY)).containsExactly("theirs");
     assertThat(store.removeRecord(KEY, grant, mine).join()).isFalse();
@@ -124,15 +124,15 @@ public abstract class StoreContract {
   @Test
   void aFillWritesTheAssembledEntryAtATimeThatIsNeverAhead() {
     assertThat(store.get(KEY).join().bytes()).isNull();
-    Write write = write("value");
-    Grant grant = node.grant(KEY, miss(1));
+    EntryWrite write = write("value");
+    LoadGrant grant = node.grant(KEY, miss(1));
     long before = clock().nanos();
 
     long writtenAt = store.fill(KEY, grant, write).join().orElseThrow();
 
     long after = clock().nanos();
-    Reading reading = store.get(KEY).join();
-    assertThat(reading.bytes()).isEqualTo(Entry.assemble(writtenAt, write.draft(), List.of()));
+    RawEntry reading = store.get(KEY).join();
+    assertThat(reading.bytes()).isEqualTo(EntryBytes.assemble(writtenAt, write.draft(), List.of()));
     assertThat(reading.epoch() + writtenAt * 1_000_000)
         .isBetween(before - store.timeout().toNanos(), after);
     assertThat(store.leaseLeft(KEY).join()).isZero();
@@ -144,7 +144,7 @@ public abstract class StoreContract {
     List<Key> keys = IntStream.range(0, 300).mapToObj(i -> new Key("products", "k" + i)).toList();
     keys.stream().filter(key -> key.text().endsWith("1")).forEach(key -> node.put(key, key.text()));
     long token = store.touchTag("tag", MINUTE).join();
-    List<CompletableFuture<Reading>> readings = new ArrayList<>();
+    List<CompletableFuture<RawEntry>> readings = new ArrayList<>();
     List<CompletableFuture<Long>> tokens = new ArrayList<>();
     List<CompletableFuture<Boolean>> puts = new ArrayList<>();
 
@@ -165,27 +165,27 @@ public abstract class StoreContract {
 
   @Test
   void aClaimIsChangedOnlyByAnEntryWithAnotherStamp() {
-    assertThat(store.acquire(KEY, seeing(new byte[0])).join()).isInstanceOf(Grant.class);
+    assertThat(store.acquire(KEY, seeing(new byte[0])).join()).isInstanceOf(LoadGrant.class);
     node.put(KEY, "first");
     byte[] first = node.entry(KEY).stamp();
 
-    assertThat(store.acquire(KEY, seeing(new byte[0])).join()).isEqualTo(new Acquisition.Changed());
+    assertThat(store.acquire(KEY, seeing(new byte[0])).join()).isEqualTo(new LeaseAnswer.Changed());
     assertThat(store.leaseLeft(KEY).join()).isZero();
-    assertThat(store.acquire(KEY, seeing(first)).join()).isInstanceOf(Grant.class);
+    assertThat(store.acquire(KEY, seeing(first)).join()).isInstanceOf(LoadGrant.class);
     node.put(KEY, "second");
-    assertThat(store.acquire(KEY, seeing(first)).join()).isEqualTo(new Acquisition.Changed());
-    assertThat(store.acquire(KEY, miss(1)).join()).isInstanceOf(Grant.class);
+    assertThat(store.acquire(KEY, seeing(first)).join()).isEqualTo(new LeaseAnswer.Changed());
+    assertThat(store.acquire(KEY, miss(1)).join()).isInstanceOf(LoadGrant.class);
     store.evict(KEY).join();
-    assertThat(store.acquire(KEY, seeing(first)).join()).isInstanceOf(Grant.class);
+    assertThat(store.acquire(KEY, seeing(first)).join()).isInstanceOf(LoadGrant.class);
   }
 
   @Test
   void oneTokenHoldsTheLeaseAndMayAskAgain() {
-    Grant grant = node.grant(KEY, miss(-1));
+    LoadGrant grant = node.grant(KEY, miss(-1));
 
     assertThat(join().store().acquire(KEY, miss(2)).join())
         .isInstanceOfSatisfying(
-            Acquisition.Busy.class,
+            LeaseAnswer.Busy.class,
             busy -> assertThat(busy.left()).isPositive().isLessThanOrEqualTo(MINUTE));
     assertThat(node.grant(KEY, miss(-1))).isEqualTo(grant);
     assertThat(store.leaseLeft(KEY).join()).isPositive().isLessThanOrEqualTo(MINUTE);
@@ -196,20 +196,23 @@ public abstract class StoreContract {
   @Test
   void aChangedEntryComesBeforeABackoffAndABackoffBeforeALease() {
     node.put(KEY, "value");
-    store.release(KEY, node.grant(KEY, miss(1)), new Release(Advice.LEASE, MINUTE, 1)).join();
+    store.release(KEY, node.grant(KEY, miss(1)), new Release(WaiterHint.LEASE, MINUTE, 1)).join();
     node.grant(KEY, miss(2));
 
-    assertThat(store.acquire(KEY, new Claim(3, MINUTE, Claim.Kind.REFRESH, new byte[0])).join())
-        .isInstanceOf(Acquisition.Changed.class);
-    assertThat(store.acquire(KEY, refresh(3)).join()).isInstanceOf(Acquisition.BackingOff.class);
-    assertThat(store.acquire(KEY, miss(3)).join()).isInstanceOf(Acquisition.Busy.class);
+    assertThat(
+            store
+                .acquire(KEY, new LeaseRequest(3, MINUTE, LeaseRequest.Kind.REFRESH, new byte[0]))
+                .join())
+        .isInstanceOf(LeaseAnswer.Changed.class);
+    assertThat(store.acquire(KEY, refresh(3)).join()).isInstanceOf(LeaseAnswer.BackingOff.class);
+    assertThat(store.acquire(KEY, miss(3)).join()).isInstanceOf(LeaseAnswer.Busy.class);
   }
 
   @Test
   void aFenceClaimSharesTheFenceAndLeavesTheLeaseAlone() {
-    Grant unleased = node.grant(KEY, fence(1, MINUTE));
+    LoadGrant unleased = node.grant(KEY, fence(1, MINUTE));
     assertThat(store.leaseLeft(KEY).join()).isZero();
-    Grant leased = node.grant(KEY, miss(2));
+    LoadGrant leased = node.grant(KEY, miss(2));
 
     assertThat(node.grant(KEY, fence(3, MINUTE)).fence())
         .isEqualTo(leased.fence())
@@ -224,7 +227,7 @@ public abstract class StoreContract {
 
   @Test
   void aLeaseAndItsFenceLapseAndTheSameClaimMakesAnotherFence() {
-    Grant lapsed = node.grant(KEY, new Claim(1, BRIEF, Claim.Kind.MISS, null));
+    LoadGrant lapsed = node.grant(KEY, new LeaseRequest(1, BRIEF, LeaseRequest.Kind.MISS, null));
     pass(BRIEF.multipliedBy(2));
 
     assertThat(store.leaseLeft(KEY).join()).isZero();
@@ -237,10 +240,10 @@ public abstract class StoreContract {
   void fencesTagsAndPermitsLastAsLongAsTheLongestRequest() {
     Duration first = Duration.ofSeconds(2);
     Key claimedAgain = new Key("products", "again");
-    Grant renewed = node.grant(KEY, new Claim(1, first, Claim.Kind.MISS, null));
+    LoadGrant renewed = node.grant(KEY, new LeaseRequest(1, first, LeaseRequest.Kind.MISS, null));
     assertThat(store.renew(KEY, renewed.fenceOnly(), MINUTE).join()).isTrue();
     assertThat(store.renew(KEY, renewed, BRIEF).join()).isTrue();
-    Grant shared = node.grant(claimedAgain, fence(1, first));
+    LoadGrant shared = node.grant(claimedAgain, fence(1, first));
     node.grant(claimedAgain, fence(2, MINUTE));
     node.grant(claimedAgain, fence(3, BRIEF));
     long token = store.touchTag("tag", first).join();
@@ -262,13 +265,13 @@ public abstract class StoreContract {
 
   @Test
   void onlyTheOwnerRenewsOrReleasesALease() {
-    Grant owner = node.grant(KEY, miss(1));
-    Grant other = node.grant(KEY, fence(2, MINUTE));
+    LoadGrant owner = node.grant(KEY, miss(1));
+    LoadGrant other = node.grant(KEY, fence(2, MINUTE));
 
     assertThat(store.renew(KEY, other, HOUR).join()).isTrue();
-    assertThat(store.release(KEY, other, new Release(Advice.LEASE, MINUTE, 1)).join()).isTrue();
+    assertThat(store.release(KEY, other, new Release(WaiterHint.LEASE, MINUTE, 1)).join()).isTrue();
     assertThat(store.leaseLeft(KEY).join()).isPositive().isLessThanOrEqualTo(MINUTE);
-    assertThat(store.acquire(KEY, refresh(3)).join()).isInstanceOf(Acquisition.Busy.class);
+    assertThat(store.acquire(KEY, refresh(3)).join()).isInstanceOf(LeaseAnswer.Busy.class);
     assertThat(store.renew(KEY, owner, HOUR).join()).isTrue();
     assertThat(store.renew(KEY, owner, BRIEF).join()).isTrue();
     assertThat(store.leaseLeft(KEY).join()).isGreaterThan(MINUTE);
@@ -276,7 +279,7 @@ public abstract class StoreContract {
 
   @Test
   void aLoadThatNobodyAwaitedEndsWithoutANotice() {
-    store.release(KEY, node.grant(KEY, miss(1)), new Release(Advice.LEASE)).join();
+    store.release(KEY, node.grant(KEY, miss(1)), new Release(WaiterHint.LEASE)).join();
     store.fill(KEY, node.grant(KEY, miss(2)), write("value")).join();
     store.evict(KEY).join();
 
@@ -285,27 +288,27 @@ public abstract class StoreContract {
 
   @ParameterizedTest
   @EnumSource
-  void aReleaseAdvisesEveryNodeAndLeavesTheFence(Advice advice) {
+  void aReleaseAdvisesEveryNodeAndLeavesTheFence(WaiterHint advice) {
     StoreNode waiter = join();
-    Grant grant = node.grant(KEY, miss(1));
+    LoadGrant grant = node.grant(KEY, miss(1));
     waiter.store().acquire(KEY, miss(2)).join();
 
     assertThat(store.release(KEY, grant, new Release(advice)).join()).isTrue();
 
     waiter.await(new Notice.Settled(KEY, advice));
     node.await(new Notice.Settled(KEY, advice));
-    assertThat(waiter.grant(KEY, refresh(2))).isEqualTo(new Grant(2, grant.fence(), 0));
+    assertThat(waiter.grant(KEY, refresh(2))).isEqualTo(new LoadGrant(2, grant.fence(), 0));
   }
 
   @Test
   void aBackoffStopsOnlyRefreshesUntilAFill() {
-    store.release(KEY, node.grant(KEY, miss(1)), new Release(Advice.LEASE, MINUTE, 3)).join();
+    store.release(KEY, node.grant(KEY, miss(1)), new Release(WaiterHint.LEASE, MINUTE, 3)).join();
 
     assertThat(store.acquire(KEY, refresh(2)).join())
         .isInstanceOfSatisfying(
-            Acquisition.BackingOff.class,
+            LeaseAnswer.BackingOff.class,
             backoff -> assertThat(backoff.left()).isPositive().isLessThanOrEqualTo(MINUTE));
-    Grant grant = node.grant(KEY, miss(2));
+    LoadGrant grant = node.grant(KEY, miss(2));
     assertThat(grant.failures()).isEqualTo(3);
     store.fill(KEY, grant, write("value")).join();
     assertThat(node.grant(KEY, refresh(3)).failures()).isZero();
@@ -313,7 +316,7 @@ public abstract class StoreContract {
 
   @Test
   void theCountOfFailuresOutlivesTheBackoff() {
-    store.release(KEY, node.grant(KEY, miss(1)), new Release(Advice.LEASE, BRIEF, 2)).join();
+    store.release(KEY, node.grant(KEY, miss(1)), new Release(WaiterHint.LEASE, BRIEF, 2)).join();
     pass(BRIEF.multipliedBy(2));
 
     assertThat(node.grant(KEY, refresh(2)).failures()).isEqualTo(2);
@@ -353,7 +356,7 @@ public abstract class StoreContract {
 
   @Test
   void anEntryNeverHoldsMoreRecordsThanItsLimit() {
-    for (int i = 0; i < Entry.MAX_RECORDS + 2; i++) {
+    for (int i = 0; i < EntryBytes.MAX_RECORDS + 2; i++) {
       fill(KEY, write("" + i, MINUTE, ids()));
     }
 
@@ -366,8 +369,8 @@ public abstract class StoreContract {
   void anInvalidationEndsLeaseFenceAndBackoffAndIsRemembered(String invalidation) {
     StoreNode other = join();
     fill(KEY, write("old"));
-    store.release(KEY, node.grant(KEY, miss(1)), new Release(Advice.LEASE, MINUTE, 3)).join();
-    Grant doomed = node.grant(KEY, miss(2));
+    store.release(KEY, node.grant(KEY, miss(1)), new Release(WaiterHint.LEASE, MINUTE, 3)).join();
+    LoadGrant doomed = node.grant(KEY, miss(2));
     assertThat(store.sinceEviction(KEY, List.of()).join()).isEqualTo(EVICTION_MEMORY);
     long before = clock().nanos();
 
@@ -383,7 +386,7 @@ public abstract class StoreContract {
         .isBetween(Duration.ZERO, Duration.ofNanos(clock().nanos() - before));
     assertThat(node.grant(KEY, refresh(3)).failures()).isZero();
     assertThat(store.renew(KEY, doomed, MINUTE).join()).isFalse();
-    assertThat(store.release(KEY, doomed, new Release(Advice.LEASE)).join()).isFalse();
+    assertThat(store.release(KEY, doomed, new Release(WaiterHint.LEASE)).join()).isFalse();
     assertThat(store.fill(KEY, doomed, write("doomed")).join()).isEmpty();
     assertThat(store.leaseLeft(KEY).join()).as("the new lease").isPositive();
     assertThat(node.values(KEY)).isEqualTo(invalidation.equals("put") ? List.of("new") : List.of());
@@ -420,7 +423,7 @@ public abstract class StoreContract {
   @Test
   void aPutWithAStampDoesNothingToAnotherEntry() {
     assertThat(store.put(KEY, write("first"), new byte[0]).join()).isTrue();
-    Grant grant = node.grant(KEY, miss(1));
+    LoadGrant grant = node.grant(KEY, miss(1));
 
     assertThat(store.put(KEY, write("second"), new byte[0]).join()).isFalse();
     assertThat(node.values(KEY)).containsExactly("first");
@@ -575,7 +578,7 @@ public abstract class StoreContract {
     return StoreNode.start(joined).await(new Notice.Reset());
   }
 
-  private void fill(Key key, Write write) {
+  private void fill(Key key, EntryWrite write) {
     assertThat(store.fill(key, node.grant(key, miss(1)), write).join()).isPresent();
   }
 
@@ -593,15 +596,15 @@ public abstract class StoreContract {
         .join();
   }
 
-  private static Claim seeing(byte[] stamp) {
-    return new Claim(1, MINUTE, Claim.Kind.MISS, stamp);
+  private static LeaseRequest seeing(byte[] stamp) {
+    return new LeaseRequest(1, MINUTE, LeaseRequest.Kind.MISS, stamp);
   }
 
-  private static Claim refresh(long token) {
-    return new Claim(token, MINUTE, Claim.Kind.REFRESH, null);
+  private static LeaseRequest refresh(long token) {
+    return new LeaseRequest(token, MINUTE, LeaseRequest.Kind.REFRESH, null);
   }
 
-  private static Claim fence(long token, Duration life) {
-    return new Claim(token, life, Claim.Kind.FENCE, null);
+  private static LeaseRequest fence(long token, Duration life) {
+    return new LeaseRequest(token, life, LeaseRequest.Kind.FENCE, null);
   }
 }

@@ -3,9 +3,9 @@ package io.github.stampede.internal.store;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.github.stampede.internal.core.Entry;
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.core.StoredRecord;
+import io.github.stampede.internal.store.format.EntryBytes;
+import io.github.stampede.internal.store.format.StoredRecord;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -32,19 +32,19 @@ public record StoreNode(Store store, List<Notice> notices) {
         .until(condition);
   }
 
-  public static Write write(String value) {
+  public static EntryWrite write(String value) {
     return write(value, MINUTE);
   }
 
-  public static Write write(String value, Duration lifetime, byte[]... keep) {
-    return new Write(
+  public static EntryWrite write(String value, Duration lifetime, byte[]... keep) {
+    return new EntryWrite(
         StoredRecord.draft(60_000, 1000, 7, Map.of(), value.getBytes(UTF_8)),
         lifetime,
         List.of(keep));
   }
 
-  public static Claim miss(long token) {
-    return new Claim(token, MINUTE, Claim.Kind.MISS, null);
+  public static LeaseRequest miss(long token) {
+    return new LeaseRequest(token, MINUTE, LeaseRequest.Kind.MISS, null);
   }
 
   public List<Notice> heard() {
@@ -60,16 +60,16 @@ public record StoreNode(Store store, List<Notice> notices) {
     return this;
   }
 
-  public Grant grant(Key key, Claim claim) {
-    return (Grant) store.acquire(key, claim).join();
+  public LoadGrant grant(Key key, LeaseRequest claim) {
+    return (LoadGrant) store.acquire(key, claim).join();
   }
 
   public void put(Key key, String value) {
     assertThat(store.put(key, write(value), null).join()).isTrue();
   }
 
-  public Entry entry(Key key) {
-    return Entry.parse(store.get(key).join().bytes());
+  public EntryBytes entry(Key key) {
+    return EntryBytes.parse(store.get(key).join().bytes());
   }
 
   /** The payloads of a key's records, newest first. */

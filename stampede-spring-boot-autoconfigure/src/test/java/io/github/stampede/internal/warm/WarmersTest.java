@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.StampedeWarmer;
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.engine.Environment;
-import io.github.stampede.internal.engine.Region;
+import io.github.stampede.internal.engine.CacheState;
+import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.warm.WarmingProgress.State;
 import io.github.stampede.many.EngineNode;
@@ -38,7 +38,7 @@ class WarmersTest {
 
   @RegisterExtension final Resources resources = new Resources();
   private final EngineNode node = resources.add(EngineNode.inMemory());
-  private final Region region = node.cache(Policy.builder());
+  private final CacheState cacheState = node.cache(Policy.builder());
   private final Warmers warmers = new Warmers(null);
   private final BlockingQueue<Alarm> alarms = new LinkedBlockingQueue<>();
   private final AtomicInteger runs = new AtomicInteger();
@@ -167,19 +167,19 @@ class WarmersTest {
               return keys.get().onClose(closed::incrementAndGet);
             },
             ids -> {
-              Request request = Request.get(region, EngineNode.origin(rows));
+              Request request = Request.get(cacheState, EngineNode.origin(rows));
               WarmingBatch.askAll(
                   request,
                   asked ->
                       CompletableFuture.completedFuture(
-                          node.engine.getAll(asked, EngineNode.subjects(ids))));
+                          node.engine.getAll(asked, EngineNode.typedKeys(ids))));
             });
-    warmers.add(warmer, settings, region, new ManualAlarms());
+    warmers.add(warmer, settings, cacheState, new ManualAlarms());
     warmers.begin();
   }
 
   /** Hands what is scheduled to the test. */
-  private final class ManualAlarms implements Environment {
+  private final class ManualAlarms implements EngineEnvironment {
     @Override
     public Timer schedule(long delayNanos, Runnable task) {
       Alarm alarm = new Alarm(Duration.ofNanos(delayNanos), task);

@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.github.stampede.StampedeWarmer;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.engine.Answer;
-import io.github.stampede.internal.engine.Region;
-import io.github.stampede.internal.engine.RegionSettings;
+import io.github.stampede.internal.engine.CacheDefinition;
+import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.warm.WarmingProgress.State;
 import io.github.stampede.many.EngineNode;
@@ -42,12 +42,12 @@ class WarmingRunTest {
   private final AtomicInteger pulled = new AtomicInteger();
   private final AtomicInteger closed = new AtomicInteger();
   private EngineNode node = resources.add(EngineNode.inMemory());
-  private Region region = node.cache(Policy.builder().jitter(0));
+  private CacheState cacheState = node.cache(Policy.builder().jitter(0));
   private LongFunction<String> rows = id -> "row";
 
   @Test
   void loadsWhatIsNotFreshAndClosesTheStream() {
-    LongStream.range(0, 12).forEach(id -> node.get(region, id, rows));
+    LongStream.range(0, 12).forEach(id -> node.get(cacheState, id, rows));
 
     WarmingProgress result = warm(25, TENS);
 
@@ -55,16 +55,16 @@ class WarmingRunTest {
     assertThat(List.of(result.state(), result.keys(), result.loaded(), result.skipped()))
         .isEqualTo(List.of(State.DONE, 25L, 13L, 12L));
     assertThat(closed).hasValue(1);
-    assertThat(node.get(region, 24, rows).source()).isEqualTo(Answer.Source.STORE);
+    assertThat(node.get(cacheState, 24, rows).source()).isEqualTo(Answer.Source.STORE);
   }
 
   @Test
   void skipsAKeyThatIsBeingLoadedWithoutWaitingForIt() {
     AtomicBoolean loading = new AtomicBoolean();
     node.getAsync(
-        region,
+        cacheState,
         3,
-        (subjects, nesting) -> {
+        (typedKeys, loadStack) -> {
           loading.set(true);
           return new CompletableFuture<>();
         });
@@ -135,9 +135,9 @@ class WarmingRunTest {
   @Test
   void valuesThatTheValidatorRejectsDoNotFailTheirBatches() {
     node = resources.add(EngineNode.inMemory());
-    region =
-        node.engine.region(
-            new RegionSettings(EngineNode.CACHE, Policy.builder().build())
+    cacheState =
+        node.engine.cacheState(
+            new CacheDefinition(EngineNode.CACHE, Policy.builder().build())
                 .withValidator("row"::equals));
     rows = id -> id % 10 == 0 ? "bad" : "row";
 
@@ -157,7 +157,7 @@ class WarmingRunTest {
                 resources.add(Topology.connect(redis.host(), redis.port())),
                 "t:",
                 Duration.ofSeconds(1)));
-    region = node.cache(Policy.builder());
+    cacheState = node.cache(Policy.builder());
     redis.kill();
     eventually(
         () ->
@@ -198,14 +198,14 @@ class WarmingRunTest {
 
     assertThatThrownBy(() -> warmer.forEachKey(key -> {}))
         .hasMessageContainingAll("products", "Filter nulls");
-    assertThat(new WarmingRun<>(warmer, TENS, region, pace, Runnable::run).run().state())
+    assertThat(new WarmingRun<>(warmer, TENS, cacheState, pace, Runnable::run).run().state())
         .isEqualTo(State.FAILED);
   }
 
   @Test
   void aCacheThatIsSwitchedOffIsNotWarmed() {
     node.store.switchOff(EngineNode.CACHE).join();
-    eventually(() -> !region.isEnabled());
+    eventually(() -> !cacheState.isEnabled());
 
     assertThat(warm(100, TENS).state()).isEqualTo(State.STOPPED);
     assertThat(pulled).hasValue(0);
@@ -224,7 +224,7 @@ class WarmingRunTest {
     return new WarmingRun<>(
             StampedeWarmer.of(EngineNode.CACHE, keys, loader),
             settings,
-            region,
+            cacheState,
             pace,
             Runnable::run)
         .run();
@@ -240,17 +240,18 @@ class WarmingRunTest {
   private void warmBatch(List<Long> ids) {
     Request request =
         Request.get(
-            region,
+            cacheState,
             EngineNode.origin(
                 id -> {
                   loaded.add(id);
                   return rows.apply(id);
                 }));
-    WarmingBatch.askAll(request, asked -> node.engine.getAllAsync(asked, EngineNode.subjects(ids)));
+    WarmingBatch.askAll(
+        request, asked -> node.engine.getAllAsync(asked, EngineNode.typedKeys(ids)));
   }
 
   /** Time passes only in pauses. */
-  private static final class FakePace implements Pace {
+  private static final class FakePace implements WarmingClock {
     Runnable onPause = () -> {};
     private long now;
 

@@ -112,7 +112,7 @@ final class FleetNode {
   }
 
   private Map<String, Integer> leftovers() {
-    return Leftovers.in(engine, client.regions());
+    return Leftovers.in(engine, client.cacheStates());
   }
 
   private static void reportVitals() {

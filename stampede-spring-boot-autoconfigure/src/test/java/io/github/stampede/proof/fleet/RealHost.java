@@ -1,6 +1,6 @@
 package io.github.stampede.proof.fleet;
 
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.Request;
@@ -76,15 +76,15 @@ final class RealHost implements Host {
 
   @Override
   public CompletableFuture<List<Answer>> call(
-      Engine engine, Request request, List<Subject> subjects) {
+      Engine engine, Request request, List<TypedKey> typedKeys) {
     if (random().nextInt(4) == 0) {
-      return await(engine.getAllAsync(request, subjects));
+      return await(engine.getAllAsync(request, typedKeys));
     }
     try {
       return CompletableFuture.completedFuture(
-          subjects.size() == 1
-              ? List.of(engine.get(request, subjects.get(0)))
-              : engine.getAll(request, subjects));
+          typedKeys.size() == 1
+              ? List.of(engine.get(request, typedKeys.get(0)))
+              : engine.getAll(request, typedKeys));
     } catch (RuntimeException e) {
       return CompletableFuture.failedFuture(e);
     }

@@ -3,8 +3,8 @@ package io.github.stampede.proof.format;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.github.stampede.internal.core.Entry;
-import io.github.stampede.internal.core.StoredRecord;
+import io.github.stampede.internal.store.format.EntryBytes;
+import io.github.stampede.internal.store.format.StoredRecord;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -43,7 +43,7 @@ class EntryFormatTest {
       Fields it = records.get(i);
       byte[] draft =
           StoredRecord.draft(it.ttl(), it.loadNanos(), it.shape(), it.tags(), it.payload());
-      entry = Entry.assemble(it.writtenAt(), draft, Entry.parse(entry).records());
+      entry = EntryBytes.assemble(it.writtenAt(), draft, EntryBytes.parse(entry).records());
     }
 
     assertThat(entry).isEqualTo(golden.bytes());
@@ -52,7 +52,7 @@ class EntryFormatTest {
   @ParameterizedTest
   @EnumSource
   void versionOneIsReadAsItAlwaysWas(Golden golden) {
-    assertThat(Entry.parse(golden.bytes()).records().stream().map(Fields::of).toList())
+    assertThat(EntryBytes.parse(golden.bytes()).records().stream().map(Fields::of).toList())
         .usingRecursiveComparison()
         .isEqualTo(fieldsOf(golden));
   }
@@ -62,7 +62,7 @@ class EntryFormatTest {
     byte[] bytes = Golden.PLAIN.bytes();
     bytes[0] = 2;
 
-    assertThat(Entry.parse(bytes).records()).isEmpty();
+    assertThat(EntryBytes.parse(bytes).records()).isEmpty();
   }
 
   @Test
@@ -73,7 +73,7 @@ class EntryFormatTest {
       byte[] bytes = Golden.TAGGED.bytes();
       bytes[bit / 8] ^= (byte) (1 << bit % 8);
 
-      assertThat(Entry.parse(bytes).records()).as("bit %d", bit).isEmpty();
+      assertThat(EntryBytes.parse(bytes).records()).as("bit %d", bit).isEmpty();
     }
   }
 

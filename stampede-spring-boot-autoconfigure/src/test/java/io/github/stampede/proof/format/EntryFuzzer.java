@@ -3,20 +3,20 @@ package io.github.stampede.proof.format;
 import com.sun.management.ThreadMXBean;
 import io.github.stampede.internal.codec.Codecs;
 import io.github.stampede.internal.core.Codec;
-import io.github.stampede.internal.core.Entry;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.core.StoredRecord;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.CacheDefinition;
+import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Engine;
-import io.github.stampede.internal.engine.Region;
-import io.github.stampede.internal.engine.RegionSettings;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.memory.MemoryStore;
-import io.github.stampede.internal.store.Reading;
+import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.format.BinaryEntryStore;
+import io.github.stampede.internal.store.format.EntryBytes;
+import io.github.stampede.internal.store.format.StoredRecord;
 import io.github.stampede.internal.system.SystemEnvironment;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -48,8 +48,8 @@ public final class EntryFuzzer {
   private static final Store STORE = store();
   private static final Engine ENGINE =
       new Engine(STORE, new BinaryEntryStore(STORE), ENVIRONMENT, Duration.ZERO);
-  private static final Region REGION =
-      ENGINE.region(new RegionSettings("cache", Policy.builder().build()));
+  private static final CacheState REGION =
+      ENGINE.cacheState(new CacheDefinition("cache", Policy.builder().build()));
   private static byte[] stored;
 
   private EntryFuzzer() {}
@@ -84,7 +84,8 @@ public final class EntryFuzzer {
     }
     byte[] draft =
         StoredRecord.draft(0, 0, TEXT.shape(), Map.of("t", TAG_TOKEN), TEXT.encode("tea").bytes());
-    seeds.add(Entry.assemble(0, draft, Entry.parse(Golden.TWO_RECORDS.bytes()).records()));
+    seeds.add(
+        EntryBytes.assemble(0, draft, EntryBytes.parse(Golden.TWO_RECORDS.bytes()).records()));
     return seeds;
   }
 
@@ -93,7 +94,7 @@ public final class EntryFuzzer {
     stored = bytes;
     Key key = new Key("cache", "key");
     ENGINE.inspect(key).join();
-    Answer answer = ENGINE.get(Request.peek(REGION, null), new Subject(key, TEXT));
+    Answer answer = ENGINE.get(Request.peek(REGION, null), new TypedKey(key, TEXT));
     if (answer.storeFailure() != null) {
       throw new AssertionError("The bytes passed for an outage", answer.storeFailure());
     }
@@ -129,7 +130,7 @@ public final class EntryFuzzer {
             (proxy, method, arguments) ->
                 switch (method.getName()) {
                   case "get" ->
-                      CompletableFuture.completedFuture(new Reading(stored, ENVIRONMENT.nanos()));
+                      CompletableFuture.completedFuture(new RawEntry(stored, ENVIRONMENT.nanos()));
                   case "tagToken" -> CompletableFuture.completedFuture(TAG_TOKEN);
                   default -> method.invoke(empty, arguments);
                 });

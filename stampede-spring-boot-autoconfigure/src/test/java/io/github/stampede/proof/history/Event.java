@@ -57,7 +57,7 @@ public sealed interface Event {
     TAG
   }
 
-  enum WriteResult {
+  enum WriteOutcome {
     ACKNOWLEDGED,
     UNACKNOWLEDGED,
     /** A put-if-absent that Redis did not answer. It may have left the stored value as it was. */
@@ -120,7 +120,7 @@ public sealed interface Event {
     }
   }
 
-  record WriteEnded(long id, String key, long at, WriteResult result) implements Event {}
+  record WriteEnded(long id, String key, long at, WriteOutcome result) implements Event {}
 
   /** The node no longer owed Redis an unacknowledged write. */
   record Replayed(long id, long at) implements Event {}

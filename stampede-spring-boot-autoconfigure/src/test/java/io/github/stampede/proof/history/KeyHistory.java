@@ -13,7 +13,7 @@ import io.github.stampede.proof.history.Event.TransactionEnded;
 import io.github.stampede.proof.history.Event.Wiped;
 import io.github.stampede.proof.history.Event.WriteBegan;
 import io.github.stampede.proof.history.Event.WriteEnded;
-import io.github.stampede.proof.history.Event.WriteResult;
+import io.github.stampede.proof.history.Event.WriteOutcome;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -47,7 +47,7 @@ final class KeyHistory {
    * @param reachedRedis when it or its replay was acknowledged
    * @param overBy when its node had finished with it, one way or another
    */
-  record Write(WriteBegan began, long end, WriteResult result, long reachedRedis, long overBy) {
+  record Write(WriteBegan began, long end, WriteOutcome result, long reachedRedis, long overBy) {
 
     boolean covers(Load load) {
       return began.scope() != Scope.TAG
@@ -145,7 +145,7 @@ final class KeyHistory {
     if (ended == null) {
       return new Write(began, NEVER, null, NEVER, death);
     }
-    if (ended.result() != WriteResult.UNACKNOWLEDGED) {
+    if (ended.result() != WriteOutcome.UNACKNOWLEDGED) {
       return new Write(began, ended.at(), ended.result(), ended.at(), ended.at());
     }
     long replay = replayedAt == null ? NEVER : replayedAt;

@@ -10,7 +10,7 @@ import io.github.stampede.proof.history.Event.Served;
 import io.github.stampede.proof.history.Event.TransactionEnded;
 import io.github.stampede.proof.history.Event.TransactionResult;
 import io.github.stampede.proof.history.Event.Via;
-import io.github.stampede.proof.history.Event.WriteResult;
+import io.github.stampede.proof.history.Event.WriteOutcome;
 import io.github.stampede.proof.history.KeyHistory.Load;
 import io.github.stampede.proof.history.KeyHistory.Write;
 import io.github.stampede.proof.history.Violation.Rule;
@@ -92,7 +92,7 @@ final class ServedValues {
   /** Racing writes are ordered by arrival, so a put is older only than what began after it. */
   private Violation judgePut(Served served, Write put) {
     long arrivedBy =
-        put.result() == WriteResult.ACKNOWLEDGED
+        put.result() == WriteOutcome.ACKNOWLEDGED
             ? put.end()
             : Math.min(put.end(), history.deathOf(put.began().node())) + limits.timeout();
     if (served.start() > arrivedBy + limits.ttl() + limits.staleWindow()) {
@@ -112,7 +112,7 @@ final class ServedValues {
    * @param heldFrom when the caller's node finished loading the value, if it was that node
    */
   private boolean binds(Write write, Served served, long heldFrom) {
-    if (write.result() == WriteResult.DECLINED || write.result() == WriteResult.HELD_ON_NODE) {
+    if (write.result() == WriteOutcome.DECLINED || write.result() == WriteOutcome.HELD_ON_NODE) {
       return false;
     }
     if (write.began().node() == served.node()) {

@@ -5,7 +5,7 @@ import io.github.stampede.proof.history.Event.LoadEnded;
 import io.github.stampede.proof.history.Event.Served;
 import io.github.stampede.proof.history.Event.TransactionEnded;
 import io.github.stampede.proof.history.Event.Via;
-import io.github.stampede.proof.history.Event.WriteResult;
+import io.github.stampede.proof.history.Event.WriteOutcome;
 import io.github.stampede.proof.history.Violation.Rule;
 import java.util.List;
 import java.util.TreeSet;
@@ -71,7 +71,7 @@ public final class Waits {
         .anyMatch(
             load ->
                 key.writesBetween(load.start(), call.start()).stream()
-                    .filter(write -> write.result() == WriteResult.ACKNOWLEDGED)
+                    .filter(write -> write.result() == WriteOutcome.ACKNOWLEDGED)
                     .noneMatch(write -> write.covers(load) && write.end() < call.start()));
   }
 

@@ -27,7 +27,7 @@ enum Sabotage {
   NO_EARLY_REFRESH("core.Lifespan", "at", answerOf("isDue", ICONST_0), Rule.NO_CLIFF),
   NO_AGEING("core.Lifespan", "at", minusOneFrom("staleFor"), Rule.TTL),
   NO_WAKE_UPS("engine.flight.Flight", "settledElsewhere", emptyBody(), Rule.PROGRESS),
-  NO_REMOVAL_OF_LOCAL_COPIES("local.Shelf", "remove", emptyBody(), Rule.EVICT_WINS),
+  NO_REMOVAL_OF_LOCAL_COPIES("local.LocalEntries", "remove", emptyBody(), Rule.EVICT_WINS),
   NO_RETURN_OF_PERMITS("engine.load.Permits$Place", "release", emptyBody(), Rule.BOUNDS);
 
   private static final int API = SpringAsmInfo.ASM_VERSION;

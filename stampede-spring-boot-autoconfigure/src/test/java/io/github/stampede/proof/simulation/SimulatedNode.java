@@ -1,11 +1,11 @@
 package io.github.stampede.proof.simulation;
 
-import io.github.stampede.internal.core.Copy;
+import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.Freshness;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Engine;
-import io.github.stampede.internal.engine.Nesting;
+import io.github.stampede.internal.engine.LoadStack;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.format.BinaryEntryStore;
@@ -72,7 +72,7 @@ final class SimulatedNode implements Host {
   }
 
   Map<String, Integer> leftovers() {
-    return Leftovers.in(engine, client.regions());
+    return Leftovers.in(engine, client.cacheStates());
   }
 
   @Override
@@ -119,11 +119,11 @@ final class SimulatedNode implements Host {
 
   @Override
   public CompletableFuture<List<Answer>> call(
-      Engine engine, Request request, List<Subject> subjects) {
-    if (subjects.size() == 1 && cannotBlock(request, subjects.get(0)) && timeline.chance(0.5)) {
-      return CompletableFuture.completedFuture(List.of(engine.get(request, subjects.get(0))));
+      Engine engine, Request request, List<TypedKey> typedKeys) {
+    if (typedKeys.size() == 1 && cannotBlock(request, typedKeys.get(0)) && timeline.chance(0.5)) {
+      return CompletableFuture.completedFuture(List.of(engine.get(request, typedKeys.get(0))));
     }
-    CompletableFuture<List<Answer>> answers = engine.getAllAsync(request, subjects);
+    CompletableFuture<List<Answer>> answers = engine.getAllAsync(request, typedKeys);
     if (request.transaction() == null && timeline.chance(world.scenario.cancelled())) {
       long patience = timeline.oneOf(Scenario.LONGEST_HOP, Timeline.SECOND / 2);
       process.run(timeline.upTo(patience), () -> answers.cancel(false));
@@ -132,13 +132,13 @@ final class SimulatedNode implements Host {
   }
 
   /** The only thread must not wait, so it makes a blocking call only for a sure local hit. */
-  private boolean cannotBlock(Request request, Subject subject) {
+  private boolean cannotBlock(Request request, TypedKey typedKey) {
     long soon = process.nanos() + 1000;
-    Copy copy = request.region().local().find(subject, soon, store.heardAt());
+    CachedValue copy = request.cacheState().local().find(typedKey, soon, store.heardAt());
     return copy != null
         && request.kind() == Request.Kind.GET
         && request.transaction() == null
-        && request.nesting().equals(Nesting.NONE)
+        && request.loadStack().equals(LoadStack.NONE)
         && !connection.isDown()
         && copy.lifespan().at(soon, request.policy(), Double.MIN_VALUE) == Freshness.FRESH;
   }

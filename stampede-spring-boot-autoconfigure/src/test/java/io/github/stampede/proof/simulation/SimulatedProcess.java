@@ -1,9 +1,9 @@
 package io.github.stampede.proof.simulation;
 
-import io.github.stampede.internal.engine.Environment;
+import io.github.stampede.internal.engine.EngineEnvironment;
 
 /** One node's clock and threads, which can be paused and killed. */
-final class SimulatedProcess implements Environment {
+final class SimulatedProcess implements EngineEnvironment {
 
   private static final long LONGEST_HANDOFF = 200_000;
 

@@ -2,15 +2,15 @@ package io.github.stampede.proof.simulation;
 
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.memory.MemoryServer;
-import io.github.stampede.internal.store.Acquisition;
-import io.github.stampede.internal.store.Claim;
-import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.EntryWrite;
+import io.github.stampede.internal.store.LeaseAnswer;
+import io.github.stampede.internal.store.LeaseRequest;
+import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.PermitRequest;
-import io.github.stampede.internal.store.Reading;
+import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.internal.store.Release;
 import io.github.stampede.internal.store.Store;
-import io.github.stampede.internal.store.Write;
 import java.time.Duration;
 import java.util.List;
 import java.util.OptionalLong;
@@ -65,44 +65,44 @@ final class SimulatedStore implements Store {
   }
 
   @Override
-  public CompletableFuture<Reading> get(Key key) {
+  public CompletableFuture<RawEntry> get(Key key) {
     long error = timeline.upTo(Scenario.LONGEST_HOP);
     return connection.send(
         "get",
         key,
         () -> {
-          Reading reading = server.get(key);
-          return new Reading(reading.bytes(), reading.epoch() + process.origin() - error);
+          RawEntry reading = server.get(key);
+          return new RawEntry(reading.bytes(), reading.epoch() + process.origin() - error);
         });
   }
 
   @Override
-  public CompletableFuture<Acquisition> acquire(Key key, Claim claim) {
+  public CompletableFuture<LeaseAnswer> acquire(Key key, LeaseRequest claim) {
     return connection.send("acquire", key, () -> server.acquire(key, claim), () -> null);
   }
 
   @Override
-  public CompletableFuture<Boolean> renew(Key key, Grant grant, Duration lease) {
+  public CompletableFuture<Boolean> renew(Key key, LoadGrant grant, Duration lease) {
     return connection.send("renew", key, () -> server.renew(key, grant, lease));
   }
 
   @Override
-  public CompletableFuture<OptionalLong> fill(Key key, Grant grant, Write write) {
+  public CompletableFuture<OptionalLong> fill(Key key, LoadGrant grant, EntryWrite write) {
     return connection.send("fill", key, () -> server.fill(key, grant, write));
   }
 
   @Override
-  public CompletableFuture<Boolean> release(Key key, Grant grant, Release release) {
+  public CompletableFuture<Boolean> release(Key key, LoadGrant grant, Release release) {
     return connection.send("release", key, () -> server.release(key, grant, release));
   }
 
   @Override
-  public CompletableFuture<Boolean> removeRecord(Key key, Grant grant, byte[] id) {
+  public CompletableFuture<Boolean> removeRecord(Key key, LoadGrant grant, byte[] id) {
     return connection.send("remove record", key, () -> server.removeRecord(key, grant, id));
   }
 
   @Override
-  public CompletableFuture<Boolean> put(Key key, Write write, byte[] seen) {
+  public CompletableFuture<Boolean> put(Key key, EntryWrite write, byte[] seen) {
     return connection.send("put", key, () -> server.put(key, write, seen), () -> server.evict(key));
   }
 

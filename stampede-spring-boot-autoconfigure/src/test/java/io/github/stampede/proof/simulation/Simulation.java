@@ -5,7 +5,7 @@ import static io.github.stampede.proof.simulation.Timeline.SECOND;
 
 import io.github.stampede.internal.memory.MemoryServer;
 import io.github.stampede.internal.store.Notice;
-import io.github.stampede.internal.store.Reading;
+import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.proof.history.Checker;
 import io.github.stampede.proof.history.Event;
 import io.github.stampede.proof.history.Limits;
@@ -90,7 +90,7 @@ final class Simulation {
     if (trace != null) {
       int node = everyNode.stream().map(each -> each.process).toList().indexOf(from);
       Object shown = result;
-      if (result instanceof Reading reading) {
+      if (result instanceof RawEntry reading) {
         shown = reading.bytes() == null ? "nothing" : HexFormat.of().formatHex(reading.bytes());
       }
       say("  redis, for node %d: %s %s -> %s".formatted(node, command, about, shown));

@@ -2,13 +2,13 @@ package io.github.stampede.proof.workload;
 
 import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.Loaded;
-import io.github.stampede.internal.engine.Region;
-import io.github.stampede.internal.engine.Transaction;
-import io.github.stampede.internal.engine.Writes;
-import io.github.stampede.internal.engine.Written;
+import io.github.stampede.internal.engine.write.CacheTransaction;
+import io.github.stampede.internal.engine.write.WritePath;
+import io.github.stampede.internal.engine.write.WriteResult;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.proof.history.Event;
 import io.github.stampede.proof.history.Event.Context;
@@ -18,7 +18,7 @@ import io.github.stampede.proof.history.Event.TransactionEnded;
 import io.github.stampede.proof.history.Event.TransactionResult;
 import io.github.stampede.proof.history.Event.WriteBegan;
 import io.github.stampede.proof.history.Event.WriteEnded;
-import io.github.stampede.proof.history.Event.WriteResult;
+import io.github.stampede.proof.history.Event.WriteOutcome;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
@@ -42,8 +42,8 @@ public final class Client {
       long id,
       Scope scope,
       String target,
-      Supplier<CompletableFuture<Written>> atOnce,
-      Consumer<Transaction> deferred) {}
+      Supplier<CompletableFuture<WriteResult>> atOnce,
+      Consumer<CacheTransaction> deferred) {}
 
   public Client(Host host, Engine engine, Store store, Settings settings) {
     this.host = host;
@@ -80,24 +80,24 @@ public final class Client {
     }
   }
 
-  public List<Region> regions() {
-    return Catalogue.CACHES.stream().map(reader::regionOf).toList();
+  public List<CacheState> cacheStates() {
+    return Catalogue.CACHES.stream().map(reader::cacheStateOf).toList();
   }
 
   private Change anyChange() {
     long id = host.nextId();
-    Subject subject = anySubject();
-    Key key = subject.key();
-    Region region = reader.regionOf(key.cache());
-    Writes writes = engine.writes();
+    TypedKey typedKey = anySubject();
+    Key key = typedKey.key();
+    CacheState cacheState = reader.cacheStateOf(key.cache());
+    WritePath writes = engine.writes();
     int draw = host.random().nextInt(10);
     if (draw == 0) {
       return new Change(
           id,
           Scope.CACHE,
           key.cache(),
-          () -> writes.clear(region.name()),
-          in -> in.clear(region.name()));
+          () -> writes.clear(cacheState.name()),
+          in -> in.clear(cacheState.name()));
     }
     if (draw <= 2 && settings.mix().tagged() > 0) {
       String tag = "t" + host.random().nextInt(2);
@@ -106,22 +106,26 @@ public final class Client {
     String name = Catalogue.name(key);
     return draw <= 6
         ? new Change(
-            id, Scope.KEY, name, () -> writes.evict(region, key), in -> in.evict(region, key))
+            id,
+            Scope.KEY,
+            name,
+            () -> writes.evict(cacheState, key),
+            in -> in.evict(cacheState, key))
         : new Change(
             id,
             Scope.KEY,
             name,
-            () -> writes.put(region, subject, new Loaded.Value(id)),
-            in -> in.put(region, subject, new Loaded.Value(id)));
+            () -> writes.put(cacheState, typedKey, new Loaded.Value(id)),
+            in -> in.put(cacheState, typedKey, new Loaded.Value(id)));
   }
 
-  private Subject anySubject() {
+  private TypedKey anySubject() {
     Key key = Catalogue.key(host.random().nextInt(settings.mix().keys()));
-    return new Subject(key, new IdCodec(Codec.UNTYPED));
+    return new TypedKey(key, new IdCodec(Codec.UNTYPED));
   }
 
   private CompletableFuture<Void> write(
-      List<Change> changes, Supplier<CompletableFuture<Written>> send) {
+      List<Change> changes, Supplier<CompletableFuture<WriteResult>> send) {
     List<WriteBegan> begun =
         changes.stream()
             .map(change -> begin(change.id(), change.scope(), change.target()))
@@ -132,28 +136,29 @@ public final class Client {
   }
 
   private CompletableFuture<Void> putIfAbsent() {
-    Subject subject = anySubject();
-    WriteBegan began = begin(host.nextId(), Scope.KEY, Catalogue.name(subject.key()));
-    Region region = reader.regionOf(subject.key().cache());
+    TypedKey typedKey = anySubject();
+    WriteBegan began = begin(host.nextId(), Scope.KEY, Catalogue.name(typedKey.key()));
+    CacheState cacheState = reader.cacheStateOf(typedKey.key().cache());
     long heardUpTo = host.toHistory(store.heardAt());
-    return host.await(engine.writes().putIfAbsent(region, subject, new Loaded.Value(began.id())))
+    return host.await(
+            engine.writes().putIfAbsent(cacheState, typedKey, new Loaded.Value(began.id())))
         .thenAccept(
             answer -> {
               if (answer.isPresent()) {
-                reader.served(subject, answer, began.at(), heardUpTo, Event.NONE);
+                reader.served(typedKey, answer, began.at(), heardUpTo, Event.NONE);
               }
-              WriteResult answered =
-                  answer.isPresent() ? WriteResult.DECLINED : WriteResult.ACKNOWLEDGED;
-              end(began, answer.storeFailure() == null ? answered : WriteResult.HELD_ON_NODE);
+              WriteOutcome answered =
+                  answer.isPresent() ? WriteOutcome.DECLINED : WriteOutcome.ACKNOWLEDGED;
+              end(began, answer.storeFailure() == null ? answered : WriteOutcome.HELD_ON_NODE);
             });
   }
 
   private CompletableFuture<Void> transact() {
     boolean writing = host.random().nextBoolean();
-    Transaction transaction =
+    CacheTransaction transaction =
         engine.transaction(
             engine.environment().nanos(),
-            writing ? Transaction.Access.READ_WRITE : Transaction.Access.READ_ONLY);
+            writing ? CacheTransaction.Access.READ_WRITE : CacheTransaction.Access.READ_ONLY);
     Reader.Caller caller =
         new Reader.Caller(
             writing ? Context.WRITING_TRANSACTION : Context.READING_TRANSACTION,
@@ -204,14 +209,14 @@ public final class Client {
     return began;
   }
 
-  private void end(WriteBegan began, WriteResult result) {
+  private void end(WriteBegan began, WriteOutcome result) {
     host.record(new WriteEnded(began.id(), began.key(), host.now(), result));
-    if (result == WriteResult.UNACKNOWLEDGED) {
+    if (result == WriteOutcome.UNACKNOWLEDGED) {
       owed.add(began.id());
     }
   }
 
-  private static WriteResult resultOf(Throwable storeFailure) {
-    return storeFailure == null ? WriteResult.ACKNOWLEDGED : WriteResult.UNACKNOWLEDGED;
+  private static WriteOutcome resultOf(Throwable storeFailure) {
+    return storeFailure == null ? WriteOutcome.ACKNOWLEDGED : WriteOutcome.UNACKNOWLEDGED;
   }
 }

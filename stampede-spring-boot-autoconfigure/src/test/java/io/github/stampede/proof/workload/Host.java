@@ -1,6 +1,6 @@
 package io.github.stampede.proof.workload;
 
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.Request;
@@ -34,5 +34,5 @@ public interface Host {
   <T> CompletableFuture<T> await(CompletableFuture<T> future);
 
   /** Makes a call through one of the engine's drivers, and perhaps cancels it. */
-  CompletableFuture<List<Answer>> call(Engine engine, Request request, List<Subject> subjects);
+  CompletableFuture<List<Answer>> call(Engine engine, Request request, List<TypedKey> typedKeys);
 }

@@ -1,7 +1,7 @@
 package io.github.stampede.proof.workload;
 
+import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Engine;
-import io.github.stampede.internal.engine.Region;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -15,7 +15,7 @@ public final class Leftovers {
   private Leftovers() {}
 
   /** How many there are of each kind, leaving out the kinds of which there are none. */
-  public static Map<String, Integer> in(Engine engine, List<Region> regions) {
+  public static Map<String, Integer> in(Engine engine, List<CacheState> cacheStates) {
     Map<String, Integer> counts = new TreeMap<>();
     counts.put("backlog", engine.backlog());
     counts.put("flights", ((Map<?, ?>) field(engine, "node", "flights", "byKey")).size());
@@ -26,9 +26,9 @@ public final class Leftovers {
         "background loads",
         (int) ReflectionTestUtils.getField(background.getClass(), "MOST_AT_ONCE")
             - ((Semaphore) field(background, "slots")).availablePermits());
-    for (Region region : regions) {
-      counts.merge("queued loads", region.queuedLoads(), Integer::sum);
-      counts.merge("permits", (int) field(region, "permits", "running"), Integer::sum);
+    for (CacheState cacheState : cacheStates) {
+      counts.merge("queued loads", cacheState.queuedLoads(), Integer::sum);
+      counts.merge("permits", (int) field(cacheState, "permits", "running"), Integer::sum);
     }
     counts.values().removeIf(count -> count == 0);
     return counts;

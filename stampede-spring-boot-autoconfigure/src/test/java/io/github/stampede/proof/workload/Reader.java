@@ -3,17 +3,17 @@ package io.github.stampede.proof.workload;
 import static java.util.Comparator.comparing;
 
 import io.github.stampede.StampedeOverloadException;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.CacheDefinition;
+import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.LoadFailure;
+import io.github.stampede.internal.engine.LoadStack;
 import io.github.stampede.internal.engine.Loaded;
-import io.github.stampede.internal.engine.Nesting;
 import io.github.stampede.internal.engine.Origin;
-import io.github.stampede.internal.engine.Region;
-import io.github.stampede.internal.engine.RegionSettings;
 import io.github.stampede.internal.engine.Request;
-import io.github.stampede.internal.engine.Transaction;
+import io.github.stampede.internal.engine.write.CacheTransaction;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.proof.history.Event;
@@ -38,7 +38,7 @@ import java.util.stream.IntStream;
 final class Reader {
 
   /** The circumstances of a call. The transaction is null outside one. */
-  record Caller(Context context, long transactionId, Transaction transaction, long beganAt) {
+  record Caller(Context context, long transactionId, CacheTransaction transaction, long beganAt) {
     static final Caller PLAIN = new Caller(Context.PLAIN, Event.NONE, null, 0);
     static final Caller FORCED = new Caller(Context.FORCED, Event.NONE, null, 0);
   }
@@ -66,54 +66,54 @@ final class Reader {
   }
 
   CompletableFuture<Void> readAnything(Caller caller) {
-    Subject one = subject(host.random().nextInt(mix.keys()));
+    TypedKey one = typedKey(host.random().nextInt(mix.keys()));
     if (chance(mix.forced()) && caller.transaction() == null) {
-      return read(Request.Kind.RELOAD, List.of(one), Caller.FORCED, Nesting.NONE);
+      return read(Request.Kind.RELOAD, List.of(one), Caller.FORCED, LoadStack.NONE);
     }
     if (!chance(mix.variety())) {
-      return read(Request.Kind.GET, List.of(one), caller, Nesting.NONE);
+      return read(Request.Kind.GET, List.of(one), caller, LoadStack.NONE);
     }
-    List<Subject> batch =
+    List<TypedKey> batch =
         IntStream.range(0, mix.keys())
-            .mapToObj(this::subject)
+            .mapToObj(this::typedKey)
             .filter(other -> other.key().cache().equals(one.key().cache()))
             .filter(other -> other.key().equals(one.key()) || chance(2.0 / mix.keys()))
             .toList();
     Request.Kind kind = chance(0.3) ? Request.Kind.PEEK : Request.Kind.GET;
-    return read(chance(0.1) ? Request.Kind.WARM : kind, batch, caller, Nesting.NONE);
+    return read(chance(0.1) ? Request.Kind.WARM : kind, batch, caller, LoadStack.NONE);
   }
 
-  Region regionOf(String cache) {
-    return engine.region(new RegionSettings(cache, settings.policy()));
+  CacheState cacheStateOf(String cache) {
+    return engine.cacheState(new CacheDefinition(cache, settings.policy()));
   }
 
-  private Subject subject(int number) {
-    return new Subject(
+  private TypedKey typedKey(int number) {
+    return new TypedKey(
         Catalogue.key(number),
         new IdCodec(1 + host.random().nextInt(mix.shapes())),
         chance(mix.tagged()) ? Catalogue.tags(number) : List.of());
   }
 
   private CompletableFuture<Void> read(
-      Request.Kind kind, List<Subject> subjects, Caller caller, Nesting nesting) {
+      Request.Kind kind, List<TypedKey> typedKeys, Caller caller, LoadStack loadStack) {
     long heardUpTo = host.toHistory(store.heardAt());
     long start = host.now();
     Origin origin =
         kind == Request.Kind.PEEK && chance(0.5) ? null : new Database(caller, start, detachment());
-    Region region = regionOf(subjects.get(0).key().cache());
+    CacheState cacheState = cacheStateOf(typedKeys.get(0).key().cache());
     Request request =
-        new Request(region, settings.policy(), kind, origin, caller.transaction(), nesting);
-    return host.call(engine, request, subjects)
+        new Request(cacheState, settings.policy(), kind, origin, caller.transaction(), loadStack);
+    return host.call(engine, request, typedKeys)
         .handle(
             (answers, failure) -> {
               if (failure != null) {
                 failed(kind, failure);
                 return null;
               }
-              for (int i = 0; i < subjects.size(); i++) {
+              for (int i = 0; i < typedKeys.size(); i++) {
                 Answer answer = answers.get(i);
                 if (answer.isPresent()) {
-                  served(subjects.get(i), answer, start, heardUpTo, caller.transactionId());
+                  served(typedKeys.get(i), answer, start, heardUpTo, caller.transactionId());
                 } else if (kind == Request.Kind.GET) {
                   host.record(new Anomaly(host.node(), start, "A get was given no value"));
                 }
@@ -122,7 +122,7 @@ final class Reader {
             });
   }
 
-  void served(Subject subject, Answer answer, long start, long heardUpTo, long transaction) {
+  void served(TypedKey typedKey, Answer answer, long start, long heardUpTo, long transaction) {
     Via via =
         switch (answer.source()) {
           case LOADED, BYPASS -> Via.OWN_LOAD;
@@ -132,7 +132,7 @@ final class Reader {
     host.record(
         new Served(
             host.node(),
-            Catalogue.name(subject.key()),
+            Catalogue.name(typedKey.key()),
             start,
             host.now(),
             answer.value() == null ? Event.NULL_VALUE : (Long) answer.value(),
@@ -193,21 +193,21 @@ final class Reader {
     }
 
     @Override
-    public CompletionStage<List<Loaded>> load(List<Subject> subjects, Nesting nesting) {
-      List<LoadBegan> loads = subjects.stream().map(this::begin).toList();
+    public CompletionStage<List<Loaded>> load(List<TypedKey> typedKeys, LoadStack loadStack) {
+      List<LoadBegan> loads = typedKeys.stream().map(this::begin).toList();
       return host.sleep(duration())
-          .thenCompose(slept -> nest(subjects, nesting))
+          .thenCompose(slept -> nest(typedKeys, loadStack))
           .thenApply(nested -> end(loads));
     }
 
-    private LoadBegan begin(Subject subject) {
+    private LoadBegan begin(TypedKey typedKey) {
       LoadBegan began =
           new LoadBegan(
               host.nextId(),
               host.node(),
-              Catalogue.name(subject.key()),
-              subject.codec().shape(),
-              String.join(",", subject.tags()),
+              Catalogue.name(typedKey.key()),
+              typedKey.codec().shape(),
+              String.join(",", typedKey.tags()),
               caller.transaction() == null ? calledAt : caller.beganAt(),
               host.now(),
               caller.context(),
@@ -225,14 +225,14 @@ final class Reader {
     }
 
     /** Loaders ask only for later keys or their own, as a cycle would be the application's bug. */
-    private CompletableFuture<Void> nest(List<Subject> subjects, Nesting nesting) {
-      Subject last = Collections.max(subjects, comparing(each -> Catalogue.number(each.key())));
+    private CompletableFuture<Void> nest(List<TypedKey> typedKeys, LoadStack loadStack) {
+      TypedKey last = Collections.max(typedKeys, comparing(each -> Catalogue.number(each.key())));
       int next = Catalogue.number(last.key()) + 1;
       if (chance(mix.nested()) && next < mix.keys()) {
-        return read(Request.Kind.GET, List.of(subject(next)), caller, nesting);
+        return read(Request.Kind.GET, List.of(typedKey(next)), caller, loadStack);
       }
       return chance(mix.forced())
-          ? read(Request.Kind.GET, List.of(last), Caller.FORCED, nesting)
+          ? read(Request.Kind.GET, List.of(last), Caller.FORCED, loadStack)
           : CompletableFuture.completedFuture(null);
     }
 

@@ -1,8 +1,8 @@
 package io.github.stampede.proof.workload;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.store.EntryWrite;
 import io.github.stampede.internal.store.Store;
-import io.github.stampede.internal.store.Write;
 import io.github.stampede.proof.history.Event;
 import io.github.stampede.proof.history.Limits;
 import java.lang.reflect.InvocationHandler;
@@ -50,7 +50,7 @@ public final class WatchedStore implements InvocationHandler {
           if (method.getName().equals("fill")) {
             host.record(
                 new Event.Sent(
-                    IdCodec.idIn(((Write) arguments[2]).draft()),
+                    IdCodec.idIn(((EntryWrite) arguments[2]).draft()),
                     Catalogue.name((Key) arguments[0]),
                     failure == null ? end : end + limits.lateness()));
           }

@@ -1,8 +1,8 @@
 package io.github.stampede.internal.engine.flight;
 
-import io.github.stampede.internal.core.Subject;
-import io.github.stampede.internal.engine.Environment;
-import io.github.stampede.internal.engine.Node;
+import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.engine.EngineEnvironment;
+import io.github.stampede.internal.engine.NodeState;
 import io.github.stampede.internal.store.StoreException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -15,7 +15,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The callers on this node who want one subject loaded, so that the store sees one of them. A
+ * The callers on this node who want one typed key loaded, so that the store sees one of them. A
  * flight needs nothing of its waiters: any of them may leave, or be busy with other keys.
  *
  * <p>It is in {@link Flights} before its lease is asked for, so no wake-up can slip between the
@@ -56,26 +56,26 @@ public final class Flight {
     CLOSED
   }
 
-  private final Node node;
-  private final Subject subject;
+  private final NodeState node;
+  private final TypedKey typedKey;
   private final Start start;
   private final Set<Waiter> waiters = new LinkedHashSet<>();
   private volatile State state;
   private boolean closed;
   private @Nullable WakeReason wokenWhileAsking;
-  private Environment.Timer lapse = Environment.Timer.NONE;
+  private EngineEnvironment.Timer lapse = EngineEnvironment.Timer.NONE;
   private long dataAsOf;
   private Runnable checkFence = () -> {};
 
-  public Flight(Node node, Subject subject, Start start, State state) {
+  public Flight(NodeState node, TypedKey typedKey, Start start, State state) {
     this.node = node;
-    this.subject = subject;
+    this.typedKey = typedKey;
     this.start = start;
     this.state = state;
   }
 
-  public Subject subject() {
-    return subject;
+  public TypedKey typedKey() {
+    return typedKey;
   }
 
   public Start start() {
@@ -159,7 +159,7 @@ public final class Flight {
     all.addAll(Arrays.asList(others));
     if (!all.isEmpty()) {
       node.fetcher
-          .fetch(subject)
+          .fetch(typedKey)
           .whenComplete(
               (entry, failure) -> {
                 Outcome outcome =

@@ -1,7 +1,7 @@
 package io.github.stampede.internal.engine.flight;
 
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -23,21 +23,21 @@ public final class Flights {
     return byKey.values().stream().flatMap(List::stream).toList().stream();
   }
 
-  public @Nullable Flight find(Subject subject, Predicate<Flight> joinable) {
-    return first(of(subject.key()), subject, joinable);
+  public @Nullable Flight find(TypedKey typedKey, Predicate<Flight> joinable) {
+    return first(of(typedKey.key()), typedKey, joinable);
   }
 
   /** Registers the candidate, unless there is a flight to join instead. Returns whichever it is. */
   public Flight open(Flight candidate, Predicate<Flight> joinable) {
-    Subject subject = candidate.subject();
+    TypedKey typedKey = candidate.typedKey();
     AtomicReference<Flight> chosen = new AtomicReference<>(candidate);
     byKey.compute(
-        subject.key(),
+        typedKey.key(),
         (key, flights) -> {
           if (flights == null) {
             return List.of(candidate);
           }
-          Flight existing = first(flights, subject, joinable);
+          Flight existing = first(flights, typedKey, joinable);
           if (existing == null) {
             return Stream.concat(Stream.of(candidate), flights.stream()).toList();
           }
@@ -49,7 +49,7 @@ public final class Flights {
 
   void remove(Flight flight) {
     byKey.computeIfPresent(
-        flight.subject().key(),
+        flight.typedKey().key(),
         (key, flights) -> {
           List<Flight> rest = flights.stream().filter(other -> !other.equals(flight)).toList();
           return rest.isEmpty() ? null : rest;
@@ -57,9 +57,9 @@ public final class Flights {
   }
 
   private static @Nullable Flight first(
-      List<Flight> flights, Subject subject, Predicate<Flight> joinable) {
+      List<Flight> flights, TypedKey typedKey, Predicate<Flight> joinable) {
     for (Flight flight : flights) {
-      if (flight.subject().equals(subject) && joinable.test(flight)) {
+      if (flight.typedKey().equals(typedKey) && joinable.test(flight)) {
         return flight;
       }
     }

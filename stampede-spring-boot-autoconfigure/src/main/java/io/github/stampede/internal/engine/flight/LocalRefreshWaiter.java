@@ -1,14 +1,14 @@
 package io.github.stampede.internal.engine.flight;
 
-import io.github.stampede.internal.core.Copy;
-import io.github.stampede.internal.engine.Node;
-import io.github.stampede.internal.engine.Region;
+import io.github.stampede.internal.core.CachedValue;
+import io.github.stampede.internal.engine.CacheState;
+import io.github.stampede.internal.engine.NodeState;
 import io.github.stampede.internal.engine.read.FetchedEntry;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Updates the local copy when another node's refresh ends. */
-public record LocalRefreshWaiter(Node node, Region region) implements Waiter {
+public record LocalRefreshWaiter(NodeState node, CacheState cacheState) implements Waiter {
   private static final Logger log = LoggerFactory.getLogger(LocalRefreshWaiter.class);
 
   @Override
@@ -21,17 +21,17 @@ public record LocalRefreshWaiter(Node node, Region region) implements Waiter {
     if (outcome instanceof Outcome.Looked looked) {
       node.env.execute(() -> keep(looked.entry()));
     } else if (outcome instanceof Outcome.Failed failed) {
-      log.debug("A background load in cache '{}' failed", region.name(), failed.thrown());
+      log.debug("A background load in cache '{}' failed", cacheState.name(), failed.thrown());
     }
   }
 
   /** Until the old copy is replaced, each of its readers would try to refresh it. */
   private void keep(FetchedEntry entry) {
-    Copy copy = entry.find().value();
+    CachedValue copy = entry.find().value();
     if (copy == null) {
-      region.local().remove(entry.subject().key());
+      cacheState.local().remove(entry.typedKey().key());
     } else {
-      region.local().keep(copy, entry.askedAt());
+      cacheState.local().keep(copy, entry.askedAt());
     }
   }
 }

@@ -1,7 +1,7 @@
 package io.github.stampede.internal.engine.load;
 
 import io.github.stampede.internal.engine.CallExecutor;
-import io.github.stampede.internal.engine.Node;
+import io.github.stampede.internal.engine.NodeState;
 import io.github.stampede.internal.engine.Origin;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.engine.flight.LocalRefreshWaiter;
@@ -26,7 +26,7 @@ public final class BackgroundLoads {
    * Takes over the plans, unless the caller has to carry them out itself. Refreshes for which there
    * is no room are dropped: the next reader will try again.
    */
-  public boolean take(Node node, Request request, Collection<LoadPlan> plans) {
+  public boolean take(NodeState node, Request request, Collection<LoadPlan> plans) {
     Origin origin = Objects.requireNonNull(request.origin()).detach();
     if (origin == null) {
       return false;
@@ -39,7 +39,7 @@ public final class BackgroundLoads {
       return optional;
     }
     Request detached = request.detachedTo(origin);
-    Waiter nobody = new LocalRefreshWaiter(node, request.region());
+    Waiter nobody = new LocalRefreshWaiter(node, request.cacheState());
     List<LoadStep> steps =
         plans.stream().<LoadStep>map(plan -> new KeyLoad(node, detached, plan, nobody)).toList();
     CallExecutor executor = new CallExecutor(node.env);

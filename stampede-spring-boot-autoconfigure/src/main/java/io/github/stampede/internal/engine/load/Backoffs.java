@@ -3,9 +3,9 @@ package io.github.stampede.internal.engine.load;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.engine.Environment;
-import io.github.stampede.internal.store.Advice;
+import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.store.Release;
+import io.github.stampede.internal.store.WaiterHint;
 import java.time.Duration;
 
 /**
@@ -19,10 +19,10 @@ public final class Backoffs {
 
   private record Backoff(long until, int failures) {}
 
-  private final Environment env;
+  private final EngineEnvironment env;
   private final Cache<Key, Backoff> backoffs;
 
-  public Backoffs(Environment env) {
+  public Backoffs(EngineEnvironment env) {
     this.env = env;
     this.backoffs =
         Caffeine.newBuilder()
@@ -44,7 +44,7 @@ public final class Backoffs {
     long full = Math.min(LONGEST, FIRST << Math.min(failures - 1, 16));
     long delay = (long) (full * (1 - env.draw() / 4));
     backoffs.put(key, new Backoff(env.nanos() + delay, failures));
-    return new Release(Advice.LEASE, Duration.ofNanos(delay), failures);
+    return new Release(WaiterHint.LEASE, Duration.ofNanos(delay), failures);
   }
 
   void heard(Key key, Duration left) {

@@ -1,13 +1,13 @@
 package io.github.stampede.internal.engine.load;
 
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.CallExecutor;
 import io.github.stampede.internal.engine.Futures;
 import io.github.stampede.internal.engine.LoadCause;
+import io.github.stampede.internal.engine.LoadStack;
 import io.github.stampede.internal.engine.Loaded;
-import io.github.stampede.internal.engine.Nesting;
-import io.github.stampede.internal.engine.Node;
+import io.github.stampede.internal.engine.NodeState;
 import io.github.stampede.internal.engine.Origin;
 import io.github.stampede.internal.engine.Request;
 import java.util.ArrayList;
@@ -32,7 +32,7 @@ import java.util.stream.Collectors;
  * for.
  */
 public final class BatchLoad {
-  private final Node node;
+  private final NodeState node;
   private final Request request;
   private final Origin origin;
   private final List<LoadStep> steps;
@@ -42,7 +42,7 @@ public final class BatchLoad {
   private Permits.Ticket permit = Permits.Ticket.FREE;
 
   public BatchLoad(
-      Node node,
+      NodeState node,
       Request request,
       List<LoadStep> steps,
       CallExecutor executor,
@@ -64,7 +64,7 @@ public final class BatchLoad {
    */
   public CompletableFuture<Void> start(LongSupplier queueNanos) {
     if (steps.stream().anyMatch(LoadStep::needsPermit)) {
-      permit = request.region().permits().take(urgency(), queueNanos);
+      permit = request.cacheState().permits().take(urgency(), queueNanos);
     }
     permit.verdict().thenAcceptAsync(this::acquire, executor);
     return done;
@@ -102,7 +102,7 @@ public final class BatchLoad {
     if (!origin.needsWorker()) {
       return executor;
     }
-    return request.nesting().equals(Nesting.NONE) ? node.env::executeLoad : node.env::execute;
+    return request.loadStack().equals(LoadStack.NONE) ? node.env::executeLoad : node.env::execute;
   }
 
   // 3. CacheCall the origin for the keys that were granted.
@@ -114,14 +114,14 @@ public final class BatchLoad {
           step -> step.handOver(new CancellationException("The caller left before the load")));
       return;
     }
-    List<Subject> subjects = granted.stream().map(LoadStep::subject).toList();
-    Set<Key> keys = subjects.stream().map(Subject::key).collect(Collectors.toSet());
+    List<TypedKey> typedKeys = granted.stream().map(LoadStep::typedKey).toList();
+    Set<Key> keys = typedKeys.stream().map(TypedKey::key).collect(Collectors.toSet());
     granted.forEach(LoadStep::begin);
     OriginCall.start(
             origin,
-            subjects,
-            new Nesting(request.nesting(), keys, permit),
-            () -> request.region().events().loadStarted(causeOf(granted), subjects.size()),
+            typedKeys,
+            new LoadStack(request.loadStack(), keys, permit),
+            () -> request.cacheState().events().loadStarted(causeOf(granted), typedKeys.size()),
             node.env)
         .thenAcceptAsync(
             result -> {
@@ -146,7 +146,7 @@ public final class BatchLoad {
   private void loaded(List<LoadStep> granted, Set<Key> keys, OriginCall.Returned returned) {
     permit.release();
     List<Supplier<CompletableFuture<Void>>> fills = new ArrayList<>(granted.size());
-    Nesting inLoad = new Nesting(request.nesting(), keys, Permits.Ticket.FREE);
+    LoadStack inLoad = new LoadStack(request.loadStack(), keys, Permits.Ticket.FREE);
     inLoad.run(
         () -> {
           for (int i = 0; i < granted.size(); i++) {
@@ -159,7 +159,7 @@ public final class BatchLoad {
 
   private Supplier<CompletableFuture<Void>> prepare(LoadStep step, Loaded result, long loadNanos) {
     try {
-      request.region().listener().loaded(step.subject(), result, step.cause(), origin);
+      request.cacheState().listener().loaded(step.typedKey(), result, step.cause(), origin);
       return step.loaded(result, loadNanos);
     } catch (RuntimeException | Error unexpected) {
       return () -> step.handOver(unexpected);

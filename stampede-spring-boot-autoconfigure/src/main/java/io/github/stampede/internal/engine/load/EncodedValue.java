@@ -1,14 +1,14 @@
 package io.github.stampede.internal.engine.load;
 
-import io.github.stampede.internal.core.Copy;
+import io.github.stampede.internal.core.CachedValue;
+import io.github.stampede.internal.core.EntryVersion;
 import io.github.stampede.internal.core.Lifespan;
 import io.github.stampede.internal.core.Payload;
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.core.Seen;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.core.UnreadableException;
 import io.github.stampede.internal.core.UnstorableException;
-import io.github.stampede.internal.engine.Environment;
+import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.store.StoredValue;
 import java.nio.ByteBuffer;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * @param ttlMillis with jitter; zero for ever
  */
 public record EncodedValue(
-    Subject subject, Class<?> type, byte @Nullable [] bytes, long ttlMillis) {
+    TypedKey typedKey, Class<?> type, byte @Nullable [] bytes, long ttlMillis) {
 
   /**
    * Encodes a value.
@@ -32,13 +32,13 @@ public record EncodedValue(
    * @throws UnstorableException if a hit would not equal it
    */
   public static EncodedValue of(
-      Subject subject, Loaded.Value given, Policy policy, Environment env) {
+      TypedKey typedKey, Loaded.Value given, Policy policy, EngineEnvironment env) {
     Object value = given.value();
     long ttlMillis = policy.jitteredTtlMillis(value, given.ttl(), env.draw());
     return value == null
-        ? new EncodedValue(subject, Void.class, null, ttlMillis)
+        ? new EncodedValue(typedKey, Void.class, null, ttlMillis)
         : new EncodedValue(
-            subject, value.getClass(), subject.codec().encode(value).bytes(), ttlMillis);
+            typedKey, value.getClass(), typedKey.codec().encode(value).bytes(), ttlMillis);
   }
 
   public StoredValue stored(long loadNanos, Map<String, Long> tagTokens) {
@@ -46,7 +46,7 @@ public record EncodedValue(
         bytes == null ? null : ByteBuffer.wrap(bytes),
         ttlMillis,
         loadNanos,
-        subject.codec().shape(),
+        typedKey.codec().shape(),
         tagTokens);
   }
 
@@ -57,7 +57,9 @@ public record EncodedValue(
    */
   Payload decode() {
     try {
-      return bytes == null ? Payload.NULL : Payload.decode(subject.codec(), bytes, 0, bytes.length);
+      return bytes == null
+          ? Payload.NULL
+          : Payload.decode(typedKey.codec(), bytes, 0, bytes.length);
     } catch (UnreadableException e) {
       throw new UnstorableException(
           type,
@@ -67,13 +69,13 @@ public record EncodedValue(
   }
 
   /** The value for keeping on this node alone. */
-  public Copy decoded(long asOf) {
-    return new Copy(
-        subject,
+  public CachedValue decoded(long asOf) {
+    return new CachedValue(
+        typedKey,
         decode(),
         Lifespan.of(asOf, ttlMillis, 0),
-        Set.copyOf(subject.tags()),
+        Set.copyOf(typedKey.tags()),
         asOf,
-        Seen.UNREAD);
+        EntryVersion.UNREAD);
   }
 }

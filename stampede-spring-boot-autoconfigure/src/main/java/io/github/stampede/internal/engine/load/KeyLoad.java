@@ -1,32 +1,32 @@
 package io.github.stampede.internal.engine.load;
 
 import io.github.stampede.StampedeRejectedValueException;
-import io.github.stampede.internal.core.Copy;
+import io.github.stampede.internal.core.CachedValue;
+import io.github.stampede.internal.core.EntryVersion;
 import io.github.stampede.internal.core.Lifespan;
 import io.github.stampede.internal.core.Payload;
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.core.Seen;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.core.UnstorableException;
+import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.LoadCause;
 import io.github.stampede.internal.engine.Loaded;
-import io.github.stampede.internal.engine.Node;
-import io.github.stampede.internal.engine.Region;
+import io.github.stampede.internal.engine.NodeState;
 import io.github.stampede.internal.engine.Request;
-import io.github.stampede.internal.engine.Transaction;
 import io.github.stampede.internal.engine.flight.Flight;
 import io.github.stampede.internal.engine.flight.LocalRefreshWaiter;
 import io.github.stampede.internal.engine.flight.Outcome;
 import io.github.stampede.internal.engine.flight.Waiter;
 import io.github.stampede.internal.engine.flight.WakeReason;
-import io.github.stampede.internal.store.Acquisition;
-import io.github.stampede.internal.store.Advice;
-import io.github.stampede.internal.store.Claim;
+import io.github.stampede.internal.engine.write.CacheTransaction;
 import io.github.stampede.internal.store.EntryStore;
-import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.LeaseAnswer;
+import io.github.stampede.internal.store.LeaseRequest;
+import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Release;
 import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.store.StoredValue;
+import io.github.stampede.internal.store.WaiterHint;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -43,29 +43,29 @@ import org.jspecify.annotations.Nullable;
 public final class KeyLoad implements LoadStep {
   private static final long RECENTLY = Duration.ofSeconds(5).toNanos();
 
-  private final Node node;
+  private final NodeState node;
   private final Request request;
-  private final Region cache;
+  private final CacheState cache;
   private final LoadPlan plan;
   private final Flight flight;
-  private final Subject subject;
+  private final TypedKey typedKey;
   private final Waiter leader;
   private final LeaseKeeper lease;
 
-  public KeyLoad(Node node, Request request, LoadPlan plan, Waiter leader) {
+  public KeyLoad(NodeState node, Request request, LoadPlan plan, Waiter leader) {
     this.node = node;
     this.request = request;
-    this.cache = request.region();
+    this.cache = request.cacheState();
     this.plan = plan;
     this.flight = plan.flight();
-    this.subject = plan.subject();
+    this.typedKey = plan.typedKey();
     this.leader = leader;
     this.lease = new LeaseKeeper(node, request, plan);
   }
 
   @Override
-  public Subject subject() {
-    return subject;
+  public TypedKey typedKey() {
+    return typedKey;
   }
 
   @Override
@@ -92,14 +92,15 @@ public final class KeyLoad implements LoadStep {
     if (plan.protection() == LoadPlan.Protection.OFFLINE) {
       return CompletableFuture.completedFuture(Optional.of(this));
     }
-    Claim claim =
-        new Claim(node.env.token(), request.policy().lease(), claimKind(), plan.version().stamp());
+    LeaseRequest claim =
+        new LeaseRequest(
+            node.env.token(), request.policy().lease(), claimKind(), plan.version().stamp());
     return node.store
-        .acquire(subject.key(), claim)
+        .acquire(typedKey.key(), claim)
         .thenCompose(this::acquired)
         .exceptionally(
             failure -> {
-              lease.release(new Release(Advice.LEASE));
+              lease.release(new Release(WaiterHint.LEASE));
               Outcome offline = new Outcome.Offline(StoreException.from(failure));
               flight.end(offline);
               leader.tell(offline);
@@ -107,29 +108,29 @@ public final class KeyLoad implements LoadStep {
             });
   }
 
-  private Claim.Kind claimKind() {
+  private LeaseRequest.Kind claimKind() {
     if (plan.protection() == LoadPlan.Protection.FENCE) {
-      return Claim.Kind.FENCE;
+      return LeaseRequest.Kind.FENCE;
     }
     return plan.old() == null || plan.cause() == LoadCause.WARMING
-        ? Claim.Kind.MISS
-        : Claim.Kind.REFRESH;
+        ? LeaseRequest.Kind.MISS
+        : LeaseRequest.Kind.REFRESH;
   }
 
-  private CompletableFuture<Optional<LoadStep>> acquired(Acquisition reply) {
-    if (reply instanceof Grant grant) {
+  private CompletableFuture<Optional<LoadStep>> acquired(LeaseAnswer reply) {
+    if (reply instanceof LoadGrant grant) {
       return lease.open(grant).thenCompose(opened -> checkSnapshot()).thenApply(Optional::of);
     }
-    if (reply instanceof Acquisition.Busy busy) {
-      if (plan.cause().isRefresh() && cache.local().has(subject)) {
+    if (reply instanceof LeaseAnswer.Busy busy) {
+      if (plan.cause().isRefresh() && cache.local().has(typedKey)) {
         // Otherwise every reader of the old local copy would ask for the lease again.
         flight.join(new LocalRefreshWaiter(node, cache), request.policy().maxWaiters());
       }
       flight.await(busy.left());
       leader.tell(new Outcome.Busy(flight));
     } else {
-      if (reply instanceof Acquisition.BackingOff backoff) {
-        node.backoffs.heard(subject.key(), backoff.left());
+      if (reply instanceof LeaseAnswer.BackingOff backoff) {
+        node.backoffs.heard(typedKey.key(), backoff.left());
       }
       flight.lookAgain(WakeReason.SETTLED, leader);
     }
@@ -140,11 +141,11 @@ public final class KeyLoad implements LoadStep {
    * The fence sees only evictions from now on, but a transaction may read data as old as itself.
    */
   private CompletableFuture<LoadStep> checkSnapshot() {
-    Transaction transaction = request.transaction();
+    CacheTransaction transaction = request.transaction();
     if (transaction == null) {
       return CompletableFuture.completedFuture(this);
     }
-    return node.notEvictedSince(transaction.beganAt(), subject)
+    return node.notEvictedSince(transaction.beganAt(), typedKey)
         .thenApply(
             notEvicted -> {
               if (notEvicted) {
@@ -164,8 +165,8 @@ public final class KeyLoad implements LoadStep {
     lease.loading(now, request.transaction() == null ? now : request.transaction().beganAt());
     if (plan.cause() == LoadCause.MISS
         && plan.protection() == LoadPlan.Protection.LEASE
-        && cache.local().hotKeys().isHot(subject.key(), now)
-        && node.invalidations.noneSince(now - RECENTLY, subject.key(), subject.tags())) {
+        && cache.local().hotKeys().isHot(typedKey.key(), now)
+        && node.invalidations.noneSince(now - RECENTLY, typedKey.key(), typedKey.tags())) {
       cache.events().hardExpiry();
     }
   }
@@ -186,17 +187,17 @@ public final class KeyLoad implements LoadStep {
     }
     Fill fill;
     try {
-      EncodedValue encoded = EncodedValue.of(subject, storable, request.policy(), node.env);
+      EncodedValue encoded = EncodedValue.of(typedKey, storable, request.policy(), node.env);
       fill = new Fill(encoded.stored(loadNanos, lease.tags()), encoded.decode());
     } catch (UnstorableException reason) {
       cache.report(reason);
       return () -> cache.isStrict() ? handOver(reason) : leaveUnstored(value);
     }
-    Transaction transaction = request.transaction();
+    CacheTransaction transaction = request.transaction();
     if (transaction != null && transaction.canWrite()) {
       return () -> {
         lease.awaitCommit(loadNanos);
-        transaction.defer(subject, new Uncommitted(fill));
+        transaction.defer(typedKey, new Uncommitted(fill));
         return answer(value, CompletableFuture.completedFuture(Optional.empty()));
       };
     }
@@ -209,16 +210,16 @@ public final class KeyLoad implements LoadStep {
 
   /** The answer is the store's failure, if any. */
   private CompletableFuture<Optional<StoreException>> fill(Fill fill) {
-    node.backoffs.succeeded(subject.key());
+    node.backoffs.succeeded(typedKey.key());
     long sentAt = node.env.nanos();
     if (lease.isOffline()) {
       lease.end();
       holdLocally(fill, sentAt, null);
       return CompletableFuture.completedFuture(Optional.empty());
     }
-    List<Seen.Foreign> kept = plan.version().worthKeeping(sentAt, request.policy());
+    List<EntryVersion.Foreign> kept = plan.version().worthKeeping(sentAt, request.policy());
     return lease
-        .fill(fill.value(), kept.stream().map(Seen.Foreign::id).toList())
+        .fill(fill.value(), kept.stream().map(EntryVersion.Foreign::id).toList())
         .handle(
             (receipt, failure) -> {
               if (failure != null) {
@@ -240,11 +241,11 @@ public final class KeyLoad implements LoadStep {
   }
 
   private void written(
-      Fill fill, long sentAt, EntryStore.Receipt receipt, List<Seen.Foreign> kept) {
+      Fill fill, long sentAt, EntryStore.Receipt receipt, List<EntryVersion.Foreign> kept) {
     if (plan.cause() != LoadCause.WARMING
         && request.policy().local().mode() != Policy.Local.Mode.OFF) {
       // The store's clock counts whole milliseconds, and this copy must not outlive the entry.
-      Seen version = new Seen(receipt.version(), receipt.recordId(), kept);
+      EntryVersion version = new EntryVersion(receipt.version(), receipt.recordId(), kept);
       cache.local().keep(copyOf(fill, sentAt - 1_000_000, version), sentAt);
     }
     cache.events().stored(receipt.bytes());
@@ -258,7 +259,7 @@ public final class KeyLoad implements LoadStep {
    * The value ages from {@code sentAt}, as a store that timed out may still have written it then.
    */
   private void holdLocally(Fill fill, long sentAt, @Nullable StoreException failure) {
-    cache.local().hold(copyOf(fill, sentAt, Seen.UNREAD), sentAt, node.env.draw());
+    cache.local().hold(copyOf(fill, sentAt, EntryVersion.UNREAD), sentAt, node.env.draw());
     long cutoff = lease.heardOfNoEviction() ? sentAt : lease.dataAsOf();
     flight.end(new Outcome.Shared(fill.payload(), cutoff, failure));
   }
@@ -288,7 +289,7 @@ public final class KeyLoad implements LoadStep {
                     value != null
                         ? releaseToEachCaller()
                         : release(
-                            new Release(Advice.EACH_NODE),
+                            new Release(WaiterHint.EACH_NODE),
                             fenceHeld ->
                                 new Outcome.Shared(
                                     Payload.NULL, fenceHeld ? askedAt : lease.dataAsOf(), null))));
@@ -307,17 +308,17 @@ public final class KeyLoad implements LoadStep {
         .exceptionally(failure -> false)
         .thenRun(
             () -> {
-              node.fallback.remove(subject.key());
-              cache.local().remove(subject.key());
+              node.fallback.remove(typedKey.key());
+              cache.local().remove(typedKey.key());
             });
   }
 
   /** While there is an older value to serve, the origin is left alone for a time. */
   @Override
   public CompletableFuture<Void> failed(Throwable thrown) {
-    Release release = new Release(Advice.LEASE);
+    Release release = new Release(WaiterHint.LEASE);
     if (plan.old() != null) {
-      release = node.backoffs.failed(subject.key(), lease.failures());
+      release = node.backoffs.failed(typedKey.key(), lease.failures());
       cache.reportHiddenFailure(thrown, node.env.nanos());
     }
     // What a writing transaction throws may stem from data that nobody else is to see.
@@ -336,12 +337,14 @@ public final class KeyLoad implements LoadStep {
   }
 
   private CompletableFuture<Optional<StoreException>> releaseForRetry() {
-    return release(new Release(Advice.LEASE), fenceHeld -> new Outcome.Retry(WakeReason.SETTLED));
+    return release(
+        new Release(WaiterHint.LEASE), fenceHeld -> new Outcome.Retry(WakeReason.SETTLED));
   }
 
   private CompletableFuture<Optional<StoreException>> releaseToEachCaller() {
     return release(
-        new Release(Advice.EACH_CALLER), fenceHeld -> new Outcome.Retry(WakeReason.EACH_CALLER));
+        new Release(WaiterHint.EACH_CALLER),
+        fenceHeld -> new Outcome.Retry(WakeReason.EACH_CALLER));
   }
 
   /** Frees the lease, and then tells the waiters something that may depend on the fence. */
@@ -356,18 +359,18 @@ public final class KeyLoad implements LoadStep {
             });
   }
 
-  private Copy copyOf(Fill fill, long writtenAt, Seen version) {
-    return new Copy(
-        subject,
+  private CachedValue copyOf(Fill fill, long writtenAt, EntryVersion version) {
+    return new CachedValue(
+        typedKey,
         fill.payload(),
         Lifespan.of(writtenAt, fill.value().ttlMillis(), fill.value().loadNanos()),
-        Set.copyOf(subject.tags()),
+        Set.copyOf(typedKey.tags()),
         lease.dataAsOf(),
         version);
   }
 
   private void countOverrun() {
-    Copy old = plan.old();
+    CachedValue old = plan.old();
     if (old != null
         && plan.cause().isRefresh()
         && !old.lifespan().at(node.env.nanos(), request.policy(), 1).isServable()) {
@@ -376,7 +379,7 @@ public final class KeyLoad implements LoadStep {
   }
 
   /** A fill that waits for its transaction's commit, since the value may hold uncommitted data. */
-  private final class Uncommitted implements Transaction.UncommittedLoad {
+  private final class Uncommitted implements CacheTransaction.UncommittedLoad {
     private final Fill fill;
     private final long loadedAt = node.env.nanos();
 
@@ -385,9 +388,9 @@ public final class KeyLoad implements LoadStep {
     }
 
     @Override
-    public CompletableFuture<Optional<Copy>> valueUnlessEvicted() {
-      Copy copy = copyOf(fill, loadedAt, Seen.UNREAD);
-      Copy usable =
+    public CompletableFuture<Optional<CachedValue>> valueUnlessEvicted() {
+      CachedValue copy = copyOf(fill, loadedAt, EntryVersion.UNREAD);
+      CachedValue usable =
           lease.isOffline()
               ? copy.with(copy.lifespan().cutOff(loadedAt, node.fallbackTtl.toNanos()))
               : copy;

@@ -3,17 +3,17 @@ package io.github.stampede.internal.engine.load;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.engine.Engine;
-import io.github.stampede.internal.engine.Environment;
+import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.engine.Futures;
-import io.github.stampede.internal.engine.Node;
+import io.github.stampede.internal.engine.NodeState;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.engine.flight.Outcome;
 import io.github.stampede.internal.engine.flight.WakeReason;
-import io.github.stampede.internal.store.Advice;
 import io.github.stampede.internal.store.EntryStore;
-import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Release;
 import io.github.stampede.internal.store.StoredValue;
+import io.github.stampede.internal.store.WaiterHint;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -45,32 +45,32 @@ public final class LeaseKeeper {
     ENDED
   }
 
-  private final Node node;
+  private final NodeState node;
   private final Request request;
   private final LoadPlan plan;
   private final Policy policy;
   private final Key key;
 
   private volatile Phase phase = Phase.HOLDING;
-  private volatile @Nullable Grant grant;
+  private volatile @Nullable LoadGrant grant;
   private volatile Map<String, Long> tags = Map.of();
   private volatile long startedAt;
   private volatile long dataAsOf;
-  private Environment.Timer renewal = Environment.Timer.NONE;
-  private Environment.Timer deadline = Environment.Timer.NONE;
+  private EngineEnvironment.Timer renewal = EngineEnvironment.Timer.NONE;
+  private EngineEnvironment.Timer deadline = EngineEnvironment.Timer.NONE;
 
-  LeaseKeeper(Node node, Request request, LoadPlan plan) {
+  LeaseKeeper(NodeState node, Request request, LoadPlan plan) {
     this.node = node;
     this.request = request;
     this.plan = plan;
     this.policy = request.policy();
-    this.key = plan.subject().key();
+    this.key = plan.typedKey().key();
     this.startedAt = node.env.nanos();
     this.dataAsOf = startedAt;
   }
 
   /** Takes up a grant, and reads the tags' tokens, which must be done before the load. */
-  CompletableFuture<Void> open(Grant granted) {
+  CompletableFuture<Void> open(LoadGrant granted) {
     grant = granted;
     node.leases.add(this);
     renewLater();
@@ -102,9 +102,9 @@ public final class LeaseKeeper {
     setDeadline(
         Duration.ofNanos(wait),
         () -> {
-          Grant held = grant;
+          LoadGrant held = grant;
           if (held != null) {
-            node.store.release(key, held, new Release(Advice.LEASE));
+            node.store.release(key, held, new Release(WaiterHint.LEASE));
           }
           plan.flight().end(new Outcome.Retry(WakeReason.SETTLED));
         });
@@ -112,12 +112,12 @@ public final class LeaseKeeper {
 
   /** Renews, and answers whether the load could still write at some time after this call. */
   CompletableFuture<Boolean> confirm() {
-    Grant held = grant;
+    LoadGrant held = grant;
     Phase now = phase;
     if (now == Phase.CANNOT_WRITE || now == Phase.ENDED) {
       return CompletableFuture.completedFuture(false);
     }
-    if (held == null || node.backlog.covers(plan.subject())) {
+    if (held == null || node.backlog.covers(plan.typedKey())) {
       return CompletableFuture.completedFuture(held == null && heardOfNoEviction());
     }
     return node.store
@@ -128,11 +128,11 @@ public final class LeaseKeeper {
   /** Writes the value. The answer is empty if the fence or a tag refused it. */
   CompletableFuture<Optional<EntryStore.Receipt>> fill(
       StoredValue value, List<byte[]> keptRecords) {
-    Grant held = Objects.requireNonNull(grant);
+    LoadGrant held = Objects.requireNonNull(grant);
     if (end() == Phase.CANNOT_WRITE) {
       return CompletableFuture.completedFuture(Optional.empty());
     }
-    Duration lifetime = request.region().lifetime(policy, value.ttlMillis());
+    Duration lifetime = request.cacheState().lifetime(policy, value.ttlMillis());
     Duration tagLife = lifetime.isZero() ? LONGEST_TAG_LIFE : lifetime.plus(policy.lease());
     return node.entries
         .fill(key, held, value, lifetime, keptRecords)
@@ -144,7 +144,7 @@ public final class LeaseKeeper {
    * Takes a record out of the entry, unless the key has been written or evicted since the grant.
    */
   CompletableFuture<Boolean> removeRecord(byte @Nullable [] id) {
-    Grant held = grant;
+    LoadGrant held = grant;
     return held == null || id == null
         ? CompletableFuture.completedFuture(false)
         : node.entries.removeRecord(key, held, id);
@@ -152,7 +152,7 @@ public final class LeaseKeeper {
 
   /** Ends without writing, and answers whether the load could have written. */
   CompletableFuture<Boolean> release(Release release) {
-    Grant held = grant;
+    LoadGrant held = grant;
     Phase was = end();
     if (was == Phase.CANNOT_WRITE || was == Phase.ENDED) {
       return CompletableFuture.completedFuture(false);
@@ -161,16 +161,16 @@ public final class LeaseKeeper {
       return CompletableFuture.completedFuture(heardOfNoEviction());
     }
     CompletableFuture<Boolean> fenced = node.store.release(key, held, release);
-    return release.advice() == Advice.EACH_NODE
+    return release.advice() == WaiterHint.EACH_NODE
         ? fenced.thenCombine(tagsUnchanged(policy.lease()), Boolean::logicalAnd)
         : fenced;
   }
 
   /** For shutdown: frees the lease for other nodes. The load's result will not be written. */
   public CompletableFuture<Boolean> abandon() {
-    Grant held = grant;
+    LoadGrant held = grant;
     return loseFence() && held != null
-        ? node.store.release(key, held, new Release(Advice.LEASE))
+        ? node.store.release(key, held, new Release(WaiterHint.LEASE))
         : CompletableFuture.completedFuture(false);
   }
 
@@ -179,7 +179,7 @@ public final class LeaseKeeper {
   }
 
   boolean heardOfNoEviction() {
-    return node.invalidations.noneSince(dataAsOf, key, plan.subject().tags());
+    return node.invalidations.noneSince(dataAsOf, key, plan.typedKey().tags());
   }
 
   /** The load's result reflects every write before this time. */
@@ -192,7 +192,7 @@ public final class LeaseKeeper {
   }
 
   int failures() {
-    Grant held = grant;
+    LoadGrant held = grant;
     return held == null ? 0 : held.failures();
   }
 
@@ -256,14 +256,14 @@ public final class LeaseKeeper {
 
   /** Lets one waiter start another load. This one keeps its fence, and may still be the first. */
   private void stuck() {
-    Grant held = grant;
+    LoadGrant held = grant;
     if (move(Phase.HOLDING, Phase.FENCED) && held != null) {
-      node.store.release(key, held, new Release(Advice.LEASE));
+      node.store.release(key, held, new Release(WaiterHint.LEASE));
     }
     if (held == null) {
       node.leases.remove(this);
     }
-    request.region().reportStuck(policy.loadTimeout(), node.env.nanos());
+    request.cacheState().reportStuck(policy.loadTimeout(), node.env.nanos());
     plan.flight().end(new Outcome.Retry(WakeReason.LAPSED));
   }
 
@@ -298,7 +298,7 @@ public final class LeaseKeeper {
 
   private CompletableFuture<Map<String, Long>> touchTags(Duration keep) {
     Map<String, CompletableFuture<Long>> tokens = new LinkedHashMap<>();
-    plan.subject().tags().forEach(tag -> tokens.put(tag, node.store.touchTag(tag, keep)));
+    plan.typedKey().tags().forEach(tag -> tokens.put(tag, node.store.touchTag(tag, keep)));
     return Futures.values(tokens);
   }
 }

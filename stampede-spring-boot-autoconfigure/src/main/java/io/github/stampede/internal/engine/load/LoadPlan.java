@@ -1,8 +1,8 @@
 package io.github.stampede.internal.engine.load;
 
-import io.github.stampede.internal.core.Copy;
-import io.github.stampede.internal.core.Seen;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.CachedValue;
+import io.github.stampede.internal.core.EntryVersion;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.LoadCause;
 import io.github.stampede.internal.engine.flight.Flight;
 import org.jspecify.annotations.Nullable;
@@ -14,7 +14,11 @@ import org.jspecify.annotations.Nullable;
  * @param version what the read saw in the store
  */
 public record LoadPlan(
-    Flight flight, Protection protection, LoadCause cause, @Nullable Copy old, Seen version) {
+    Flight flight,
+    Protection protection,
+    LoadCause cause,
+    @Nullable CachedValue old,
+    EntryVersion version) {
 
   /** What the load asks of the store. */
   public enum Protection {
@@ -26,7 +30,7 @@ public record LoadPlan(
     OFFLINE
   }
 
-  Subject subject() {
-    return flight.subject();
+  TypedKey typedKey() {
+    return flight.typedKey();
   }
 }

@@ -1,6 +1,6 @@
 package io.github.stampede.internal.engine.load;
 
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.LoadCause;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.flight.Outcome;
@@ -13,7 +13,7 @@ import java.util.function.Supplier;
  * complete once the caller has been told the {@link Outcome}.
  */
 public interface LoadStep {
-  Subject subject();
+  TypedKey typedKey();
 
   LoadCause cause();
 

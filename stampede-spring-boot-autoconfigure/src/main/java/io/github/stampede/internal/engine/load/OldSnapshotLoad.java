@@ -2,10 +2,10 @@ package io.github.stampede.internal.engine.load;
 
 import io.github.stampede.internal.core.UnstorableException;
 import io.github.stampede.internal.engine.Loaded;
-import io.github.stampede.internal.engine.Node;
+import io.github.stampede.internal.engine.NodeState;
 import io.github.stampede.internal.engine.Request;
-import io.github.stampede.internal.engine.Transaction;
 import io.github.stampede.internal.engine.flight.Waiter;
+import io.github.stampede.internal.engine.write.CacheTransaction;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -15,13 +15,13 @@ import java.util.function.Supplier;
  * never stored or shared. The transaction keeps it for its own later reads.
  */
 final class OldSnapshotLoad extends UncachedLoad {
-  private final Node node;
+  private final NodeState node;
   private final Request request;
-  private final Transaction transaction;
+  private final CacheTransaction transaction;
   private long beganAt;
 
-  OldSnapshotLoad(Node node, Request request, LoadPlan plan, Waiter caller) {
-    super(plan.subject(), plan.cause(), caller);
+  OldSnapshotLoad(NodeState node, Request request, LoadPlan plan, Waiter caller) {
+    super(plan.typedKey(), plan.cause(), caller);
     this.node = node;
     this.request = request;
     this.transaction = Objects.requireNonNull(request.transaction());
@@ -36,7 +36,7 @@ final class OldSnapshotLoad extends UncachedLoad {
   public Supplier<CompletableFuture<Void>> loaded(Loaded result, long loadNanos) {
     if (result instanceof Loaded.Value value
         && (value.value() != null || request.policy().cacheNulls())
-        && request.region().rejection(value.value()) == null) {
+        && request.cacheState().rejection(value.value()) == null) {
       keep(value);
     }
     return super.loaded(result, loadNanos);
@@ -44,10 +44,10 @@ final class OldSnapshotLoad extends UncachedLoad {
 
   private void keep(Loaded.Value value) {
     try {
-      EncodedValue encoded = EncodedValue.of(subject(), value, request.policy(), node.env);
+      EncodedValue encoded = EncodedValue.of(typedKey(), value, request.policy(), node.env);
       transaction.keep(encoded.decoded(beganAt));
     } catch (UnstorableException reason) {
-      request.region().report(reason);
+      request.cacheState().report(reason);
     }
   }
 }

@@ -1,11 +1,11 @@
 package io.github.stampede.internal.engine.load;
 
 import io.github.stampede.internal.core.Clock;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.CacheEvents;
 import io.github.stampede.internal.engine.Futures;
+import io.github.stampede.internal.engine.LoadStack;
 import io.github.stampede.internal.engine.Loaded;
-import io.github.stampede.internal.engine.Nesting;
 import io.github.stampede.internal.engine.Origin;
 import java.util.List;
 import java.util.Objects;
@@ -18,8 +18,8 @@ import org.jspecify.annotations.Nullable;
 /** Calls the user's code, in its context and under observation, and lets nothing escape from it. */
 final class OriginCall {
   private final Origin origin;
-  private final List<Subject> subjects;
-  private final Nesting nesting;
+  private final List<TypedKey> typedKeys;
+  private final LoadStack loadStack;
   private final Clock clock;
   private final CompletableFuture<Result> result = new CompletableFuture<>();
   private CacheEvents.LoadWatch watch = CacheEvents.LoadWatch.NONE;
@@ -29,7 +29,7 @@ final class OriginCall {
   /** How the origin answered. */
   sealed interface Result {}
 
-  /** One value for each subject, and the origin's own time. */
+  /** One value for each typed key, and the origin's own time. */
   record Returned(List<Loaded> values, long nanos) implements Result {}
 
   /**
@@ -39,25 +39,25 @@ final class OriginCall {
    */
   record Threw(Throwable thrown, boolean wasInterrupted) implements Result {}
 
-  private OriginCall(Origin origin, List<Subject> subjects, Nesting nesting, Clock clock) {
+  private OriginCall(Origin origin, List<TypedKey> typedKeys, LoadStack loadStack, Clock clock) {
     this.origin = origin;
-    this.subjects = subjects;
-    this.nesting = nesting;
+    this.typedKeys = typedKeys;
+    this.loadStack = loadStack;
     this.clock = clock;
   }
 
   static CompletableFuture<Result> start(
       Origin origin,
-      List<Subject> subjects,
-      Nesting nesting,
+      List<TypedKey> typedKeys,
+      LoadStack loadStack,
       Supplier<CacheEvents.LoadWatch> watches,
       Clock clock) {
-    OriginCall call = new OriginCall(origin, subjects, nesting, clock);
+    OriginCall call = new OriginCall(origin, typedKeys, loadStack, clock);
     try {
       origin.inContext(
           () -> {
             call.watch = watches.get();
-            call.watch.around(() -> nesting.run(call::invoke));
+            call.watch.around(() -> loadStack.run(call::invoke));
           });
       if (!call.called) {
         call.threw(new CancellationException("A task decorator did not run the load"));
@@ -73,18 +73,18 @@ final class OriginCall {
     startedAt = clock.nanos();
     try {
       origin
-          .load(subjects, nesting)
+          .load(typedKeys, loadStack)
           .whenComplete(
               (values, failure) -> {
                 if (failure != null) {
                   threw(Futures.unwrap(failure));
-                } else if (values.size() != subjects.size()) {
+                } else if (values.size() != typedKeys.size()) {
                   threw(
                       new IllegalStateException(
                           "The origin gave "
                               + values.size()
                               + " results for "
-                              + subjects.size()
+                              + typedKeys.size()
                               + " keys"));
                 } else {
                   end(new Returned(values, clock.nanos() - startedAt), null);
@@ -105,7 +105,7 @@ final class OriginCall {
     if (result.isDone()) {
       return;
     }
-    nesting.end();
+    loadStack.end();
     try {
       watch.ended(called ? clock.nanos() - startedAt : 0, failure);
     } finally {

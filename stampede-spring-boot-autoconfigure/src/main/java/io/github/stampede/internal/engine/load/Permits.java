@@ -1,7 +1,7 @@
 package io.github.stampede.internal.engine.load;
 
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.engine.Environment;
+import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.store.PermitRequest;
 import io.github.stampede.internal.store.Store;
 import java.time.Duration;
@@ -63,14 +63,14 @@ public final class Permits {
   private final String cache;
   private final Policy policy;
   private final Store store;
-  private final Environment env;
+  private final EngineEnvironment env;
   private final int limit;
   private final Set<Place> misses = new LinkedHashSet<>();
   private final Set<Place> others = new LinkedHashSet<>();
   private int running;
   private @Nullable Place asking;
 
-  public Permits(String cache, Policy policy, Store store, Environment env) {
+  public Permits(String cache, Policy policy, Store store, EngineEnvironment env) {
     this.cache = cache;
     this.policy = policy;
     this.store = store;
@@ -101,7 +101,7 @@ public final class Permits {
     if (!place.verdict.isDone()) {
       // A refresh may be behind a load that the store is about to refuse, and must not stay there.
       long wait = urgency == Urgency.REFRESH ? store.timeout().toNanos() : queueNanos.getAsLong();
-      Environment.Timer timeUp = env.schedule(Math.max(wait, 0), place::withdraw);
+      EngineEnvironment.Timer timeUp = env.schedule(Math.max(wait, 0), place::withdraw);
       place.verdict.thenRun(timeUp::cancel);
     }
     return place;
@@ -163,7 +163,7 @@ public final class Permits {
     boolean wasRefused;
     private boolean paused;
     private boolean nudged;
-    private Environment.Timer timer = Environment.Timer.NONE;
+    private EngineEnvironment.Timer timer = EngineEnvironment.Timer.NONE;
 
     Place(Urgency urgency) {
       this.urgency = urgency;

@@ -1,6 +1,6 @@
 package io.github.stampede.internal.engine.load;
 
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.LoadCause;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.flight.Outcome;
@@ -11,19 +11,19 @@ import java.util.function.Supplier;
 
 /** A load whose result goes to its caller and nowhere else. */
 public class UncachedLoad implements LoadStep {
-  private final Subject subject;
+  private final TypedKey typedKey;
   private final LoadCause cause;
   private final Waiter caller;
 
-  public UncachedLoad(Subject subject, LoadCause cause, Waiter caller) {
-    this.subject = subject;
+  public UncachedLoad(TypedKey typedKey, LoadCause cause, Waiter caller) {
+    this.typedKey = typedKey;
     this.cause = cause;
     this.caller = caller;
   }
 
   @Override
-  public Subject subject() {
-    return subject;
+  public TypedKey typedKey() {
+    return typedKey;
   }
 
   @Override

@@ -1,9 +1,9 @@
 package io.github.stampede.internal.engine.read;
 
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.CallExecutor;
-import io.github.stampede.internal.engine.Node;
+import io.github.stampede.internal.engine.NodeState;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.engine.load.BatchLoad;
 import io.github.stampede.internal.engine.load.KeyLoad;
@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * loading. That is why overlapping batches cannot deadlock.
  */
 public final class CacheCall {
-  final Node node;
+  final NodeState node;
   final Request request;
   final long arrivedAt;
 
@@ -52,27 +52,33 @@ public final class CacheCall {
 
   /** Prepares a call on the caller's thread. */
   public CacheCall(
-      Node node, Request request, List<Subject> subjects, long arrivedAt, double xfetchDraw) {
+      NodeState node,
+      Request request,
+      List<TypedKey> typedKeys,
+      long arrivedAt,
+      double xfetchDraw) {
     this.node = node;
     this.request = request;
     this.arrivedAt = arrivedAt;
     this.xfetchDraw = xfetchDraw;
     this.executor = new CallExecutor(node.env);
-    this.unanswered = subjects.size();
+    this.unanswered = typedKeys.size();
     this.tasks = new ArrayList<>(unanswered);
-    for (Subject subject : subjects) {
-      tasks.add(taskFor(subject));
+    for (TypedKey typedKey : typedKeys) {
+      tasks.add(taskFor(typedKey));
     }
   }
 
-  private KeyTask taskFor(Subject subject) {
+  private KeyTask taskFor(TypedKey typedKey) {
     return switch (request.kind()) {
       case GET ->
-          request.bypasses(subject) ? new KeyBypass(this, subject) : new KeyRead(this, subject);
+          request.bypasses(typedKey) ? new KeyBypass(this, typedKey) : new KeyRead(this, typedKey);
       case RELOAD ->
-          request.bypasses(subject) ? new KeyBypass(this, subject) : new KeyReload(this, subject);
-      case PEEK -> new KeyPeek(this, subject);
-      case WARM -> new KeyWarming(this, subject);
+          request.bypasses(typedKey)
+              ? new KeyBypass(this, typedKey)
+              : new KeyReload(this, typedKey);
+      case PEEK -> new KeyPeek(this, typedKey);
+      case WARM -> new KeyWarming(this, typedKey);
     };
   }
 
@@ -91,7 +97,7 @@ public final class CacheCall {
           fail(
               new CancellationException(
                   "Interrupted while waiting for a load in cache '"
-                      + request.region().name()
+                      + request.cacheState().name()
                       + "'"));
         } else {
           executor.pause();

@@ -1,7 +1,7 @@
 package io.github.stampede.internal.engine.read;
 
-import io.github.stampede.internal.core.Subject;
-import io.github.stampede.internal.engine.Environment;
+import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.engine.Futures;
 import io.github.stampede.internal.engine.write.EvictionReplay;
 import io.github.stampede.internal.store.EntryStore;
@@ -15,8 +15,9 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 
 /**
- * Reads entries, with at most one read of a subject under way. Callers that arrive meanwhile share
- * the next one: the one under way may have been answered before an eviction that they must see.
+ * Reads entries, with at most one read of a typed key under way. Callers that arrive meanwhile
+ * share the next one: the one under way may have been answered before an eviction that they must
+ * see.
  */
 public final class EntryFetcher {
   private static final CompletableFuture<FetchedEntry> NOBODY = new CompletableFuture<>();
@@ -24,12 +25,14 @@ public final class EntryFetcher {
   private final Store store;
   private final EntryStore entries;
   private final EvictionReplay backlog;
-  private final Environment env;
+  private final EngineEnvironment env;
 
   /** For each read under way, the one to follow it. */
-  private final Map<Subject, CompletableFuture<FetchedEntry>> following = new ConcurrentHashMap<>();
+  private final Map<TypedKey, CompletableFuture<FetchedEntry>> following =
+      new ConcurrentHashMap<>();
 
-  public EntryFetcher(Store store, EntryStore entries, EvictionReplay backlog, Environment env) {
+  public EntryFetcher(
+      Store store, EntryStore entries, EvictionReplay backlog, EngineEnvironment env) {
     this.store = store;
     this.entries = entries;
     this.backlog = backlog;
@@ -37,25 +40,25 @@ public final class EntryFetcher {
   }
 
   /** The entry, from a read that is sent no earlier than now. */
-  public CompletableFuture<FetchedEntry> fetch(Subject subject) {
+  public CompletableFuture<FetchedEntry> fetch(TypedKey typedKey) {
     CompletableFuture<FetchedEntry> mine = new CompletableFuture<>();
     while (true) {
-      CompletableFuture<FetchedEntry> next = following.putIfAbsent(subject, NOBODY);
+      CompletableFuture<FetchedEntry> next = following.putIfAbsent(typedKey, NOBODY);
       if (next == null) {
-        send(subject, mine);
+        send(typedKey, mine);
         return mine;
       }
       if (next != NOBODY) {
         return next;
       }
-      if (following.replace(subject, NOBODY, mine)) {
+      if (following.replace(typedKey, NOBODY, mine)) {
         return mine;
       }
     }
   }
 
-  private void send(Subject subject, CompletableFuture<FetchedEntry> result) {
-    CompletableFuture<FetchedEntry> reply = read(subject);
+  private void send(TypedKey typedKey, CompletableFuture<FetchedEntry> result) {
+    CompletableFuture<FetchedEntry> reply = read(typedKey);
     // A store that answers at once would have this thread serve a hot key's followers for ever,
     // each a level deeper in its stack.
     Executor follower = reply.isDone() ? env::execute : Runnable::run;
@@ -63,7 +66,7 @@ public final class EntryFetcher {
         (entry, failure) -> {
           if (failure != null) {
             // Those behind fail too, so that nobody sits through two timeouts.
-            CompletableFuture<FetchedEntry> next = following.remove(subject);
+            CompletableFuture<FetchedEntry> next = following.remove(typedKey);
             result.completeExceptionally(failure);
             if (next != null && next != NOBODY) {
               next.completeExceptionally(failure);
@@ -71,45 +74,47 @@ public final class EntryFetcher {
             return;
           }
           CompletableFuture<FetchedEntry> next =
-              following.remove(subject, NOBODY) ? null : following.put(subject, NOBODY);
+              following.remove(typedKey, NOBODY) ? null : following.put(typedKey, NOBODY);
           result.complete(entry);
           if (next != null) {
-            follower.execute(() -> send(subject, next));
+            follower.execute(() -> send(typedKey, next));
           }
         });
   }
 
-  private CompletableFuture<FetchedEntry> read(Subject subject) {
+  private CompletableFuture<FetchedEntry> read(TypedKey typedKey) {
     long askedAt = env.nanos();
-    if (backlog.covers(subject)) {
+    if (backlog.covers(typedKey)) {
       return CompletableFuture.failedFuture(
           new StoreException(
-              "An eviction in cache '" + subject.key().cache() + "' has yet to reach Redis", null));
+              "An eviction in cache '" + typedKey.key().cache() + "' has yet to reach Redis",
+              null));
     }
-    if (subject.tags().isEmpty()) {
+    if (typedKey.tags().isEmpty()) {
       return entries
-          .get(subject.key())
-          .thenCompose(stored -> withTokens(subject, askedAt, stored, Map.of()));
+          .get(typedKey.key())
+          .thenCompose(stored -> withTokens(typedKey, askedAt, stored, Map.of()));
     }
     Map<String, CompletableFuture<Long>> asked = new HashMap<>();
     CompletableFuture<StoredEntry> entry = new CompletableFuture<>();
     store.together(
         () -> {
-          subject.tags().forEach(tag -> asked.put(tag, token(tag)));
-          Futures.forward(entries.get(subject.key()), entry);
+          typedKey.tags().forEach(tag -> asked.put(tag, token(tag)));
+          Futures.forward(entries.get(typedKey.key()), entry);
         });
-    return entry.thenCompose(stored -> withTokens(subject, askedAt, stored, asked));
+    return entry.thenCompose(stored -> withTokens(typedKey, askedAt, stored, asked));
   }
 
   /** Tags that the reader did not know of cost a second round trip. */
   private CompletableFuture<FetchedEntry> withTokens(
-      Subject subject,
+      TypedKey typedKey,
       long askedAt,
       StoredEntry entry,
       Map<String, CompletableFuture<Long>> asked) {
 
     if (!entry.hasTags()) {
-      return CompletableFuture.completedFuture(new FetchedEntry(subject, askedAt, entry, Map.of()));
+      return CompletableFuture.completedFuture(
+          new FetchedEntry(typedKey, askedAt, entry, Map.of()));
     }
     Map<String, CompletableFuture<Long>> all = new HashMap<>();
     asked.forEach(
@@ -126,7 +131,7 @@ public final class EntryFetcher {
                             .keySet()
                             .forEach(tag -> all.computeIfAbsent(tag, this::token))));
     return Futures.values(all)
-        .thenApply(tokens -> new FetchedEntry(subject, askedAt, entry, tokens));
+        .thenApply(tokens -> new FetchedEntry(typedKey, askedAt, entry, tokens));
   }
 
   /**

@@ -1,10 +1,10 @@
 package io.github.stampede.internal.engine.read;
 
-import io.github.stampede.internal.core.Copy;
+import io.github.stampede.internal.core.CachedValue;
+import io.github.stampede.internal.core.EntryVersion;
 import io.github.stampede.internal.core.Lifespan;
 import io.github.stampede.internal.core.Payload;
-import io.github.stampede.internal.core.Seen;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.core.UnreadableException;
 import io.github.stampede.internal.store.StoredEntry;
 import io.github.stampede.internal.store.StoredValue;
@@ -16,31 +16,31 @@ import org.jspecify.annotations.Nullable;
 
 /** An entry and the tokens of its tags, as they were at some time after {@link #askedAt}. */
 public final class FetchedEntry {
-  private final Subject subject;
+  private final TypedKey typedKey;
   private final long askedAt;
   private final StoredEntry entry;
   private final Map<String, Long> tagTokens;
   private volatile @Nullable Found found;
 
-  /** The subject's value if there is one, and what else the entry holds. */
-  public record Found(@Nullable Copy value, Seen version) {}
+  /** The typed key's value if there is one, and what else the entry holds. */
+  public record Found(@Nullable CachedValue value, EntryVersion version) {}
 
-  FetchedEntry(Subject subject, long askedAt, StoredEntry entry, Map<String, Long> tagTokens) {
-    this.subject = subject;
+  FetchedEntry(TypedKey typedKey, long askedAt, StoredEntry entry, Map<String, Long> tagTokens) {
+    this.typedKey = typedKey;
     this.askedAt = askedAt;
     this.entry = entry;
     this.tagTokens = tagTokens;
   }
 
-  public Subject subject() {
-    return subject;
+  public TypedKey typedKey() {
+    return typedKey;
   }
 
   public long askedAt() {
     return askedAt;
   }
 
-  /** Picks the subject's record. This decodes, so it must not run on an I/O thread. */
+  /** Picks the typed key's record. This decodes, so it must not run on an I/O thread. */
   public Found find() {
     Found result = found;
     if (result == null) {
@@ -52,8 +52,8 @@ public final class FetchedEntry {
   }
 
   private Found pick() {
-    List<Seen.Foreign> foreign = new ArrayList<>(0);
-    Copy own = null;
+    List<EntryVersion.Foreign> foreign = new ArrayList<>(0);
+    CachedValue own = null;
     for (StoredEntry.Item record : entry.records()) {
       StoredValue value = record.value();
       if (!value.tags().isEmpty() && !tagTokens.entrySet().containsAll(value.tags().entrySet())) {
@@ -62,32 +62,33 @@ public final class FetchedEntry {
       Lifespan lifespan = Lifespan.of(record.writtenAt(), value.ttlMillis(), value.loadNanos());
       Payload payload = decode(value);
       if (payload == null) {
-        foreign.add(new Seen.Foreign(record.id(), lifespan));
+        foreign.add(new EntryVersion.Foreign(record.id(), lifespan));
       } else if (own == null) {
         own =
-            new Copy(
-                subject,
+            new CachedValue(
+                typedKey,
                 payload,
                 lifespan,
                 value.tags().keySet(),
                 askedAt,
-                new Seen(entry.version(), record.id(), foreign));
+                new EntryVersion(entry.version(), record.id(), foreign));
       }
     }
-    return new Found(own, own != null ? own.seen() : new Seen(entry.version(), null, foreign));
+    return new Found(
+        own, own != null ? own.seen() : new EntryVersion(entry.version(), null, foreign));
   }
 
   /** Null if the value is for another type, another version of a class, or other tags. */
   private @Nullable Payload decode(StoredValue value) {
-    if (!value.suits(subject.codec().shape())
-        || !value.tags().keySet().containsAll(subject.tags())) {
+    if (!value.suits(typedKey.codec().shape())
+        || !value.tags().keySet().containsAll(typedKey.tags())) {
       return null;
     }
     ByteBuffer bytes = value.payload();
     try {
       return bytes == null
           ? Payload.NULL
-          : Payload.decode(subject.codec(), bytes.array(), bytes.position(), bytes.remaining());
+          : Payload.decode(typedKey.codec(), bytes.array(), bytes.position(), bytes.remaining());
     } catch (UnreadableException anotherVersion) {
       return null;
     }

@@ -1,6 +1,6 @@
 package io.github.stampede.internal.engine.read;
 
-import io.github.stampede.internal.engine.Environment;
+import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.engine.flight.Flight;
 import io.github.stampede.internal.engine.flight.Outcome;
 import io.github.stampede.internal.engine.flight.Waiter;
@@ -13,7 +13,7 @@ final class FlightWait implements Waiter {
   private final KeyTask task;
   private final Flight flight;
   private final Runnable onTimeout;
-  private Environment.Timer timer = Environment.Timer.NONE;
+  private EngineEnvironment.Timer timer = EngineEnvironment.Timer.NONE;
   private boolean ended;
 
   FlightWait(KeyTask task, Flight flight, Runnable onTimeout) {

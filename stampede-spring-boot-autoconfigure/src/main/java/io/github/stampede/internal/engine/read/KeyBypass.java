@@ -1,6 +1,6 @@
 package io.github.stampede.internal.engine.read;
 
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.LoadCause;
 import io.github.stampede.internal.engine.LoadFailure;
@@ -10,13 +10,13 @@ import io.github.stampede.internal.engine.load.UncachedLoad;
 
 /** Calls the origin and leaves the cache out, where {@link Request#bypasses} says so. */
 final class KeyBypass extends KeyTask {
-  KeyBypass(CacheCall call, Subject subject) {
-    super(call, subject);
+  KeyBypass(CacheCall call, TypedKey typedKey) {
+    super(call, typedKey);
   }
 
   @Override
   void start() {
-    call.afterLookups(() -> call.load(this, new UncachedLoad(subject, LoadCause.BYPASS, this)));
+    call.afterLookups(() -> call.load(this, new UncachedLoad(typedKey, LoadCause.BYPASS, this)));
   }
 
   @Override
@@ -24,7 +24,7 @@ final class KeyBypass extends KeyTask {
     if (outcome instanceof Outcome.Own own) {
       answer(own.value(), Answer.Source.BYPASS, 0);
     } else if (outcome instanceof Outcome.Failed failed) {
-      request.region().events().failed();
+      request.cacheState().events().failed();
       call.fail(new LoadFailure(failed.thrown()));
     } else {
       start(); // The call's other keys got no permit, so the origin was not called.

@@ -1,7 +1,7 @@
 package io.github.stampede.internal.engine.read;
 
 import io.github.stampede.internal.core.Freshness;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.flight.Flight;
 import io.github.stampede.internal.store.StoreException;
@@ -10,15 +10,15 @@ import io.github.stampede.internal.store.StoreException;
  * A read that answers a miss with nothing. It refreshes an old value if the request has an origin.
  */
 final class KeyPeek extends KeyRead {
-  KeyPeek(CacheCall call, Subject subject) {
-    super(call, subject);
+  KeyPeek(CacheCall call, TypedKey typedKey) {
+    super(call, typedKey);
   }
 
   @Override
   void start() {
-    if (request.bypasses(subject)) {
+    if (request.bypasses(typedKey)) {
       miss();
-    } else if (node.store.isDown(subject.key())) {
+    } else if (node.store.isDown(typedKey.key())) {
       goOffline(StoreException.notAnswering());
     } else if (!tryLocalTier()) {
       look();

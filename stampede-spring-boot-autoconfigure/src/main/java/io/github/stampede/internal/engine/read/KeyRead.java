@@ -1,14 +1,13 @@
 package io.github.stampede.internal.engine.read;
 
-import io.github.stampede.internal.core.Copy;
+import io.github.stampede.internal.core.CachedValue;
+import io.github.stampede.internal.core.EntryVersion;
 import io.github.stampede.internal.core.Freshness;
-import io.github.stampede.internal.core.Seen;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.KeyFilter;
 import io.github.stampede.internal.engine.LoadCause;
 import io.github.stampede.internal.engine.LoadFailure;
-import io.github.stampede.internal.engine.Transaction;
 import io.github.stampede.internal.engine.flight.Flight;
 import io.github.stampede.internal.engine.flight.Outcome;
 import io.github.stampede.internal.engine.flight.WakeReason;
@@ -16,6 +15,7 @@ import io.github.stampede.internal.engine.load.BatchLoad;
 import io.github.stampede.internal.engine.load.KeyLoad;
 import io.github.stampede.internal.engine.load.LoadPlan;
 import io.github.stampede.internal.engine.load.Permits;
+import io.github.stampede.internal.engine.write.CacheTransaction;
 import io.github.stampede.internal.store.StoreException;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -37,16 +37,16 @@ public class KeyRead extends KeyTask {
   private boolean urgent;
 
   private WakeReason wakeReason = WakeReason.SETTLED;
-  private Seen version = Seen.UNREAD;
-  private @Nullable Copy cached;
+  private EntryVersion version = EntryVersion.UNREAD;
+  private @Nullable CachedValue cached;
   private Answer.Source source = Answer.Source.STORE;
   private long judgedAt;
 
   /** Null until the read has waited for a load. */
   private @Nullable FlightWait wait;
 
-  KeyRead(CacheCall call, Subject subject) {
-    super(call, subject);
+  KeyRead(CacheCall call, TypedKey typedKey) {
+    super(call, typedKey);
     this.budget = new WaitBudget(request);
   }
 
@@ -55,11 +55,11 @@ public class KeyRead extends KeyTask {
 
   @Override
   void start() {
-    Transaction transaction = request.transaction();
-    Transaction.OwnLoad own = transaction == null ? null : transaction.loadOf(subject);
+    CacheTransaction transaction = request.transaction();
+    CacheTransaction.OwnLoad own = transaction == null ? null : transaction.loadOf(typedKey);
     if (own != null) {
       reuse(own);
-    } else if (node.store.isDown(subject.key())) {
+    } else if (node.store.isDown(typedKey.key())) {
       goOffline(StoreException.notAnswering());
     } else if (!tryLocalTier() && !joinColdFlight()) {
       look();
@@ -67,7 +67,7 @@ public class KeyRead extends KeyTask {
   }
 
   /** Uses what this transaction loaded earlier, unless it has been evicted since. */
-  private void reuse(Transaction.OwnLoad own) {
+  private void reuse(CacheTransaction.OwnLoad own) {
     storeFailure = own.storeFailure();
     urgent = own.mayHoldLease();
     call.lookUp(
@@ -77,7 +77,8 @@ public class KeyRead extends KeyTask {
   }
 
   final boolean tryLocalTier() {
-    Copy local = request.region().local().find(subject, call.arrivedAt, node.store.heardAt());
+    CachedValue local =
+        request.cacheState().local().find(typedKey, call.arrivedAt, node.store.heardAt());
     if (local == null || !freshness(local).isServable()) {
       return false;
     }
@@ -90,7 +91,7 @@ public class KeyRead extends KeyTask {
   private boolean joinColdFlight() {
     Flight cold =
         node.flights.find(
-            subject,
+            typedKey,
             flight -> flight.start() == Flight.Start.COLD && flight.state() != Flight.State.QUEUED);
     if (cold == null || !node.isListening()) {
       return false;
@@ -101,10 +102,10 @@ public class KeyRead extends KeyTask {
 
   void look() {
     if (offline) {
-      Copy held = heldOffline();
+      CachedValue held = heldOffline();
       judge(held != null ? held : cached, held != null ? Answer.Source.FALLBACK : source);
     } else {
-      call.lookUp(() -> node.fetcher.fetch(subject), this::fetched, this::goOffline);
+      call.lookUp(() -> node.fetcher.fetch(typedKey), this::fetched, this::goOffline);
     }
   }
 
@@ -112,7 +113,7 @@ public class KeyRead extends KeyTask {
     FetchedEntry.Found found = entry.find();
     version = found.version();
     if (found.value() != null) {
-      request.region().local().keep(found.value(), entry.askedAt());
+      request.cacheState().local().keep(found.value(), entry.askedAt());
     }
     judge(found.value(), Answer.Source.STORE);
   }
@@ -126,7 +127,7 @@ public class KeyRead extends KeyTask {
 
   // 2. Judge what was found: serve it, serve and refresh it, or miss.
 
-  private void judge(@Nullable Copy found, Answer.Source from) {
+  private void judge(@Nullable CachedValue found, Answer.Source from) {
     cached = unlessTouched(found);
     source = from;
     Freshness freshness = freshness(cached);
@@ -141,7 +142,7 @@ public class KeyRead extends KeyTask {
 
   /** The value is due for an early refresh, or inside a stale window. */
   void judgeOld(Freshness freshness) {
-    if (node.backoffs.isActive(subject.key())) {
+    if (node.backoffs.isActive(typedKey.key())) {
       serve();
     } else if (freshness.isServable()) {
       call.afterLookups(this::refresh);
@@ -160,7 +161,7 @@ public class KeyRead extends KeyTask {
   }
 
   void miss() {
-    KeyFilter filter = request.region().filter();
+    KeyFilter filter = request.cacheState().filter();
     if (cached != null
         || offline
         || urgent
@@ -170,7 +171,7 @@ public class KeyRead extends KeyTask {
       return;
     }
     call.lookUp(
-        () -> filter.mightExist(subject.key()),
+        () -> filter.mightExist(typedKey.key()),
         mightExist -> {
           if (mightExist) {
             call.afterLookups(this::load);
@@ -193,7 +194,8 @@ public class KeyRead extends KeyTask {
 
   private void leadOrJoin(Freshness freshness) {
     Flight mine =
-        new Flight(node, subject, flightStart(), urgent ? Flight.State.ASKING : firstFlightState());
+        new Flight(
+            node, typedKey, flightStart(), urgent ? Flight.State.ASKING : firstFlightState());
     Flight flight = loadsAlone() ? mine : node.flights.open(mine, this::mayJoin);
     if (!flight.equals(mine)) {
       serveOrWait(flight);
@@ -202,7 +204,7 @@ public class KeyRead extends KeyTask {
       mine.end(new Outcome.Retry(WakeReason.SETTLED));
       look();
     } else {
-      Copy old = freshness == Freshness.EXPIRED ? null : cached;
+      CachedValue old = freshness == Freshness.EXPIRED ? null : cached;
       LoadPlan plan = new LoadPlan(mine, protection(), causeOf(freshness), old, version);
       boolean hasSoftTimeout = old != null && request.policy().softTimeout() != null && !urgent;
       if (plan.cause().isRefresh() || hasSoftTimeout) {
@@ -313,7 +315,7 @@ public class KeyRead extends KeyTask {
       serve();
     } else {
       countWait();
-      request.region().events().failed();
+      request.cacheState().events().failed();
       call.fail(new LoadFailure(thrown));
     }
   }
@@ -323,13 +325,13 @@ public class KeyRead extends KeyTask {
       serve();
     } else {
       countWait();
-      request.region().events().overloaded();
+      request.cacheState().events().overloaded();
       call.fail(overload(limit));
     }
   }
 
   final void serve() {
-    Copy served = Objects.requireNonNull(cached);
+    CachedValue served = Objects.requireNonNull(cached);
     long staleFor = Math.max(0, served.lifespan().staleFor(judgedAt, request.policy()));
     answer(
         served.payload().value(),
@@ -396,7 +398,7 @@ public class KeyRead extends KeyTask {
     };
   }
 
-  private Freshness freshness(@Nullable Copy of) {
+  private Freshness freshness(@Nullable CachedValue of) {
     if (of == null) {
       return Freshness.EXPIRED;
     }
@@ -405,16 +407,16 @@ public class KeyRead extends KeyTask {
   }
 
   /** The value that may be served if no better one comes. */
-  private @Nullable Copy lastResort() {
+  private @Nullable CachedValue lastResort() {
     return freshness(cached) == Freshness.EXPIRED ? null : cached;
   }
 
-  private @Nullable Copy heldOffline() {
-    return request.region().local().findOffline(subject, node.store.heardAt());
+  private @Nullable CachedValue heldOffline() {
+    return request.cacheState().local().findOffline(typedKey, node.store.heardAt());
   }
 
   private boolean heldSinceLooking() {
-    Copy held = unlessTouched(heldOffline());
+    CachedValue held = unlessTouched(heldOffline());
     return held != null
         && (cached == null || held.asOf() != cached.asOf())
         && freshness(held).isServable()
@@ -429,7 +431,7 @@ public class KeyRead extends KeyTask {
 
   private void countWait() {
     if (wait != null) {
-      request.region().events().waited(budget.spent(now()));
+      request.cacheState().events().waited(budget.spent(now()));
     }
   }
 }

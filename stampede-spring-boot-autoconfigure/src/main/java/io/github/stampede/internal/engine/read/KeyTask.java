@@ -1,16 +1,16 @@
 package io.github.stampede.internal.engine.read;
 
 import io.github.stampede.StampedeOverloadException;
-import io.github.stampede.internal.core.Copy;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.CachedValue;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.CallExecutor;
-import io.github.stampede.internal.engine.Node;
+import io.github.stampede.internal.engine.NodeState;
 import io.github.stampede.internal.engine.Request;
-import io.github.stampede.internal.engine.Transaction;
 import io.github.stampede.internal.engine.flight.Flight;
 import io.github.stampede.internal.engine.flight.Outcome;
 import io.github.stampede.internal.engine.flight.Waiter;
+import io.github.stampede.internal.engine.write.CacheTransaction;
 import io.github.stampede.internal.store.StoreException;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -21,17 +21,17 @@ import org.jspecify.annotations.Nullable;
  */
 abstract class KeyTask implements Waiter {
   final CacheCall call;
-  final Node node;
+  final NodeState node;
   final Request request;
-  final Subject subject;
+  final TypedKey typedKey;
   @Nullable StoreException storeFailure;
   private @Nullable Answer answer;
 
-  KeyTask(CacheCall call, Subject subject) {
+  KeyTask(CacheCall call, TypedKey typedKey) {
     this.call = call;
     this.node = call.node;
     this.request = call.request;
-    this.subject = subject;
+    this.typedKey = typedKey;
   }
 
   abstract void start();
@@ -70,14 +70,14 @@ abstract class KeyTask implements Waiter {
 
   void answer(@Nullable Object value, Answer.Source source, long staleNanos) {
     request
-        .region()
-        .served(subject.key(), finish(value, source, staleNanos), call.arrivedAt, call.xfetchDraw);
+        .cacheState()
+        .served(typedKey.key(), finish(value, source, staleNanos), call.arrivedAt, call.xfetchDraw);
   }
 
   final StampedeOverloadException overload(String limit) {
     return new StampedeOverloadException(
         "Cache '%s' is overloaded: %s, and there is no stale value. Make the load faster, raise that limit, or set stale-if-error."
-            .formatted(request.region().name(), limit));
+            .formatted(request.cacheState().name(), limit));
   }
 
   final String maxWaitPassed() {
@@ -85,23 +85,23 @@ abstract class KeyTask implements Waiter {
   }
 
   /** The value, unless the caller's transaction has evicted one of its tags. */
-  final @Nullable Copy unlessTouched(@Nullable Copy found) {
-    Transaction transaction = request.transaction();
-    return found != null && transaction != null && transaction.touches(subject.key(), found.tags())
+  final @Nullable CachedValue unlessTouched(@Nullable CachedValue found) {
+    CacheTransaction transaction = request.transaction();
+    return found != null && transaction != null && transaction.touches(typedKey.key(), found.tags())
         ? null
         : found;
   }
 
   /** A caller that is inside a load, and so holds a permit, never queues for another. */
   final Flight.State firstFlightState() {
-    return request.region().permits().isLimited() && !request.nesting().holdsPermit()
+    return request.cacheState().permits().isLimited() && !request.loadStack().holdsPermit()
         ? Flight.State.QUEUED
         : Flight.State.ASKING;
   }
 
   /** Whether the flight may be queued for the very permit that this caller holds. */
   final boolean mayWaitForThisCaller(Flight flight) {
-    return flight.state() == Flight.State.QUEUED && request.nesting().holdsPermit();
+    return flight.state() == Flight.State.QUEUED && request.loadStack().holdsPermit();
   }
 
   final long now() {

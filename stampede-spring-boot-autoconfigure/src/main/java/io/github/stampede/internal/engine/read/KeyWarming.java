@@ -1,10 +1,10 @@
 package io.github.stampede.internal.engine.read;
 
 import io.github.stampede.StampedeRejectedValueException;
-import io.github.stampede.internal.core.Copy;
+import io.github.stampede.internal.core.CachedValue;
+import io.github.stampede.internal.core.EntryVersion;
 import io.github.stampede.internal.core.Freshness;
-import io.github.stampede.internal.core.Seen;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.LoadCause;
 import io.github.stampede.internal.engine.LoadFailure;
@@ -21,24 +21,24 @@ import org.jspecify.annotations.Nullable;
  * in no meter of calls, and fails if the store does, since its only purpose is to fill the store.
  */
 final class KeyWarming extends KeyTask {
-  KeyWarming(CacheCall call, Subject subject) {
-    super(call, subject);
+  KeyWarming(CacheCall call, TypedKey typedKey) {
+    super(call, typedKey);
   }
 
   @Override
   void start() {
-    if (request.bypasses(subject)) {
+    if (request.bypasses(typedKey)) {
       skip();
-    } else if (node.store.isDown(subject.key())) {
+    } else if (node.store.isDown(typedKey.key())) {
       call.fail(StoreException.notAnswering());
     } else {
-      call.lookUp(() -> node.fetcher.fetch(subject), this::fetched, call::fail);
+      call.lookUp(() -> node.fetcher.fetch(typedKey), this::fetched, call::fail);
     }
   }
 
   private void fetched(FetchedEntry entry) {
     FetchedEntry.Found found = entry.find();
-    Copy cached = unlessTouched(found.value());
+    CachedValue cached = unlessTouched(found.value());
     Freshness freshness =
         cached == null
             ? Freshness.EXPIRED
@@ -51,11 +51,11 @@ final class KeyWarming extends KeyTask {
     }
   }
 
-  private void load(@Nullable Copy old, Seen version) {
+  private void load(@Nullable CachedValue old, EntryVersion version) {
     Flight mine =
         new Flight(
             node,
-            subject,
+            typedKey,
             old == null ? Flight.Start.COLD : Flight.Start.OLD_VALUE,
             firstFlightState());
     Flight flight =

@@ -1,8 +1,8 @@
 package io.github.stampede.internal.engine.read;
 
-import io.github.stampede.internal.core.Copy;
+import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.engine.Request;
-import io.github.stampede.internal.engine.Transaction;
+import io.github.stampede.internal.engine.write.CacheTransaction;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -24,7 +24,7 @@ final class WaitBudget {
   }
 
   /** The time left, counted from the first time that this is asked. */
-  long left(long now, @Nullable Copy fallback) {
+  long left(long now, @Nullable CachedValue fallback) {
     if (!waiting) {
       waiting = true;
       since = now;
@@ -32,11 +32,11 @@ final class WaitBudget {
     return Math.min(maxWait(), Math.min(softTimeout(fallback), transactionLimit())) - spent(now);
   }
 
-  boolean hasRunOut(long now, @Nullable Copy fallback) {
+  boolean hasRunOut(long now, @Nullable CachedValue fallback) {
     return waiting && left(now, fallback) <= 0;
   }
 
-  Verdict verdict(long now, @Nullable Copy fallback) {
+  Verdict verdict(long now, @Nullable CachedValue fallback) {
     if (spent(now) >= softTimeout(fallback)) {
       return Verdict.SERVE_STALE;
     }
@@ -51,7 +51,7 @@ final class WaitBudget {
     return request.policy().maxWait().toNanos();
   }
 
-  private long softTimeout(@Nullable Copy fallback) {
+  private long softTimeout(@Nullable CachedValue fallback) {
     Duration soft = request.policy().softTimeout();
     return soft == null || fallback == null ? Long.MAX_VALUE : soft.toNanos();
   }
@@ -61,7 +61,7 @@ final class WaitBudget {
    * leases too, that load's transaction may well be waiting for it, so it yields much sooner.
    */
   private long transactionLimit() {
-    Transaction transaction = request.transaction();
+    CacheTransaction transaction = request.transaction();
     if (transaction == null) {
       return Long.MAX_VALUE;
     }

@@ -1,7 +1,7 @@
 package io.github.stampede.internal.engine.write;
 
-import io.github.stampede.internal.core.Subject;
-import io.github.stampede.internal.engine.Environment;
+import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.engine.Futures;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Store;
@@ -37,25 +37,25 @@ public final class EvictionReplay {
   }
 
   private final Store store;
-  private final Environment env;
+  private final EngineEnvironment env;
   private final Function<Notice, CompletableFuture<Boolean>> sender;
   private final Map<Notice, PendingEviction> pending = new ConcurrentHashMap<>();
   private final AtomicBoolean replaying = new AtomicBoolean();
   private int widenAt = MOST;
 
   public EvictionReplay(
-      Store store, Environment env, Function<Notice, CompletableFuture<Boolean>> sender) {
+      Store store, EngineEnvironment env, Function<Notice, CompletableFuture<Boolean>> sender) {
     this.store = store;
     this.env = env;
     this.sender = sender;
   }
 
   /** Keys are checked before their cache, since a key may become a clear between the two checks. */
-  public boolean covers(Subject subject) {
+  public boolean covers(TypedKey typedKey) {
     return !pending.isEmpty()
-        && (pending.containsKey(new Notice.Evicted(subject.key()))
-            || subject.tags().stream().anyMatch(this::coversTag)
-            || pending.containsKey(new Notice.Cleared(subject.key().cache())));
+        && (pending.containsKey(new Notice.Evicted(typedKey.key()))
+            || typedKey.tags().stream().anyMatch(this::coversTag)
+            || pending.containsKey(new Notice.Cleared(typedKey.key().cache())));
   }
 
   public boolean coversTag(String tag) {

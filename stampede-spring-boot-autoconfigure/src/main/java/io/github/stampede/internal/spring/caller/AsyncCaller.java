@@ -1,11 +1,11 @@
 package io.github.stampede.internal.spring.caller;
 
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Engine;
-import io.github.stampede.internal.engine.Nesting;
+import io.github.stampede.internal.engine.LoadStack;
 import io.github.stampede.internal.engine.Request;
-import io.github.stampede.internal.engine.Written;
+import io.github.stampede.internal.engine.write.WriteResult;
 import io.github.stampede.internal.spring.transaction.TransactionScope;
 import io.github.stampede.internal.store.StoreException;
 import java.util.List;
@@ -21,12 +21,12 @@ final class AsyncCaller extends Caller {
   private volatile boolean cancelled;
 
   AsyncCaller(
-      Application application,
+      ApplicationBeans application,
       Unwrapper unwrapper,
-      Nesting nesting,
+      LoadStack loadStack,
       @Nullable TransactionScope transaction,
       CarriedContext context) {
-    super(application, unwrapper, nesting, transaction);
+    super(application, unwrapper, loadStack, transaction);
     this.context = context;
   }
 
@@ -34,7 +34,7 @@ final class AsyncCaller extends Caller {
    * Starts the work. The future fails with the method's own exception, and cancelling it ends this
    * caller's wait alone.
    */
-  CompletableFuture<@Nullable Object> start(Style.Work work) throws Throwable {
+  CompletableFuture<@Nullable Object> start(ReturnAdapter.Work work) throws Throwable {
     CompletableFuture<@Nullable Object> result = new CompletableFuture<>();
     work.start(this)
         .whenComplete(
@@ -56,14 +56,14 @@ final class AsyncCaller extends Caller {
   }
 
   @Override
-  public CompletableFuture<Answer> ask(Engine engine, Request request, Subject subject) {
-    return askAll(engine, request, List.of(subject)).thenApply(answers -> answers.get(0));
+  public CompletableFuture<Answer> ask(Engine engine, Request request, TypedKey typedKey) {
+    return askAll(engine, request, List.of(typedKey)).thenApply(answers -> answers.get(0));
   }
 
   @Override
   public CompletableFuture<List<Answer>> askAll(
-      Engine engine, Request request, List<Subject> subjects) {
-    return waitFor(engine.getAllAsync(request, subjects));
+      Engine engine, Request request, List<TypedKey> typedKeys) {
+    return waitFor(engine.getAllAsync(request, typedKeys));
   }
 
   @Override
@@ -74,13 +74,13 @@ final class AsyncCaller extends Caller {
 
   @Override
   public CompletableFuture<Boolean> await(
-      Engine engine, CompletableFuture<Written> write, Consumer<StoreException> onFailure) {
+      Engine engine, CompletableFuture<WriteResult> write, Consumer<StoreException> onFailure) {
     return write.thenApplyAsync(
         written -> applied(written, onFailure), engine.environment()::execute);
   }
 
   @Override
-  Caller within(Nesting load) {
+  Caller within(LoadStack load) {
     return new AsyncCaller(application, unwrapper, load, transaction, context);
   }
 

@@ -1,12 +1,12 @@
 package io.github.stampede.internal.spring.caller;
 
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.LoadFailure;
-import io.github.stampede.internal.engine.Nesting;
+import io.github.stampede.internal.engine.LoadStack;
 import io.github.stampede.internal.engine.Request;
-import io.github.stampede.internal.engine.Written;
+import io.github.stampede.internal.engine.write.WriteResult;
 import io.github.stampede.internal.spring.transaction.ThreadTransaction;
 import io.github.stampede.internal.store.StoreException;
 import java.util.List;
@@ -15,18 +15,18 @@ import java.util.function.Consumer;
 
 /** A caller that waits on its own thread, where its loads run too. */
 final class BlockingCaller extends Caller {
-  BlockingCaller(Application application, Unwrapper unwrapper) {
-    this(application, unwrapper, Nesting.current());
+  BlockingCaller(ApplicationBeans application, Unwrapper unwrapper) {
+    this(application, unwrapper, LoadStack.current());
   }
 
-  private BlockingCaller(Application application, Unwrapper unwrapper, Nesting nesting) {
-    super(application, unwrapper, nesting, ThreadTransaction.current());
+  private BlockingCaller(ApplicationBeans application, Unwrapper unwrapper, LoadStack loadStack) {
+    super(application, unwrapper, loadStack, ThreadTransaction.current());
   }
 
   @Override
-  public CompletableFuture<Answer> ask(Engine engine, Request request, Subject subject) {
+  public CompletableFuture<Answer> ask(Engine engine, Request request, TypedKey typedKey) {
     try {
-      return CompletableFuture.completedFuture(engine.get(request, subject));
+      return CompletableFuture.completedFuture(engine.get(request, typedKey));
     } catch (LoadFailure failure) {
       return CompletableFuture.failedFuture(failure);
     }
@@ -34,9 +34,9 @@ final class BlockingCaller extends Caller {
 
   @Override
   public CompletableFuture<List<Answer>> askAll(
-      Engine engine, Request request, List<Subject> subjects) {
+      Engine engine, Request request, List<TypedKey> typedKeys) {
     try {
-      return CompletableFuture.completedFuture(engine.getAll(request, subjects));
+      return CompletableFuture.completedFuture(engine.getAll(request, typedKeys));
     } catch (LoadFailure failure) {
       return CompletableFuture.failedFuture(failure);
     }
@@ -44,7 +44,7 @@ final class BlockingCaller extends Caller {
 
   @Override
   public CompletableFuture<Boolean> await(
-      Engine engine, CompletableFuture<Written> write, Consumer<StoreException> onFailure) {
+      Engine engine, CompletableFuture<WriteResult> write, Consumer<StoreException> onFailure) {
     if (EventLoops.isCurrentThread() && !write.isDone()) {
       write.thenAcceptAsync(written -> applied(written, onFailure), engine.environment()::execute);
       return CompletableFuture.completedFuture(false);
@@ -53,7 +53,7 @@ final class BlockingCaller extends Caller {
   }
 
   @Override
-  Caller within(Nesting load) {
+  Caller within(LoadStack load) {
     return new BlockingCaller(application, unwrapper, load);
   }
 

@@ -1,15 +1,15 @@
 package io.github.stampede.internal.spring.caller;
 
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.engine.LoadStack;
 import io.github.stampede.internal.engine.Loaded;
-import io.github.stampede.internal.engine.Nesting;
 import io.github.stampede.internal.engine.Origin;
-import io.github.stampede.internal.engine.Region;
 import io.github.stampede.internal.engine.Request;
-import io.github.stampede.internal.engine.Written;
+import io.github.stampede.internal.engine.write.WriteResult;
 import io.github.stampede.internal.spring.transaction.TransactionScope;
 import io.github.stampede.internal.store.StoreException;
 import java.util.List;
@@ -23,28 +23,28 @@ import org.jspecify.annotations.Nullable;
  * already, so that blocking and asynchronous calls are the same code.
  */
 public abstract sealed class Caller permits BlockingCaller, AsyncCaller {
-  final Application application;
+  final ApplicationBeans application;
   final Unwrapper unwrapper;
-  final Nesting nesting;
+  final LoadStack loadStack;
   final @Nullable TransactionScope transaction;
 
   Caller(
-      Application application,
+      ApplicationBeans application,
       Unwrapper unwrapper,
-      Nesting nesting,
+      LoadStack loadStack,
       @Nullable TransactionScope transaction) {
     this.application = application;
     this.unwrapper = unwrapper;
-    this.nesting = nesting;
+    this.loadStack = loadStack;
     this.transaction = transaction;
   }
 
   /** The code on this thread, which waits for each step. */
-  public static Caller blocking(Application application) {
-    return new BlockingCaller(application, BlockingStyle.PLAIN);
+  public static Caller blocking(ApplicationBeans application) {
+    return new BlockingCaller(application, BlockingReturnAdapter.PLAIN);
   }
 
-  public Application application() {
+  public ApplicationBeans application() {
     return application;
   }
 
@@ -59,37 +59,41 @@ public abstract sealed class Caller permits BlockingCaller, AsyncCaller {
 
   /** This caller, inside a load, about to store that load's key under another rule. */
   public Caller reloadingOwnKey() {
-    return within(nesting.withoutOwnKeys());
+    return within(loadStack.withoutOwnKeys());
   }
 
   /** This caller's request of an engine. */
   public Request request(
-      Engine engine, Region region, Policy policy, Request.Kind kind, @Nullable Loader loader) {
+      Engine engine,
+      CacheState cacheState,
+      Policy policy,
+      Request.Kind kind,
+      @Nullable Loader loader) {
     return new Request(
-        region,
+        cacheState,
         policy,
         kind,
         loader == null ? null : new CallerOrigin(this, loader),
         transaction == null ? null : transaction.in(engine),
-        nesting);
+        loadStack);
   }
 
   /** The value inside what a method returned to this caller. */
   public CompletableFuture<@Nullable Object> valueOf(@Nullable Object returned) {
-    return unwrapper.valueOf(returned, nesting);
+    return unwrapper.valueOf(returned, loadStack);
   }
 
-  public abstract CompletableFuture<Answer> ask(Engine engine, Request request, Subject subject);
+  public abstract CompletableFuture<Answer> ask(Engine engine, Request request, TypedKey typedKey);
 
   public abstract CompletableFuture<List<Answer>> askAll(
-      Engine engine, Request request, List<Subject> subjects);
+      Engine engine, Request request, List<TypedKey> typedKeys);
 
   /** Waits for a write, off the store's threads, and says whether it is known to have applied. */
   public abstract CompletableFuture<Boolean> await(
-      Engine engine, CompletableFuture<Written> write, Consumer<StoreException> onFailure);
+      Engine engine, CompletableFuture<WriteResult> write, Consumer<StoreException> onFailure);
 
   /** This caller inside a load, which goes on even if the caller stops waiting. */
-  abstract Caller within(Nesting load);
+  abstract Caller within(LoadStack load);
 
   /** Runs a load with this caller's thread-bound state in place. */
   abstract void inContext(Runnable load);
@@ -98,10 +102,10 @@ public abstract sealed class Caller permits BlockingCaller, AsyncCaller {
 
   /** What stands for this caller once it has gone. */
   final Caller detach() {
-    return new AsyncCaller(application, unwrapper.detached(), Nesting.NONE, null, context());
+    return new AsyncCaller(application, unwrapper.detached(), LoadStack.NONE, null, context());
   }
 
-  static boolean applied(Written written, Consumer<StoreException> onFailure) {
+  static boolean applied(WriteResult written, Consumer<StoreException> onFailure) {
     StoreException failure = written.storeFailure();
     if (failure != null) {
       onFailure.accept(failure);
@@ -111,9 +115,9 @@ public abstract sealed class Caller permits BlockingCaller, AsyncCaller {
 
   private record CallerOrigin(Caller caller, Loader loader) implements Origin {
     @Override
-    public CompletionStage<List<Loaded>> load(List<Subject> subjects, Nesting nesting)
+    public CompletionStage<List<Loaded>> load(List<TypedKey> typedKeys, LoadStack loadStack)
         throws Throwable {
-      return loader.load(caller.within(nesting), subjects);
+      return loader.load(caller.within(loadStack), typedKeys);
     }
 
     /** A subscriber's thread may hold another tenant's state, which a decorator would clear. */

@@ -46,7 +46,7 @@ public final class Coroutines {
    * it may block, and has this thread's state each time it resumes.
    */
   public static Publisher<?> proceedInBackground(
-      MethodInvocation invocation, Object[] arguments, Application application) {
+      MethodInvocation invocation, Object[] arguments, ApplicationBeans application) {
     CarriedContext state = application.captureContext();
     Executor io = ExecutorsKt.asExecutor(Dispatchers.getIO());
     Executor withState = task -> io.execute(() -> state.run(task));

@@ -1,6 +1,6 @@
 package io.github.stampede.internal.spring.caller;
 
-import io.github.stampede.internal.core.Subject;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Loaded;
 import java.util.List;
 import java.util.concurrent.CompletionStage;
@@ -10,11 +10,11 @@ import org.jspecify.annotations.Nullable;
 @FunctionalInterface
 public interface Loader {
   /**
-   * Gives one result for each subject, in order.
+   * Gives one result for each typed key, in order.
    *
    * @param caller whoever asked, now inside this load
    */
-  CompletionStage<List<Loaded>> load(Caller caller, List<Subject> subjects) throws Throwable;
+  CompletionStage<List<Loaded>> load(Caller caller, List<TypedKey> typedKeys) throws Throwable;
 
   /** What may load after the caller has gone, or null if only the caller may. */
   default @Nullable Loader inBackground() {
@@ -26,9 +26,9 @@ public interface Loader {
     Loader own = this;
     return new Loader() {
       @Override
-      public CompletionStage<List<Loaded>> load(Caller caller, List<Subject> subjects)
+      public CompletionStage<List<Loaded>> load(Caller caller, List<TypedKey> typedKeys)
           throws Throwable {
-        return own.load(caller, subjects);
+        return own.load(caller, typedKeys);
       }
 
       @Override

@@ -1,12 +1,12 @@
 package io.github.stampede.internal.spring.caller;
 
-import io.github.stampede.internal.engine.Nesting;
+import io.github.stampede.internal.engine.LoadStack;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** Gets at the value inside what a method returned. */
 interface Unwrapper {
-  CompletableFuture<@Nullable Object> valueOf(@Nullable Object returned, Nesting nesting);
+  CompletableFuture<@Nullable Object> valueOf(@Nullable Object returned, LoadStack loadStack);
 
   /** Whether cancelling the value's future stops the method's work. */
   default boolean passesOnCancellation() {

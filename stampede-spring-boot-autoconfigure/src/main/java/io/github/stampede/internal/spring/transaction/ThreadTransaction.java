@@ -1,6 +1,6 @@
 package io.github.stampede.internal.spring.transaction;
 
-import io.github.stampede.internal.engine.Transaction;
+import io.github.stampede.internal.engine.write.CacheTransaction;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.Ordered;
 import org.springframework.transaction.TransactionDefinition;
@@ -43,8 +43,8 @@ public final class ThreadTransaction implements TransactionSynchronization {
     return follow(
         TransactionScope.beginningNow(
             TransactionSynchronizationManager.isCurrentTransactionReadOnly()
-                ? Transaction.Access.READ_ONLY
-                : Transaction.Access.READ_WRITE));
+                ? CacheTransaction.Access.READ_ONLY
+                : CacheTransaction.Access.READ_WRITE));
   }
 
   private static TransactionScope follow(TransactionScope scope) {
@@ -74,7 +74,7 @@ public final class ThreadTransaction implements TransactionSynchronization {
 
   @Override
   public void savepointRollback(Object savepoint) {
-    scope.doubt();
+    scope.markUncertain();
   }
 
   @Override

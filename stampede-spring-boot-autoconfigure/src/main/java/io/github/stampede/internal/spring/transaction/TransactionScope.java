@@ -2,7 +2,7 @@ package io.github.stampede.internal.spring.transaction;
 
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.engine.Engine;
-import io.github.stampede.internal.engine.Transaction;
+import io.github.stampede.internal.engine.write.CacheTransaction;
 import io.github.stampede.internal.store.StoreException;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -22,8 +22,8 @@ public final class TransactionScope {
   private static final long UNKNOWN_AGE = Policy.LONGEST.toNanos();
 
   private final long beganAt;
-  private final Transaction.Access access;
-  private final Map<Engine, Transaction> transactions = new LinkedHashMap<>();
+  private final CacheTransaction.Access access;
+  private final Map<Engine, CacheTransaction> transactions = new LinkedHashMap<>();
   private @Nullable Consumer<StoreException> failures;
   private State state = State.OPEN;
 
@@ -35,18 +35,19 @@ public final class TransactionScope {
     IN_DOUBT
   }
 
-  private TransactionScope(long beganAt, Transaction.Access access) {
+  private TransactionScope(long beganAt, CacheTransaction.Access access) {
     this.beganAt = beganAt;
     this.access = access;
   }
 
-  static TransactionScope beginningNow(Transaction.Access access) {
+  static TransactionScope beginningNow(CacheTransaction.Access access) {
     return new TransactionScope(System.nanoTime(), access);
   }
 
   /** A transaction whose snapshot may be older than any eviction. */
   static TransactionScope ofUnknownAge() {
-    return new TransactionScope(System.nanoTime() - UNKNOWN_AGE, Transaction.Access.READ_WRITE);
+    return new TransactionScope(
+        System.nanoTime() - UNKNOWN_AGE, CacheTransaction.Access.READ_WRITE);
   }
 
   /** The time between a transaction's end and the release of its connection. */
@@ -60,11 +61,11 @@ public final class TransactionScope {
    * The transaction to read in. After the end it stores nothing: the connection is still in use,
    * and what is written on it now may never be committed.
    */
-  public synchronized Transaction in(Engine engine) {
+  public synchronized CacheTransaction in(Engine engine) {
     if (state == State.OPEN) {
       return transactions.computeIfAbsent(engine, this::begin);
     }
-    Transaction ended = ofUnknownAge().begin(engine);
+    CacheTransaction ended = ofUnknownAge().begin(engine);
     ended.rollBack();
     return ended;
   }
@@ -76,7 +77,7 @@ public final class TransactionScope {
    * @return false if the end has come, so that the write is due now
    */
   public synchronized boolean defer(
-      Engine engine, Consumer<Transaction> write, Consumer<StoreException> onFailure) {
+      Engine engine, Consumer<CacheTransaction> write, Consumer<StoreException> onFailure) {
     if (state != State.OPEN) {
       return false;
     }
@@ -97,27 +98,27 @@ public final class TransactionScope {
   }
 
   /** Work was rolled back to a savepoint. */
-  void doubt() {
-    started().forEach(Transaction::doubt);
+  void markUncertain() {
+    started().forEach(CacheTransaction::markUncertain);
   }
 
   /** The code that runs in its place must not wait for leases that only a commit would free. */
   void suspend() {
-    started().forEach(Transaction::dropLoads);
+    started().forEach(CacheTransaction::dropLoads);
   }
 
   /** Ends it, unless it has ended. The future may complete on an I/O thread. */
   CompletableFuture<Optional<StoreException>> end(State ending) {
-    List<Transaction> ended;
+    List<CacheTransaction> ended;
     synchronized (this) {
       ended = state == State.OPEN ? started() : List.of();
       state = state == State.OPEN ? ending : state;
     }
     CompletableFuture<Optional<StoreException>> failure =
         CompletableFuture.completedFuture(Optional.empty());
-    for (Transaction transaction : ended) {
+    for (CacheTransaction transaction : ended) {
       if (ending == State.IN_DOUBT) {
-        transaction.doubt();
+        transaction.markUncertain();
       }
       failure =
           failure.thenCombine(
@@ -142,11 +143,11 @@ public final class TransactionScope {
     }
   }
 
-  private synchronized List<Transaction> started() {
+  private synchronized List<CacheTransaction> started() {
     return List.copyOf(transactions.values());
   }
 
-  private Transaction begin(Engine engine) {
+  private CacheTransaction begin(Engine engine) {
     // The engine's clock is read first, so that a pause here errs towards an earlier start.
     long now = engine.environment().nanos();
     return engine.transaction(now - (System.nanoTime() - beganAt), access);

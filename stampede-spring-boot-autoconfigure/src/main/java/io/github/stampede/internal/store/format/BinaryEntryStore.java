@@ -1,15 +1,13 @@
 package io.github.stampede.internal.store.format;
 
-import io.github.stampede.internal.core.Entry;
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.core.StoredRecord;
 import io.github.stampede.internal.store.EntryStore;
-import io.github.stampede.internal.store.Grant;
+import io.github.stampede.internal.store.EntryWrite;
+import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.RawEntries;
-import io.github.stampede.internal.store.Reading;
+import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.internal.store.StoredEntry;
 import io.github.stampede.internal.store.StoredValue;
-import io.github.stampede.internal.store.Write;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -35,18 +33,19 @@ public final class BinaryEntryStore implements EntryStore {
 
   @Override
   public CompletableFuture<Optional<Receipt>> fill(
-      Key key, Grant grant, StoredValue value, Duration lifetime, List<byte[]> keep) {
+      Key key, LoadGrant grant, StoredValue value, Duration lifetime, List<byte[]> keep) {
     byte[] draft = draftOf(value);
     return raw.fill(
             key,
             grant,
-            new Write(draft, lifetime, keep.stream().limit(Entry.MAX_RECORDS - 1).toList()))
+            new EntryWrite(
+                draft, lifetime, keep.stream().limit(EntryBytes.MAX_RECORDS - 1).toList()))
         .thenApply(
             writtenAt -> {
               if (writtenAt.isEmpty()) {
                 return Optional.empty();
               }
-              byte[] stamp = Entry.stampOf(writtenAt.getAsLong(), draft);
+              byte[] stamp = EntryBytes.stampOf(writtenAt.getAsLong(), draft);
               return Optional.of(
                   new Receipt(stamp, Arrays.copyOfRange(stamp, 1, stamp.length), draft.length));
             });
@@ -56,12 +55,12 @@ public final class BinaryEntryStore implements EntryStore {
   public CompletableFuture<OptionalInt> put(
       Key key, StoredValue value, Duration lifetime, byte @Nullable [] version) {
     byte[] draft = draftOf(value);
-    return raw.put(key, new Write(draft, lifetime, List.of()), version)
+    return raw.put(key, new EntryWrite(draft, lifetime, List.of()), version)
         .thenApply(written -> written ? OptionalInt.of(draft.length) : OptionalInt.empty());
   }
 
   @Override
-  public CompletableFuture<Boolean> removeRecord(Key key, Grant grant, byte[] id) {
+  public CompletableFuture<Boolean> removeRecord(Key key, LoadGrant grant, byte[] id) {
     return raw.removeRecord(key, grant, id);
   }
 
@@ -77,8 +76,8 @@ public final class BinaryEntryStore implements EntryStore {
             : Arrays.copyOfRange(payload.array(), payload.position(), payload.limit()));
   }
 
-  private static StoredEntry parse(Reading reading) {
-    Entry entry = Entry.parse(reading.bytes());
+  private static StoredEntry parse(RawEntry reading) {
+    EntryBytes entry = EntryBytes.parse(reading.bytes());
     List<StoredEntry.Item> records = new ArrayList<>(entry.records().size());
     for (StoredRecord record : entry.records()) {
       ByteBuffer payload =

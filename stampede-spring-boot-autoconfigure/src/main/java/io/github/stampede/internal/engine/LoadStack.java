@@ -1,0 +1,73 @@
+package io.github.stampede.internal.engine;
+
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.engine.load.Permits;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The loads that a call is made from. A loader that asks for its own key must not wait for itself,
+ * and one that holds a permit must not queue for another.
+ */
+public final class LoadStack {
+  /** Outside any load. */
+  public static final LoadStack NONE = new LoadStack(null, Set.of(), Permits.Ticket.FREE);
+
+  private static final ThreadLocal<LoadStack> CURRENT = new ThreadLocal<>();
+
+  private final @Nullable LoadStack outer;
+  private final Set<Key> keys;
+  private final Permits.Ticket permit;
+  private final AtomicBoolean ended;
+
+  public LoadStack(@Nullable LoadStack outer, Set<Key> keys, Permits.Ticket permit) {
+    this(outer, keys, permit, new AtomicBoolean());
+  }
+
+  private LoadStack(
+      @Nullable LoadStack outer, Set<Key> keys, Permits.Ticket permit, AtomicBoolean ended) {
+    this.ended = ended;
+    this.outer = outer;
+    this.keys = keys;
+    this.permit = permit;
+  }
+
+  /** The loads running on this thread. */
+  public static LoadStack current() {
+    LoadStack current = CURRENT.get();
+    return current == null ? NONE : current;
+  }
+
+  /** This load as seen by a reload of its own key, which waits for nobody and may be stored. */
+  public LoadStack withoutOwnKeys() {
+    return new LoadStack(outer, Set.of(), permit, ended);
+  }
+
+  /** Runs a task with this as the current nesting. */
+  public void run(Runnable task) {
+    LoadStack before = current();
+    CURRENT.set(this);
+    try {
+      task.run();
+    } finally {
+      CURRENT.set(before);
+      if (before.outer == null) {
+        CURRENT.remove();
+      }
+    }
+  }
+
+  /** The load is over, whatever work still carries its context. */
+  public void end() {
+    ended.set(true);
+  }
+
+  boolean isLoading(Key key) {
+    return outer != null && ((!ended.get() && keys.contains(key)) || outer.isLoading(key));
+  }
+
+  public boolean holdsPermit() {
+    return outer != null && ((!ended.get() && permit.isCounted()) || outer.holdsPermit());
+  }
+}

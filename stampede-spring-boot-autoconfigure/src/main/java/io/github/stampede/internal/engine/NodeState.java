@@ -1,0 +1,138 @@
+package io.github.stampede.internal.engine;
+
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.TenantScope;
+import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.engine.flight.Flight;
+import io.github.stampede.internal.engine.flight.Flights;
+import io.github.stampede.internal.engine.flight.WakeReason;
+import io.github.stampede.internal.engine.load.BackgroundLoads;
+import io.github.stampede.internal.engine.load.Backoffs;
+import io.github.stampede.internal.engine.load.LeaseKeeper;
+import io.github.stampede.internal.engine.read.EntryFetcher;
+import io.github.stampede.internal.engine.write.EvictionReplay;
+import io.github.stampede.internal.engine.write.WritePath;
+import io.github.stampede.internal.local.Invalidations;
+import io.github.stampede.internal.local.LocalEntries;
+import io.github.stampede.internal.local.LocalTier;
+import io.github.stampede.internal.store.EntryStore;
+import io.github.stampede.internal.store.Notice;
+import io.github.stampede.internal.store.Store;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/** The parts that all caches of one engine share. */
+public final class NodeState {
+  private static final int FALLBACK_KEYS = 100_000;
+  private static final long FALLBACK_BYTES = 64L << 20;
+
+  public final Store store;
+  public final EntryStore entries;
+  public final EngineEnvironment env;
+  public final Duration fallbackTtl;
+  final Map<String, CacheState> cacheStates = new ConcurrentHashMap<>();
+  public final Invalidations invalidations;
+  public final LocalEntries fallback;
+  public final Backoffs backoffs;
+  public final EvictionReplay backlog;
+  public final EntryFetcher fetcher;
+  public final Flights flights = new Flights();
+  public final BackgroundLoads background;
+
+  /** The loads that may still write, for shutdown and for operators. */
+  public final Set<LeaseKeeper> leases = ConcurrentHashMap.newKeySet();
+
+  NodeState(Store store, EntryStore entries, EngineEnvironment env, Duration fallbackTtl) {
+    this.store = store;
+    this.entries = entries;
+    this.env = env;
+    this.fallbackTtl = fallbackTtl;
+    this.invalidations = new Invalidations(env);
+    this.fallback =
+        new LocalEntries(FALLBACK_KEYS, FALLBACK_BYTES, fallbackTtl, invalidations, env);
+    this.backoffs = new Backoffs(env);
+    this.backlog =
+        new EvictionReplay(store, env, eviction -> WritePath.sendToStore(this, eviction));
+    this.fetcher = new EntryFetcher(store, entries, backlog, env);
+    this.background = new BackgroundLoads();
+  }
+
+  /** Whether a wake-up published now can be expected to arrive. */
+  public boolean isListening() {
+    return env.nanos() - store.heardAt() <= LocalTier.LONGEST_SILENCE;
+  }
+
+  /** Acts on a notice from the store, or on this node's own write before its notice comes back. */
+  public void onNotice(Notice notice) {
+    if (notice instanceof Notice.Settled settled) {
+      flights
+          .of(settled.key())
+          .forEach(flight -> flight.settledElsewhere(WakeReason.of(settled.advice())));
+    } else if (notice instanceof Notice.Evicted evicted) {
+      Key key = evicted.key();
+      invalidations.ofKey(key);
+      fallback.remove(key);
+      inCacheState(key.cache(), cacheState -> cacheState.local().remove(key));
+      flights.of(key).forEach(Flight::evicted);
+    } else if (notice instanceof Notice.Cleared cleared) {
+      invalidations.ofCache(cleared.cache());
+      inCacheState(cleared.cache(), cacheState -> cacheState.local().clear(cleared.cache()));
+      flights
+          .all()
+          .filter(flight -> flight.typedKey().key().cache().equals(cleared.cache()))
+          .forEach(Flight::evicted);
+    } else if (notice.equals(Notice.ALL_TAGS_EVICTED)) {
+      dropAllCopies();
+      flights.all().filter(flight -> !flight.typedKey().tags().isEmpty()).forEach(Flight::evicted);
+    } else if (notice instanceof Notice.TagEvicted evicted) {
+      invalidations.ofTag(evicted.tag());
+      flights
+          .all()
+          .filter(flight -> flight.typedKey().tags().contains(evicted.tag()))
+          .forEach(Flight::evicted);
+    } else if (notice instanceof Notice.PermitFreed freed) {
+      inCacheState(freed.cache(), cacheState -> cacheState.permits().freedElsewhere());
+    } else if (notice instanceof Notice.Down) {
+      flights.all().forEach(Flight::storeWentDown);
+    } else if (notice instanceof Notice.Reset) {
+      dropAllCopies();
+      flights.all().forEach(Flight::noticesMissed);
+    }
+  }
+
+  /** Whether the store is sure that the key, its cache and its tags were not evicted since then. */
+  public CompletableFuture<Boolean> notEvictedSince(long time, TypedKey typedKey) {
+    List<String> tags =
+        typedKey.tags().isEmpty()
+            ? List.of()
+            : Stream.concat(typedKey.tags().stream(), Stream.of(Notice.ALL_TAGS_EVICTED.tag()))
+                .toList();
+    return store
+        .sinceEviction(typedKey.key(), tags)
+        .thenApply(since -> since.toNanos() > env.nanos() - time && !backlog.covers(typedKey));
+  }
+
+  public KeyFilter filterOf(String scopedCache) {
+    CacheState cacheState = cacheStates.get(TenantScope.nameOf(scopedCache));
+    return cacheState == null ? KeyFilter.NONE : cacheState.filter();
+  }
+
+  private void dropAllCopies() {
+    invalidations.ofEverything();
+    fallback.empty();
+    cacheStates.values().forEach(cacheState -> cacheState.local().empty());
+  }
+
+  private void inCacheState(String cache, Consumer<CacheState> action) {
+    CacheState cacheState = cacheStates.get(TenantScope.nameOf(cache));
+    if (cacheState != null) {
+      action.accept(cacheState);
+    }
+  }
+}

@@ -1,0 +1,258 @@
+package io.github.stampede.internal.engine.write;
+
+import io.github.stampede.internal.core.CachedValue;
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.engine.CacheState;
+import io.github.stampede.internal.engine.Loaded;
+import io.github.stampede.internal.engine.NodeState;
+import io.github.stampede.internal.local.LocalEntries;
+import io.github.stampede.internal.store.StoreException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The cache's side of one database transaction: the writes that wait for its end, and the loads
+ * that wait for its commit. Until then it reads nothing from the cache that it has touched.
+ */
+public final class CacheTransaction {
+  /** What the transaction may do to the database. */
+  public enum Access {
+    READ_ONLY,
+    READ_WRITE
+  }
+
+  /** A load by this transaction, whose value only it may read so far. */
+  public interface OwnLoad {
+    CompletableFuture<Optional<CachedValue>> valueUnlessEvicted();
+
+    /** Why the store was not used for it, if it was not. */
+    default @Nullable StoreException storeFailure() {
+      return null;
+    }
+
+    /** If so, the transaction must not wait for the key, as it would wait for itself. */
+    default boolean mayHoldLease() {
+      return false;
+    }
+  }
+
+  /** A load that is stored and shared if the transaction commits. */
+  public interface UncommittedLoad extends OwnLoad {
+    CompletableFuture<Optional<StoreException>> commit();
+
+    CompletableFuture<Optional<StoreException>> discard();
+
+    @Override
+    default boolean mayHoldLease() {
+      return true;
+    }
+  }
+
+  private static final int MOST_KEPT_VALUES = 10_000;
+  private static final long MOST_KEPT_BYTES = 16L << 20;
+
+  private record Put(TypedKey typedKey, Loaded.Value value) {}
+
+  /**
+   * What happens to a key: {@code put} on a commit, and otherwise an eviction if one was asked for.
+   */
+  private record KeyWrite(CacheState cacheState, @Nullable Put put, boolean evicted) {}
+
+  private final NodeState node;
+  private final WritePath writes;
+  private final long beganAt;
+  private final Access access;
+  private final Map<Key, KeyWrite> keys = new LinkedHashMap<>();
+  private final Set<String> caches = new LinkedHashSet<>();
+  private final Set<String> tags = new LinkedHashSet<>();
+  private final Map<TypedKey, UncommittedLoad> loads = new LinkedHashMap<>();
+
+  /** Values from a snapshot that is too old to be stored. Null until there is one. */
+  private @Nullable LocalEntries kept;
+
+  private boolean ended;
+
+  public CacheTransaction(NodeState node, WritePath writes, long beganAt, Access access) {
+    this.node = node;
+    this.writes = writes;
+    this.beganAt = beganAt;
+    this.access = access;
+  }
+
+  public synchronized void evict(CacheState cacheState, Key key) {
+    keys.put(key, new KeyWrite(cacheState, null, true));
+  }
+
+  /** The value is encoded at the commit, when it has the state that the database was given. */
+  public synchronized void put(CacheState cacheState, TypedKey typedKey, Loaded.Value value) {
+    KeyWrite before = keys.get(typedKey.key());
+    keys.put(
+        typedKey.key(),
+        new KeyWrite(cacheState, new Put(typedKey, value), before != null && before.evicted()));
+  }
+
+  public synchronized void clear(String scopedCache) {
+    keys.keySet().removeIf(key -> key.cache().equals(scopedCache));
+    caches.add(scopedCache);
+  }
+
+  public synchronized void evictTag(String tag) {
+    tags.add(tag);
+  }
+
+  /**
+   * Part of the work was undone, or may have been: a rollback to a savepoint, or an unknown ending.
+   * Puts so far become evictions, and loads so far are dropped.
+   */
+  public void markUncertain() {
+    synchronized (this) {
+      keys.replaceAll((key, change) -> new KeyWrite(change.cacheState(), null, true));
+      kept = null;
+    }
+    dropLoads();
+  }
+
+  /** Frees the leases of what was loaded so far, which will not be stored. */
+  public void dropLoads() {
+    takeLoads().values().forEach(UncommittedLoad::discard);
+  }
+
+  /** Applies the evictions and the puts, and stores what was loaded and not touched since. */
+  public CompletableFuture<WriteResult> commit() {
+    return end(
+        (typedKey, load) ->
+            touches(typedKey.key(), typedKey.tags()) ? load.discard() : load.commit(),
+        KeyWrite::put);
+  }
+
+  /** Applies the evictions alone. */
+  public CompletableFuture<WriteResult> rollBack() {
+    return end((typedKey, load) -> load.discard(), change -> null);
+  }
+
+  public long beganAt() {
+    return beganAt;
+  }
+
+  public boolean canWrite() {
+    return access == Access.READ_WRITE;
+  }
+
+  public synchronized boolean touches(Key key, Collection<String> tagNames) {
+    return keys.containsKey(key)
+        || caches.contains(key.cache())
+        || !Collections.disjoint(tags, tagNames);
+  }
+
+  public synchronized boolean holdsLoads() {
+    return !loads.isEmpty();
+  }
+
+  public synchronized @Nullable OwnLoad loadOf(TypedKey typedKey) {
+    OwnLoad uncommitted = loads.get(typedKey);
+    CachedValue value = uncommitted != null || kept == null ? null : kept.find(typedKey);
+    if (value == null) {
+      return uncommitted;
+    }
+    return () ->
+        node.notEvictedSince(value.asOf(), typedKey)
+            .thenApply(usable -> usable ? Optional.of(value) : Optional.empty());
+  }
+
+  /** Keeps a value for this transaction alone, for as long as the store remembers evictions. */
+  public synchronized void keep(CachedValue value) {
+    if (ended) {
+      return;
+    }
+    if (kept == null) {
+      kept =
+          new LocalEntries(
+              MOST_KEPT_VALUES,
+              MOST_KEPT_BYTES,
+              node.store.evictionMemory(),
+              node.invalidations,
+              node.env);
+    }
+    kept.keep(value);
+  }
+
+  public void defer(TypedKey typedKey, UncommittedLoad load) {
+    UncommittedLoad dropped;
+    synchronized (this) {
+      dropped = ended ? load : loads.put(typedKey, load);
+    }
+    if (dropped != null) {
+      dropped.discard();
+    }
+  }
+
+  /**
+   * A put whose value fails to encode becomes an eviction, and fails the result once all is sent.
+   */
+  private CompletableFuture<WriteResult> end(
+      BiFunction<TypedKey, UncommittedLoad, CompletableFuture<Optional<StoreException>>> endLoad,
+      Function<KeyWrite, @Nullable Put> putOf) {
+    Map<Key, KeyWrite> changes;
+    List<Supplier<CompletableFuture<WriteResult>>> broad = new ArrayList<>();
+    synchronized (this) {
+      ended = true;
+      kept = null;
+      changes = new LinkedHashMap<>(keys);
+      caches.forEach(cache -> broad.add(() -> writes.clear(cache)));
+      tags.forEach(tag -> broad.add(() -> writes.evictTag(tag)));
+    }
+    List<Supplier<CompletableFuture<WriteResult>>> narrow = new ArrayList<>();
+    List<RuntimeException> failures = new ArrayList<>();
+    changes.forEach(
+        (key, change) -> {
+          Put put = putOf.apply(change);
+          try {
+            if (put != null) {
+              narrow.add(writes.prepare(change.cacheState(), put.typedKey(), put.value()));
+              return;
+            }
+          } catch (RuntimeException e) {
+            failures.add(e);
+          }
+          if (put != null || change.evicted()) {
+            narrow.add(() -> writes.evict(change.cacheState(), key));
+          }
+        });
+    takeLoads()
+        .forEach(
+            (typedKey, load) ->
+                narrow.add(
+                    () ->
+                        endLoad
+                            .apply(typedKey, load)
+                            .thenApply(failure -> new WriteResult(false, failure.orElse(null)))));
+    // Clears go first: any put that is left came after them.
+    return writes
+        .inBursts(broad)
+        .thenCompose(first -> writes.inBursts(narrow).thenApply(first::and))
+        .thenCompose(
+            written ->
+                failures.isEmpty()
+                    ? CompletableFuture.completedFuture(written)
+                    : CompletableFuture.failedFuture(failures.get(0)));
+  }
+
+  private synchronized Map<TypedKey, UncommittedLoad> takeLoads() {
+    Map<TypedKey, UncommittedLoad> taken = new LinkedHashMap<>(loads);
+    loads.clear();
+    return taken;
+  }
+}

@@ -1,0 +1,131 @@
+package io.github.stampede.internal.filter;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.github.stampede.StampedeExistingKeys;
+import io.github.stampede.internal.engine.EngineEnvironment;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * This node's bid to look after a filter. One node holds the keeper's lease at a time. It builds
+ * the filter when it takes over, when the filter is missing, and at the rebuild interval.
+ */
+final class FilterMaintainer {
+  private static final Logger log = LoggerFactory.getLogger(FilterMaintainer.class);
+  private static final long TICK = Duration.ofSeconds(1).toNanos();
+  private static final long LONGEST_REST = Duration.ofMinutes(5).toNanos();
+
+  private final StampedeExistingKeys source;
+  private final FilterSettings settings;
+  private final FilterStorage storage;
+  private final EngineEnvironment env;
+  private final long token;
+  private final CountDownLatch stop = new CountDownLatch(1);
+  private volatile boolean inOffice;
+
+  // Guarded by this.
+  private CompletableFuture<Void> building = completedFuture(null);
+  private boolean builtInThisTerm;
+  private long buildEndedAt;
+  private long rest;
+
+  FilterMaintainer(
+      StampedeExistingKeys source,
+      FilterSettings settings,
+      FilterStorage storage,
+      EngineEnvironment env) {
+    this.source = source;
+    this.settings = settings;
+    this.storage = storage;
+    this.env = env;
+    this.token = env.token();
+    this.buildEndedAt = env.nanos();
+  }
+
+  boolean isInOffice() {
+    return inOffice;
+  }
+
+  void start() {
+    env.schedule(0, this::tick);
+  }
+
+  /** Ends a build at its next key. The future completes once another node may take over. */
+  synchronized CompletableFuture<Boolean> stop() {
+    stop.countDown();
+    return building.thenCompose(ended -> resign());
+  }
+
+  private void tick() {
+    if (stop.getCount() == 0) {
+      return;
+    }
+    long askedAt = env.nanos();
+    CompletableFuture<Void> tended =
+        isResting(askedAt)
+            ? completedFuture(null)
+            : storage.tend(token).thenAccept(duty -> take(duty, askedAt));
+    tended.whenComplete((done, failure) -> env.schedule(TICK, this::tick));
+  }
+
+  private synchronized boolean isResting(long now) {
+    return building.isDone() && now - buildEndedAt < rest;
+  }
+
+  private void take(FilterStorage.Duty duty, long askedAt) {
+    CompletableFuture<Void> started = new CompletableFuture<>();
+    synchronized (this) {
+      if (askedAt - buildEndedAt < 0) {
+        return; // The reply may tell of the filter as it was before the last build finished.
+      }
+      inOffice = duty != FilterStorage.Duty.NONE;
+      builtInThisTerm &= inOffice;
+      if (!inOffice || !building.isDone() || stop.getCount() == 0 || !isDue(duty, askedAt)) {
+        return;
+      }
+      building = started;
+    }
+    env.execute(() -> build(started));
+  }
+
+  /** A new keeper builds at once, as it cannot know what was written while there was none. */
+  private boolean isDue(FilterStorage.Duty duty, long now) {
+    long interval = settings.rebuildInterval().toNanos();
+    return duty == FilterStorage.Duty.BUILD
+        || !builtInThisTerm
+        || (interval > 0 && now - buildEndedAt >= interval);
+  }
+
+  private void build(CompletableFuture<Void> started) {
+    boolean finished = false;
+    try {
+      finished = new FilterBuild(source, settings, storage, stop).run(token);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    } catch (RuntimeException e) {
+      log.warn(
+          "The filter of cache '{}' could not be built. Loads go through until a later attempt succeeds.",
+          source.cacheName(),
+          e);
+    } finally {
+      if (!finished) {
+        resign(); // The fault may be this node's alone.
+      }
+      synchronized (this) {
+        builtInThisTerm = finished;
+        buildEndedAt = env.nanos();
+        rest = finished ? 0 : Math.min(LONGEST_REST, Math.max(TICK, 2 * rest));
+        started.complete(null);
+      }
+    }
+  }
+
+  private CompletableFuture<Boolean> resign() {
+    inOffice = false;
+    return storage.resign(token);
+  }
+}

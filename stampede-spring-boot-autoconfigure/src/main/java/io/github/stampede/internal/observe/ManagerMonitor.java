@@ -1,0 +1,90 @@
+package io.github.stampede.internal.observe;
+
+import io.github.stampede.internal.engine.CacheDefinition;
+import io.github.stampede.internal.manager.ManagedCache;
+import io.github.stampede.internal.manager.ManagerExtension;
+import io.github.stampede.internal.manager.ManagerRuntime;
+import io.github.stampede.internal.observe.meters.ManagerMeters;
+import io.github.stampede.internal.settings.CacheSettings;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.observation.ObservationRegistry;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+
+/**
+ * Follows every manager of an application. It asks for the registries only once all singletons
+ * exist: a registry made earlier could miss its filters, or need a bean that needs a cache.
+ */
+public final class ManagerMonitor implements ManagerExtension, SmartInitializingSingleton {
+  private final ObjectProvider<MeterRegistry> meterRegistry;
+  private final ObjectProvider<ObservationRegistry> observationRegistry;
+  private final Map<String, ObservedManager> managers = new ConcurrentSkipListMap<>();
+  private @Nullable Function<ManagerRuntime, ManagerMeters> instruments;
+
+  public ManagerMonitor(
+      ObjectProvider<MeterRegistry> meterRegistry,
+      ObjectProvider<ObservationRegistry> observationRegistry) {
+    this.meterRegistry = meterRegistry;
+    this.observationRegistry = observationRegistry;
+  }
+
+  @Override
+  public void afterSingletonsInstantiated() {
+    MeterRegistry meters = meterRegistry.getIfUnique();
+    ObservationRegistry observations =
+        observationRegistry.getIfUnique(() -> ObservationRegistry.NOOP);
+    connectAll(assembly -> new ManagerMeters(assembly, meters, observations));
+  }
+
+  @Override
+  public synchronized void started(ManagerRuntime assembly) {
+    ObservedManager manager = new ObservedManager(assembly);
+    ObservedManager replaced = managers.put(assembly.name(), manager);
+    if (replaced != null) {
+      replaced.disconnect();
+    }
+    if (instruments != null) {
+      manager.connect(instruments.apply(assembly));
+    }
+  }
+
+  @Override
+  public CacheDefinition decorate(
+      ManagerRuntime assembly, CacheSettings settings, CacheDefinition cacheState) {
+    return following(assembly)
+        .map(manager -> cacheState.with(manager.prepare(cacheState.name())))
+        .orElse(cacheState);
+  }
+
+  @Override
+  public void added(ManagerRuntime assembly, ManagedCache cache) {
+    following(assembly).ifPresent(manager -> manager.add(cache));
+  }
+
+  @Override
+  public void closing(ManagerRuntime assembly) {
+    following(assembly).ifPresent(ObservedManager::close);
+  }
+
+  /** The managers that are running, by name. */
+  public List<ObservedManager> managers() {
+    return managers.values().stream().filter(ObservedManager::isOpen).toList();
+  }
+
+  private synchronized void connectAll(Function<ManagerRuntime, ManagerMeters> instruments) {
+    this.instruments = instruments;
+    managers.values().forEach(manager -> manager.connect(instruments.apply(manager.assembly())));
+  }
+
+  /** Empty for a manager whose bean has been made again, as in a refresh scope. */
+  private Optional<ObservedManager> following(ManagerRuntime assembly) {
+    return Optional.ofNullable(managers.get(assembly.name()))
+        .filter(manager -> manager.assembly().equals(assembly));
+  }
+}

@@ -1,0 +1,60 @@
+package io.github.stampede.internal.observe.endpoint;
+
+import io.github.stampede.internal.core.Key;
+import java.security.Principal;
+import java.util.StringJoiner;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Writes one line for each action that an operator sent to Redis. */
+public final class AuditLog {
+  private static final Logger log = LoggerFactory.getLogger(AuditLog.class);
+
+  /** What could end a line or a quotation, or steer a terminal. */
+  private static final Pattern UNSAFE =
+      Pattern.compile("[\"\\\\\\p{Cc}\\p{Cf}\\p{Cs}\\p{Zl}\\p{Zp}]");
+
+  private final KeyPrivacy.View view;
+
+  AuditLog(KeyPrivacy privacy) {
+    this.view = privacy.viewOfLog();
+  }
+
+  void write(
+      @Nullable Principal caller,
+      EndpointAction action,
+      RequestParameters selection,
+      String outcome) {
+    StringJoiner line = new StringJoiner(", ");
+    line.add("action " + action.label());
+    if (selection.cacheName() != null) {
+      line.add("cache " + quote(selection.cacheName()));
+    }
+    if (selection.keyText() != null) {
+      Key key = selection.key();
+      line.add("key " + quote(view.key(key)));
+    }
+    if (selection.tagText() != null) {
+      line.add("tag " + quote(view.tag(selection.tag())));
+    }
+    if (caller != null) {
+      line.add("user " + quote(String.valueOf(caller.getName())));
+    }
+    log.info("Endpoint {}: {}", line, outcome);
+  }
+
+  static String quote(String text) {
+    return '"'
+        + UNSAFE.matcher(text).replaceAll(found -> Matcher.quoteReplacement(escape(found.group())))
+        + '"';
+  }
+
+  private static String escape(String units) {
+    StringBuilder escaped = new StringBuilder();
+    units.chars().forEach(unit -> escaped.append("\\u%04x".formatted(unit)));
+    return escaped.toString();
+  }
+}

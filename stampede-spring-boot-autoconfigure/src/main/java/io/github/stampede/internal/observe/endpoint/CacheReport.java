@@ -1,0 +1,66 @@
+package io.github.stampede.internal.observe.endpoint;
+
+import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.observe.meters.Labels;
+import io.github.stampede.internal.observe.meters.ObservedCache;
+import io.github.stampede.internal.warm.Warmers;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.actuate.endpoint.OperationResponseBody;
+
+/**
+ * The endpoint's answer about one cache on this node.
+ *
+ * @param switchedOff by the fleet's kill switch, as opposed to the cache's own setting
+ */
+public record CacheReport(
+    boolean enabled,
+    boolean switchedOff,
+    List<TuningHint> advice,
+    List<HotKey> hottestKeys,
+    List<Load> loadsInFlight,
+    int waiters,
+    int queuedLoads,
+    long localSize,
+    @Nullable WarmingReport warming,
+    CounterReport counters,
+    Map<String, SettingReport> policy,
+    Map<String, Map<String, SettingReport>> overrides)
+    implements OperationResponseBody {
+  private static final int MOST_KEYS = 10;
+  private static final int MOST_LOADS = 100;
+
+  public record HotKey(String key, long readsPerSecond) {}
+
+  record Load(String key, String cause, long runningMillis, int waiters) {
+    static Load of(Engine.RunningLoad load, KeyPrivacy.View view) {
+      return new Load(
+          view.key(load.key()),
+          Labels.of(load.cause()),
+          load.runningFor().toMillis(),
+          load.waiters());
+    }
+  }
+
+  static CacheReport of(ObservedCache cache, Warmers warmers, KeyPrivacy.View view) {
+    return new CacheReport(
+        cache.cacheState().isEnabled(),
+        cache.engine().switches().isOff(cache.name()),
+        TuningHint.on(cache),
+        cache.hottest(MOST_KEYS).stream()
+            .map(hot -> new HotKey(view.key(hot.key()), hot.readsPerSecond()))
+            .toList(),
+        cache.engine().runningLoads(cache.cacheState()).stream()
+            .limit(MOST_LOADS)
+            .map(load -> Load.of(load, view))
+            .toList(),
+        cache.waiters(),
+        cache.cacheState().queuedLoads(),
+        cache.cacheState().local().size(),
+        WarmingReport.of(cache, warmers).orElse(null),
+        CounterReport.of(cache.statistics()),
+        SettingReport.byName(cache.managed().settings().describe()),
+        MethodOverrides.of(cache));
+  }
+}

@@ -1,0 +1,37 @@
+package io.github.stampede.internal.observe.endpoint;
+
+import io.github.stampede.internal.core.Key;
+import java.util.Set;
+import org.springframework.boot.actuate.endpoint.SanitizableData;
+import org.springframework.boot.actuate.endpoint.Sanitizer;
+import org.springframework.boot.actuate.endpoint.SecurityContext;
+import org.springframework.boot.actuate.endpoint.Show;
+
+/** Who may see keys and tags, which often hold personal data. */
+public record KeyPrivacy(Show show, Set<String> roles, Sanitizer sanitizer) {
+
+  View viewOf(SecurityContext caller) {
+    return new View(show.isShown(caller, roles) ? Show.ALWAYS : Show.NEVER, sanitizer);
+  }
+
+  /** Nobody knows who will read a log. */
+  public View viewOfLog() {
+    return viewOf(SecurityContext.NONE);
+  }
+
+  /** Keys and tags as one reader gets them. */
+  public record View(Show show, Sanitizer sanitizer) {
+    String key(Key key) {
+      return sanitize("stampede.keys." + key.cache(), key.text());
+    }
+
+    public String tag(String tag) {
+      return sanitize("stampede.tags", tag);
+    }
+
+    private String sanitize(String name, String text) {
+      Object shown = sanitizer.sanitize(new SanitizableData(null, name, text), show == Show.ALWAYS);
+      return shown == null ? SanitizableData.SANITIZED_VALUE : shown.toString();
+    }
+  }
+}

@@ -1,0 +1,70 @@
+package io.github.stampede.internal.observe.endpoint;
+
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.observe.meters.ObservedCache;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletionException;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.actuate.endpoint.OperationResponseBody;
+
+/**
+ * The endpoint's answer about one key. It never holds the value.
+ *
+ * @param records none if there is no entry, and two while two versions of a class share it
+ * @param leaseMillis what is left of a lease held on any node; zero if there is none
+ * @param loadsInFlight those of this node
+ */
+record KeyReport(List<Stored> records, long leaseMillis, List<CacheReport.Load> loadsInFlight)
+    implements OperationResponseBody {
+
+  /** The deadlines are negative once they have passed, and null without a TTL. */
+  record Stored(
+      long ageMillis,
+      @Nullable Long freshForMillis,
+      @Nullable Long staleWhileRevalidateForMillis,
+      @Nullable Long staleIfErrorForMillis,
+      double loadMillis,
+      int bytes,
+      boolean negative,
+      List<String> tags) {}
+
+  static KeyReport of(ObservedCache cache, Key key, KeyPrivacy.View view) {
+    Engine.KeyState state = inspect(cache.engine(), key);
+    return new KeyReport(
+        state.records().stream()
+            .map(record -> describe(record, cache.cacheState().policy(), view))
+            .toList(),
+        state.leaseLeft().toMillis(),
+        cache.engine().runningLoads(cache.cacheState()).stream()
+            .filter(load -> load.key().equals(key))
+            .map(load -> CacheReport.Load.of(load, view))
+            .toList());
+  }
+
+  private static Engine.KeyState inspect(Engine engine, Key key) {
+    try {
+      return engine.inspect(key).join();
+    } catch (CompletionException unanswered) {
+      throw BadRequestException.unavailable("Redis did not answer, so the key's state is unknown.");
+    }
+  }
+
+  private static Stored describe(Engine.RecordState record, Policy policy, KeyPrivacy.View view) {
+    return new Stored(
+        record.age().toMillis(),
+        deadline(record, Duration.ZERO),
+        deadline(record, policy.staleWhileRevalidate()),
+        deadline(record, policy.staleIfError()),
+        record.loadTime().toNanos() / 1e6,
+        record.bytes(),
+        record.isNull(),
+        record.tags().stream().sorted().map(view::tag).toList());
+  }
+
+  private static @Nullable Long deadline(Engine.RecordState record, Duration window) {
+    return record.freshFor() == null ? null : record.freshFor().plus(window).toMillis();
+  }
+}

@@ -1,0 +1,107 @@
+package io.github.stampede.internal.observe.endpoint;
+
+import io.github.stampede.internal.observe.ManagerMonitor;
+import io.github.stampede.internal.warm.Warmers;
+import java.util.function.Supplier;
+import org.springframework.boot.actuate.endpoint.Access;
+import org.springframework.boot.actuate.endpoint.OperationResponseBody;
+import org.springframework.boot.actuate.endpoint.SecurityContext;
+import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
+import org.springframework.boot.actuate.endpoint.annotation.Selector;
+import org.springframework.boot.actuate.endpoint.annotation.WriteOperation;
+import org.springframework.boot.actuate.endpoint.web.WebEndpointResponse;
+import org.springframework.boot.actuate.endpoint.web.annotation.WebEndpoint;
+import org.springframework.lang.Nullable;
+
+/**
+ * {@code /actuator/stampede}. Boot 3.5 knows an optional parameter only by Spring's {@code
+ * Nullable}. All are optional, so that a missing one gets a message of ours.
+ */
+@WebEndpoint(id = "stampede", defaultAccess = Access.READ_ONLY)
+public class StampedeEndpoint {
+  private final ManagerMonitor monitor;
+  private final Warmers warmers;
+  private final ActionRunner controls;
+  private final KeyPrivacy privacy;
+  private final AuditLog audit;
+
+  public StampedeEndpoint(ManagerMonitor monitor, Warmers warmers, KeyPrivacy privacy) {
+    this.monitor = monitor;
+    this.warmers = warmers;
+    this.controls = new ActionRunner(warmers);
+    this.privacy = privacy;
+    this.audit = new AuditLog(privacy);
+  }
+
+  /** Describes all caches, one cache, or one key. */
+  @ReadOperation
+  public WebEndpointResponse<OperationResponseBody> describe(
+      SecurityContext caller,
+      @Nullable String cacheManager,
+      @Nullable String cache,
+      @Nullable String key) {
+    RequestParameters selection =
+        new RequestParameters(monitor.managers(), cacheManager, cache, key, null);
+    KeyPrivacy.View view = privacy.viewOf(caller);
+    return answer(
+        () -> {
+          if (key != null) {
+            return KeyReport.of(selection.cache(), selection.key(), view);
+          }
+          return cache != null
+              ? CacheReport.of(selection.cache(), warmers, view)
+              : Overview.of(selection.managers(), warmers, view);
+        });
+  }
+
+  /** The same, for a cache whose name can be a path segment. */
+  @ReadOperation
+  public WebEndpointResponse<OperationResponseBody> describeCache(
+      SecurityContext caller,
+      @Selector String cache,
+      @Nullable String cacheManager,
+      @Nullable String key) {
+    return describe(caller, cacheManager, cache, key);
+  }
+
+  /** Carries out an {@link EndpointAction}. */
+  @WriteOperation
+  public WebEndpointResponse<OperationResponseBody> act(
+      SecurityContext caller,
+      @Nullable String action,
+      @Nullable String cacheManager,
+      @Nullable String cache,
+      @Nullable String key,
+      @Nullable String tag) {
+    RequestParameters selection =
+        new RequestParameters(monitor.managers(), cacheManager, cache, key, tag);
+    return answer(() -> new Message(perform(caller, EndpointAction.named(action), selection)));
+  }
+
+  private String perform(
+      SecurityContext caller, EndpointAction action, RequestParameters selection) {
+    action.refuseExtras(selection);
+    try {
+      String outcome = controls.perform(action, selection);
+      audit.write(caller.getPrincipal(), action, selection, outcome);
+      return outcome;
+    } catch (BadRequestException refusal) {
+      if (refusal.status() == WebEndpointResponse.STATUS_SERVICE_UNAVAILABLE) {
+        // It may take effect all the same.
+        audit.write(caller.getPrincipal(), action, selection, refusal.reason());
+      }
+      throw refusal;
+    }
+  }
+
+  private static WebEndpointResponse<OperationResponseBody> answer(
+      Supplier<OperationResponseBody> body) {
+    try {
+      return new WebEndpointResponse<>(body.get());
+    } catch (BadRequestException refusal) {
+      return new WebEndpointResponse<>(new Message(refusal.reason()), refusal.status());
+    }
+  }
+
+  record Message(String message) implements OperationResponseBody {}
+}

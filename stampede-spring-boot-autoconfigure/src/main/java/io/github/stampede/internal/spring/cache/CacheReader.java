@@ -1,0 +1,81 @@
+package io.github.stampede.internal.spring.cache;
+
+import io.github.stampede.internal.core.Codec;
+import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.Request;
+import io.github.stampede.internal.spring.caller.Caller;
+import io.github.stampede.internal.spring.caller.Loader;
+import io.github.stampede.internal.store.StoreException;
+import io.github.stampede.internal.warm.WarmingBatch;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads one cache as one type, under one policy.
+ *
+ * @param refresh who refreshes; never {@code BY_ANNOTATION}
+ */
+public record CacheReader(
+    ProtectedCache cache, Policy policy, Codec codec, Policy.Refresh refresh) {
+  /** A reader under the cache's own policy, whose callers refresh unless that says otherwise. */
+  public static CacheReader of(ProtectedCache cache, Codec codec) {
+    return of(cache, cache.parts().cacheState().policy(), codec, Policy.Refresh.CALLER);
+  }
+
+  public static CacheReader of(
+      ProtectedCache cache, Policy policy, Codec codec, Policy.Refresh byDefault) {
+    return new CacheReader(
+        cache,
+        policy,
+        codec,
+        policy.refresh() == Policy.Refresh.BY_ANNOTATION ? byDefault : policy.refresh());
+  }
+
+  public boolean refreshesInBackground() {
+    return refresh == Policy.Refresh.BACKGROUND;
+  }
+
+  /** Asks for one typed key, whose key the user knows as {@code key}. */
+  public CompletableFuture<Answer> ask(
+      Caller caller, Request.Kind kind, @Nullable Loader loader, TypedKey typedKey, Object key) {
+    return WarmingBatch.ask(
+            request(
+                caller,
+                kind,
+                loader == null ? null : prepared(loader, caller, List.of(typedKey), asked -> key)),
+            request -> caller.ask(cache.parts().engine(), request, typedKey))
+        .thenApply(answer -> reported(caller, answer, key));
+  }
+
+  CompletableFuture<List<Answer>> askAll(
+      Caller caller, Loader loader, List<TypedKey> typedKeys, Function<TypedKey, Object> keys) {
+    return WarmingBatch.askAll(
+        request(caller, Request.Kind.GET, prepared(loader, caller, typedKeys, keys)),
+        request -> caller.askAll(cache.parts().engine(), request, typedKeys));
+  }
+
+  /** Tells the application if the store failed on the way to an answer. */
+  Answer reported(Caller caller, Answer answer, Object key) {
+    StoreException failure = answer.storeFailure();
+    if (failure != null) {
+      caller
+          .application()
+          .report(failure, (handler, e) -> handler.handleCacheGetError(e, cache, key));
+    }
+    return answer;
+  }
+
+  private Loader prepared(
+      Loader loader, Caller caller, List<TypedKey> typedKeys, Function<TypedKey, Object> keys) {
+    Loader timed = new ValueTtl(cache.parts().ttl(), policy).around(loader, keys);
+    return TenantLoader.around(timed, cache.parts().support(), caller, typedKeys);
+  }
+
+  private Request request(Caller caller, Request.Kind kind, @Nullable Loader loader) {
+    return caller.request(cache.parts().engine(), cache.parts().cacheState(), policy, kind, loader);
+  }
+}

@@ -1,0 +1,367 @@
+package io.github.stampede.internal.spring.cache;
+
+import io.github.stampede.StampedeCache;
+import io.github.stampede.internal.codec.KeyText;
+import io.github.stampede.internal.core.Codec;
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.LoadFailure;
+import io.github.stampede.internal.engine.Loaded;
+import io.github.stampede.internal.engine.Request;
+import io.github.stampede.internal.spring.caller.Caller;
+import io.github.stampede.internal.spring.caller.Loader;
+import io.github.stampede.internal.spring.caller.ReturnAdapter;
+import io.github.stampede.internal.spring.transaction.TransactionScope;
+import io.github.stampede.internal.tenant.CallScope;
+import io.github.stampede.internal.warm.WarmingBatch;
+import java.util.Collection;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
+import org.springframework.cache.support.NullValue;
+import org.springframework.cache.support.SimpleValueWrapper;
+import org.springframework.core.ParameterizedTypeReference;
+import org.springframework.core.ResolvableType;
+import org.springframework.util.ClassUtils;
+
+/** Spring's {@link Cache}, over the engine. */
+public final class EngineCache implements StampedeCache, ProtectedCache {
+  private final CacheParts parts;
+  private final CacheReader untyped;
+  private final Map<String, Policy> methodPolicies = new ConcurrentHashMap<>();
+
+  public EngineCache(CacheParts parts) {
+    this.parts = parts;
+    this.untyped = CacheReader.of(this, parts.codecs().untyped());
+  }
+
+  @Override
+  public CacheParts parts() {
+    return parts;
+  }
+
+  @Override
+  public Map<String, Policy> methodPolicies() {
+    return Map.copyOf(methodPolicies);
+  }
+
+  @Override
+  public void usedBy(String method, Policy policy) {
+    methodPolicies.put(method, policy);
+    parts.cacheState().addReader(policy);
+  }
+
+  @Override
+  public String getName() {
+    return parts.cacheState().name();
+  }
+
+  @Override
+  public Object getNativeCache() {
+    return this;
+  }
+
+  @Override
+  public @Nullable ValueWrapper get(Object key) {
+    return wrapped(joined(peek(caller(), untyped, key)));
+  }
+
+  @Override
+  public <T> @Nullable T get(Object key, @Nullable Class<T> type) {
+    Class<?> expected = type == null ? Object.class : ClassUtils.resolvePrimitiveIfNecessary(type);
+    Codec codec =
+        new PreferredType(
+            parts.codecs().forType(ResolvableType.forClass(expected)), untyped.codec());
+    Object value = joined(peek(caller(), CacheReader.of(this, codec), key)).value();
+    if (value != null && !expected.isInstance(value)) {
+      throw new IllegalStateException(
+          "%s holds a %s for key '%s', and not the %s that was asked for"
+              .formatted(this, value.getClass().getTypeName(), key, expected.getTypeName()));
+    }
+    return trusted(value);
+  }
+
+  @Override
+  public <T> @Nullable T get(Object key, Callable<T> loader) {
+    return load(untyped, key, List.of(), loader);
+  }
+
+  @Override
+  public <T> @Nullable T get(Object key, Class<T> type, Callable<? extends @Nullable T> loader) {
+    return get(key, type, List.of(), loader);
+  }
+
+  @Override
+  public <T> @Nullable T get(
+      Object key, ParameterizedTypeReference<T> type, Callable<? extends @Nullable T> loader) {
+    return get(key, type, List.of(), loader);
+  }
+
+  @Override
+  public <T> @Nullable T get(
+      Object key, Class<T> type, Collection<String> tags, Callable<? extends @Nullable T> loader) {
+    return load(readerOf(ResolvableType.forClass(type)), key, tags, loader);
+  }
+
+  @Override
+  public <T> @Nullable T get(
+      Object key,
+      ParameterizedTypeReference<T> type,
+      Collection<String> tags,
+      Callable<? extends @Nullable T> loader) {
+    return load(readerOf(ResolvableType.forType(type)), key, tags, loader);
+  }
+
+  @Override
+  public <K, V> Map<K, V> getAll(
+      Collection<? extends K> keys, Class<V> type, Function<Set<K>, Map<K, V>> loader) {
+    return loadAll(readerOf(ResolvableType.forClass(type)), keys, loader);
+  }
+
+  @Override
+  public <K, V> Map<K, V> getAll(
+      Collection<? extends K> keys,
+      ParameterizedTypeReference<V> type,
+      Function<Set<K>, Map<K, V>> loader) {
+    return loadAll(readerOf(ResolvableType.forType(type)), keys, loader);
+  }
+
+  @Override
+  public <K, V> int warm(
+      Collection<? extends K> keys, Class<V> type, Function<Set<K>, Map<K, V>> loader) {
+    return WarmingBatch.warm(getName(), () -> getAll(keys, type, loader));
+  }
+
+  @Override
+  public <K, V> int warm(
+      Collection<? extends K> keys,
+      ParameterizedTypeReference<V> type,
+      Function<Set<K>, Map<K, V>> loader) {
+    return WarmingBatch.warm(getName(), () -> getAll(keys, type, loader));
+  }
+
+  @Override
+  public CompletableFuture<?> retrieve(Object key) {
+    return async(caller -> peek(caller, untyped, key).thenApply(EngineCache::wrapped));
+  }
+
+  @Override
+  public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
+    CallScope scope = scope();
+    if (!parts.support().reachesWorkers(scope.cache(getName()))) {
+      return loader.get();
+    }
+    Loader origin = loaderOf(untyped, (caller, typedKeys) -> loaded(caller.valueOf(loader.get())));
+    return async(
+        caller ->
+            untyped
+                .ask(caller, Request.Kind.GET, origin, untypedTypedKey(scope, key), key)
+                .thenApply(Answer::value));
+  }
+
+  @Override
+  public void put(Object key, @Nullable Object value) {
+    checkStorable(value);
+    writer().put(key, value);
+  }
+
+  @Override
+  public @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
+    checkStorable(value);
+    CacheWriter writer = writer();
+    TransactionScope transaction = writer.caller().transaction();
+    if (transaction == null || !transaction.isOpen()) {
+      return wrapped(writer.putIfAbsent(key, value));
+    }
+    ValueWrapper existing = get(key);
+    if (existing == null) {
+      writer.put(key, value);
+    }
+    return existing;
+  }
+
+  @Override
+  public void evict(Object key) {
+    writer().evict(key);
+  }
+
+  @Override
+  public boolean evictIfPresent(Object key) {
+    return writer().evictNow(key).join();
+  }
+
+  @Override
+  public void evictAll(Collection<?> keys) {
+    writer().evictAll(keys);
+  }
+
+  @Override
+  public void clear() {
+    writer().clear();
+  }
+
+  @Override
+  public boolean invalidate() {
+    return writer().clearNow().join();
+  }
+
+  @Override
+  public String toString() {
+    return "Cache '" + getName() + "'";
+  }
+
+  @Override
+  public CallScope scope() {
+    return parts.support().tenants().scopeOf(getName());
+  }
+
+  @Override
+  public Key keyOf(CallScope scope, @Nullable Object key) {
+    if (key == null) {
+      throw new IllegalArgumentException(this + " was given a null key. Every entry needs a key.");
+    }
+    try {
+      return Key.of(scope.cache(getName()), KeyText.of(key));
+    } catch (IllegalArgumentException unstable) {
+      throw new RefusedKeyException(this + " refuses a key. " + unstable.getMessage(), unstable);
+    }
+  }
+
+  /** Turns Spring's marker for null into null. */
+  public static @Nullable Object unmarked(@Nullable Object value) {
+    return value instanceof NullValue ? null : value;
+  }
+
+  private TypedKey untypedTypedKey(CallScope scope, Object key) {
+    return new TypedKey(keyOf(scope, key), untyped.codec());
+  }
+
+  private CompletableFuture<Answer> peek(Caller caller, CacheReader reader, Object key) {
+    return reader.ask(
+        caller, Request.Kind.PEEK, null, new TypedKey(keyOf(scope(), key), reader.codec()), key);
+  }
+
+  private <T> @Nullable T load(
+      CacheReader reader,
+      Object key,
+      Collection<String> tags,
+      Callable<? extends @Nullable T> loader) {
+    CallScope scope = scope();
+    TypedKey typedKey =
+        new TypedKey(keyOf(scope, key), reader.codec(), scope.tags(TagNames.ofEntry(tags, this)));
+    Loader origin = loaderOf(reader, (caller, typedKeys) -> loaded(caller.valueOf(loader.call())));
+    try {
+      return trusted(joined(reader.ask(caller(), Request.Kind.GET, origin, typedKey, key)).value());
+    } catch (LoadFailure failure) {
+      throw retrievalFailure(key, loader, failure);
+    }
+  }
+
+  private <K, V> Map<K, V> loadAll(
+      CacheReader reader, Collection<? extends K> keys, Function<Set<K>, Map<K, V>> loader) {
+    Set<K> distinct = BatchKeys.distinct(keys, this);
+    CallScope scope = scope();
+    BatchKeys<K> batch =
+        new BatchKeys<>(
+            reader,
+            distinct,
+            key -> key,
+            (id, key) -> new TypedKey(keyOf(scope, key), reader.codec()),
+            this);
+    Loader origin =
+        (caller, typedKeys) -> {
+          List<K> missing = batch.idsOf(typedKeys);
+          Map<K, V> found =
+              Objects.requireNonNull(
+                  loader.apply(new LinkedHashSet<>(missing)),
+                  () -> this + " got null from a loader. Return an empty map.");
+          return CompletableFuture.completedFuture(
+              missing.stream()
+                  .<Loaded>map(key -> new Loaded.Value(unmarked(found.get(key))))
+                  .toList());
+        };
+    try {
+      return Objects.requireNonNull(trusted(joined(batch.get(caller(), loaderOf(reader, origin)))));
+    } catch (LoadFailure failure) {
+      throw retrievalFailure(distinct.size() + " keys", () -> loader.apply(distinct), failure);
+    }
+  }
+
+  private <T> CompletableFuture<T> async(ReturnAdapter.Work work) {
+    try {
+      return Objects.requireNonNull(
+          trusted(
+              ReturnAdapter.of(CompletableFuture.class).run(parts.support().application(), work)));
+    } catch (Throwable thrown) {
+      return CompletableFuture.failedFuture(thrown);
+    }
+  }
+
+  private void checkStorable(@Nullable Object value) {
+    if (value == null && !parts.cacheState().policy().cacheNulls()) {
+      throw new IllegalArgumentException(
+          this + " does not allow null values. Evict the key instead, or turn cache-nulls on.");
+    }
+  }
+
+  private CacheReader readerOf(ResolvableType type) {
+    return CacheReader.of(this, parts.codecs().forType(type));
+  }
+
+  private Caller caller() {
+    return parts.support().caller();
+  }
+
+  private CacheWriter writer() {
+    return new CacheWriter(this, scope(), caller());
+  }
+
+  private static Loader loaderOf(CacheReader reader, Loader loader) {
+    return reader.refreshesInBackground() ? loader.orInBackground(loader) : loader;
+  }
+
+  private static CompletableFuture<List<Loaded>> loaded(CompletableFuture<@Nullable Object> value) {
+    return value.thenApply(result -> List.of(new Loaded.Value(unmarked(result))));
+  }
+
+  private static ValueRetrievalException retrievalFailure(
+      Object key, Callable<?> loader, LoadFailure failure) {
+    if (failure.thrown() instanceof Error error) {
+      throw error;
+    }
+    if (failure.thrown() instanceof InterruptedException) {
+      Thread.currentThread().interrupt();
+    }
+    return new ValueRetrievalException(key, loader, failure.thrown());
+  }
+
+  private static <T> T joined(CompletableFuture<T> done) {
+    try {
+      return done.join();
+    } catch (CompletionException failure) {
+      throw failure.getCause() instanceof RuntimeException cause ? cause : failure;
+    }
+  }
+
+  private static @Nullable ValueWrapper wrapped(Answer answer) {
+    return answer.isPresent() ? new SimpleValueWrapper(answer.value()) : null;
+  }
+
+  /** The codec has checked the type, or else the caller named none to check. */
+  @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"})
+  private static <T> @Nullable T trusted(@Nullable Object value) {
+    return (T) value;
+  }
+}

@@ -1,0 +1,108 @@
+package io.github.stampede.internal.spring.cache;
+
+import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.engine.write.CacheTransaction;
+import io.github.stampede.internal.engine.write.WriteResult;
+import io.github.stampede.internal.spring.caller.ApplicationBeans;
+import io.github.stampede.internal.spring.caller.Caller;
+import io.github.stampede.internal.spring.transaction.TransactionScope;
+import io.github.stampede.internal.store.StoreException;
+import io.github.stampede.internal.tenant.CallScope;
+import io.github.stampede.internal.tenant.Tenants;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.support.DefaultListableBeanFactory;
+
+/** What the caches of one manager share. */
+public final class ManagerParts {
+  private static final int TAGS_AT_ONCE = 1000;
+
+  private final Engine engine;
+  private final ApplicationBeans application;
+  private final Tenants tenants;
+
+  private ManagerParts(Engine engine, ApplicationBeans application, Tenants tenants) {
+    this.engine = engine;
+    this.tenants = tenants;
+    this.application = application;
+  }
+
+  /**
+   * Creates the support of a manager.
+   *
+   * @param beans null for a manager outside any application context
+   */
+  public static ManagerParts create(Engine engine, @Nullable BeanFactory beans, Tenants tenants) {
+    BeanFactory known = beans == null ? new DefaultListableBeanFactory() : beans;
+    ManagerParts support = new ManagerParts(engine, new ApplicationBeans(known), tenants);
+    known.getBeanProvider(TagTargets.class).ifAvailable(targets -> targets.add(support));
+    return support;
+  }
+
+  /** Evicts a tag now, or when this thread's transaction ends. */
+  public void evictTag(String tag) {
+    evictTags(caller(), tenants.scopeOfTags(), TagNames.of(Collections.singleton(tag), "evictTag"));
+  }
+
+  public Tenants tenants() {
+    return tenants;
+  }
+
+  /** Whether a load on another thread would see the tenant of this thread's call. */
+  public boolean reachesWorkers(String scopedCache) {
+    return tenants.reachesWorkers(scopedCache, application::contextExecutor);
+  }
+
+  ApplicationBeans application() {
+    return application;
+  }
+
+  Caller caller() {
+    return Caller.blocking(application);
+  }
+
+  /** An error handler is told of no failure here, since it must be given a cache. */
+  CompletableFuture<Boolean> evictTags(Caller caller, CallScope scope, List<String> plainTags) {
+    List<String> tags = scope.tagsToEvict(plainTags);
+    return write(
+        caller,
+        transaction -> tags.forEach(transaction::evictTag),
+        () -> evictFrom(0, tags),
+        failure -> {});
+  }
+
+  /** Leaves a write to the caller's transaction if there is one, and otherwise sends it. */
+  CompletableFuture<Boolean> write(
+      Caller caller,
+      Consumer<CacheTransaction> later,
+      Supplier<CompletableFuture<WriteResult>> now,
+      Consumer<StoreException> onFailure) {
+    return defer(caller, later, onFailure)
+        ? CompletableFuture.completedFuture(false)
+        : caller.await(engine, now.get(), onFailure);
+  }
+
+  /** Leaves a write to the caller's transaction, and says whether there is one to take it. */
+  boolean defer(
+      Caller caller, Consumer<CacheTransaction> write, Consumer<StoreException> onFailure) {
+    TransactionScope transaction = caller.transaction();
+    return transaction != null && transaction.defer(engine, write, onFailure);
+  }
+
+  /** Sends a burst at a time, so that the last tag does not time out behind the others. */
+  private CompletableFuture<WriteResult> evictFrom(int from, List<String> tags) {
+    if (from >= tags.size()) {
+      return CompletableFuture.completedFuture(new WriteResult(false, null));
+    }
+    return CompletableFuture.allOf(
+            tags.subList(from, Math.min(tags.size(), from + TAGS_AT_ONCE)).stream()
+                .map(engine.writes()::evictTag)
+                .toArray(CompletableFuture<?>[]::new))
+        .thenCompose(done -> evictFrom(from + TAGS_AT_ONCE, tags));
+  }
+}

@@ -1,0 +1,82 @@
+package io.github.stampede.internal.spring.method;
+
+import io.github.stampede.internal.spring.cache.CacheReader;
+import io.github.stampede.internal.spring.caller.ApplicationBeans;
+import io.github.stampede.internal.spring.caller.Coroutines;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
+import org.aopalliance.intercept.MethodInvocation;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.beans.factory.support.ScopeNotActiveException;
+
+/** Calls a method after its caller has gone, until that proves unsafe. */
+final class BackgroundCalls {
+  private static final Logger log = LoggerFactory.getLogger(BackgroundCalls.class);
+
+  private final CachedMethod method;
+  private final ApplicationBeans application;
+  private final AtomicBoolean unsafe = new AtomicBoolean();
+
+  BackgroundCalls(CachedMethod method, ApplicationBeans application) {
+    this.application = application;
+    this.method = method;
+  }
+
+  boolean areAllowedFor(CacheReader reader) {
+    return reader.refreshesInBackground() && !unsafe.get();
+  }
+
+  /**
+   * Calls the method. The keys are checked afterwards too, since the caller may change an argument
+   * at any time.
+   *
+   * @param sameKeys whether this thread arrives at the caller's keys
+   * @throws CancellationException if not, which stores nothing and fails nobody
+   */
+  @Nullable Object proceed(
+      MethodInvocation invocation, Object[] arguments, BooleanSupplier sameKeys) throws Throwable {
+    check(sameKeys);
+    Object returned;
+    try {
+      returned =
+          CachedMethod.runsAsCoroutine(invocation.getMethod())
+              ? Coroutines.proceedInBackground(invocation, arguments, application)
+              : CachedMethod.proceed(invocation, arguments);
+    } catch (ScopeNotActiveException e) {
+      throw giveUp("it uses a bean of the caller's request or session");
+    } catch (IllegalStateException e) {
+      throw String.valueOf(e.getMessage()).startsWith("No thread-bound request")
+          ? giveUp("it uses the caller's request")
+          : e;
+    }
+    check(sameKeys);
+    return returned;
+  }
+
+  private void check(BooleanSupplier sameKeys) {
+    boolean same;
+    try {
+      same = sameKeys.getAsBoolean();
+    } catch (RuntimeException e) {
+      log.debug("The key of {} could not be evaluated in the background", method, e);
+      same = false;
+    }
+    if (!same) {
+      throw giveUp(
+          "its key is different there, so an argument was changed or some thread-bound state did not follow");
+    }
+  }
+
+  private CancellationException giveUp(String reason) {
+    if (!unsafe.getAndSet(true)) {
+      log.warn(
+          "{} cannot be refreshed in the background: {}. Its callers will refresh it from now on. Carry the state over in a TaskDecorator bean, or set refresh=caller for the cache.",
+          method,
+          reason);
+    }
+    return new CancellationException(method + " cannot be refreshed in the background");
+  }
+}

@@ -1,0 +1,171 @@
+package io.github.stampede.internal.spring.method;
+
+import io.github.stampede.StampedeCacheManager;
+import io.github.stampede.internal.spring.expression.MethodExpression;
+import io.github.stampede.internal.spring.expression.Root;
+import io.github.stampede.internal.spring.expression.Variables;
+import java.lang.reflect.Method;
+import java.util.List;
+import java.util.Objects;
+import org.aopalliance.intercept.MethodInvocation;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
+import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CacheOperationInvocationContext;
+import org.springframework.cache.interceptor.CachePutOperation;
+import org.springframework.cache.interceptor.CacheResolver;
+import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.cache.interceptor.KeyGenerator;
+import org.springframework.cache.interceptor.SimpleCacheResolver;
+import org.springframework.cache.interceptor.SimpleKeyGenerator;
+
+/** One caching operation of a method: its caches, key and conditions, as Spring defines them. */
+public final class Operation {
+  private final CachedMethod method;
+  private final CacheOperation definition;
+  private final CacheResolver resolver;
+  private final @Nullable List<Cache> fixedCaches;
+  private final KeyGenerator generator;
+  private final @Nullable MethodExpression key;
+  private final @Nullable MethodExpression condition;
+  private final @Nullable MethodExpression unless;
+
+  /**
+   * Resolves an operation.
+   *
+   * @param spring supplies the default resolver and key generator
+   */
+  public Operation(
+      CachedMethod method,
+      CacheOperation definition,
+      InterceptionContext interception,
+      @Nullable CacheAspectSupport spring) {
+    this.method = method;
+    this.definition = definition;
+    this.resolver = interception.resolver(definition, spring);
+    this.generator = interception.keyGenerator(definition, spring);
+    this.key = interception.parseIfAny(definition.getKey(), method);
+    this.condition = interception.parseIfAny(definition.getCondition(), method);
+    this.unless = interception.parseIfAny(unlessOf(definition), method);
+    this.fixedCaches =
+        resolver.getClass() == SimpleCacheResolver.class
+                && ((SimpleCacheResolver) resolver).getCacheManager()
+                    instanceof StampedeCacheManager manager
+                && !definition.getCacheNames().isEmpty()
+            ? definition.getCacheNames().stream().<Cache>map(manager::getCache).toList()
+            : null;
+  }
+
+  public CacheOperation definition() {
+    return definition;
+  }
+
+  /** The caches of a manager that are named outright, even if it is not ours. */
+  public List<Cache> namedCaches() {
+    return resolver instanceof SimpleCacheResolver simple
+        ? definition.getCacheNames().stream()
+            .map(simple.getCacheManager()::getCache)
+            .filter(Objects::nonNull)
+            .toList()
+        : List.of();
+  }
+
+  /** Whether it must name its caches, having no resolver that could choose them. */
+  public boolean needsCacheNames() {
+    return resolver.getClass() == SimpleCacheResolver.class;
+  }
+
+  /** Resolves the caches of a call. */
+  public Root begin(MethodInvocation invocation) {
+    Object[] arguments = invocation.getArguments();
+    if (fixedCaches != null) {
+      return method.root(invocation, arguments, fixedCaches);
+    }
+    List<Cache> caches =
+        List.copyOf(
+            resolver.resolveCaches(
+                new Resolution(definition, method.root(invocation, arguments, List.of()))));
+    if (caches.isEmpty()) {
+      throw new IllegalStateException(
+          "No cache could be resolved for " + method + ". Name at least one.");
+    }
+    return method.root(invocation, arguments, caches);
+  }
+
+  boolean applies(Root root, Variables variables) {
+    return condition == null || condition.isTrue(root, variables);
+  }
+
+  /** As {@link #applies}, before there is a result. */
+  boolean mayApply(Root root) {
+    return condition == null || condition.usesResult() || applies(root, Variables.NONE);
+  }
+
+  boolean vetoes(Root root, Variables variables) {
+    return unless != null && unless.isTrue(root, variables);
+  }
+
+  boolean hasUnless() {
+    return unless != null;
+  }
+
+  boolean keyUsesResult() {
+    return key != null && key.usesResult();
+  }
+
+  boolean hasKeyExpression() {
+    return key != null;
+  }
+
+  public Object key(Root root, Variables variables) {
+    Object value =
+        key != null
+            ? key.value(root, variables)
+            : generator.getClass() == SimpleKeyGenerator.class
+                ? SimpleKeyGenerator.generateKey(root.getArgs())
+                : generator.generate(
+                    root.getTarget(), root.getMethod(), root.argsWithContinuation());
+    if (value == null) {
+      throw new IllegalArgumentException(
+          "Null key returned for "
+              + method
+              + ". Give the key a value, or skip such calls with a condition. Parameters have names only if they were compiled with '-parameters'.");
+    }
+    return value;
+  }
+
+  private static String unlessOf(CacheOperation definition) {
+    String unless = null;
+    if (definition instanceof CacheableOperation cacheable) {
+      unless = cacheable.getUnless();
+    } else if (definition instanceof CachePutOperation put) {
+      unless = put.getUnless();
+    }
+    return Objects.requireNonNullElse(unless, "");
+  }
+
+  /** A call, as a {@link CacheResolver} is shown it. */
+  private record Resolution(CacheOperation operation, Root root)
+      implements CacheOperationInvocationContext<CacheOperation> {
+    @Override
+    public CacheOperation getOperation() {
+      return operation;
+    }
+
+    @Override
+    public Object getTarget() {
+      return root.getTarget();
+    }
+
+    @Override
+    public Method getMethod() {
+      return root.getMethod();
+    }
+
+    @Override
+    public Object[] getArgs() {
+      return root.argsWithContinuation();
+    }
+  }
+}
