@@ -20,18 +20,17 @@ final class Messages {
   static Optional<Notice> parse(byte[] message) {
     String text = new String(message, UTF_8);
     int space = text.indexOf(' ');
-    String typedKey = text.substring(space + 1);
+    String about = text.substring(space + 1);
     Optional<Notice> notice =
         switch (space < 0 ? text : text.substring(0, space)) {
-          case "settled" -> key(typedKey).map(key -> new Notice.Settled(key, WaiterHint.LEASE));
-          case "each-node" ->
-              key(typedKey).map(key -> new Notice.Settled(key, WaiterHint.EACH_NODE));
+          case "settled" -> key(about).map(key -> new Notice.Settled(key, WaiterHint.LEASE));
+          case "each-node" -> key(about).map(key -> new Notice.Settled(key, WaiterHint.EACH_NODE));
           case "each-caller" ->
-              key(typedKey).map(key -> new Notice.Settled(key, WaiterHint.EACH_CALLER));
-          case "evicted" -> key(typedKey).map(Notice.Evicted::new);
-          case "cleared" -> unescape(Escaping.NAME, typedKey).map(Notice.Cleared::new);
-          case "tag" -> unescape(Escaping.TEXT, typedKey).map(Notice.TagEvicted::new);
-          case "permit" -> unescape(Escaping.NAME, typedKey).map(Notice.PermitFreed::new);
+              key(about).map(key -> new Notice.Settled(key, WaiterHint.EACH_CALLER));
+          case "evicted" -> key(about).map(Notice.Evicted::new);
+          case "cleared" -> unescape(Escaping.NAME, about).map(Notice.Cleared::new);
+          case "tag" -> unescape(Escaping.TEXT, about).map(Notice.TagEvicted::new);
+          case "permit" -> unescape(Escaping.NAME, about).map(Notice.PermitFreed::new);
           case "switched" -> Optional.of(new Notice.Switched());
           default -> Optional.empty();
         };
@@ -65,15 +64,15 @@ final class Messages {
     return Escaping.NAME.escape(key.cache()) + ':' + Escaping.TEXT.escape(key.text());
   }
 
-  private static Optional<Key> key(String typedKey) {
-    int colon = typedKey.indexOf(':');
+  private static Optional<Key> key(String about) {
+    int colon = about.indexOf(':');
     if (colon < 0) {
       return Optional.empty();
     }
-    return unescape(Escaping.NAME, typedKey.substring(0, colon))
+    return unescape(Escaping.NAME, about.substring(0, colon))
         .flatMap(
             cache ->
-                unescape(Escaping.TEXT, typedKey.substring(colon + 1))
+                unescape(Escaping.TEXT, about.substring(colon + 1))
                     .map(text -> new Key(cache, text)));
   }
 

@@ -1,7 +1,6 @@
 package io.github.stampede.internal.system;
 
 import io.github.stampede.internal.engine.EngineEnvironment;
-import io.micrometer.core.instrument.Timer;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.concurrent.Executor;

@@ -44,7 +44,7 @@ class LongTransactionTest {
     time.pass(LOAD.plusMillis(10));
 
     assertThat(reader).isCompleted();
-    assertThat(readIn(transaction)).as("a hit by now").isEqualTo("load 2");
+    assertThat(readIn(transaction)).as("what its own writes give").isEqualTo("load 3");
   }
 
   @Test

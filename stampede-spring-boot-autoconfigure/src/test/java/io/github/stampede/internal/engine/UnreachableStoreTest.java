@@ -2,6 +2,7 @@ package io.github.stampede.internal.engine;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.mockito.ArgumentMatchers.any;
+import static org.mockito.Mockito.doAnswer;
 import static org.mockito.Mockito.doReturn;
 import static org.mockito.Mockito.reset;
 import static org.mockito.Mockito.spy;
@@ -15,6 +16,7 @@ import io.github.stampede.internal.store.StoreException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 
 /** Writes that a node takes while it cannot reach the store. */
@@ -92,5 +94,45 @@ class UnreachableStoreTest {
             .putIfAbsent(node.cacheState(), TestNode.typedKey("key"), new Loaded.Value(value));
     time.pass(Duration.ofMillis(1));
     return answer.getNow(null);
+  }
+
+  @Test
+  void aPutIfAbsentThatWasSentButNotAcknowledgedCannotOutliveAnEviction() {
+    AtomicReference<Runnable> onItsWay = new AtomicReference<>();
+    doAnswer(
+            put -> {
+              onItsWay.set(
+                  () -> server.put(put.getArgument(0), put.getArgument(1), put.getArgument(2)));
+              return CompletableFuture.failedFuture(new StoreException("timed out", null));
+            })
+        .when(store)
+        .put(any(), any(), any());
+    doReturn(Duration.ofMillis(250)).when(store).timeout();
+    putIfAbsent("late");
+    other.evict("key");
+    onItsWay.get().run();
+
+    time.pass(Duration.ofSeconds(1));
+
+    assertThat(other.peek("key").isPresent()).isFalse();
+  }
+
+  @Test
+  void theReplayStaysWithinItsLimitAfterWidening() {
+    cutOff();
+    for (int i = 0; i < 9_000; i++) {
+      node.engine().writes().evictTag("shop:" + i);
+    }
+    doReturn(CompletableFuture.failedFuture(new StoreException("down", null)))
+        .when(store)
+        .clear(any());
+    for (int i = 0; i < 1_001; i++) {
+      node.evict("key " + i);
+    }
+    for (int i = 9_000; i < 11_000; i++) {
+      node.engine().writes().evictTag("shop:" + i);
+    }
+
+    assertThat(node.engine().backlog()).isLessThanOrEqualTo(10_001);
   }
 }

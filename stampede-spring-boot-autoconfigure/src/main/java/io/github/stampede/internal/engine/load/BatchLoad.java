@@ -105,7 +105,7 @@ public final class BatchLoad {
     return request.loadStack().equals(LoadStack.NONE) ? node.env::executeLoad : node.env::execute;
   }
 
-  // 3. CacheCall the origin for the keys that were granted.
+  // 3. Call the origin for the keys that were granted.
 
   private void callOrigin(List<LoadStep> granted) {
     if (granted.isEmpty() || callerLeft.getAsBoolean()) {
@@ -160,9 +160,22 @@ public final class BatchLoad {
   private Supplier<CompletableFuture<Void>> prepare(LoadStep step, Loaded result, long loadNanos) {
     try {
       request.cacheState().listener().loaded(step.typedKey(), result, step.cause(), origin);
-      return step.loaded(result, loadNanos);
+      Supplier<CompletableFuture<Void>> fill = step.loaded(result, loadNanos);
+      return () -> send(step, fill);
     } catch (RuntimeException | Error unexpected) {
       return () -> step.handOver(unexpected);
+    }
+  }
+
+  /**
+   * One key's failure, such as a lack of memory, must not leave the other keys' callers waiting.
+   */
+  private static CompletableFuture<Void> send(
+      LoadStep step, Supplier<CompletableFuture<Void>> fill) {
+    try {
+      return fill.get();
+    } catch (RuntimeException | Error unexpected) {
+      return step.handOver(unexpected);
     }
   }
 

@@ -72,7 +72,14 @@ public class KeyRead extends KeyTask {
     urgent = own.mayHoldLease();
     call.lookUp(
         own::valueUnlessEvicted,
-        value -> value.ifPresentOrElse(found -> judge(found, Answer.Source.LOCAL), this::look),
+        value -> {
+          if (value.isPresent() || own.mayHoldLease()) {
+            // What others stored meanwhile lacks this transaction's writes, so it loads again.
+            judge(value.orElse(null), Answer.Source.LOCAL);
+          } else {
+            look();
+          }
+        },
         this::goOffline);
   }
 
@@ -182,7 +189,7 @@ public class KeyRead extends KeyTask {
         this::goOffline);
   }
 
-  // 3. KeyLoad a flight, or join the one that this node has for the key.
+  // 3. Lead a flight, or join the one that this node has for the key.
 
   final void load() {
     if (!urgent && budget.hasRunOut(now(), lastResort())) {

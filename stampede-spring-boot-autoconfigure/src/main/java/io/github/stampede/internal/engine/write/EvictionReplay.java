@@ -78,7 +78,8 @@ public final class EvictionReplay {
     if (pending.size() > widenAt) {
       widen();
       // Clears cannot be widened, and there is one for each cache and tenant.
-      widenAt = Math.max(MOST, 2 * pending.size());
+      widenAt =
+          MOST + (int) pending.keySet().stream().filter(Notice.Cleared.class::isInstance).count();
     }
 
     if (replaying.compareAndSet(false, true)) {
@@ -132,14 +133,15 @@ public final class EvictionReplay {
   }
 
   /**
-   * Keys become a clear of their cache. Tags, if they alone are too many, an eviction of all tags.
+   * Keys become a clear of their cache. Tags, if they fill half the limit, become an eviction of
+   * all tags.
    */
   private void widen() {
     log.warn(
         "More than {} evictions could not be sent to Redis. Their caches will be cleared instead, and if that is not enough, all tags evicted.",
         MOST);
     widenAll(Notice.Evicted.class);
-    if (pending.size() > MOST) {
+    if (pending.keySet().stream().filter(Notice.TagEvicted.class::isInstance).count() > MOST / 2) {
       widenAll(Notice.TagEvicted.class);
     }
   }

@@ -98,6 +98,8 @@ public final class WritePath {
                     .thenApply(written -> absent(written.storeFailure()));
               }
               return write(cacheState, value, found.version().stamp())
+                  .whenComplete(
+                      (written, failure) -> evictIfUnacknowledged(typedKey.key(), failure))
                   .thenCompose(
                       written -> {
                         if (!written) {
@@ -110,6 +112,13 @@ public final class WritePath {
             node.env::execute);
   }
 
+  /** The write may still run, and then after an eviction that it should not outlive. */
+  private void evictIfUnacknowledged(Key key, @Nullable Throwable failure) {
+    if (failure != null) {
+      node.backlog.add(new Notice.Evicted(key), node.env.nanos() + node.store.timeout().toNanos());
+    }
+  }
+
   /** The store may hold a value that this node cannot see, so no eviction is queued for it. */
   private Answer putIfAbsentOnNode(
       CacheState cacheState,
@@ -117,9 +126,9 @@ public final class WritePath {
       @Nullable EncodedValue value,
       StoreException failure) {
     Notice eviction = new Notice.Evicted(typedKey.key());
-    if (!cacheState.filter().equals(KeyFilter.NONE)) {
+    if (!cacheState.filter().equals(KeyFilter.NONE) && !node.backlog.covers(typedKey)) {
       // The filter must learn that the key exists, and only a replayed eviction tells it.
-      node.backlog.add(eviction, node.env.nanos() + node.store.timeout().toNanos());
+      node.backlog.add(eviction, node.env.nanos());
     }
     CachedValue mine = null;
     try {
