@@ -9,7 +9,7 @@ import org.springframework.beans.factory.annotation.Autowired;
 
 @SampleTest
 class ActuatorTest {
-  @Autowired private Client client;
+  @Autowired private SampleClient client;
 
   @Test
   void aHitShowsInTheMeters() {
@@ -30,7 +30,7 @@ class ActuatorTest {
     "stampede, products"
   })
   void theEndpointsAreExposed(String endpoint, String content) {
-    Client.Reply reply = client.get("/actuator/" + endpoint);
+    SampleClient.Reply reply = client.get("/actuator/" + endpoint);
 
     assertThat(reply.status()).isEqualTo(200);
     assertThat(reply.body()).contains(content);

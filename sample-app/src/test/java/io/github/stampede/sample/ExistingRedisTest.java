@@ -3,7 +3,7 @@ package io.github.stampede.sample;
 import static io.github.stampede.sample.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.github.stampede.sample.Client.Reply;
+import io.github.stampede.sample.SampleClient.Reply;
 import io.github.stampede.testbed.RedisProcess;
 import java.util.List;
 import org.junit.jupiter.api.AfterAll;
@@ -25,7 +25,7 @@ class ExistingRedisTest {
 
   private static RedisProcess redis;
   private static ConfigurableApplicationContext app;
-  private static Client client;
+  private static SampleClient client;
 
   @BeforeAll
   static void start() {
@@ -39,7 +39,7 @@ class ExistingRedisTest {
             "--spring.data.redis.url=redis://" + redis.address(),
             "--spring.data.redis.timeout=20s",
             "--stampede.redis.timeout=20s");
-    client = new Client(app.getEnvironment());
+    client = new SampleClient(app.getEnvironment());
   }
 
   @AfterAll

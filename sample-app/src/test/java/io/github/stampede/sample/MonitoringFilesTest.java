@@ -35,7 +35,7 @@ class MonitoringFilesTest {
 
   /** Only a cache that was never used counts, since every series must exist from the start. */
   @BeforeEach
-  void scrape(@Autowired Client client, @Autowired CacheManager caches) {
+  void scrape(@Autowired SampleClient client, @Autowired CacheManager caches) {
     caches.getCache("unused");
     scrape =
         client

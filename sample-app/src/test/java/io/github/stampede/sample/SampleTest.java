@@ -10,7 +10,8 @@ import org.springframework.boot.test.context.SpringBootTest;
 import org.springframework.context.annotation.Import;
 
 /**
- * Runs a test against the whole app, which all such tests share. Inject {@link Client} to call it.
+ * Runs a test against the whole app, which all such tests share. Inject {@link SampleClient} to
+ * call it.
  */
 @Target(ElementType.TYPE)
 @Retention(RetentionPolicy.RUNTIME)
@@ -24,6 +25,6 @@ import org.springframework.context.annotation.Import;
       "stampede.redis.timeout=20s",
       "spring.data.redis.timeout=20s"
     })
-@Import({Client.class, WatchedRepository.class})
+@Import({SampleClient.class, WatchedRepository.class})
 @Timeout(120)
 public @interface SampleTest {}

@@ -31,7 +31,7 @@ import org.springframework.data.redis.cache.RedisCacheManager;
 /** An application that had caching before the starter came is never left unprotected in silence. */
 @ExtendWith(OutputCaptureExtension.class)
 class ExistingApplicationTest {
-  static class Shop {
+  static class ExistingShop {
     @Cacheable("products")
     public String product() {
       return "p";
@@ -79,7 +79,7 @@ class ExistingApplicationTest {
     }
   }
 
-  private final ApplicationContextRunner shop = Contexts.inMemory().withBean(Shop.class);
+  private final ApplicationContextRunner shop = Contexts.inMemory().withBean(ExistingShop.class);
 
   @Test
   void itsOwnManagerStaysAndItsCachesAreNamedAsUnprotected(CapturedOutput output) {
@@ -87,7 +87,7 @@ class ExistingApplicationTest {
         .run(
             context -> {
               assertThat(context).doesNotHaveBean(StampedeCacheManager.class);
-              assertThat(context.getBean(Shop.class).product()).isEqualTo("p");
+              assertThat(context.getBean(ExistingShop.class).product()).isEqualTo("p");
             });
     assertThat(output)
         .contains(

@@ -36,7 +36,7 @@ class SecondRedisTest {
     }
   }
 
-  static class Shop {
+  static class SecondRedisShop {
     @Cacheable("products")
     public String product(long id) {
       return "product";
@@ -56,12 +56,12 @@ class SecondRedisTest {
           .withConfiguration(AutoConfigurations.of(StampedeObservabilityAutoConfiguration.class))
           .withPropertyValues("reports.host=" + reports.host(), "reports.port=" + reports.port())
           .withUserConfiguration(Reports.class)
-          .withBean(Shop.class)
+          .withBean(SecondRedisShop.class)
           .withBean(SimpleMeterRegistry.class)
           .run(
               context -> {
-                context.getBean(Shop.class).product(1);
-                context.getBean(Shop.class).ranking(2);
+                context.getBean(SecondRedisShop.class).product(1);
+                context.getBean(SecondRedisShop.class).ranking(2);
                 await()
                     .untilAsserted(
                         () -> {

@@ -16,8 +16,8 @@ import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.warm.Warmers;
 import io.github.stampede.internal.warm.WarmingProgress;
-import io.github.stampede.many.Catalogue.Database;
-import io.github.stampede.many.Catalogue.Product;
+import io.github.stampede.many.CachedProducts.Database;
+import io.github.stampede.many.CachedProducts.Product;
 import io.github.stampede.testbed.RedisProcess;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -53,16 +53,16 @@ import org.springframework.transaction.support.TransactionTemplate;
 class KeySourcesTest {
   @RegisterExtension final Resources resources = new Resources();
   private final Database database = new Database(250);
-  private final Shop shop =
-      Shop.inMemory(database)
+  private final ApplicationBuilder shop =
+      ApplicationBuilder.inMemory(database)
           .with("stampede.defaults.warming.keys-per-second", 0)
           .with("stampede.defaults.warming.readiness-timeout", "4m")
           .with("stampede.defaults.filter.source-lag", 0);
 
   @Test
   void warmedEntriesHaveTheKeysTheTtlAndTheTagsOfTheMethod() {
-    ConfigurableApplicationContext node = start(warming("offers", Catalogue::offers));
-    Catalogue catalogue = node.getBean(Catalogue.class);
+    ConfigurableApplicationContext node = start(warming("offers", CachedProducts::offers));
+    CachedProducts catalogue = node.getBean(CachedProducts.class);
     StampedeCacheManager manager = node.getBean(StampedeCacheManager.class);
 
     assertThat(catalogue.offer(7)).isEqualTo(new Product(7, "product 7"));
@@ -89,7 +89,7 @@ class KeySourcesTest {
                         "products",
                         database::ids,
                         ids -> {
-                          Catalogue catalogue = context.getBean(Catalogue.class);
+                          CachedProducts catalogue = context.getBean(CachedProducts.class);
                           switch (kind) {
                             case "batch" -> catalogue.findAll(ids);
                             case "future" -> catalogue.findAllLater(ids);
@@ -105,14 +105,14 @@ class KeySourcesTest {
     eventually(() -> progress(node).state() == WarmingProgress.State.DONE);
 
     assertThat(progress(node).loaded()).isOne();
-    assertThat(node.getBean(Catalogue.class).find(249).id()).isEqualTo(249);
+    assertThat(node.getBean(CachedProducts.class).find(249).id()).isEqualTo(249);
     assertThat(database.totalLoads()).isEqualTo(251);
   }
 
   @Test
   void aCacheCanBeWarmedWithoutAWarmer() {
     ConfigurableApplicationContext node = start(shop);
-    Catalogue catalogue = node.getBean(Catalogue.class);
+    CachedProducts catalogue = node.getBean(CachedProducts.class);
     catalogue.find(1);
 
     assertThat(products(node).warm(List.of(1L, 2L, 3L), Product.class, database::query))
@@ -129,7 +129,10 @@ class KeySourcesTest {
     redis.kill();
     ConfigurableApplicationContext node =
         start(
-            Shop.on(resources.add(Topology.connect(redis.host(), redis.port())), "t:", database)
+            ApplicationBuilder.on(
+                    resources.add(RedisDeployment.connect(redis.host(), redis.port())),
+                    "t:",
+                    database)
                 .with("stampede.redis.timeout", "200ms"));
 
     assertThat(products(node).warm(List.of(1L), Product.class, database::query)).isZero();
@@ -160,7 +163,7 @@ class KeySourcesTest {
     ReadinessWatch watch = new ReadinessWatch();
 
     start(
-        warming("products", Catalogue::findAll)
+        warming("products", CachedProducts::findAll)
             .bean(CommandLineRunner.class, context -> arguments -> database.added.add(1000L))
             .bean(ReadinessWatch.class, context -> watch));
 
@@ -185,7 +188,7 @@ class KeySourcesTest {
                 StampedeWarmer.<Long>of(
                         "products",
                         () -> database.ids().peek(id -> note.accept("keys")),
-                        context.getBean(Catalogue.class)::findAll)
+                        context.getBean(CachedProducts.class)::findAll)
                     .readingKeysIn(transaction)));
 
     assertThat(seen).containsExactlyInAnyOrder("keys true", "loader false");
@@ -204,7 +207,7 @@ class KeySourcesTest {
                         StampedeWarmer.<Long>of(
                             "products",
                             () -> database.ids().onClose(() -> closed.set(true)),
-                            context.getBean(Catalogue.class)::findAll)));
+                            context.getBean(CachedProducts.class)::findAll)));
     eventually(() -> progress(node).keys() > 0);
 
     node.close();
@@ -240,12 +243,12 @@ class KeySourcesTest {
         .withBean(
             StampedeCacheManagerCustomizer.class,
             () -> builder -> builder.cache("products", policy -> policy.filterExpectedKeys(1000)))
-        .withBean(Catalogue.class, () -> new Catalogue(database))
+        .withBean(CachedProducts.class, () -> new CachedProducts(database))
         .withBean(
             StampedeExistingKeys.class, () -> StampedeExistingKeys.of("products", database::ids))
         .run(
             context -> {
-              Catalogue catalogue = context.getBean(Catalogue.class);
+              CachedProducts catalogue = context.getBean(CachedProducts.class);
               AtomicLong absent = new AtomicLong();
               eventually(
                   () ->
@@ -280,21 +283,23 @@ class KeySourcesTest {
 
   @Test
   void twoWarmersOfOneCacheStopStartUp() {
-    warming("products", Catalogue::findAll);
-    warming("products", Catalogue::findAll);
+    warming("products", CachedProducts::findAll);
+    warming("products", CachedProducts::findAll);
 
     assertThatThrownBy(shop::start).hasMessageContainingAll("'products' has two", "Stream.concat");
   }
 
-  private Shop warming(String cache, BiConsumer<Catalogue, List<Long>> loader) {
+  private ApplicationBuilder warming(String cache, BiConsumer<CachedProducts, List<Long>> loader) {
     return shop.bean(
         StampedeWarmer.class,
         context ->
             StampedeWarmer.<Long>of(
-                cache, database::ids, ids -> loader.accept(context.getBean(Catalogue.class), ids)));
+                cache,
+                database::ids,
+                ids -> loader.accept(context.getBean(CachedProducts.class), ids)));
   }
 
-  private ConfigurableApplicationContext start(Shop described) {
+  private ConfigurableApplicationContext start(ApplicationBuilder described) {
     return resources.add(described.start());
   }
 

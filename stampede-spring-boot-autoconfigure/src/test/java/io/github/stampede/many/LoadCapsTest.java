@@ -46,7 +46,7 @@ class LoadCapsTest {
 
   @ParameterizedTest
   @EnumSource
-  void tenThousandColdKeysAreAllAnsweredByTwentyLoadsAtATime(Topology topology) {
+  void tenThousandColdKeysAreAllAnsweredByTwentyLoadsAtATime(RedisDeployment topology) {
     List<EngineNode> nodes = fleet(topology, 4);
 
     int uncapped = mostLoadsAtOnce(nodes, "control", patient(), 400, 21);
@@ -62,7 +62,7 @@ class LoadCapsTest {
 
   @ParameterizedTest
   @EnumSource
-  void theWholeCapIsUsedAndTheNextLoadStartsWhenAPermitComesBack(Topology topology) {
+  void theWholeCapIsUsedAndTheNextLoadStartsWhenAPermitComesBack(RedisDeployment topology) {
     List<EngineNode> nodes = fleet(topology, 2);
     List<Gate> gates = Stream.generate(Gate::new).limit(3).toList();
     List<CacheState> cacheStates =
@@ -83,7 +83,7 @@ class LoadCapsTest {
 
   @Test
   void maxConcurrentLoadsCapsEachNodeByItself() {
-    List<EngineNode> nodes = fleet(Topology.STANDALONE, 2);
+    List<EngineNode> nodes = fleet(RedisDeployment.STANDALONE, 2);
     Gate gate = new Gate();
     List<CompletableFuture<Answer>> answers = new ArrayList<>();
     for (EngineNode node : nodes) {
@@ -101,7 +101,7 @@ class LoadCapsTest {
 
   @ParameterizedTest
   @EnumSource
-  void aRefreshYieldsToMissesAndItsCallerKeepsTheStaleValue(Topology topology) {
+  void aRefreshYieldsToMissesAndItsCallerKeepsTheStaleValue(RedisDeployment topology) {
     List<EngineNode> nodes = fleet(topology, 2);
     PolicyBuilder policy =
         patient().maxFleetLoads(1).ttl(Duration.ofMillis(1)).staleWhileRevalidate(LONG);
@@ -125,7 +125,7 @@ class LoadCapsTest {
 
   @ParameterizedTest
   @EnumSource
-  void aLoaderThatHoldsTheOnlyPermitCanLoadAKeyThatOthersAreQueuedFor(Topology topology) {
+  void aLoaderThatHoldsTheOnlyPermitCanLoadAKeyThatOthersAreQueuedFor(RedisDeployment topology) {
     List<EngineNode> nodes = fleet(topology, 2);
     List<CacheState> cacheStates =
         nodes.stream().map(node -> node.cache(patient().maxFleetLoads(1))).toList();
@@ -157,7 +157,7 @@ class LoadCapsTest {
 
   @ParameterizedTest
   @EnumSource
-  void aDeadNodesPermitComesBack(Topology topology) {
+  void aDeadNodesPermitComesBack(RedisDeployment topology) {
     List<EngineNode> nodes = fleet(topology, 2);
     Gate never = new Gate();
     EngineNode dying = nodes.get(0);
@@ -173,7 +173,7 @@ class LoadCapsTest {
 
   @ParameterizedTest
   @EnumSource
-  void aLoadThatQueuesForLongerThanLoadTimeoutIsNotStuck(Topology topology) {
+  void aLoadThatQueuesForLongerThanLoadTimeoutIsNotStuck(RedisDeployment topology) {
     List<EngineNode> nodes = fleet(topology, 2);
     Gate gate = new Gate();
     nodes.get(0).getAsync(nodes.get(0).cache(patient().maxFleetLoads(1)), 1, gate);
@@ -208,7 +208,7 @@ class LoadCapsTest {
 
   @ParameterizedTest
   @EnumSource
-  void pastMaxWaitACallerGetsTheStaleValueOrAnOverload(Topology topology) {
+  void pastMaxWaitACallerGetsTheStaleValueOrAnOverload(RedisDeployment topology) {
     List<EngineNode> nodes = fleet(topology, 2);
     EngineNode node = nodes.get(1);
     CacheState cacheState =
@@ -232,7 +232,7 @@ class LoadCapsTest {
 
   @Test
   void aRejectedValueIsNotStoredAndTheLastGoodOneIsServed() {
-    EngineNode node = fleet(Topology.STANDALONE, 1).get(0);
+    EngineNode node = fleet(RedisDeployment.STANDALONE, 1).get(0);
     Policy policy = patient().ttl(Duration.ofMillis(1)).staleIfError(LONG).build();
     CacheState cacheState =
         node.engine.cacheState(
@@ -291,7 +291,7 @@ class LoadCapsTest {
                 < -50);
   }
 
-  private long queuedInRedis(Topology topology) {
+  private long queuedInRedis(RedisDeployment topology) {
     String queue = prefix + "{#products}:queue";
     return topology.primaries().stream()
         .filter(primary -> !primary.list("KEYS", queue).isEmpty())
@@ -303,7 +303,7 @@ class LoadCapsTest {
     return Policy.builder().lease(EngineNode.PATIENT).loadTimeout(LONG).maxWait(LONG);
   }
 
-  private List<EngineNode> fleet(Topology topology, int size) {
+  private List<EngineNode> fleet(RedisDeployment topology, int size) {
     RedisConnectionFactory redis = resources.add(topology.connect());
     return Stream.generate(() -> resources.add(EngineNode.on(redis, prefix))).limit(size).toList();
   }

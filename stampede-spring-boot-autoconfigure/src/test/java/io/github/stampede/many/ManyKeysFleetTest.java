@@ -7,8 +7,8 @@ import io.github.stampede.StampedeExistingKeys;
 import io.github.stampede.StampedeWarmer;
 import io.github.stampede.internal.warm.Warmers;
 import io.github.stampede.internal.warm.WarmingProgress;
-import io.github.stampede.many.Catalogue.Database;
-import io.github.stampede.many.Catalogue.Product;
+import io.github.stampede.many.CachedProducts.Database;
+import io.github.stampede.many.CachedProducts.Product;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -41,10 +41,10 @@ class ManyKeysFleetTest {
 
   @ParameterizedTest
   @EnumSource
-  void fourNodesWithOverlappingBatchesLoadEachIdOnce(Topology topology) {
+  void fourNodesWithOverlappingBatchesLoadEachIdOnce(RedisDeployment topology) {
     Database database = new Database(MANY);
-    List<Catalogue> nodes =
-        onEachNode(node -> start(shop(topology, database)).getBean(Catalogue.class));
+    List<CachedProducts> nodes =
+        onEachNode(node -> start(shop(topology, database)).getBean(CachedProducts.class));
     CyclicBarrier together = new CyclicBarrier(NODES);
     int rounds = 10;
 
@@ -67,8 +67,9 @@ class ManyKeysFleetTest {
 
   @ParameterizedTest
   @EnumSource
-  void aBatchDoesNotTakeARoundTripForEachId(Topology topology) {
-    Catalogue catalogue = start(shop(topology, new Database(MANY))).getBean(Catalogue.class);
+  void aBatchDoesNotTakeARoundTripForEachId(RedisDeployment topology) {
+    CachedProducts catalogue =
+        start(shop(topology, new Database(MANY))).getBean(CachedProducts.class);
     catalogue.findAll(ids(0, 100)); // Opens the connections and loads the scripts.
 
     long oneByOne = repliesDuring(topology, () -> ids(1000, 100).forEach(catalogue::find));
@@ -86,7 +87,7 @@ class ManyKeysFleetTest {
 
   @ParameterizedTest
   @EnumSource
-  void aOnePercentFilterAnswersMadeUpIdsAndRefusesNoRealOne(Topology topology) {
+  void aOnePercentFilterAnswersMadeUpIdsAndRefusesNoRealOne(RedisDeployment topology) {
     int rows = 20_000;
     Database database = new Database(rows);
     List<ConfigurableApplicationContext> nodes =
@@ -101,7 +102,8 @@ class ManyKeysFleetTest {
                                 context -> StampedeExistingKeys.of("products", database::ids))))
             .limit(2)
             .toList();
-    List<Catalogue> catalogues = nodes.stream().map(node -> node.getBean(Catalogue.class)).toList();
+    List<CachedProducts> catalogues =
+        nodes.stream().map(node -> node.getBean(CachedProducts.class)).toList();
     AtomicLong probe = new AtomicLong();
     eventually(
         () ->
@@ -128,7 +130,7 @@ class ManyKeysFleetTest {
   @ParameterizedTest
   @EnumSource
   @Timeout(value = 15, unit = TimeUnit.MINUTES)
-  void fourNodesThatStartTogetherShareTheWarmingAndHoldOneBatchEach(Topology topology) {
+  void fourNodesThatStartTogetherShareTheWarmingAndHoldOneBatchEach(RedisDeployment topology) {
     int batchSize = 500;
     Database database = new Database(MANY);
     CyclicBarrier together = new CyclicBarrier(NODES);
@@ -157,7 +159,7 @@ class ManyKeysFleetTest {
                                   "products",
                                   keys,
                                   ids -> {
-                                    context.getBean(Catalogue.class).findAll(ids);
+                                    context.getBean(CachedProducts.class).findAll(ids);
                                     ahead.addAndGet(-ids.size());
                                   })));
             });
@@ -177,27 +179,27 @@ class ManyKeysFleetTest {
     assertThat(shares).filteredOn(share -> share > 0).hasSizeGreaterThan(1);
     assertThat(mostAhead).hasValue(batchSize);
     for (long id = 0; id < MANY; id += 997) {
-      assertThat(nodes.get(0).getBean(Catalogue.class).find(id).id()).isEqualTo(id);
+      assertThat(nodes.get(0).getBean(CachedProducts.class).find(id).id()).isEqualTo(id);
     }
     assertThat(database.totalLoads()).isEqualTo(MANY);
   }
 
-  private Shop shop(Topology topology, Database database) {
-    return Shop.on(resources.add(topology.connect()), prefix, database);
+  private ApplicationBuilder shop(RedisDeployment topology, Database database) {
+    return ApplicationBuilder.on(resources.add(topology.connect()), prefix, database);
   }
 
-  private ConfigurableApplicationContext start(Shop shop) {
+  private ConfigurableApplicationContext start(ApplicationBuilder shop) {
     return resources.add(shop.start());
   }
 
   /** A server writes to a socket at least once for each round trip. */
-  private static long repliesDuring(Topology topology, Runnable calls) {
+  private static long repliesDuring(RedisDeployment topology, Runnable calls) {
     long before = socketWrites(topology);
     calls.run();
     return socketWrites(topology) - before - topology.primaries().size();
   }
 
-  private static long socketWrites(Topology topology) {
+  private static long socketWrites(RedisDeployment topology) {
     return topology.primaries().stream()
         .mapToLong(primary -> Long.parseLong(primary.info("stats").get("total_writes_processed")))
         .sum();

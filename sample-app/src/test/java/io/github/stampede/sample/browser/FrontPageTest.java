@@ -3,7 +3,7 @@ package io.github.stampede.sample.browser;
 import static io.github.stampede.sample.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.github.stampede.sample.Client;
+import io.github.stampede.sample.SampleClient;
 import io.github.stampede.sample.SampleTest;
 import java.util.List;
 import java.util.Map;
@@ -39,7 +39,7 @@ class FrontPageTest {
       """;
 
   private static ChromeDriver browser;
-  @Autowired private Client client;
+  @Autowired private SampleClient client;
 
   @BeforeAll
   static void startBrowser() {
@@ -94,7 +94,7 @@ class FrontPageTest {
     press(Keys.ENTER);
 
     eventually().until(() -> text("#status").startsWith("Ended"));
-    Client.Reply state = client.get("/demo/state");
+    SampleClient.Reply state = client.get("/demo/state");
     for (String side : List.of("spring", "stampede")) {
       assertThat(number("#" + side + " [data-show=queries]"))
           .isEqualTo(state.number("$.run." + side + ".queries"));

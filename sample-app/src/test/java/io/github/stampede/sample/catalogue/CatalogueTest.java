@@ -3,8 +3,8 @@ package io.github.stampede.sample.catalogue;
 import static io.github.stampede.sample.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.github.stampede.sample.Client;
-import io.github.stampede.sample.Client.Reply;
+import io.github.stampede.sample.SampleClient;
+import io.github.stampede.sample.SampleClient.Reply;
 import io.github.stampede.sample.SampleTest;
 import java.math.BigDecimal;
 import java.util.List;
@@ -18,7 +18,7 @@ import org.springframework.boot.test.system.OutputCaptureExtension;
 
 @SampleTest
 class CatalogueTest {
-  @Autowired private Client client;
+  @Autowired private SampleClient client;
   @Autowired private WatchedRepository repository;
 
   private long insert(long shopId) {

@@ -4,8 +4,8 @@ import static io.github.stampede.sample.Eventually.eventually;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.github.stampede.sample.Client;
-import io.github.stampede.sample.Client.Reply;
+import io.github.stampede.sample.SampleClient;
+import io.github.stampede.sample.SampleClient.Reply;
 import io.github.stampede.sample.SampleTest;
 import io.github.stampede.testbed.RedisProcess;
 import java.io.IOException;
@@ -30,7 +30,7 @@ class DemoTest {
       """
       {"rate": 20, "queryMillis": 10, "seconds": 180, "key": "k", "springSetup": "DEFAULT"}""";
 
-  @Autowired private Client client;
+  @Autowired private SampleClient client;
   @Autowired private Demo demo;
   @Autowired private RedisProcess redis;
   @Autowired private JdbcTemplate jdbc;

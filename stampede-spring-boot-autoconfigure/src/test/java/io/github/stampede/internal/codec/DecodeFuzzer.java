@@ -9,7 +9,7 @@ import static io.github.stampede.internal.codec.Samples.type;
 
 import com.sun.management.ThreadMXBean;
 import io.github.stampede.internal.codec.Samples.Dog;
-import io.github.stampede.internal.codec.Samples.Node;
+import io.github.stampede.internal.codec.Samples.GraphNode;
 import io.github.stampede.internal.codec.Samples.Product;
 import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.UnreadableException;
@@ -56,7 +56,7 @@ public final class DecodeFuzzer {
 
   /** Inputs to start from: every built-in under both serializers, and a cycle. */
   static List<byte[]> seeds() {
-    Node node = new Node("a");
+    GraphNode node = new GraphNode("a");
     node.neighbours.add(node);
     List<byte[]> payloads = new ArrayList<>(List.of(JSON.untyped().encode(node).bytes()));
     for (Object value : Stream.concat(builtIns().stream(), Stream.of(new Dog("a", 1))).toList()) {

@@ -19,7 +19,7 @@ import io.github.stampede.internal.codec.Samples.Animal;
 import io.github.stampede.internal.codec.Samples.Box;
 import io.github.stampede.internal.codec.Samples.Colour;
 import io.github.stampede.internal.codec.Samples.Dog;
-import io.github.stampede.internal.codec.Samples.Node;
+import io.github.stampede.internal.codec.Samples.GraphNode;
 import io.github.stampede.internal.codec.Samples.Product;
 import io.github.stampede.internal.core.Codec;
 import java.io.Serializable;
@@ -249,12 +249,12 @@ class FaithfulValuesTest {
 
   @Test
   void aCycleThroughHashSetsComesBackWithWorkingLookups() {
-    Node a = new Node("a");
-    Node b = new Node("b");
+    GraphNode a = new GraphNode("a");
+    GraphNode b = new GraphNode("b");
     a.neighbours.add(b);
     b.neighbours.add(a);
-    Node hit = copy(a);
-    Node other = hit.neighbours.iterator().next();
+    GraphNode hit = copy(a);
+    GraphNode other = hit.neighbours.iterator().next();
     assertThat(other.neighbours.contains(a)).isTrue();
     assertThat(other.neighbours.iterator().next()).isSameAs(hit);
   }

@@ -111,17 +111,17 @@ final class Samples {
   }
 
   /** Hashes by a field that is filled after its neighbours. */
-  static final class Node implements Serializable {
-    final Set<Node> neighbours = new HashSet<>();
+  static final class GraphNode implements Serializable {
+    final Set<GraphNode> neighbours = new HashSet<>();
     final String title;
 
-    Node(String title) {
+    GraphNode(String title) {
       this.title = title;
     }
 
     @Override
     public boolean equals(Object other) {
-      return other instanceof Node node && title.equals(node.title);
+      return other instanceof GraphNode node && title.equals(node.title);
     }
 
     @Override

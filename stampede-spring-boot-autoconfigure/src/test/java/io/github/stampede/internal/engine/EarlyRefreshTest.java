@@ -15,7 +15,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class EarlyRefreshTest {
   private static final Duration TTL = Duration.ofSeconds(2);
 
-  private final ManualTime time = new ManualTime();
+  private final ManualEnvironment time = new ManualEnvironment();
   private int loads;
   private int running;
   private int mostAtOnce;

@@ -1,6 +1,6 @@
 package io.github.stampede.internal.engine;
 
-import static io.github.stampede.internal.engine.Fleet.eventually;
+import static io.github.stampede.internal.engine.EngineFleet.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 @Tag("redis")
 class EvictWinsTest {
-  private final Fleet fleet = new Fleet();
+  private final EngineFleet fleet = new EngineFleet();
 
   /** Each way of saying that a value is no longer true. */
   enum Invalidation {
@@ -71,7 +71,7 @@ class EvictWinsTest {
         assertThat(read(nodes, typedKey)).containsOnly("new");
       }
       held.release();
-      assertThat(Fleet.result(doomed).value()).isEqualTo("old");
+      assertThat(EngineFleet.result(doomed).value()).isEqualTo("old");
       assertThat(read(nodes, typedKey)).containsOnly("new");
     }
   }
@@ -97,7 +97,7 @@ class EvictWinsTest {
 
       invalidation.apply(nodes.get(trial % 3), key);
       held.release();
-      Fleet.result(doomed);
+      EngineFleet.result(doomed);
 
       assertThat(read(nodes, typedKey)).containsOnly("new");
     }
@@ -121,14 +121,14 @@ class EvictWinsTest {
       eventually(() -> assertThat(loading.engine().runningLoads(loading.cacheState())).isEmpty());
       network.release(TcpProxy.Direction.REPLIES);
 
-      assertThat(Fleet.result(late).value()).isEqualTo("new");
-      assertThat(Fleet.result(doomed)).isEqualTo("old");
+      assertThat(EngineFleet.result(late).value()).isEqualTo("new");
+      assertThat(EngineFleet.result(doomed)).isEqualTo("old");
     }
   }
 
   @Test
   void waitersAreAnsweredThoughEveryLoadIsOvertakenByAnEviction() {
-    ManualTime time = new ManualTime();
+    ManualEnvironment time = new ManualEnvironment();
     TestNode node = time.node(Policy.builder());
     Origin origin = time.taking(Duration.ofMillis(200), () -> "value");
     List<CompletableFuture<Answer>> calls =
@@ -191,7 +191,7 @@ class EvictWinsTest {
     } finally {
       done.set(true);
     }
-    assertThat(Fleet.results(readers)).allMatch(reads -> reads > 0);
+    assertThat(EngineFleet.results(readers)).allMatch(reads -> reads > 0);
   }
 
   @Test
@@ -216,7 +216,7 @@ class EvictWinsTest {
     AtomicInteger values = new AtomicInteger();
 
     List<Answer> answers =
-        Fleet.results(
+        EngineFleet.results(
             fleet.herd(
                 nodes,
                 40,
@@ -279,7 +279,7 @@ class EvictWinsTest {
   }
 
   private List<Object> read(List<TestNode> nodes, TypedKey typedKey) {
-    return Fleet.results(
+    return EngineFleet.results(
         fleet.herd(
             nodes,
             nodes.size(),

@@ -32,7 +32,7 @@ final class HeldLoader implements Callable<Object> {
   }
 
   void awaitRuns(int count) {
-    Fleet.eventually(() -> assertThat(runs.get()).isGreaterThanOrEqualTo(count));
+    EngineFleet.eventually(() -> assertThat(runs.get()).isGreaterThanOrEqualTo(count));
   }
 
   void release() {

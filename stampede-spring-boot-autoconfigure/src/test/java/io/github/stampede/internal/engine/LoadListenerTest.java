@@ -12,7 +12,7 @@ class LoadListenerTest {
   void itSeesTheKeyValueAndOriginOfEachLoadAndNoHit() {
     List<List<Object>> seen = new ArrayList<>();
     TestNode node =
-        new ManualTime()
+        new ManualEnvironment()
             .node(
                 new CacheDefinition(TestNode.CACHE, Policy.builder().build())
                     .withListener(

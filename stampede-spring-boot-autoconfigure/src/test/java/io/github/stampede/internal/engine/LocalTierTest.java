@@ -1,6 +1,6 @@
 package io.github.stampede.internal.engine;
 
-import static io.github.stampede.internal.engine.Fleet.eventually;
+import static io.github.stampede.internal.engine.EngineFleet.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.CachedValue;
@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Test;
 
 @Tag("redis")
 class LocalTierTest {
-  private final Fleet fleet = new Fleet();
+  private final EngineFleet fleet = new EngineFleet();
 
   @AfterEach
   void stop() {
@@ -86,7 +86,7 @@ class LocalTierTest {
       network.release(TcpProxy.Direction.REPLIES);
 
       awaitLocal(reader, TestNode.typedKey("during"), "new");
-      Fleet.awaitConnected(reader);
+      EngineFleet.awaitConnected(reader);
       awaitLocal(reader, TestNode.typedKey("after"), "old");
       writer.evict("after");
       awaitLocal(reader, TestNode.typedKey("after"), "new");
@@ -95,7 +95,7 @@ class LocalTierTest {
 
   @Test
   void aCopyIsNotUsedOnceTheSubscriptionHasBeenSilentOrItsOwnTtlHasPassed() {
-    ManualTime time = new ManualTime();
+    ManualEnvironment time = new ManualEnvironment();
     TestNode node = time.node(local().ttl(Duration.ofHours(1)));
     node.get("key", () -> "value");
     LocalTier tier = node.cacheState().local();
@@ -111,7 +111,7 @@ class LocalTierTest {
 
   @Test
   void aNodeThatWasRefusedARefreshTakesUpItsResultWithoutAskingAgain() {
-    ManualTime time = new ManualTime();
+    ManualEnvironment time = new ManualEnvironment();
     PolicyBuilder policy =
         local().ttl(Duration.ofSeconds(1)).staleWhileRevalidate(Duration.ofMinutes(1));
     TestNode winner = time.node(policy);
@@ -132,7 +132,7 @@ class LocalTierTest {
 
   @Test
   void aReadThatRacedAnEvictionIsNotKept() {
-    ManualTime time = new ManualTime();
+    ManualEnvironment time = new ManualEnvironment();
     TestNode node = time.node(local());
     node.get("key", () -> "old");
     CachedValue inFlight =
@@ -146,7 +146,7 @@ class LocalTierTest {
 
   @Test
   void oneCallersChangesNeverReachAnotherUnlessInstancesAreShared() {
-    ManualTime time = new ManualTime();
+    ManualEnvironment time = new ManualEnvironment();
     TestNode copying = time.node(local());
     TestNode sharing =
         time.node(
@@ -166,7 +166,7 @@ class LocalTierTest {
 
   @Test
   void theTierIsBoundedByEntriesAndByBytes() {
-    ManualTime time = new ManualTime();
+    ManualEnvironment time = new ManualEnvironment();
     TestNode byEntries = time.node(local(Policy.Local.Mode.ALL, 50, 0));
     TestNode byBytes = time.node(local(Policy.Local.Mode.ALL, 1000, 100_000));
     TestNode byBoth = time.node(local(Policy.Local.Mode.ALL, 5, 1_000_000));
@@ -182,7 +182,7 @@ class LocalTierTest {
 
   @Test
   void autoKeepsTheCelebrityAndNotTheCrowdAndForgetsItWhenItCools() {
-    ManualTime time = new ManualTime();
+    ManualEnvironment time = new ManualEnvironment();
     TestNode node = time.node(local(Policy.Local.Mode.HOT, 1000, 0));
 
     for (int i = 0; i < 30_000; i++) {

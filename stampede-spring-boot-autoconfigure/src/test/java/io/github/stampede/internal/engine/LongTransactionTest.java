@@ -16,7 +16,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 class LongTransactionTest {
   private static final Duration LOAD = Duration.ofMillis(200);
 
-  private final ManualTime time = new ManualTime();
+  private final ManualEnvironment time = new ManualEnvironment();
   private final TestNode node = time.node(Policy.builder());
   private final TestNode other = time.node(Policy.builder());
   private final AtomicInteger loads = new AtomicInteger();

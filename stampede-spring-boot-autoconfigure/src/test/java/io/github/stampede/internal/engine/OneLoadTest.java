@@ -1,6 +1,6 @@
 package io.github.stampede.internal.engine;
 
-import static io.github.stampede.internal.engine.Fleet.eventually;
+import static io.github.stampede.internal.engine.EngineFleet.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
@@ -23,7 +23,7 @@ import org.junit.jupiter.api.Test;
 
 @Tag("redis")
 class OneLoadTest {
-  private final Fleet fleet = new Fleet();
+  private final EngineFleet fleet = new EngineFleet();
 
   @AfterEach
   void stop() {
@@ -39,19 +39,19 @@ class OneLoadTest {
       loader.awaitRuns(1);
       List<CompletableFuture<Object>> scouts =
           fleet.herd(nodes, 4, node -> node.get("hot", loader));
-      eventually(() -> assertThat(Fleet.waiters(nodes)).isEqualTo(4));
+      eventually(() -> assertThat(EngineFleet.waiters(nodes)).isEqualTo(4));
       long before = entryCommands(redis);
 
       List<CompletableFuture<Object>> herd =
           fleet.herd(nodes, 995, node -> node.get("hot", loader));
-      eventually(() -> assertThat(Fleet.waiters(nodes)).isEqualTo(999));
+      eventually(() -> assertThat(EngineFleet.waiters(nodes)).isEqualTo(999));
       assertThat(entryCommands(redis)).isEqualTo(before);
       loader.release();
 
       // The lease outlasts this test, so only a message can wake the other nodes.
-      assertThat(Fleet.results(herd)).containsOnly("value");
-      assertThat(Fleet.results(scouts)).containsOnly("value");
-      assertThat(Fleet.result(first)).isEqualTo("value");
+      assertThat(EngineFleet.results(herd)).containsOnly("value");
+      assertThat(EngineFleet.results(scouts)).containsOnly("value");
+      assertThat(EngineFleet.result(first)).isEqualTo("value");
       assertThat(loader.runs()).isOne();
       assertThat(entryCommands(redis) - before).isLessThan(20);
     }
@@ -66,7 +66,7 @@ class OneLoadTest {
     loader.awaitRuns(1000);
     loader.release();
 
-    assertThat(Fleet.results(herd)).hasSize(1000).containsOnly("value");
+    assertThat(EngineFleet.results(herd)).hasSize(1000).containsOnly("value");
   }
 
   @Test
@@ -74,7 +74,7 @@ class OneLoadTest {
     List<TestNode> nodes = fleet.nodes(4, Policy.builder());
     AtomicInteger loads = new AtomicInteger();
 
-    Fleet.results(
+    EngineFleet.results(
         fleet.herd(
             nodes,
             16,
@@ -97,12 +97,12 @@ class OneLoadTest {
     loader.awaitRuns(200);
     loader.release();
 
-    assertThat(Fleet.results(calls)).containsOnly("value");
+    assertThat(EngineFleet.results(calls)).containsOnly("value");
   }
 
   @Test
   void aLoadThatOutlivesSeveralLeasesKeepsItsLease() {
-    ManualTime time = new ManualTime();
+    ManualEnvironment time = new ManualEnvironment();
     AtomicInteger loads = new AtomicInteger();
     Origin slow = time.taking(Duration.ofSeconds(20), () -> "v" + loads.incrementAndGet());
 
@@ -124,18 +124,18 @@ class OneLoadTest {
     AtomicInteger loads = new AtomicInteger();
 
     List<Object> values =
-        Fleet.results(
+        EngineFleet.results(
             fleet.herd(others, 20, node -> node.get("key", () -> "v" + loads.incrementAndGet())));
     stuck.release();
 
     assertThat(values).containsOnly("v1");
-    assertThat(Fleet.result(holder)).isEqualTo("late");
+    assertThat(EngineFleet.result(holder)).isEqualTo("late");
     assertThat(others.get(0).peek("key").value()).isEqualTo("v1");
   }
 
   @Test
   void aLoadSlowerThanTheLoadTimeoutIsStillCachedAndFreesThoseWhoWaitForItsSuccessor() {
-    ManualTime time = new ManualTime();
+    ManualEnvironment time = new ManualEnvironment();
     TestNode node = time.node(Policy.builder());
     AtomicInteger loads = new AtomicInteger();
     Origin slow = time.taking(Duration.ofSeconds(40), () -> "v" + loads.incrementAndGet());
@@ -155,7 +155,7 @@ class OneLoadTest {
     TestNode node = fleet.node(Policy.builder());
 
     Object value =
-        Fleet.result(
+        EngineFleet.result(
             fleet.call(() -> node.get("key", () -> "outer " + node.get("key", () -> "inner"))));
 
     assertThat(value).isEqualTo("outer inner");
@@ -177,7 +177,7 @@ class OneLoadTest {
     eventually(() -> assertThat(node.waiters()).isEqualTo(19));
     loader.release();
 
-    assertThat(Fleet.results(herd)).extracting(Throwable::getCause).containsOnly(thrown);
+    assertThat(EngineFleet.results(herd)).extracting(Throwable::getCause).containsOnly(thrown);
     assertThat(loader.runs()).isOne();
     assertThat(node.inspect("key")).isEqualTo(new Engine.KeyState(List.of(), Duration.ZERO));
   }
@@ -197,7 +197,7 @@ class OneLoadTest {
     leader.interrupt();
     leader.join();
 
-    assertThat(Fleet.results(herd)).containsOnly("value");
+    assertThat(EngineFleet.results(herd)).containsOnly("value");
     assertThat(leaderSaw.get()).hasCauseInstanceOf(InterruptedException.class);
   }
 
@@ -215,7 +215,7 @@ class OneLoadTest {
     assertThat(thrown).isInstanceOf(CancellationException.class);
     assertThat(node.waiters()).isZero();
     loader.release();
-    assertThat(Fleet.result(leader)).isEqualTo("value");
+    assertThat(EngineFleet.result(leader)).isEqualTo("value");
   }
 
   @Test
@@ -228,14 +228,14 @@ class OneLoadTest {
     first.awaitRuns(1);
     List<CompletableFuture<Object>> herd =
         fleet.herd(nodes, 12, node -> node.answer(TestNode.typedKey("key"), vetoed(rest)).value());
-    eventually(() -> assertThat(Fleet.waiters(nodes)).isEqualTo(12));
+    eventually(() -> assertThat(EngineFleet.waiters(nodes)).isEqualTo(12));
 
     first.release();
     rest.awaitRuns(12);
     rest.release();
 
-    assertThat(Fleet.result(leader).value()).isEqualTo("mine");
-    assertThat(Fleet.results(herd)).containsOnly("theirs");
+    assertThat(EngineFleet.result(leader).value()).isEqualTo("mine");
+    assertThat(EngineFleet.results(herd)).containsOnly("theirs");
     assertThat(nodes.get(0).peek("key").isPresent()).isFalse();
   }
 
@@ -249,7 +249,7 @@ class OneLoadTest {
     eventually(() -> assertThat(node.waiters()).isEqualTo(9));
     loader.release();
 
-    assertThat(Fleet.results(herd))
+    assertThat(EngineFleet.results(herd))
         .doesNotHaveDuplicates()
         .extracting(Object::toString)
         .containsOnly("value");

@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Timeout;
 
 /** Corners in which a call could be kept from ending, or a value from expiring. */
 class ProgressTest {
-  private final ManualTime time = new ManualTime();
+  private final ManualEnvironment time = new ManualEnvironment();
   private final Store store = spy(new MemoryStore(time, Duration.ofSeconds(30)));
 
   @Test

@@ -1,6 +1,6 @@
 package io.github.stampede.internal.engine;
 
-import static io.github.stampede.internal.engine.Fleet.eventually;
+import static io.github.stampede.internal.engine.EngineFleet.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Policy;
@@ -24,7 +24,7 @@ class SeparateJvmsTest {
   private static final int CALLERS = 250;
   private static final Duration LEASE = Duration.ofSeconds(3);
 
-  private final Fleet fleet = new Fleet();
+  private final EngineFleet fleet = new EngineFleet();
   private final RedisProcess redis = RedisProcess.start();
   private final List<Process> children = new ArrayList<>();
 
@@ -59,7 +59,7 @@ class SeparateJvmsTest {
     AtomicInteger loads = new AtomicInteger();
     List<CompletableFuture<Object>> herd =
         fleet.herd(nodes, 30, node -> node.get("hot", () -> "v" + loads.incrementAndGet()));
-    eventually(() -> assertThat(Fleet.waiters(nodes)).isEqualTo(30));
+    eventually(() -> assertThat(EngineFleet.waiters(nodes)).isEqualTo(30));
 
     holder.destroyForcibly().waitFor();
 
@@ -67,7 +67,7 @@ class SeparateJvmsTest {
     assertThat(redis.list("KEYS", fleet.prefix() + "*"))
         .isNotEmpty()
         .allSatisfy(key -> assertThat(redis.number("PTTL", key.toString())).isNotEqualTo(-1));
-    assertThat(Fleet.results(herd)).containsOnly("v1");
+    assertThat(EngineFleet.results(herd)).containsOnly("v1");
   }
 
   private Process startChild() throws IOException {
@@ -100,7 +100,7 @@ class SeparateJvmsTest {
       var connections = new LettuceConnectionFactory(host, port);
       connections.start();
       var redis = new StringRedisTemplate(connections);
-      Fleet fleet = new Fleet(args[2], Fleet.PATIENT);
+      EngineFleet fleet = new EngineFleet(args[2], EngineFleet.PATIENT);
       TestNode node =
           fleet.node(Policy.builder().lease(LEASE).loadTimeout(Duration.ofMinutes(2)), host, port);
       AtomicInteger loading = new AtomicInteger();
@@ -116,11 +116,12 @@ class SeparateJvmsTest {
                         loading.incrementAndGet();
                         return "value" + redis.opsForList().leftPop("go", Duration.ofSeconds(55));
                       }));
-      Fleet.eventually(() -> assertThat(node.waiters() + loading.get()).isEqualTo(CALLERS));
+      EngineFleet.eventually(() -> assertThat(node.waiters() + loading.get()).isEqualTo(CALLERS));
       redis.opsForValue().increment("gathered");
       redis
           .opsForValue()
-          .increment("answered", Fleet.results(herd).stream().filter("value1"::equals).count());
+          .increment(
+              "answered", EngineFleet.results(herd).stream().filter("value1"::equals).count());
       System.exit(0);
     }
   }

@@ -21,7 +21,7 @@ class StalenessTest {
   private static final Duration LOAD = Duration.ofMillis(200);
 
   private final IllegalStateException down = new IllegalStateException("database down");
-  private final ManualTime time = new ManualTime();
+  private final ManualEnvironment time = new ManualEnvironment();
   private final PolicyBuilder policy = Policy.builder().ttl(TTL).jitter(0).beta(0);
 
   @Test

@@ -15,7 +15,7 @@ class TagRaceTest {
 
   @Test
   void aValueFilledBetweenTheReadOfItsTagAndOfItsEntryIsNotLoadedAgain() {
-    ManualTime time = new ManualTime();
+    ManualEnvironment time = new ManualEnvironment();
     CacheDefinition settings = new CacheDefinition(TestNode.CACHE, Policy.builder().build());
     MemoryStore first = new MemoryStore(time, Duration.ofSeconds(30));
     MemoryStore second = spy(new MemoryStore(first));

@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Test;
 
 /** Writes that a node takes while it cannot reach the store. */
 class UnreachableStoreTest {
-  private final ManualTime time = new ManualTime();
+  private final ManualEnvironment time = new ManualEnvironment();
   private final MemoryStore server = new MemoryStore(time, Duration.ofSeconds(30));
   private final Store store = spy(new MemoryStore(server));
   private final TestNode node =

@@ -1,7 +1,7 @@
 package io.github.stampede.internal.engine;
 
-import static io.github.stampede.internal.engine.Fleet.result;
-import static io.github.stampede.internal.engine.Fleet.results;
+import static io.github.stampede.internal.engine.EngineFleet.result;
+import static io.github.stampede.internal.engine.EngineFleet.results;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Codec;
@@ -22,7 +22,7 @@ import org.junit.jupiter.api.Test;
 /** The application's code may use a cache wherever the engine calls it. */
 @Tag("redis")
 class UserCallbacksTest {
-  private final Fleet fleet = new Fleet();
+  private final EngineFleet fleet = new EngineFleet();
   private final TestNode node = fleet.node(Policy.builder());
 
   @AfterEach
@@ -152,7 +152,7 @@ class UserCallbacksTest {
                         .thenApply(
                             answer -> node.ask("next", onAWorker(() -> "next")).join().value()))
             .toList();
-    Fleet.eventually(() -> assertThat(node.waiters()).isEqualTo(699));
+    EngineFleet.eventually(() -> assertThat(node.waiters()).isEqualTo(699));
 
     held.release();
 

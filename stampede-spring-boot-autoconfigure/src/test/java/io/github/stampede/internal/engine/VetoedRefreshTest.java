@@ -12,7 +12,7 @@ import org.junit.jupiter.api.Test;
 
 /** A refresh whose result {@code unless} vetoes takes out the value that it saw, and no more. */
 class VetoedRefreshTest {
-  private final ManualTime time = new ManualTime();
+  private final ManualEnvironment time = new ManualEnvironment();
   private final TestNode node = time.node(policy());
   private final TestNode other = time.node(policy());
   private final CompletableFuture<List<Loaded>> result = new CompletableFuture<>();

@@ -14,8 +14,8 @@ import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.write.WriteResult;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.many.EngineNode;
+import io.github.stampede.many.RedisDeployment;
 import io.github.stampede.many.Resources;
-import io.github.stampede.many.Topology;
 import io.github.stampede.testbed.RedisProcess;
 import io.github.stampede.testbed.TcpProxy;
 import java.time.Duration;
@@ -50,7 +50,7 @@ class BloomFilterTest {
   @BeforeEach
   void startRedis() {
     redis = resources.add(RedisProcess.start());
-    factory = resources.add(Topology.connect(redis.host(), redis.port()));
+    factory = resources.add(RedisDeployment.connect(redis.host(), redis.port()));
   }
 
   @Test
@@ -210,7 +210,8 @@ class BloomFilterTest {
     TcpProxy network = resources.add(TcpProxy.start(redis));
     Member node =
         new Member(
-            EngineNode.on(resources.add(Topology.connect(network.host(), network.port())), "t:"));
+            EngineNode.on(
+                resources.add(RedisDeployment.connect(network.host(), network.port())), "t:"));
     node.start(USUAL).awaitFilter();
     network.hold(TcpProxy.Direction.REQUESTS);
 

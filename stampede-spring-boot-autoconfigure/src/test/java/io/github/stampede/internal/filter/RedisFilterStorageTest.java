@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.redis.RedisStore;
 import io.github.stampede.many.EngineNode;
-import io.github.stampede.many.Topology;
+import io.github.stampede.many.RedisDeployment;
 import io.github.stampede.testbed.RedisProcess;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -22,7 +22,8 @@ class RedisFilterStorageTest extends FilterStorageTest {
     redis = resources.add(RedisProcess.start());
     EngineNode node =
         resources.add(
-            EngineNode.on(resources.add(Topology.connect(redis.host(), redis.port())), "t:"));
+            EngineNode.on(
+                resources.add(RedisDeployment.connect(redis.host(), redis.port())), "t:"));
     return new RedisFilterStorage((RedisStore) node.store, EngineNode.CACHE);
   }
 

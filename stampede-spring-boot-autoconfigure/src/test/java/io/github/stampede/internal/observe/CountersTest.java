@@ -41,7 +41,7 @@ import org.springframework.cache.CacheManager;
 class CountersTest {
   private static final Duration PATIENCE = Duration.ofMinutes(1);
 
-  private final ManualTime time = new ManualTime();
+  private final ManualClockEnvironment time = new ManualClockEnvironment();
 
   @AfterEach
   void endThreads() {

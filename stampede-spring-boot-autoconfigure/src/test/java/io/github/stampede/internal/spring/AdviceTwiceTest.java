@@ -41,25 +41,26 @@ class AdviceTwiceTest {
     node.close();
   }
 
-  static Stream<BiFunction<Client, String, Product>> calls() {
-    return Stream.of(Client::find, (client, id) -> client.findLater(id).block(Eventually.LIMIT));
+  static Stream<BiFunction<RemoteApi, String, Product>> calls() {
+    return Stream.of(RemoteApi::find, (client, id) -> client.findLater(id).block(Eventually.LIMIT));
   }
 
   @ParameterizedTest
   @MethodSource("calls")
-  void anEvictionDuringALoadWins(BiFunction<Client, String, Product> call) {
-    evictDuringALoad(node.bean(Client.class), call);
+  void anEvictionDuringALoadWins(BiFunction<RemoteApi, String, Product> call) {
+    evictDuringALoad(node.bean(RemoteApi.class), call);
   }
 
   @ParameterizedTest
   @MethodSource("calls")
-  void itWinsWithTheInterceptorOnTheOutsideToo(BiFunction<Client, String, Product> call) {
-    ProxyFactory outer = new ProxyFactory(Client.class, node.bean(CacheInterceptor.class));
-    outer.setTarget(node.bean(Client.class));
-    evictDuringALoad((Client) outer.getProxy(), call);
+  void itWinsWithTheInterceptorOnTheOutsideToo(BiFunction<RemoteApi, String, Product> call) {
+    ProxyFactory outer = new ProxyFactory(RemoteApi.class, node.bean(CacheInterceptor.class));
+    outer.setTarget(node.bean(RemoteApi.class));
+    evictDuringALoad((RemoteApi) outer.getProxy(), call);
   }
 
-  private static void evictDuringALoad(Client client, BiFunction<Client, String, Product> call) {
+  private static void evictDuringALoad(
+      RemoteApi client, BiFunction<RemoteApi, String, Product> call) {
     Row row = database.newRow();
     Runnable release = row.hold();
     CompletableFuture<Product> slow = Eventually.elsewhere(() -> call.apply(client, row.id));
@@ -73,7 +74,7 @@ class AdviceTwiceTest {
     assertThat(row.loads()).isEqualTo(2);
   }
 
-  interface Client {
+  interface RemoteApi {
     @Cacheable("client")
     Product find(String id);
 
@@ -87,15 +88,15 @@ class AdviceTwiceTest {
   @EnableCaching
   static class Beans {
     @Bean
-    Client client(CacheInterceptor interceptor) {
+    RemoteApi client(CacheInterceptor interceptor) {
       InvocationHandler handler =
           (proxy, method, arguments) ->
               method.getDeclaringClass() == Object.class
                   ? method.invoke(this, arguments)
                   : interceptor.invoke(new RemoteCall(method, arguments));
-      return (Client)
+      return (RemoteApi)
           Proxy.newProxyInstance(
-              Client.class.getClassLoader(), new Class<?>[] {Client.class}, handler);
+              RemoteApi.class.getClassLoader(), new Class<?>[] {RemoteApi.class}, handler);
     }
   }
 

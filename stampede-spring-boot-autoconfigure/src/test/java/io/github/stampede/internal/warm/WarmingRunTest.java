@@ -12,8 +12,8 @@ import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.warm.WarmingProgress.State;
 import io.github.stampede.many.EngineNode;
+import io.github.stampede.many.RedisDeployment;
 import io.github.stampede.many.Resources;
-import io.github.stampede.many.Topology;
 import io.github.stampede.testbed.RedisProcess;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -154,7 +154,7 @@ class WarmingRunTest {
     node =
         resources.add(
             EngineNode.on(
-                resources.add(Topology.connect(redis.host(), redis.port())),
+                resources.add(RedisDeployment.connect(redis.host(), redis.port())),
                 "t:",
                 Duration.ofSeconds(1)));
     cacheState = node.cache(Policy.builder());

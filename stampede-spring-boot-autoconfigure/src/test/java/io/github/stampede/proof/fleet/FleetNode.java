@@ -7,11 +7,11 @@ import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.format.BinaryEntryStore;
 import io.github.stampede.internal.system.SystemEnvironment;
 import io.github.stampede.proof.history.Event;
-import io.github.stampede.proof.workload.Client;
-import io.github.stampede.proof.workload.Host;
 import io.github.stampede.proof.workload.Leftovers;
-import io.github.stampede.proof.workload.Settings;
 import io.github.stampede.proof.workload.WatchedStore;
+import io.github.stampede.proof.workload.WorkloadClient;
+import io.github.stampede.proof.workload.WorkloadHost;
+import io.github.stampede.proof.workload.WorkloadSettings;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
@@ -33,13 +33,13 @@ final class FleetNode {
   private static final long BETWEEN_VITALS = Duration.ofSeconds(30).toNanos();
   private static final long TIME_TO_SETTLE = Duration.ofSeconds(90).toNanos();
 
-  private final Host host;
+  private final WorkloadHost host;
   private final Engine engine;
-  private final Client client;
+  private final WorkloadClient client;
   private volatile boolean stopping;
 
-  private FleetNode(Host host, String address, int port) {
-    Settings settings = FleetSettings.of(host.node());
+  private FleetNode(WorkloadHost host, String address, int port) {
+    WorkloadSettings settings = FleetSettings.of(host.node());
     LettuceConnectionFactory factory = new LettuceConnectionFactory(address, port);
     factory.start();
     SystemEnvironment environment = new SystemEnvironment(FleetNode.class.getClassLoader());
@@ -52,13 +52,14 @@ final class FleetNode {
     Store watched = WatchedStore.of(store, host, FleetSettings.LIMITS);
     this.engine =
         new Engine(watched, new BinaryEntryStore(watched), environment, settings.fallbackTtl());
-    this.client = new Client(host, engine, store, settings);
+    this.client = new WorkloadClient(host, engine, store, settings);
   }
 
   /** Takes its number, the directory for its journal, and Redis's host and port. */
   public static void main(String[] arguments) throws IOException, InterruptedException {
     int number = Integer.parseInt(arguments[0]);
-    Host host = new RealHost(number, new Journal(Path.of(arguments[1]), "node-" + number));
+    WorkloadHost host =
+        new RealHost(number, new EventFile(Path.of(arguments[1]), "node-" + number));
     Thread.setDefaultUncaughtExceptionHandler(
         (thread, thrown) -> host.record(new Event.Anomaly(number, host.now(), thrown.toString())));
     new FleetNode(host, arguments[2], Integer.parseInt(arguments[3])).run();

@@ -6,7 +6,7 @@ import static java.time.Duration.ofSeconds;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.proof.history.Limits;
 import io.github.stampede.proof.workload.Mix;
-import io.github.stampede.proof.workload.Settings;
+import io.github.stampede.proof.workload.WorkloadSettings;
 import java.time.Duration;
 
 /** What the real nodes are set up with. All times are short, so that a run sees many of each. */
@@ -21,7 +21,7 @@ final class FleetSettings {
   private FleetSettings() {}
 
   /** Nodes with even numbers have a local tier. */
-  static Settings of(int node) {
+  static WorkloadSettings of(int node) {
     Policy.Local.Mode tier = node % 2 == 0 ? Policy.Local.Mode.ALL : Policy.Local.Mode.OFF;
     Policy policy =
         Policy.builder()
@@ -50,6 +50,6 @@ final class FleetSettings {
             0.002,
             millisecond,
             60 * millisecond);
-    return new Settings(policy, ofSeconds(1), ofMillis(300), mix);
+    return new WorkloadSettings(policy, ofSeconds(1), ofMillis(300), mix);
   }
 }

@@ -6,7 +6,7 @@ import static org.awaitility.Awaitility.await;
 import io.github.stampede.proof.history.Checker;
 import io.github.stampede.proof.history.Event;
 import io.github.stampede.proof.history.Violation;
-import io.github.stampede.proof.workload.Catalogue;
+import io.github.stampede.proof.workload.WorkloadKeys;
 import io.github.stampede.testbed.RedisProcess;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -35,7 +35,7 @@ class FleetTest {
   private static final Duration TURN =
       Duration.ofNanos(
           Math.min(
-              LENGTH.toNanos() / Fleet.Blow.values().length,
+              LENGTH.toNanos() / ProcessFleet.Blow.values().length,
               2 * FleetSettings.LONGEST_FAULT.toNanos()));
 
   @Test
@@ -43,7 +43,7 @@ class FleetTest {
   void realProcessesKeepTheGuaranteesThroughKillsFreezesAndBrokenConnections(
       @TempDir(cleanup = CleanupMode.ON_SUCCESS) Path directory) throws Exception {
     System.out.println("The journals are in " + directory);
-    try (Fleet fleet = new Fleet(directory)) {
+    try (ProcessFleet fleet = new ProcessFleet(directory)) {
       fleet.start();
       long mostKeys = batter(fleet);
       for (NodeProcess node : fleet.alive) {
@@ -67,8 +67,8 @@ class FleetTest {
   }
 
   /** Returns the most keys that Redis was seen to hold. */
-  private static long batter(Fleet fleet) throws IOException, InterruptedException {
-    Fleet.Blow[] blows = Fleet.Blow.values();
+  private static long batter(ProcessFleet fleet) throws IOException, InterruptedException {
+    ProcessFleet.Blow[] blows = ProcessFleet.Blow.values();
     long mostKeys = 0;
     for (int turn = 0; turn < LENGTH.dividedBy(TURN); turn++) {
       long end = System.nanoTime() + TURN.toNanos();
@@ -84,12 +84,12 @@ class FleetTest {
   static List<Violation> check(Path directory) throws IOException {
     List<String> keys = new ArrayList<>(List.of(Event.EVERY_KEY));
     for (int i = 0; i < FleetSettings.KEYS; i++) {
-      keys.add(Catalogue.name(Catalogue.key(i)));
+      keys.add(WorkloadKeys.name(WorkloadKeys.key(i)));
     }
     List<Violation> found = new ArrayList<>();
     Map<String, Long> totals = new TreeMap<>();
     for (String key : keys) {
-      List<Event> events = Journal.read(directory, key);
+      List<Event> events = EventFile.read(directory, key);
       Checker.checkKey(key, events, FleetSettings.LIMITS, found::add);
       events.stream()
           .filter(event -> event.key().equals(key))

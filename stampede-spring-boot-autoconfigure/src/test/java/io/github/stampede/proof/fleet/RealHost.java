@@ -5,7 +5,7 @@ import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.proof.history.Event;
-import io.github.stampede.proof.workload.Host;
+import io.github.stampede.proof.workload.WorkloadHost;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
@@ -14,13 +14,13 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.random.RandomGenerator;
 
 /** Real threads that block, on the monotonic clock that Linux gives all its processes. */
-final class RealHost implements Host {
+final class RealHost implements WorkloadHost {
 
   private final int node;
-  private final Journal journal;
+  private final EventFile journal;
   private final AtomicLong ids;
 
-  RealHost(int node, Journal journal) {
+  RealHost(int node, EventFile journal) {
     this.node = node;
     this.journal = journal;
     this.ids = new AtomicLong((node + 1L) * 1_000_000_000);

@@ -14,11 +14,11 @@ final class Connection {
   private final Simulation world;
   private final Timeline timeline;
   private final SimulatedProcess process;
-  private final Subscription subscription;
+  private final SimulatedSubscription subscription;
   private long cutUntil;
   private boolean down;
 
-  Connection(Simulation world, SimulatedProcess process, Subscription subscription) {
+  Connection(Simulation world, SimulatedProcess process, SimulatedSubscription subscription) {
     this.world = world;
     this.timeline = world.timeline;
     this.process = process;

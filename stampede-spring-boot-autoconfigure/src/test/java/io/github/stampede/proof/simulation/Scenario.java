@@ -9,7 +9,7 @@ import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.PolicyBuilder;
 import io.github.stampede.proof.history.Limits;
 import io.github.stampede.proof.workload.Mix;
-import io.github.stampede.proof.workload.Settings;
+import io.github.stampede.proof.workload.WorkloadSettings;
 import java.time.Duration;
 
 /**
@@ -23,7 +23,7 @@ import java.time.Duration;
  */
 record Scenario(
     Weather weather,
-    Settings settings,
+    WorkloadSettings settings,
     int nodes,
     int calls,
     long span,
@@ -73,7 +73,8 @@ record Scenario(
             dice.oneOf(5L, 60L, 400L, 1400L) * MILLISECOND);
     return new Scenario(
         weather,
-        new Settings(policy(dice, weather), ofMillis(dice.oneOf(0, 700, 2500, 2500)), TIMEOUT, mix),
+        new WorkloadSettings(
+            policy(dice, weather), ofMillis(dice.oneOf(0, 700, 2500, 2500)), TIMEOUT, mix),
         dice.oneOf(1, 2, 3, 3, 4),
         dice.oneOf(40, 100, 200),
         dice.oneOf(1L, 4L, 10L) * SECOND,
@@ -121,7 +122,7 @@ record Scenario(
     Policy policy = common(dice).ttl(ofMillis(1600)).build();
     return new Scenario(
         Weather.HOT,
-        new Settings(policy, ofSeconds(1), TIMEOUT, mix),
+        new WorkloadSettings(policy, ofSeconds(1), TIMEOUT, mix),
         dice.oneOf(1, 3),
         1200,
         20 * load,

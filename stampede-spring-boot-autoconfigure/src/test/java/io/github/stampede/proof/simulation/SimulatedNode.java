@@ -10,28 +10,28 @@ import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.format.BinaryEntryStore;
 import io.github.stampede.proof.history.Event;
-import io.github.stampede.proof.workload.Client;
-import io.github.stampede.proof.workload.Host;
 import io.github.stampede.proof.workload.Leftovers;
-import io.github.stampede.proof.workload.Settings;
 import io.github.stampede.proof.workload.WatchedStore;
+import io.github.stampede.proof.workload.WorkloadClient;
+import io.github.stampede.proof.workload.WorkloadHost;
+import io.github.stampede.proof.workload.WorkloadSettings;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.random.RandomGenerator;
 
 /** A real engine and its application, in a simulated process. */
-final class SimulatedNode implements Host {
+final class SimulatedNode implements WorkloadHost {
 
   final SimulatedProcess process;
-  final Subscription subscription;
+  final SimulatedSubscription subscription;
   final Connection connection;
   private final int number;
   private final Simulation world;
   private final Timeline timeline;
   private final Store store;
   private final Engine engine;
-  private final Client client;
+  private final WorkloadClient client;
   private int unfinished;
 
   SimulatedNode(int number, Simulation world) {
@@ -39,14 +39,14 @@ final class SimulatedNode implements Host {
     this.world = world;
     this.timeline = world.timeline;
     this.process = new SimulatedProcess(timeline);
-    this.subscription = new Subscription(timeline, world.scenario, process);
+    this.subscription = new SimulatedSubscription(timeline, world.scenario, process);
     this.connection = new Connection(world, process, subscription);
     this.store = new SimulatedStore(world, process, connection, subscription);
-    Settings settings = world.scenario.settings();
+    WorkloadSettings settings = world.scenario.settings();
     Store watched = WatchedStore.of(store, this, world.limits);
     this.engine =
         new Engine(watched, new BinaryEntryStore(watched), process, settings.fallbackTtl());
-    this.client = new Client(this, engine, store, settings);
+    this.client = new WorkloadClient(this, engine, store, settings);
     process.afterEachStep(client::noteReplays);
   }
 

@@ -25,13 +25,13 @@ final class SimulatedStore implements Store {
   private final MemoryServer server;
   private final SimulatedProcess process;
   private final Connection connection;
-  private final Subscription subscription;
+  private final SimulatedSubscription subscription;
 
   SimulatedStore(
       Simulation world,
       SimulatedProcess process,
       Connection connection,
-      Subscription subscription) {
+      SimulatedSubscription subscription) {
     this.timeline = world.timeline;
     this.server = world.server;
     this.process = process;

@@ -14,16 +14,16 @@ import java.util.concurrent.CompletableFuture;
 public final class WatchedStore implements InvocationHandler {
 
   private final Store store;
-  private final Host host;
+  private final WorkloadHost host;
   private final Limits limits;
 
-  private WatchedStore(Store store, Host host, Limits limits) {
+  private WatchedStore(Store store, WorkloadHost host, Limits limits) {
     this.store = store;
     this.host = host;
     this.limits = limits;
   }
 
-  public static Store of(Store store, Host host, Limits limits) {
+  public static Store of(Store store, WorkloadHost host, Limits limits) {
     return (Store)
         Proxy.newProxyInstance(
             Store.class.getClassLoader(),
@@ -51,7 +51,7 @@ public final class WatchedStore implements InvocationHandler {
             host.record(
                 new Event.Sent(
                     IdCodec.idIn(((EntryWrite) arguments[2]).draft()),
-                    Catalogue.name((Key) arguments[0]),
+                    WorkloadKeys.name((Key) arguments[0]),
                     failure == null ? end : end + limits.lateness()));
           }
         });

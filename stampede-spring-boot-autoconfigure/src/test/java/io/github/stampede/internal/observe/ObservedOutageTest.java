@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.springframework.boot.WebApplicationType;
 
 /** What an operator sees while Redis is away. */
-class OutageTest {
+class ObservedOutageTest {
   private static final Duration PATIENCE = Duration.ofMinutes(1);
 
   @Test

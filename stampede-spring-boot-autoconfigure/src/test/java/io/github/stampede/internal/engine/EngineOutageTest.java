@@ -1,6 +1,6 @@
 package io.github.stampede.internal.engine;
 
-import static io.github.stampede.internal.engine.Fleet.eventually;
+import static io.github.stampede.internal.engine.EngineFleet.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Freshness;
@@ -21,8 +21,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 @Tag("redis")
-class OutageTest {
-  private final Fleet fleet = new Fleet("stampede:", Duration.ofMillis(500));
+class EngineOutageTest {
+  private final EngineFleet fleet = new EngineFleet("stampede:", Duration.ofMillis(500));
   private final RedisProcess redis = RedisProcess.start();
 
   /** The ways in which Redis fails, and how each ends. */
@@ -66,20 +66,20 @@ class OutageTest {
     HeldLoader during = new HeldLoader("during");
 
     List<CompletableFuture<Object>> herd = fleet.herd(nodes, 50, node -> node.get("key", during));
-    eventually(() -> assertThat(Fleet.waiters(nodes) + during.runs()).isEqualTo(50));
+    eventually(() -> assertThat(EngineFleet.waiters(nodes) + during.runs()).isEqualTo(50));
     during.release();
 
-    assertThat(Fleet.results(herd)).containsOnly("during");
+    assertThat(EngineFleet.results(herd)).containsOnly("during");
     assertThat(during.runs()).isEqualTo(2);
     Answer held = nodes.get(0).answer(TestNode.typedKey("key"), TestNode.origin(during));
     assertThat(held.source()).isEqualTo(Answer.Source.FALLBACK);
     assertThat(held.storeFailure()).isNotNull();
 
     outage.end(redis);
-    nodes.forEach(Fleet::awaitConnected);
+    nodes.forEach(EngineFleet::awaitConnected);
     AtomicInteger loads = new AtomicInteger();
     assertThat(
-            Fleet.results(
+            EngineFleet.results(
                 fleet.herd(
                     nodes, 50, node -> node.get("key", () -> "after" + loads.incrementAndGet()))))
         .containsOnly("after1");
@@ -136,7 +136,7 @@ class OutageTest {
     Outage.READ_ONLY.end(redis);
 
     eventually(() -> assertThat(node.engine().backlog()).isZero());
-    Fleet.awaitConnected(node);
+    EngineFleet.awaitConnected(node);
     assertThat(node.inspect("key20000").records()).isEmpty();
   }
 
@@ -148,13 +148,13 @@ class OutageTest {
     held.awaitRuns(1);
     CompletableFuture<Object> near = fleet.call(() -> nodes.get(0).get("key", held));
     CompletableFuture<Object> far = fleet.call(() -> nodes.get(1).get("key", () -> "second"));
-    eventually(() -> assertThat(Fleet.waiters(nodes)).isEqualTo(2));
+    eventually(() -> assertThat(EngineFleet.waiters(nodes)).isEqualTo(2));
 
     redis.freeze();
 
-    assertThat(Fleet.result(far)).isEqualTo("second");
+    assertThat(EngineFleet.result(far)).isEqualTo("second");
     held.release();
-    assertThat(Fleet.results(List.of(leader, near))).containsOnly("first");
+    assertThat(EngineFleet.results(List.of(leader, near))).containsOnly("first");
     assertThat(held.runs()).isOne();
   }
 
@@ -188,7 +188,7 @@ class OutageTest {
 
     assertThat(node.get("key", () -> "alone")).isEqualTo("alone");
     redis.restart();
-    Fleet.awaitConnected(node);
+    EngineFleet.awaitConnected(node);
 
     assertThat(node.get("key", () -> "shared")).isEqualTo("shared");
     assertThat(node.inspect("key").records()).hasSize(1);

@@ -26,7 +26,7 @@ import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactor
 import org.springframework.data.redis.core.StringRedisTemplate;
 
 /** Nodes that share nothing but a real Redis, and threads to call them from. */
-final class Fleet implements AutoCloseable {
+final class EngineFleet implements AutoCloseable {
   /** Long enough that no slow machine passes for an outage. */
   static final Duration PATIENT = Duration.ofSeconds(30);
 
@@ -35,11 +35,11 @@ final class Fleet implements AutoCloseable {
   private final List<Runnable> closers = new ArrayList<>();
   private final ExecutorService callers = Executors.newCachedThreadPool();
 
-  Fleet() {
+  EngineFleet() {
     this("test-" + UUID.randomUUID() + ":", PATIENT);
   }
 
-  Fleet(String prefix, Duration timeout) {
+  EngineFleet(String prefix, Duration timeout) {
     this.prefix = prefix;
     this.timeout = timeout;
   }
@@ -89,7 +89,7 @@ final class Fleet implements AutoCloseable {
   TestNode unconnectedNode(CacheDefinition settings, String host, int port) {
     LettuceConnectionFactory connections = new LettuceConnectionFactory(host, port);
     connections.start();
-    SystemEnvironment env = new SystemEnvironment(Fleet.class.getClassLoader());
+    SystemEnvironment env = new SystemEnvironment(EngineFleet.class.getClassLoader());
     Store store =
         RedisStore.create(
             new StringRedisTemplate(connections),
@@ -131,7 +131,7 @@ final class Fleet implements AutoCloseable {
   }
 
   static <T> List<T> results(List<CompletableFuture<T>> calls) {
-    return calls.stream().map(Fleet::result).toList();
+    return calls.stream().map(EngineFleet::result).toList();
   }
 
   @Override

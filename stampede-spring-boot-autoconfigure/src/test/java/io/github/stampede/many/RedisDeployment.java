@@ -10,7 +10,7 @@ import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
 /** The kinds of Redis that a fleet runs on. Each starts when first used, and ends with the JVM. */
-public enum Topology {
+public enum RedisDeployment {
   STANDALONE,
   CLUSTER;
 

@@ -28,13 +28,13 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /** An application on one node, which uses its engine at random and records what it sees. */
-public final class Client {
+public final class WorkloadClient {
 
-  private final Host host;
+  private final WorkloadHost host;
   private final Engine engine;
   private final Store store;
-  private final Settings settings;
-  private final Reader reader;
+  private final WorkloadSettings settings;
+  private final WorkloadReader reader;
   private final Queue<Long> owed = new ConcurrentLinkedQueue<>();
 
   /** A write, which can be made at once or inside a transaction. */
@@ -45,12 +45,12 @@ public final class Client {
       Supplier<CompletableFuture<WriteResult>> atOnce,
       Consumer<CacheTransaction> deferred) {}
 
-  public Client(Host host, Engine engine, Store store, Settings settings) {
+  public WorkloadClient(WorkloadHost host, Engine engine, Store store, WorkloadSettings settings) {
     this.host = host;
     this.engine = engine;
     this.store = store;
     this.settings = settings;
-    this.reader = new Reader(host, engine, store, settings);
+    this.reader = new WorkloadReader(host, engine, store, settings);
   }
 
   /** Does one thing. The future completes when it is over. */
@@ -66,7 +66,7 @@ public final class Client {
     }
     return draw < mix.writes() + mix.transactions()
         ? transact()
-        : reader.readAnything(Reader.Caller.PLAIN);
+        : reader.readAnything(WorkloadReader.Caller.PLAIN);
   }
 
   /** Records the replay of unacknowledged writes, once the engine owes nothing. */
@@ -81,7 +81,7 @@ public final class Client {
   }
 
   public List<CacheState> cacheStates() {
-    return Catalogue.CACHES.stream().map(reader::cacheStateOf).toList();
+    return WorkloadKeys.CACHES.stream().map(reader::cacheStateOf).toList();
   }
 
   private Change anyChange() {
@@ -103,7 +103,7 @@ public final class Client {
       String tag = "t" + host.random().nextInt(2);
       return new Change(id, Scope.TAG, tag, () -> writes.evictTag(tag), in -> in.evictTag(tag));
     }
-    String name = Catalogue.name(key);
+    String name = WorkloadKeys.name(key);
     return draw <= 6
         ? new Change(
             id,
@@ -120,7 +120,7 @@ public final class Client {
   }
 
   private TypedKey anySubject() {
-    Key key = Catalogue.key(host.random().nextInt(settings.mix().keys()));
+    Key key = WorkloadKeys.key(host.random().nextInt(settings.mix().keys()));
     return new TypedKey(key, new IdCodec(Codec.UNTYPED));
   }
 
@@ -137,7 +137,7 @@ public final class Client {
 
   private CompletableFuture<Void> putIfAbsent() {
     TypedKey typedKey = anySubject();
-    WriteBegan began = begin(host.nextId(), Scope.KEY, Catalogue.name(typedKey.key()));
+    WriteBegan began = begin(host.nextId(), Scope.KEY, WorkloadKeys.name(typedKey.key()));
     CacheState cacheState = reader.cacheStateOf(typedKey.key().cache());
     long heardUpTo = host.toHistory(store.heardAt());
     return host.await(
@@ -159,8 +159,8 @@ public final class Client {
         engine.transaction(
             engine.environment().nanos(),
             writing ? CacheTransaction.Access.READ_WRITE : CacheTransaction.Access.READ_ONLY);
-    Reader.Caller caller =
-        new Reader.Caller(
+    WorkloadReader.Caller caller =
+        new WorkloadReader.Caller(
             writing ? Context.WRITING_TRANSACTION : Context.READING_TRANSACTION,
             host.nextId(),
             transaction,
@@ -173,7 +173,7 @@ public final class Client {
     return work.thenCompose(done -> finish(caller, changes));
   }
 
-  private CompletableFuture<Void> step(Reader.Caller caller, List<Change> changes) {
+  private CompletableFuture<Void> step(WorkloadReader.Caller caller, List<Change> changes) {
     int draw = host.random().nextInt(20);
     if (draw < 4 && settings.mix().writes() > 0) {
       Change change = anyChange();
@@ -188,7 +188,7 @@ public final class Client {
     return host.await(reader.readAnything(caller));
   }
 
-  private CompletableFuture<Void> finish(Reader.Caller caller, List<Change> changes) {
+  private CompletableFuture<Void> finish(WorkloadReader.Caller caller, List<Change> changes) {
     if (changes.isEmpty() && host.random().nextInt(4) == 0) {
       ended(caller, TransactionResult.ROLLED_BACK);
       return write(changes, caller.transaction()::rollBack);
@@ -199,7 +199,7 @@ public final class Client {
     return write(changes, caller.transaction()::commit);
   }
 
-  private void ended(Reader.Caller caller, TransactionResult result) {
+  private void ended(WorkloadReader.Caller caller, TransactionResult result) {
     host.record(new TransactionEnded(caller.transactionId(), host.now(), result));
   }
 

@@ -3,7 +3,7 @@ package io.github.stampede.proof.fleet;
 import static org.awaitility.Awaitility.await;
 
 import io.github.stampede.proof.history.Event;
-import io.github.stampede.proof.workload.Catalogue;
+import io.github.stampede.proof.workload.WorkloadKeys;
 import io.github.stampede.testbed.RedisProcess;
 import io.github.stampede.testbed.TcpProxy;
 import java.io.IOException;
@@ -16,7 +16,7 @@ import java.util.SplittableRandom;
 import java.util.TreeMap;
 
 /** Three JVMs and a Redis, and all that is done to them. */
-final class Fleet implements AutoCloseable {
+final class ProcessFleet implements AutoCloseable {
 
   enum Blow {
     FREEZE_NODE,
@@ -37,11 +37,11 @@ final class Fleet implements AutoCloseable {
   final Map<Blow, Integer> blows = new TreeMap<>();
   private final SplittableRandom random = new SplittableRandom(1);
   private final Path directory;
-  private final Journal journal;
+  private final EventFile journal;
 
-  Fleet(Path directory) throws IOException {
+  ProcessFleet(Path directory) throws IOException {
     this.directory = directory;
-    this.journal = new Journal(directory, "faults");
+    this.journal = new EventFile(directory, "faults");
   }
 
   void start() throws IOException {
@@ -57,7 +57,7 @@ final class Fleet implements AutoCloseable {
   }
 
   private boolean hasHitRedis(NodeProcess node) throws IOException {
-    return Journal.read(directory, Catalogue.name(Catalogue.key(0))).stream()
+    return EventFile.read(directory, WorkloadKeys.name(WorkloadKeys.key(0))).stream()
         .anyMatch(
             event ->
                 event instanceof Event.Served served

@@ -9,12 +9,12 @@ import java.util.List;
 import org.springframework.core.env.Environment;
 
 /** Calls the running app over HTTP. */
-public final class Client {
+public final class SampleClient {
   private final HttpClient http =
       HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
   private final Environment environment;
 
-  public Client(Environment environment) {
+  public SampleClient(Environment environment) {
     this.environment = environment;
   }
 

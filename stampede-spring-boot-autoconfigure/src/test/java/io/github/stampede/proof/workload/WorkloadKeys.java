@@ -4,11 +4,11 @@ import io.github.stampede.internal.core.Key;
 import java.util.List;
 
 /** The few keys and tags that everybody fights over. Every fourth key is in a second cache. */
-public final class Catalogue {
+public final class WorkloadKeys {
 
   public static final List<String> CACHES = List.of("a", "b");
 
-  private Catalogue() {}
+  private WorkloadKeys() {}
 
   public static Key key(int number) {
     return new Key(CACHES.get(number % 4 == 3 ? 1 : 0), Integer.toString(number));

@@ -9,8 +9,8 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.random.RandomGenerator;
 
-/** Where a {@link Client} runs: on a simulated node, or in a JVM of its own. */
-public interface Host {
+/** Where a {@link WorkloadClient} runs: on a simulated node, or in a JVM of its own. */
+public interface WorkloadHost {
 
   int node();
 

@@ -6,7 +6,7 @@ import java.util.Deque;
 import java.util.function.Consumer;
 
 /** Brings one node its notices: in order, sometimes late, and not at all while it is broken. */
-final class Subscription {
+final class SimulatedSubscription {
 
   private record Message(Notice notice, long publishedAt) {}
 
@@ -19,7 +19,7 @@ final class Subscription {
   private boolean broken = true;
   private long heardBeforeBreak = -3600 * Timeline.SECOND;
 
-  Subscription(Timeline timeline, Scenario scenario, SimulatedProcess process) {
+  SimulatedSubscription(Timeline timeline, Scenario scenario, SimulatedProcess process) {
     this.timeline = timeline;
     this.scenario = scenario;
     this.process = process;

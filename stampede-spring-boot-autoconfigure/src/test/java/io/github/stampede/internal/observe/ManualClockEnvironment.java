@@ -9,7 +9,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** Real threads, with a clock that moves a nanosecond a reading unless a test moves it. */
-final class ManualTime implements EngineEnvironment, AutoCloseable {
+final class ManualClockEnvironment implements EngineEnvironment, AutoCloseable {
   private final AtomicLong now = new AtomicLong();
   private final AtomicLong tokens = new AtomicLong();
   private final ConcurrentSkipListMap<Long, Runnable> timers = new ConcurrentSkipListMap<>();

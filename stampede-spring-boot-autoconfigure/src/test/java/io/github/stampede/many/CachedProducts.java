@@ -17,7 +17,7 @@ import org.springframework.cache.annotation.CacheEvict;
 import org.springframework.cache.annotation.Cacheable;
 
 /** An application's cached methods, over a database that counts what it is asked for. */
-public class Catalogue {
+public class CachedProducts {
   /** A row. */
   public record Product(long id, String name) {}
 
@@ -51,7 +51,7 @@ public class Catalogue {
 
   private final Database database;
 
-  Catalogue(Database database) {
+  CachedProducts(Database database) {
     this.database = database;
   }
 

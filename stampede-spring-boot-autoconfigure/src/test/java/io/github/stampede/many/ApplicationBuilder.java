@@ -17,8 +17,10 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.context.support.GenericApplicationContext;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 
-/** Describes one node of an application with a {@link Catalogue}, and starts it as Boot would. */
-final class Shop {
+/**
+ * Describes one node of an application with a {@link CachedProducts}, and starts it as Boot would.
+ */
+final class ApplicationBuilder {
   private final Map<String, Object> properties = new HashMap<>();
   private final List<Consumer<GenericApplicationContext>> beans = new ArrayList<>();
 
@@ -29,17 +31,19 @@ final class Shop {
   })
   static class Application {}
 
-  private Shop(Catalogue.Database database) {
-    beans.add(context -> context.registerBean(Catalogue.class, () -> new Catalogue(database)));
+  private ApplicationBuilder(CachedProducts.Database database) {
+    beans.add(
+        context -> context.registerBean(CachedProducts.class, () -> new CachedProducts(database)));
   }
 
-  static Shop inMemory(Catalogue.Database database) {
-    return new Shop(database).with("stampede.store", "memory");
+  static ApplicationBuilder inMemory(CachedProducts.Database database) {
+    return new ApplicationBuilder(database).with("stampede.store", "memory");
   }
 
   /** Its times are long enough that a loaded machine is not taken for an outage or a death. */
-  static Shop on(RedisConnectionFactory redis, String prefix, Catalogue.Database database) {
-    Shop shop = new Shop(database);
+  static ApplicationBuilder on(
+      RedisConnectionFactory redis, String prefix, CachedProducts.Database database) {
+    ApplicationBuilder shop = new ApplicationBuilder(database);
     shop.beans.add(context -> context.getBeanFactory().registerSingleton("redis", redis));
     return shop.with("stampede.key-prefix", prefix)
         .with("stampede.redis.timeout", "60s")
@@ -48,12 +52,12 @@ final class Shop {
         .with("stampede.defaults.ttl", "1h");
   }
 
-  Shop with(String property, Object value) {
+  ApplicationBuilder with(String property, Object value) {
     properties.put(property, value.toString());
     return this;
   }
 
-  <T> Shop bean(Class<T> type, Function<ConfigurableApplicationContext, T> bean) {
+  <T> ApplicationBuilder bean(Class<T> type, Function<ConfigurableApplicationContext, T> bean) {
     String name = "bean" + beans.size();
     beans.add(context -> context.registerBean(name, type, () -> bean.apply(context)));
     return this;

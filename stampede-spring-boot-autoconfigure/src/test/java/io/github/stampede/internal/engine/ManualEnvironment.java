@@ -11,7 +11,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 
 /** An environment on the test's own thread, where time passes only when the test says so. */
-final class ManualTime implements EngineEnvironment {
+final class ManualEnvironment implements EngineEnvironment {
   private record Task(long at, long order, Runnable action) {}
 
   private final PriorityQueue<Task> tasks =

@@ -9,7 +9,7 @@ import java.time.Duration;
  *
  * @param timeout of a Redis command
  */
-public record Settings(Policy policy, Duration fallbackTtl, Duration timeout, Mix mix) {
+public record WorkloadSettings(Policy policy, Duration fallbackTtl, Duration timeout, Mix mix) {
 
   /** The checker's view of these settings, on a network with the given delays. */
   public Limits limits(Duration roundTrips, Duration lateness) {

@@ -35,7 +35,7 @@ import java.util.concurrent.CompletionStage;
 import java.util.stream.IntStream;
 
 /** Makes a node's reads, plays the origin for them, and records both. */
-final class Reader {
+final class WorkloadReader {
 
   /** The circumstances of a call. The transaction is null outside one. */
   record Caller(Context context, long transactionId, CacheTransaction transaction, long beganAt) {
@@ -51,13 +51,13 @@ final class Reader {
     }
   }
 
-  private final Host host;
+  private final WorkloadHost host;
   private final Engine engine;
   private final Store store;
-  private final Settings settings;
+  private final WorkloadSettings settings;
   private final Mix mix;
 
-  Reader(Host host, Engine engine, Store store, Settings settings) {
+  WorkloadReader(WorkloadHost host, Engine engine, Store store, WorkloadSettings settings) {
     this.host = host;
     this.engine = engine;
     this.store = store;
@@ -89,9 +89,9 @@ final class Reader {
 
   private TypedKey typedKey(int number) {
     return new TypedKey(
-        Catalogue.key(number),
+        WorkloadKeys.key(number),
         new IdCodec(1 + host.random().nextInt(mix.shapes())),
-        chance(mix.tagged()) ? Catalogue.tags(number) : List.of());
+        chance(mix.tagged()) ? WorkloadKeys.tags(number) : List.of());
   }
 
   private CompletableFuture<Void> read(
@@ -132,7 +132,7 @@ final class Reader {
     host.record(
         new Served(
             host.node(),
-            Catalogue.name(typedKey.key()),
+            WorkloadKeys.name(typedKey.key()),
             start,
             host.now(),
             answer.value() == null ? Event.NULL_VALUE : (Long) answer.value(),
@@ -205,7 +205,7 @@ final class Reader {
           new LoadBegan(
               host.nextId(),
               host.node(),
-              Catalogue.name(typedKey.key()),
+              WorkloadKeys.name(typedKey.key()),
               typedKey.codec().shape(),
               String.join(",", typedKey.tags()),
               caller.transaction() == null ? calledAt : caller.beganAt(),
@@ -226,8 +226,9 @@ final class Reader {
 
     /** Loaders ask only for later keys or their own, as a cycle would be the application's bug. */
     private CompletableFuture<Void> nest(List<TypedKey> typedKeys, LoadStack loadStack) {
-      TypedKey last = Collections.max(typedKeys, comparing(each -> Catalogue.number(each.key())));
-      int next = Catalogue.number(last.key()) + 1;
+      TypedKey last =
+          Collections.max(typedKeys, comparing(each -> WorkloadKeys.number(each.key())));
+      int next = WorkloadKeys.number(last.key()) + 1;
       if (chance(mix.nested()) && next < mix.keys()) {
         return read(Request.Kind.GET, List.of(typedKey(next)), caller, loadStack);
       }

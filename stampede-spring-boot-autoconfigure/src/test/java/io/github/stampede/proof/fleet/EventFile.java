@@ -22,7 +22,7 @@ import java.util.stream.Stream;
 import org.springframework.core.convert.support.DefaultConversionService;
 
 /** One process's events, a line each. Nothing is buffered, so a kill loses none that happened. */
-final class Journal implements AutoCloseable {
+final class EventFile implements AutoCloseable {
 
   private static final String SUFFIX = ".events";
   private static final Map<String, Class<?>> KINDS =
@@ -33,7 +33,7 @@ final class Journal implements AutoCloseable {
 
   private final OutputStream out;
 
-  Journal(Path directory, String name) throws IOException {
+  EventFile(Path directory, String name) throws IOException {
     out = new FileOutputStream(directory.resolve(name + SUFFIX).toFile(), true);
   }
 
@@ -49,7 +49,7 @@ final class Journal implements AutoCloseable {
           lines
               .filter(wanted)
               .filter(line -> line.endsWith("\t."))
-              .map(Journal::parse)
+              .map(EventFile::parse)
               .forEach(events::add);
         }
       }
