@@ -19,8 +19,10 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.springframework.aop.scope.ScopedProxyUtils;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.boot.context.event.ApplicationReadyEvent;
 import org.springframework.context.ApplicationContext;
@@ -65,14 +67,12 @@ final class KeySources
 
   @Override
   public void afterSingletonsInstantiated() {
-    context
-        .getBeansOfType(StampedeExistingKeys.class)
-        .forEach(
-            (bean, source) ->
-                managerFor(bean)
-                    .ifPresent(manager -> filters.add(manager.cache(source.cacheName()), source)));
+    for (String bean : namesOf(StampedeExistingKeys.class)) {
+      StampedeExistingKeys source = context.getBean(bean, StampedeExistingKeys.class);
+      managerFor(bean).ifPresent(manager -> filters.add(manager.cache(source.cacheName()), source));
+    }
     filters.noMore();
-    for (String bean : context.getBeanNamesForType(StampedeWarmer.class)) {
+    for (String bean : namesOf(StampedeWarmer.class)) {
       StampedeWarmer<?> warmer = (StampedeWarmer<?>) context.getBean(bean);
       managerFor(bean).ifPresent(manager -> add(manager, warmer));
     }
@@ -108,6 +108,13 @@ final class KeySources
     } catch (ExecutionException | TimeoutException e) {
       log.debug("A filter's keeper could not resign at shutdown. Its lease will lapse.", e);
     }
+  }
+
+  /** A scoped bean is listed twice, as its proxy and as the proxy's target. */
+  private List<String> namesOf(Class<?> type) {
+    return Stream.of(context.getBeanNamesForType(type))
+        .filter(name -> !ScopedProxyUtils.isScopedTarget(name))
+        .toList();
   }
 
   private void add(ManagerRuntime manager, StampedeWarmer<?> warmer) {

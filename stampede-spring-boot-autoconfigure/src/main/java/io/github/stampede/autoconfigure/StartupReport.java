@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -74,7 +75,7 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
     }
     managers.forEach(
         (bean, manager) -> {
-          Set<String> caches = new TreeSet<>(manager.getCacheNames());
+          Set<String> caches = new TreeSet<>(atStartup(manager::getCacheNames, List.of()));
           declared.stream()
               .filter(
                   cache ->
@@ -93,13 +94,24 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
     // A composite manager may hand out caches of ours.
     boolean delegates =
         !beansOf(StampedeCacheManager.class).isEmpty()
-            && caches.removeIf(name -> manager.getCache(name) instanceof StampedeCache);
-    if (!delegates || !caches.isEmpty()) {
+            && caches.removeIf(
+                name -> atStartup(() -> manager.getCache(name) instanceof StampedeCache, false));
+    if (!(manager instanceof StampedeCacheManager) && (!delegates || !caches.isEmpty())) {
       log.warn(
           "The cache manager '{}' is a {}, so Stampede does not handle its caches and no stampede.* property applies to them. Not protected: {}. Remove that manager, or build it with StampedeCacheManager.builder(..).",
           bean,
           ClassUtils.getUserClass(manager).getName(),
           list(caches));
+    }
+  }
+
+  /** Another manager may need a request, a session or a tenant before it can answer. */
+  private static <T> T atStartup(Supplier<T> question, T otherwise) {
+    try {
+      return question.get();
+    } catch (RuntimeException e) {
+      log.debug("A cache manager cannot list its caches at start-up", e);
+      return otherwise;
     }
   }
 

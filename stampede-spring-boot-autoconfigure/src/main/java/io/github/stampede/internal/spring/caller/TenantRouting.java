@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.support.ScopeNotActiveException;
 import org.springframework.core.env.PropertyResolver;
 import org.springframework.util.ClassUtils;
 
@@ -24,6 +25,14 @@ final class TenantRouting {
   private TenantRouting() {}
 
   static boolean isUsedIn(BeanFactory beans) {
+    try {
+      return hasRouter(beans);
+    } catch (ScopeNotActiveException perRequestOrSession) {
+      return true;
+    }
+  }
+
+  private static boolean hasRouter(BeanFactory beans) {
     return ROUTERS.stream()
             .flatMap(TenantRouting::load)
             .anyMatch(type -> beans.getBeanProvider(type).stream().findAny().isPresent())

@@ -9,6 +9,7 @@ import org.aopalliance.intercept.MethodInterceptor;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.annotation.BeanFactoryAnnotationUtils;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.support.ScopeNotActiveException;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.cache.interceptor.CacheInterceptor;
@@ -58,7 +59,13 @@ public final class InterceptionContext {
 
   /** As {@link #tagTargets}, with even the lazy managers among them. */
   public TagTargets allTagTargets() {
-    beans.getBeansOfType(CacheManager.class);
+    for (String manager : beans.getBeanNamesForType(CacheManager.class)) {
+      try {
+        beans.getBean(manager);
+      } catch (ScopeNotActiveException outsideItsScope) {
+        // It has no instance here, and so no entries.
+      }
+    }
     return tagTargets;
   }
 
