@@ -1,6 +1,7 @@
 package io.github.stampede;
 
 import java.util.Objects;
+import org.jspecify.annotations.NullUnmarked;
 import org.springframework.cache.CacheManager;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 
@@ -28,11 +29,13 @@ public interface StampedeCacheManager extends CacheManager, AutoCloseable {
   }
 
   /**
-   * Returns the cache of that name, making it if need be.
+   * Returns the cache of that name, making it if need be. The result is null only if the manager is
+   * {@linkplain StampedeCacheManagerBuilder#onlyCaches limited} to other names.
    *
    * @throws IllegalStateException if that would be one cache too many
    */
   @Override
+  @NullUnmarked
   StampedeCache getCache(String name);
 
   /**

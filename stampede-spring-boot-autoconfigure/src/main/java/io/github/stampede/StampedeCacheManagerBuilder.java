@@ -10,6 +10,7 @@ import io.github.stampede.internal.settings.Setting;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
@@ -39,6 +40,30 @@ public final class StampedeCacheManagerBuilder {
         new StampedePolicy(
             settings.caches().computeIfAbsent(name, key -> new Layer()), "cache '" + name + "'"));
     return this;
+  }
+
+  /**
+   * Computes each cache's settings from its name, for conventions such as {@code role:tenantA}. The
+   * function is called when a cache is made. What it sets ranks above the defaults, and below the
+   * settings given for that one cache. Of several functions, the last to set something wins.
+   */
+  public StampedeCacheManagerBuilder policyByName(BiConsumer<String, StampedePolicy> function) {
+    Objects.requireNonNull(function, "function");
+    settings
+        .byName()
+        .add(
+            (name, values) ->
+                function.accept(name, new StampedePolicy(values, "cache '" + name + "'")));
+    return this;
+  }
+
+  /**
+   * Limits the manager to the caches of exactly these names, and makes them at start-up. For any
+   * other name it returns null, so a {@code CompositeCacheManager} asks its next manager. With no
+   * names there is no limit.
+   */
+  public StampedeCacheManagerBuilder onlyCaches(String... names) {
+    return set(ManagerSettings.ONLY_CACHES, List.of(names));
   }
 
   /** Sets the Redis to use. It is asked for once, and not at all by a manager kept in memory. */

@@ -72,8 +72,10 @@ public final class EngineCacheManager
   }
 
   @Override
-  public StampedeCache getCache(String cacheName) {
-    return assembly().cache(Objects.requireNonNull(cacheName, "A cache needs a name")).cache();
+  public @Nullable StampedeCache getCache(String cacheName) {
+    Objects.requireNonNull(cacheName, "A cache needs a name");
+    ManagerRuntime running = assembly();
+    return running.settings().hasCache(cacheName) ? running.cache(cacheName).cache() : null;
   }
 
   @Override

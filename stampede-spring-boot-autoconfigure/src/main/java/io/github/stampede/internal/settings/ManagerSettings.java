@@ -72,6 +72,12 @@ public final class ManagerSettings {
               names -> names.stream().allMatch(PACKAGE.asMatchPredicate())),
           List.of());
 
+  public static final Setting<List<String>> ONLY_CACHES =
+      new Setting<>(
+          "only-caches",
+          new ValueType<>("a list of cache names", ManagerSettings::items, names -> true),
+          List.of());
+
   /** No Redis string can be longer than the upper bound. */
   public static final Setting<DataSize> MAX_VALUE_SIZE =
       new Setting<>(
@@ -91,7 +97,10 @@ public final class ManagerSettings {
           SERIALIZER,
           COMPRESSION,
           TRUSTED_PACKAGES,
+          ONLY_CACHES,
           MAX_VALUE_SIZE);
+
+  static final List<Setting<?>> LISTS = List.of(TRUSTED_PACKAGES, ONLY_CACHES);
 
   private ManagerSettings() {}
 

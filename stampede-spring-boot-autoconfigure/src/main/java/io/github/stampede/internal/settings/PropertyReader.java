@@ -69,7 +69,7 @@ final class PropertyReader {
     if (parts.isEmpty()) {
       parts.add(property);
     } else if (parts.get(0).source().equals(property.source())) {
-      if (target.setting().equals(ManagerSettings.TRUSTED_PACKAGES)) {
+      if (ManagerSettings.LISTS.contains(target.setting())) {
         parts.add(property);
       } else if (distinct && !parts.get(0).text().equals(property.text())) {
         problems.add(

@@ -5,7 +5,11 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * One manager's settings. A cache's own rank above the defaults, and at each of those levels code
@@ -13,6 +17,10 @@ import java.util.stream.Stream;
  * beans. Boot's {@code spring.cache.redis.*} come last.
  */
 public final class Settings {
+  private static final Logger log = LoggerFactory.getLogger(Settings.class);
+  private static final Pattern TTL_IN_NAME = Pattern.compile("#(\\d[^#]*)");
+
+  private final List<String> onlyCaches;
   private final PropertySettings properties;
   private final CodeSettings code;
   private final CodeSettings inherited;
@@ -30,6 +38,7 @@ public final class Settings {
             .over(properties.layer(target -> target.scope() == Target.Scope.MANAGER))
             .over(inherited.manager())
             .over(boot.values());
+    this.onlyCaches = manager.get(ManagerSettings.ONLY_CACHES);
     this.defaults =
         code.defaults()
             .over(properties.layer(target -> target.scope() == Target.Scope.DEFAULTS))
@@ -47,19 +56,58 @@ public final class Settings {
     return defaults;
   }
 
+  /** Whether the manager answers to that name. */
+  public boolean hasCache(String name) {
+    return onlyCaches.isEmpty() || onlyCaches.contains(name);
+  }
+
   public CacheSettings cache(String name) {
+    if (!hasCache(name)) {
+      throw new InvalidSettingsException(
+          "Cache '%s' is asked for, but the manager is limited to %s.".formatted(name, onlyCaches),
+          "Add it to stampede.only-caches, or to onlyCaches(..) if the builder sets the limit.");
+    }
+    Layer computed = new Layer();
+    code.byName().forEach(function -> function.accept(name, computed));
     Layer own =
         code.caches()
             .getOrDefault(name, new Layer())
             .over(properties.layer(target -> target.appliesTo(name)))
+            .over(computed)
             .over(inherited.caches().getOrDefault(name, new Layer()));
+    if (own.source(CacheSettings.TTL).equals(Layer.DEFAULT)) {
+      readTtlFromName(name, own);
+    }
     return new CacheSettings(name, properties.boot().overrides().over(own).over(defaults));
+  }
+
+  /**
+   * A number without a unit is not guessed at: it means seconds to some and milliseconds to others.
+   */
+  private void readTtlFromName(String name, Layer own) {
+    Matcher suffix = TTL_IN_NAME.matcher(name);
+    if (suffix.find()) {
+      Optional.of(suffix.group(1))
+          .filter(text -> !text.matches("[1-9]\\d*"))
+          .flatMap(CacheSettings.TTL.type()::read)
+          .ifPresentOrElse(
+              ttl -> own.put(CacheSettings.TTL, ttl, "cache name"),
+              () ->
+                  log.warn(
+                      "Cache '{}' has the default TTL of {}, since '{}' is not a duration with a unit, such as 2s or 10m. Write one, set 'stampede.caches[{}].ttl', or compute it with policyByName(..) in a StampedeCacheManagerCustomizer.",
+                      name,
+                      ValueType.print(defaults.get(CacheSettings.TTL)),
+                      suffix.group(1),
+                      name));
+    }
   }
 
   /** The caches that exist from the start. A property does not give a name's true spelling. */
   public List<String> initialCaches() {
-    return Stream.of(
-            properties.boot().cacheNames(), code.caches().keySet(), inherited.caches().keySet())
+    Stream<String> boots =
+        Stream.concat(
+            properties.boot().cacheNames().stream(), inherited.caches().keySet().stream());
+    return Stream.of(boots.filter(this::hasCache).toList(), code.caches().keySet(), onlyCaches)
         .flatMap(Collection::stream)
         .distinct()
         .toList();

@@ -24,6 +24,7 @@ import org.springframework.util.unit.DataSize;
  *     Redis, and longer to read.
  * @param trustedPackages Packages, beside the application's own, whose classes a stored value may
  *     name.
+ * @param onlyCaches Names of the only caches that the manager has. By default it makes any.
  * @param maxValueSize Encoded size above which a value is returned uncached.
  * @param caches Settings of single caches, by name. Case and punctuation in a name are ignored
  *     unless it is in brackets.
@@ -39,6 +40,7 @@ public record StampedeProperties(
     @DefaultValue("json") String serializer,
     @DefaultValue("lz4") Compression compression,
     List<String> trustedPackages,
+    List<String> onlyCaches,
     @DefaultValue("16MB") DataSize maxValueSize,
     CacheProperties defaults,
     Map<String, CacheProperties> caches) {

@@ -80,7 +80,7 @@ record Target(Scope scope, String cache, Setting<?> setting) {
   private static Optional<Setting<?>> listed(List<String> words) {
     int last = words.size() - 1;
     return INDEX.matcher(words.get(last)).matches()
-        ? named(List.of(ManagerSettings.TRUSTED_PACKAGES), words.subList(0, last))
+        ? named(ManagerSettings.LISTS, words.subList(0, last))
         : Optional.empty();
   }
 
