@@ -156,6 +156,8 @@ public final class ManagerRuntime {
   }
 
   private ManagedCache add(String cacheName) {
+    // This may run the application's code, so no lock is held.
+    CacheSettings own = settings.cache(cacheName);
     ManagedCache made;
     creation.lock();
     try {
@@ -163,7 +165,7 @@ public final class ManagerRuntime {
       if (known != null) {
         return known;
       }
-      made = make(cacheName);
+      made = make(cacheName, own);
       caches.put(cacheName, made);
     } finally {
       creation.unlock();
@@ -172,16 +174,19 @@ public final class ManagerRuntime {
     return made;
   }
 
-  private ManagedCache make(String cacheName) {
+  private ManagedCache make(String cacheName, CacheSettings own) {
     if (caches.size() >= MOST_CACHES) {
       throw new IllegalStateException(
           "Cache '%s' cannot be made, since manager '%s' has %d caches already. Put the part of the name that varies, such as a tenant, into the key or a tag instead."
               .formatted(cacheName, name, MOST_CACHES));
     }
-    CacheSettings own = settings.cache(cacheName);
     CacheDefinition parts =
         new CacheDefinition(cacheName, own.policy().build())
-            .withValidator(own.values().get(CacheSettings.VALIDATOR));
+            .withValidator(own.values().get(CacheSettings.VALIDATOR))
+            .with(
+                settings.manager().get(ManagerSettings.STRICT)
+                    ? CacheDefinition.OnUnstorable.FAIL
+                    : CacheDefinition.OnUnstorable.WARN);
     for (ManagerExtension extension : extensions) {
       parts = extension.decorate(this, own, parts);
     }
