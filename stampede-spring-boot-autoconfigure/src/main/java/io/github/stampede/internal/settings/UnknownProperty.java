@@ -4,7 +4,6 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -71,13 +70,16 @@ record UnknownProperty(Property property) {
     words.set(last, SYNONYMS.getOrDefault(Spelling.plain(words.get(last)), words.get(last)));
     String meant = String.join(".", words);
     // A setting that is spelled right has only been put in the wrong place.
-    Set<String> moved =
-        Set.copyOf(List.of(Spelling.plain("defaults" + meant), Spelling.plain(words.get(last))));
+    List<String> moved =
+        List.of(Spelling.plain(words.get(last)), Spelling.plain("defaults" + meant));
     String nearest =
         candidates()
             .min(
                 Comparator.comparingInt(
-                    name -> moved.contains(Spelling.plain(name)) ? 0 : cost(meant, name)))
+                    name ->
+                        moved.contains(Spelling.plain(name))
+                            ? -moved.lastIndexOf(Spelling.plain(name))
+                            : cost(meant, name)))
             .orElseThrow();
     return Property.ROOT + "." + nearest;
   }
