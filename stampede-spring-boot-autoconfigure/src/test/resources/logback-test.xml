@@ -6,6 +6,7 @@
   </appender>
   <!-- Tests break connections on purpose. -->
   <logger name="io.lettuce" level="ERROR"/>
+  <logger name="io.github.stampede.autoconfigure.StartupReport" level="INFO"/>
   <root level="WARN">
     <appender-ref ref="console"/>
   </root>

@@ -30,10 +30,17 @@ import org.springframework.data.redis.connection.RedisConnectionFactory;
  * it caches nothing and needs no Redis.
  */
 @AutoConfiguration(
+    afterName = {
+      "org.springframework.boot.autoconfigure.data.couchbase.CouchbaseDataAutoConfiguration",
+      "org.springframework.boot.autoconfigure.hazelcast.HazelcastAutoConfiguration",
+      "org.springframework.boot.data.couchbase.autoconfigure.DataCouchbaseAutoConfiguration",
+      "org.springframework.boot.hazelcast.autoconfigure.HazelcastAutoConfiguration"
+    },
     beforeName = {
       "org.springframework.boot.autoconfigure.cache.CacheAutoConfiguration",
       "org.springframework.boot.cache.autoconfigure.CacheAutoConfiguration"
     })
+@Conditional(OnEnabled.class)
 public final class StampedeAutoConfiguration {
   StampedeAutoConfiguration() {}
 
@@ -44,7 +51,7 @@ public final class StampedeAutoConfiguration {
   }
 
   @Bean
-  @Conditional(CacheType.OnNoOther.class)
+  @Conditional({CacheType.OnNoOther.class, BootProvider.OnNonePreferred.class})
   @ConditionalOnMissingBean(value = CacheManager.class, name = "cacheManager")
   StampedeCacheManager cacheManager(
       ConfigurableListableBeanFactory beans,

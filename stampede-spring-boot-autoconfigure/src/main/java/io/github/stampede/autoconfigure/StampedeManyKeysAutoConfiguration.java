@@ -7,10 +7,12 @@ import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Lazy;
 
 /** Puts {@link StampedeWarmer} and {@link StampedeExistingKeys} beans to work. */
 @AutoConfiguration(after = StampedeAutoConfiguration.class)
+@Conditional(OnEnabled.class)
 public final class StampedeManyKeysAutoConfiguration {
   StampedeManyKeysAutoConfiguration() {}
 

@@ -15,6 +15,7 @@ import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
 
@@ -24,6 +25,7 @@ import org.springframework.context.annotation.Import;
  */
 @AutoConfiguration(after = StampedeAutoConfiguration.class)
 @Import({Boot3Health.class, Boot4Health.class})
+@Conditional(OnEnabled.class)
 public final class StampedeObservabilityAutoConfiguration {
   StampedeObservabilityAutoConfiguration() {}
 

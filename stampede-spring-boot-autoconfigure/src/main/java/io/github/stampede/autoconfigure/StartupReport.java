@@ -8,6 +8,7 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Supplier;
@@ -23,7 +24,10 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.event.ContextRefreshedEvent;
 import org.springframework.util.ClassUtils;
 
-/** Says at start-up which caches Stampede does not protect, and which settings reach no cache. */
+/**
+ * Says at start-up what the starter did, which caches Stampede does not protect, and which settings
+ * reach no cache.
+ */
 final class StartupReport implements ApplicationListener<ContextRefreshedEvent> {
   private static final Logger log = LoggerFactory.getLogger(StartupReport.class);
   private static final String MANAGER = "cacheManager";
@@ -47,12 +51,13 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
     Set<DeclaredCache> declared = DeclaredCache.allIn(context.getBeanFactory());
     if (type == CacheType.OTHER) {
       log.warn(
-          "Stampede is off and its annotations do nothing, because {} is '{}'. Not protected: {}. Remove the property to use Stampede, with stampede.store=memory if there is no Redis.",
+          "Stampede is off and its annotations do nothing, because {} is '{}'. Not protected: {}. Stampede serves the type 'redis', with stampede.store=memory if there is no Redis.",
           CacheType.PROPERTY,
           CacheType.written(context.getEnvironment()),
           list(declared.stream().map(DeclaredCache::name).toList()));
       return;
     }
+    reportState();
     CacheAspectSupport aspect = context.getBeanProvider(CacheAspectSupport.class).getIfUnique();
     if (aspect != null && !(aspect instanceof CacheInterceptor)) {
       log.warn(
@@ -64,6 +69,30 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
             ? resolver.getCacheManager()
             : null);
     reportUnusedCustomizers();
+  }
+
+  private void reportState() {
+    Optional<BootProvider> boots =
+        BootProvider.of(context.getBeanFactory(), context.getEnvironment());
+    String manager;
+    if (usesTheStartersManager()) {
+      manager =
+          boots
+              .map(provider -> "It replaces Boot's %s cache manager".formatted(provider.label()))
+              .orElse("Its cache manager replaces no provider");
+    } else if (boots.isPresent() && isDeclaredIn("org.springframework.boot.")) {
+      manager =
+          "It leaves Boot's %s cache manager in place (spring.cache.type=redis selects Stampede's)"
+              .formatted(boots.get().label());
+    } else {
+      manager = "It leaves the application's own cache manager in place";
+    }
+    log.info(
+        "Stampede is on. {}, and {}. Set stampede.enabled=false to turn it off.",
+        manager,
+        context.containsBeanDefinition(StampedeAutoConfiguration.Caching.class.getName())
+            ? "it turned caching on"
+            : "caching was already on");
   }
 
   /** The usual manager is the one that an annotation gets if it names none. */
@@ -98,7 +127,7 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
                 name -> atStartup(() -> manager.getCache(name) instanceof StampedeCache, false));
     if (!(manager instanceof StampedeCacheManager) && (!delegates || !caches.isEmpty())) {
       log.warn(
-          "The cache manager '{}' is a {}, so Stampede does not handle its caches and no stampede.* property applies to them. Not protected: {}. Remove that manager, or build it with StampedeCacheManager.builder(..).",
+          "The cache manager '{}' is a {}, so Stampede does not handle its caches and no stampede.* property applies to them. Not protected: {}. Only a manager from the starter or from StampedeCacheManager.builder(..) protects its caches.",
           bean,
           ClassUtils.getUserClass(manager).getName(),
           list(caches));
@@ -119,7 +148,7 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
     if (!usesTheStartersManager()) {
       for (String bean : beansOf(StampedeCacheManagerCustomizer.class)) {
         log.warn(
-            "The StampedeCacheManagerCustomizer bean '{}' is not applied, since the application declares its own cache manager. Remove that manager, or move the settings to its builder.",
+            "The StampedeCacheManagerCustomizer bean '{}' is not applied, since the starter does not make the cache manager. A manager from StampedeCacheManager.builder(..) takes the same settings on its builder.",
             bean);
       }
       return;
@@ -136,10 +165,14 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
   }
 
   private boolean usesTheStartersManager() {
+    return isDeclaredIn(StampedeAutoConfiguration.class.getName());
+  }
+
+  /** Whether the name of the class that declares the manager begins so. */
+  private boolean isDeclaredIn(String prefix) {
     return context.containsBeanDefinition(MANAGER)
-        && StampedeAutoConfiguration.class
-            .getName()
-            .equals(context.getBeanFactory().getBeanDefinition(MANAGER).getFactoryBeanName());
+        && String.valueOf(context.getBeanFactory().getBeanDefinition(MANAGER).getFactoryBeanName())
+            .startsWith(prefix);
   }
 
   private List<String> beansOf(Class<?> type) {

@@ -90,11 +90,8 @@ class ExistingApplicationTest {
               assertThat(context.getBean(ExistingShop.class).product()).isEqualTo("p");
             });
     assertThat(output)
-        .contains(
-            "'mine'",
-            "ConcurrentMapCacheManager",
-            "Not protected: products, reviews.",
-            "Remove that manager");
+        .contains("'mine'", "ConcurrentMapCacheManager", "Not protected: products, reviews.")
+        .doesNotContainIgnoringCase("remove");
   }
 
   @Test
@@ -123,7 +120,8 @@ class ExistingApplicationTest {
                     .getBean(CacheManager.class)
                     .isInstanceOf(ConcurrentMapCacheManager.class));
     assertThat(output)
-        .contains("spring.cache.type is 'simple'", "Not protected: products, reviews.");
+        .contains("spring.cache.type is 'simple'", "Not protected: products, reviews.")
+        .doesNotContainIgnoringCase("remove");
   }
 
   @Test
@@ -200,7 +198,11 @@ class ExistingApplicationTest {
     customized.run(context -> assertThat(output).doesNotContain("'policies'"));
     customized
         .withUserConfiguration(Composite.class)
-        .run(context -> assertThat(output).contains("bean 'policies' is not applied"));
+        .run(
+            context ->
+                assertThat(output)
+                    .contains("bean 'policies' is not applied")
+                    .doesNotContainIgnoringCase("remove"));
   }
 
   @Test

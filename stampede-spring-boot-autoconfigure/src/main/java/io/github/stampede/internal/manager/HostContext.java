@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
+import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.data.redis.serializer.RedisSerializer;
 import org.springframework.util.ClassUtils;
 
@@ -42,8 +43,15 @@ record HostContext(
         beans,
         Objects.requireNonNullElse(beans.getBeanClassLoader(), none().classLoader()),
         AutoConfigurationPackages.has(beans) ? AutoConfigurationPackages.get(beans) : List.of(),
-        beans.getBeanProvider(PropertySettings.class).getIfAvailable(() -> PropertySettings.NONE),
+        beans.getBeanProvider(PropertySettings.class).getIfAvailable(() -> readProperties(beans)),
         beans.getBeanProvider(ManagerExtension.class).orderedStream().toList());
+  }
+
+  /** A manager of the application's own keeps its key prefix while the starter is turned off. */
+  private static PropertySettings readProperties(BeanFactory beans) {
+    ConfigurableEnvironment environment =
+        beans.getBeanProvider(ConfigurableEnvironment.class).getIfUnique();
+    return environment == null ? PropertySettings.NONE : PropertySettings.read(environment);
   }
 
   Codecs codecs(Layer settings) {

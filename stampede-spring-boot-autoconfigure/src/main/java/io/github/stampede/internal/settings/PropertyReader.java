@@ -8,6 +8,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -26,6 +28,8 @@ final class PropertyReader {
   private final Map<Target, List<Property>> winners = new LinkedHashMap<>();
   private final Map<List<String>, Written> cacheSpellings = new HashMap<>();
 
+  private final Set<String> ignoredVariables = new TreeSet<>();
+
   private record Written(Property property, Target target) {}
 
   private PropertyReader(ConfigurableEnvironment environment) {
@@ -41,6 +45,11 @@ final class PropertyReader {
     for (Property property : Property.allIn(environment)) {
       Target.of(property.words())
           .ifPresentOrElse(target -> note(property, target), () -> noteUnknown(property));
+    }
+    if (!ignoredVariables.isEmpty()) {
+      log.warn(
+          "These environment variables set no Stampede property, and are ignored: {}. If one was meant to, correct its name.",
+          String.join(", ", ignoredVariables));
     }
     List<Assignment> assignments = new ArrayList<>();
     for (List<Property> parts : winners.values()) {
@@ -106,7 +115,9 @@ final class PropertyReader {
     UnknownProperty unknown = new UnknownProperty(property);
     if (unknown.isMistake()) {
       problems.add(unknown.problem());
-    } else if (!property.isVariable() && !property.text().isEmpty()) {
+    } else if (property.isVariable()) {
+      ignoredVariables.add(property.name());
+    } else if (!property.text().isEmpty()) {
       log.warn("{}", unknown.problem().getMessage());
     }
   }
