@@ -1,10 +1,13 @@
 package io.github.stampede.internal.spring.aop;
 
 import java.lang.reflect.Method;
-import java.util.Objects;
 import kotlin.coroutines.Continuation;
 import kotlin.coroutines.CoroutineContext;
 import kotlin.coroutines.intrinsics.IntrinsicsKt;
+import kotlin.jvm.JvmClassMappingKt;
+import kotlin.reflect.KCallable;
+import kotlin.reflect.KClass;
+import kotlin.reflect.KProperty;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -17,27 +20,34 @@ import reactor.core.publisher.Mono;
  * Delivers the result of a suspending function that returns a value class around an object. Its
  * caller expects the bare object if the call returns at once, as a local hit does, and the boxed
  * value if the call suspends. Spring's proxy gives the same in both cases, so it is given the bare
- * object, and a continuation that boxes it.
+ * object, and a continuation that passes on the boxed value.
  */
-record SuspendedValueClass(MethodInterceptor advice, Method box, Method unbox)
-    implements MethodInterceptor {
+record SuspendedValueClass(MethodInterceptor advice, Method unbox) implements MethodInterceptor {
   private static final String ATTRIBUTE = SuspendedValueClass.class.getName();
 
   /** The advice of a suspending function, wrapped if its result needs it. */
   static MethodInterceptor around(MethodInterceptor advice, Method function) {
-    Class<?> type = new MethodParameter(function, -1).getParameterType();
-    Method unbox = ReflectionUtils.findMethod(type, "unbox-impl");
-    if (unbox == null || unbox.getReturnType().isPrimitive()) {
-      return advice;
+    MethodParameter result = new MethodParameter(function, -1);
+    Method unbox = ReflectionUtils.findMethod(result.getParameterType(), "unbox-impl");
+    if (unbox == null
+        || unbox.getReturnType().isPrimitive()
+        || (result.isOptional() && mayHoldNull(result.getParameterType()))) {
+      return advice; // Kotlin always boxes these.
     }
-    Method box =
-        Objects.requireNonNull(ReflectionUtils.findMethod(type, "box-impl", unbox.getReturnType()));
-    ReflectionUtils.makeAccessible(box);
     ReflectionUtils.makeAccessible(unbox);
-    return new SuspendedValueClass(advice, box, unbox);
+    return new SuspendedValueClass(advice, unbox);
+  }
+
+  private static boolean mayHoldNull(Class<?> valueClass) {
+    return JvmClassMappingKt.getKotlinClass(valueClass).getMembers().stream()
+        .filter(KProperty.class::isInstance)
+        .filter(property -> ReflectionUtils.findField(valueClass, property.getName()) != null)
+        .map(KCallable::getReturnType)
+        .anyMatch(type -> type.isMarkedNullable() || !(type.getClassifier() instanceof KClass<?>));
   }
 
   @Override
+  @SuppressWarnings("unchecked")
   public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
     ProxyMethodInvocation call = (ProxyMethodInvocation) invocation;
     if (call.getUserAttribute(ATTRIBUTE) != null) {
@@ -45,31 +55,38 @@ record SuspendedValueClass(MethodInterceptor advice, Method box, Method unbox)
     }
     call.setUserAttribute(ATTRIBUTE, this);
     Object returned = advice.invoke(call);
-    if (!(returned instanceof Mono<?> boxed)) {
+    if (!(returned instanceof Mono<?> later)) {
       return returned;
     }
     Object[] arguments = call.getArguments();
-    arguments[arguments.length - 1] = boxing(arguments[arguments.length - 1]);
-    return boxed.mapNotNull(value -> ReflectionUtils.invokeMethod(unbox, value));
+    Boxing boxing = new Boxing((Continuation<Object>) arguments[arguments.length - 1]);
+    arguments[arguments.length - 1] = boxing;
+    return later.mapNotNull(
+        boxed -> {
+          boxing.boxed = boxed;
+          Object bare = ReflectionUtils.invokeMethod(unbox, boxed);
+          // The proxy would throw the content of a failed Result.
+          return bare instanceof kotlin.Result.Failure ? boxed : bare;
+        });
   }
 
-  @SuppressWarnings("unchecked")
-  private Continuation<Object> boxing(Object continuation) {
-    Continuation<Object> caller = (Continuation<Object>) continuation;
-    return new Continuation<>() {
-      @Override
-      public CoroutineContext getContext() {
-        return caller.getContext();
-      }
+  private static final class Boxing implements Continuation<Object> {
+    private final Continuation<Object> caller;
+    volatile @Nullable Object boxed;
 
-      @Override
-      public void resumeWith(Object result) {
-        IntrinsicsKt.intercepted(caller)
-            .resumeWith(
-                result == null || result instanceof kotlin.Result.Failure
-                    ? result
-                    : ReflectionUtils.invokeMethod(box, null, result));
-      }
-    };
+    Boxing(Continuation<Object> caller) {
+      this.caller = caller;
+    }
+
+    @Override
+    public CoroutineContext getContext() {
+      return caller.getContext();
+    }
+
+    @Override
+    public void resumeWith(Object result) {
+      IntrinsicsKt.intercepted(caller)
+          .resumeWith(boxed == null || result instanceof kotlin.Result.Failure ? result : boxed);
+    }
   }
 }
