@@ -18,6 +18,7 @@
     <!-- The packages of tests that profiles add. -->
     <web.tests>none</web.tests>
     <actuator.tests>none</actuator.tests>
+    <upgrade.tests>none</upgrade.tests>
   </properties>
 
   <dependencyManagement>
@@ -66,6 +67,7 @@
             <testInclude>com/example/shop/*.java</testInclude>
             <testInclude>com/example/shop/${web.tests}/*.java</testInclude>
             <testInclude>com/example/shop/${actuator.tests}/*.java</testInclude>
+            <testInclude>com/example/${upgrade.tests}/*.java</testInclude>
           </testIncludes>
         </configuration>
       </plugin>
@@ -78,6 +80,7 @@
           <systemPropertyVariables>
             <expected.boot>${boot.version}</expected.boot>
             <expected.client>${client}</expected.client>
+            <earlier.jar>${earlier.jar}</earlier.jar>
           </systemPropertyVariables>
         </configuration>
       </plugin>
@@ -191,6 +194,13 @@
           <artifactId>spring-boot-starter-actuator</artifactId>
         </dependency>
       </dependencies>
+    </profile>
+    <!-- Runs this version beside the autoconfigure jar that earlier.jar names. -->
+    <profile>
+      <id>upgrade</id>
+      <properties>
+        <upgrade.tests>upgrade</upgrade.tests>
+      </properties>
     </profile>
   </profiles>
 </project>

@@ -335,6 +335,9 @@
                 <excludes>
                   <exclude>io.github.stampede.internal</exclude>
                 </excludes>
+                <ignoreMissingClassesByRegularExpressions>
+                  <regex>io\.github\.stampede\.internal\..*</regex>
+                </ignoreMissingClassesByRegularExpressions>
                 <onlyModified>true</onlyModified>
                 <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
                 <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>

@@ -23,6 +23,9 @@ jobs:
     steps:
       - run: apt-get update -qq && apt-get install -y -qq bzip2 ca-certificates curl git procps unzip
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # The compatibility checks build an earlier commit.
+      - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - uses: actions/setup-java@v4
         with:
           distribution: temurin
