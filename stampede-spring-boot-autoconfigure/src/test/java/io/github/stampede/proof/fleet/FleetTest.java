@@ -38,6 +38,9 @@ class FleetTest {
               LENGTH.toNanos() / ProcessFleet.Blow.values().length,
               2 * FleetSettings.LONGEST_FAULT.toNanos()));
 
+  /** The least PTTL seen for each key. It is read before each blow, since one empties Redis. */
+  private final Map<String, Long> expiries = new TreeMap<>();
+
   @Test
   @Timeout(value = 1, unit = TimeUnit.DAYS) // The length is the user's, and every wait is bounded.
   void realProcessesKeepTheGuaranteesThroughKillsFreezesAndBrokenConnections(
@@ -60,24 +63,37 @@ class FleetTest {
         assertThat(node.errors()).as("errors of node %d", node.number).isEmpty();
       }
       await("leases and fences to lapse").until(() -> keys(fleet.redis, "*:[lf]").isEmpty());
-      assertThat(keys(fleet.redis, "*"))
-          .as("keys without an expiry")
-          .noneMatch(key -> fleet.redis.number("PTTL", key) == -1);
+      noteExpiries(fleet.redis);
+      assertThat(expiries.keySet())
+          .as("keys that were seen in Redis")
+          .anyMatch(key -> key.endsWith("}"))
+          .anyMatch(key -> key.endsWith(":t"));
+      assertThat(expiries).as("-1 is a key without an expiry").doesNotContainValue(-1L);
     }
   }
 
   /** Returns the most keys that Redis was seen to hold. */
-  private static long batter(ProcessFleet fleet) throws IOException, InterruptedException {
+  private long batter(ProcessFleet fleet) throws IOException, InterruptedException {
     ProcessFleet.Blow[] blows = ProcessFleet.Blow.values();
     long mostKeys = 0;
     for (int turn = 0; turn < LENGTH.dividedBy(TURN); turn++) {
       long end = System.nanoTime() + TURN.toNanos();
       Thread.sleep(TURN.toMillis() / 4);
       mostKeys = Math.max(mostKeys, fleet.redis.number("DBSIZE"));
+      noteExpiries(fleet.redis);
       fleet.strike(blows[turn % blows.length], TURN.dividedBy(2));
       TimeUnit.NANOSECONDS.sleep(end - System.nanoTime());
     }
     return mostKeys;
+  }
+
+  private void noteExpiries(RedisProcess redis) {
+    for (String key : keys(redis, "*")) {
+      long left = redis.number("PTTL", key);
+      if (left != -2) {
+        expiries.merge(key, left, Math::min);
+      }
+    }
   }
 
   /** Only one key's events are in memory at a time. */
