@@ -2,8 +2,10 @@ package io.github.stampede.internal.codec;
 
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -11,6 +13,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.springframework.objenesis.instantiator.ObjectInstantiator;
 import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
 
 /**
  * Finds what identifies a key object. A record is its components. Another class says so through
@@ -35,6 +38,7 @@ final class KeyClass {
   private final Class<?> type;
   private final boolean hasEquals;
   private final boolean hasToString;
+  private final boolean generatedEquals;
   private final List<Part> parts;
   private final @Nullable ObjectInstantiator<?> allocator;
 
@@ -42,6 +46,9 @@ final class KeyClass {
     this.type = type;
     this.hasEquals = Fields.overrides(type, "equals", Object.class);
     this.hasToString = Fields.overrides(type, "toString");
+    this.generatedEquals =
+        type.isRecord()
+            && Modifier.isFinal(ClassUtils.getMethod(type, "equals", Object.class).getModifiers());
     if (type.isHidden()
         || Proxy.isProxyClass(type)
         || type.getName().contains(ClassUtils.CGLIB_CLASS_SEPARATOR)) {
@@ -68,32 +75,43 @@ final class KeyClass {
   }
 
   /** Blank fields are left out, so a version that adds an unset field still has the same keys. */
-  List<Map.Entry<String, Object>> identifyingFields(Object key) {
+  KeyFields identifyingFields(Object key) {
     Object copy = type.isRecord() ? null : copy(key);
     if (copy != null && !hasEquals && !same(key, copy)) {
       throw KeyText.unstable(
           type, "it has no equals method, and its toString differs between copies");
     }
-    List<Map.Entry<String, Object>> identifying = new ArrayList<>();
+    Map<Field, Object> identifying = new LinkedHashMap<>();
     List<Part> blanked = new ArrayList<>();
     for (Part part : parts) {
       Object value = Fields.get(part.field(), key);
       if (value == null || value.equals(part.blank())) {
         blanked.add(part);
       } else if (copy == null || matters(part, key, copy, blanked)) {
-        identifying.add(Map.entry(part.field().getName(), value));
+        identifying.put(part.field(), value);
       }
     }
-    return identifying;
+    return new KeyFields(
+        key, this, identifying, (field, value) -> copyWith(key, blanked, field, value));
+  }
+
+  /** A record's own equals compares its components exactly. The compiler makes it final. */
+  boolean hasGeneratedEquals() {
+    return generatedEquals;
+  }
+
+  @Nullable String tryToString(Object key) {
+    try {
+      return hasToString ? key.toString() : null;
+    } catch (RuntimeException | StackOverflowError e) {
+      return null;
+    }
   }
 
   /** Whether toString may stand in for the fields. A record's merely repeats its components. */
   boolean printsStably(Object key) {
-    try {
-      return hasToString && !type.isRecord() && !IDENTITY_HASH.matcher(key.toString()).find();
-    } catch (RuntimeException | StackOverflowError e) {
-      return false;
-    }
+    String text = type.isRecord() ? null : tryToString(key);
+    return text != null && !IDENTITY_HASH.matcher(text).find();
   }
 
   String printed(Object key) {
@@ -129,7 +147,7 @@ final class KeyClass {
                 !part.equals(hash) && !Objects.equals(part.blank(), Fields.get(part.field(), key)));
   }
 
-  private boolean same(Object key, Object copy) {
+  boolean same(Object key, Object copy) {
     try {
       return (!hasEquals || key.equals(copy))
           && (!hasToString || key.toString().equals(copy.toString()));
@@ -146,7 +164,27 @@ final class KeyClass {
     return copy;
   }
 
-  private static @Nullable Object blank(Field field) {
+  private Object copyWith(Object key, List<Part> blanked, Field changed, @Nullable Object value) {
+    if (type.isRecord()) {
+      Class<?>[] types =
+          parts.stream().map(part -> part.field().getType()).toArray(Class<?>[]::new);
+      Object[] components =
+          parts.stream()
+              .map(part -> part.field().equals(changed) ? value : Fields.get(part.field(), key))
+              .toArray();
+      try {
+        return ReflectionUtils.accessibleConstructor(type, types).newInstance(components);
+      } catch (ReflectiveOperationException e) {
+        throw new IllegalArgumentException(e);
+      }
+    }
+    Object copy = copy(key);
+    blanked.forEach(part -> Fields.set(part.field(), copy, part.blank()));
+    Fields.set(changed, copy, value);
+    return copy;
+  }
+
+  static @Nullable Object blank(Field field) {
     return Array.get(Array.newInstance(field.getType(), 1), 0);
   }
 }

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.codec;
 
+import io.github.stampede.internal.core.Key;
 import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -26,12 +27,40 @@ public final class KeyText {
   private static final char MARK = '~';
   private static final String SPECIAL = "~(),=";
   private static final int MAX_DEPTH = 32;
+  private static final int HASH_DIGITS = 32;
   private static final int MAX_LENGTH = 16 << 20;
   private static final Field SIMPLE_KEY_PARAMS = simpleKeyParams();
 
-  private int depth;
+  /** Whether fields are written as they are, as the first release did. */
+  private final boolean verbatim;
 
-  private KeyText() {}
+  /** The strings that the text shows so far. */
+  private final List<String> strings = new ArrayList<>();
+
+  private int depth;
+  private boolean hashed;
+
+  private KeyText(boolean verbatim) {
+    this.verbatim = verbatim;
+  }
+
+  /**
+   * The text that nodes of the first release give a key.
+   *
+   * @param secret whether it shows a field that the key's toString hides
+   */
+  public record Former(String text, boolean secret) {}
+
+  /** Returns a key's former text, or null if that is its text still. */
+  public static @Nullable Former former(Object key) {
+    if (ScalarKeys.text(key) != null) {
+      return null;
+    }
+    KeyText current = new KeyText(false);
+    String text = current.composite(key);
+    String former = new KeyText(true).composite(key);
+    return former.equals(text) ? null : new Former(former, current.hashed);
+  }
 
   /**
    * Returns the text of a key.
@@ -44,7 +73,7 @@ public final class KeyText {
     }
     String text = key instanceof String string ? string : ScalarKeys.text(key);
     if (text == null) {
-      return new KeyText().composite(key);
+      return new KeyText(false).composite(key);
     }
     return !text.isEmpty() && text.charAt(0) == MARK ? MARK + text : text;
   }
@@ -63,6 +92,9 @@ public final class KeyText {
       return "~null";
     }
     String text = ScalarKeys.text(value);
+    if (text != null && value instanceof CharSequence) {
+      strings.add(text);
+    }
     return text == null ? composite(value) : escape(text);
   }
 
@@ -117,15 +149,66 @@ public final class KeyText {
     if (!type.hasFields()) {
       return join(kind, List.of(escape(type.printed(value))));
     }
-    List<Map.Entry<String, Object>> fields = type.identifyingFields(value);
-    try {
-      return join(kind, parts(value, fields, this::pair));
-    } catch (IllegalArgumentException unstablePart) {
-      if (!type.printsStably(value)) {
-        throw unstablePart;
+    KeyFields fields = type.identifyingFields(value);
+    List<FieldText> texts = new ArrayList<>();
+    boolean unstable = false;
+    for (Map.Entry<Field, Object> field : fields.values().entrySet()) {
+      try {
+        int firstString = strings.size();
+        String text = part(field.getValue());
+        List<String> shown = strings.subList(firstString, strings.size());
+        texts.add(new FieldText(field.getKey(), text, List.copyOf(shown), false));
+        shown.clear();
+      } catch (IllegalArgumentException unstablePart) {
+        if (!type.printsStably(value)) {
+          throw unstablePart;
+        }
+        unstable = true;
       }
-      return join(kind, List.of(escape(value.toString())));
     }
+    // Only now does toString run, since it might load the lazy data that a field is refused for.
+    if (!verbatim) {
+      String printed = fields.printed();
+      texts.replaceAll(text -> review(fields, text, printed));
+    }
+    // The other fields salt a hash, so that two users with one password have different hashes.
+    String all = join(kind, parts(value, texts, text -> text.name() + "=" + text.value()));
+    List<String> parts = new ArrayList<>();
+    if (unstable) {
+      parts.add(part(value.toString()));
+    }
+    for (FieldText text : texts) {
+      if (text.hidden()) {
+        hashed = true;
+        parts.add(
+            text.name()
+                + "="
+                + join("hash", List.of(Key.digest(text.name() + all).substring(0, HASH_DIGITS))));
+      } else if (!unstable) {
+        parts.add(text.name() + "=" + text.value());
+        strings.addAll(text.strings());
+      }
+    }
+    return join(kind, parts);
+  }
+
+  private record FieldText(Field field, String value, List<String> strings, boolean hidden) {
+    String name() {
+      return field.getName();
+    }
+  }
+
+  /** Gives a field its canonical spelling, and finds whether it is hidden. */
+  private static FieldText review(KeyFields fields, FieldText text, @Nullable String printed) {
+    Field field = text.field();
+    Object value = Objects.requireNonNull(fields.values().get(field));
+    Object canonical = fields.canonical(field, value, printed);
+    List<String> shown = canonical instanceof String string ? List.of(string) : text.strings();
+    return new FieldText(
+        field,
+        canonical.equals(value) ? text.value() : escape(canonical.toString()),
+        shown,
+        printed != null && fields.hides(field, canonical, printed, shown));
   }
 
   private String pair(Map.Entry<?, ?> entry) {

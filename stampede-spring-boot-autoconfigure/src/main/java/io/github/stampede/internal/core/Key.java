@@ -34,7 +34,8 @@ public record Key(String cache, String text) {
     return shortened ? new Key(cache, text) : of(cache, text);
   }
 
-  private static String digest(String text) {
+  /** The SHA-256 of a text, in hex. */
+  public static String digest(String text) {
     // Hashed as UTF-16 units, since UTF-8 would make all unpaired surrogates alike.
     ByteBuffer units = ByteBuffer.allocate(text.length() * Character.BYTES);
     units.asCharBuffer().put(text);

@@ -60,6 +60,10 @@ final class FilterBuild {
     source.forEachKey(
         key -> {
           bitmap.add(KeyHashes.of(Key.of(source.cacheName(), KeyText.of(key))));
+          KeyText.Former former = KeyText.former(key);
+          if (former != null) {
+            bitmap.add(KeyHashes.of(Key.of(source.cacheName(), former.text())));
+          }
           if (++keys % KEYS_BETWEEN_CHECKS == 0 || stop.getCount() == 0) {
             checkStillWanted(name);
           }

@@ -229,8 +229,8 @@ public final class WritePath {
     if (eviction instanceof Notice.Evicted evicted) {
       Key key = evicted.key();
       return node.filterOf(key.cache())
-          .learn(key)
-          .thenCombine(node.store.evict(key), (learnt, existed) -> existed);
+          .learn(SecretNames.unmark(key))
+          .thenCombine(SecretNames.evict(node.store, key), (learnt, existed) -> existed);
     }
     if (eviction instanceof Notice.Cleared cleared) {
       return node.filterOf(cleared.cache())

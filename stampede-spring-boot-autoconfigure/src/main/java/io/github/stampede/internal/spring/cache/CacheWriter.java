@@ -1,5 +1,6 @@
 package io.github.stampede.internal.spring.cache;
 
+import io.github.stampede.internal.codec.KeyText;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
@@ -7,6 +8,7 @@ import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.write.CacheTransaction;
+import io.github.stampede.internal.engine.write.SecretNames;
 import io.github.stampede.internal.engine.write.WritePath;
 import io.github.stampede.internal.engine.write.WriteResult;
 import io.github.stampede.internal.spring.caller.Caller;
@@ -46,7 +48,7 @@ public record CacheWriter(ProtectedCache cache, CallScope scope, Caller caller) 
 
   public CompletableFuture<Boolean> put(Object key, @Nullable Object value) {
     TypedKey typedKey = typedKeyOf(key);
-    List<Key> others = otherNames(typedKey.key());
+    List<Key> others = otherNames(key, typedKey.key());
     Loaded.Value timed = timed(key, value);
     TransactionScope transaction = caller.transaction();
     return support()
@@ -121,12 +123,20 @@ public record CacheWriter(ProtectedCache cache, CallScope scope, Caller caller) 
   /** The key's own name, and then its others. */
   private List<Key> namesOf(Object key) {
     Key own = cache.keyOf(scope, key);
-    return Stream.concat(Stream.of(own), otherNames(own).stream()).toList();
+    return Stream.concat(Stream.of(own), otherNames(key, own).stream()).toList();
   }
 
   /** The other names under which some node may hold the entry. Each write evicts them. */
-  private List<Key> otherNames(Key own) {
-    return scope.otherKeys(own);
+  private List<Key> otherNames(Object key, Key own) {
+    KeyText.Former former = KeyText.former(key);
+    if (former == null) {
+      return scope.otherKeys(own);
+    }
+    Key plain = Key.of(own.cache(), former.text());
+    Key name = former.secret() ? SecretNames.mark(plain) : plain;
+    return Stream.of(scope.otherKeys(own), List.of(name), scope.otherKeys(name))
+        .flatMap(List::stream)
+        .toList();
   }
 
   private CompletableFuture<Boolean> evict(List<Key> names, Consumer<StoreException> onFailure) {
