@@ -162,7 +162,7 @@ final class GraphReader {
   private Object readContents(Slot.Binding binding) {
     Form form = binding.form;
     if (!binding.trusted) {
-      trust.admit(form.type());
+      trust.require(form.type());
     }
     immutable &= !binding.mutable;
     if (binding.leaf != null) {

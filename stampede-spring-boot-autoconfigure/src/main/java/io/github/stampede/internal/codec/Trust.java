@@ -1,5 +1,7 @@
 package io.github.stampede.internal.codec;
 
+import java.io.Serializable;
+import java.security.CodeSource;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -7,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.springframework.util.ClassUtils;
@@ -42,6 +45,8 @@ final class Trust {
           "java.sql.Timestamp",
           "java.util.regex.Pattern",
           "sun.util.calendar.ZoneInfo",
+          "com.fasterxml.jackson.databind.node.NodeSerialization",
+          "tools.jackson.databind.node.NodeSerialization",
           "com.google.common.collect.NaturalOrdering",
           "com.google.common.collect.ReverseNaturalOrdering",
           "kotlin.InitializedLazyImpl",
@@ -68,20 +73,31 @@ final class Trust {
           "org.springframework.util.MimeType",
           "org.springframework.util.MultiValueMapAdapter");
 
+  private static final Pattern JAR = Pattern.compile("\\.jar(!/)?$");
   private static final String GUAVA_IMMUTABLES = "com.google.common.collect.Immutable";
 
   private final ClassLoader loader;
   private final List<String> prefixes;
+
+  /** Libraries' classes that this node has met in the application's own values, by name. */
+  private final Map<String, Class<?>> learnt;
+
+  private final boolean learns;
   private final @Nullable Map<String, Class<?>> waivedFor;
 
   Trust(ClassLoader loader, Collection<String> packages) {
-    this(loader, packages.stream().map(Trust::prefix).toList(), null);
+    this.loader = loader;
+    this.prefixes = packages.stream().map(Trust::prefix).toList();
+    this.learnt = new ConcurrentHashMap<>();
+    this.learns = true;
+    this.waivedFor = null;
   }
 
-  private Trust(
-      ClassLoader loader, List<String> prefixes, @Nullable Map<String, Class<?>> waivedFor) {
-    this.loader = loader;
-    this.prefixes = prefixes;
+  private Trust(Trust base, boolean learns, @Nullable Map<String, Class<?>> waivedFor) {
+    this.loader = base.loader;
+    this.prefixes = base.prefixes;
+    this.learnt = base.learnt;
+    this.learns = learns;
     this.waivedFor = waivedFor;
   }
 
@@ -101,15 +117,24 @@ final class Trust {
    * reader that declares them may come later.
    */
   Trust waived() {
-    return new Trust(loader, prefixes, new HashMap<>());
+    return new Trust(this, learns, new HashMap<>());
   }
 
+  /** Returns the trust for a part that its owner can do without, which admits nothing new. */
   Trust enforced() {
-    return waivedFor == null ? this : new Trust(loader, prefixes, null);
+    return new Trust(this, false, null);
   }
 
-  /** Admits a class that is in hand and was not declared, or refuses it. */
+  /** Admits an undeclared class of a value that is being written, or refuses it. */
   void admit(Class<?> type) {
+    if (learns && !allows(type.getName()) && isLibraryValue(type)) {
+      learnt.put(type.getName(), type);
+    }
+    require(type);
+  }
+
+  /** Refuses an undeclared class unless it is allowed already. */
+  void require(Class<?> type) {
     if (waivedFor != null) {
       waivedFor.put(type.getName(), type);
     } else if (!allows(type.getName())) {
@@ -126,7 +151,7 @@ final class Trust {
 
   boolean allows(String name) {
     String element = elementName(name);
-    if (element.isEmpty()) {
+    if (element.isEmpty() || learnt.containsKey(name)) {
       return true;
     }
     int dot = element.lastIndexOf('.');
@@ -155,7 +180,8 @@ final class Trust {
     if (!allows(name)) {
       throw new Refusal.Untrusted(null, element);
     }
-    return find(name, declared.values());
+    Class<?> met = learnt.get(name);
+    return met != null ? met : find(name, declared.values());
   }
 
   /**
@@ -180,6 +206,20 @@ final class Trust {
     throw new Refusal(
         null,
         name + " is not visible to the application's class loader. Declare it as the return type.");
+  }
+
+  /** Whether a class is serializable and comes from the JDK or from a jar. */
+  private static boolean isLibraryValue(Class<?> type) {
+    return Serializable.class.isAssignableFrom(type) && isInLibrary(type);
+  }
+
+  private static boolean isInLibrary(Class<?> type) {
+    if (type.isArray()) {
+      return isInLibrary(type.getComponentType());
+    }
+    CodeSource source = type.getProtectionDomain().getCodeSource();
+    return Fields.belongsToJdk(type)
+        || (source != null && JAR.matcher(String.valueOf(source.getLocation())).find());
   }
 
   /** The name of a class or of an array's element class; empty for an array of primitives. */
