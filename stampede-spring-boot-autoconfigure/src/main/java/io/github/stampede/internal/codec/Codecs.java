@@ -3,62 +3,69 @@ package io.github.stampede.internal.codec;
 import io.github.stampede.internal.core.Codec;
 import java.nio.ByteBuffer;
 import java.util.Collection;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.springframework.core.ResolvableType;
 import org.springframework.data.redis.serializer.RedisSerializer;
 
 /** The codecs of one serializer: one for each declared type, and one for callers that have none. */
 public final class Codecs {
   private final Map<DeclaredType, Codec> typed = new ConcurrentHashMap<>();
-  private final Function<DeclaredType, Format> formats;
   private final Envelope envelope;
-  private final Format untypedWriter;
+  private final Trust trust;
+  private final Slots slots;
+  private final @Nullable RedisSerializer<?> custom;
   private final Codec untyped;
 
-  private Codecs(Envelope envelope, Function<DeclaredType, Format> formats, Format untypedWriter) {
+  private Codecs(Envelope envelope, Trust trust, @Nullable RedisSerializer<?> custom) {
     this.envelope = envelope;
-    this.formats = formats;
-    this.untypedWriter = untypedWriter;
+    this.trust = trust;
+    this.slots = new Slots(trust);
+    this.custom = custom;
     this.untyped =
-        new EnvelopeCodec(Codec.UNTYPED, envelope, untypedWriter, formats.apply(DeclaredType.ANY));
+        new EnvelopeCodec(
+            Codec.UNTYPED,
+            envelope,
+            format(DeclaredType.ANY, new Slots(trust), trust::waived),
+            format(DeclaredType.ANY, slots, () -> trust));
   }
 
   /** Stores values as JSON. The trusted packages include the application's own. */
   public static Codecs json(
       ClassLoader loader, Collection<String> trustedPackages, long maxValueSize) {
-    Envelope envelope = new Envelope(Envelope.Kind.JSON, maxValueSize);
-    Trust trust = new Trust(loader, trustedPackages);
-    Slots slots = new Slots(trust);
     return new Codecs(
-        envelope,
-        type -> new JsonFormat(slots.of(type), () -> trust, envelope.maxSize()),
-        new JsonFormat(new Slots(trust).of(DeclaredType.ANY), trust::waived, envelope.maxSize()));
+        new Envelope(Envelope.Kind.JSON, maxValueSize), new Trust(loader, trustedPackages), null);
   }
 
   /** Stores values by Java serialization, under the same trust rules as JSON. */
   public static Codecs jdk(
       ClassLoader loader, Collection<String> trustedPackages, long maxValueSize) {
-    Envelope envelope = new Envelope(Envelope.Kind.JDK, maxValueSize);
-    Trust trust = new Trust(loader, trustedPackages);
     return new Codecs(
-        envelope,
-        type -> new JdkFormat(type, () -> trust, envelope.maxSize()),
-        new JdkFormat(DeclaredType.ANY, trust::waived, envelope.maxSize()));
+        new Envelope(Envelope.Kind.JDK, maxValueSize), new Trust(loader, trustedPackages), null);
   }
 
   /** Stores values by the application's serializer, and checks what it returns. */
   public static Codecs of(RedisSerializer<?> serializer, long maxValueSize) {
     return new Codecs(
         new Envelope(Envelope.Kind.CUSTOM, maxValueSize),
-        type -> new CustomFormat(serializer, type),
-        new CustomFormat(serializer, DeclaredType.ANY));
+        new Trust(Codecs.class.getClassLoader(), List.of()),
+        serializer);
   }
 
   /** The same codecs, but for how they compress what they write. */
   public Codecs writing(Compression compression) {
-    return new Codecs(envelope.writing(compression), formats, untypedWriter);
+    return new Codecs(envelope.writing(compression), trust, custom);
+  }
+
+  /**
+   * The same codecs, but storing an association that Hibernate has not fetched as a detached one.
+   */
+  public Codecs detaching() {
+    return new Codecs(envelope, trust.allowingUnfetched(), custom);
   }
 
   /** Returns the codec of a declared type: the same instance for equal types. */
@@ -73,7 +80,15 @@ public final class Codecs {
 
   private Codec create(DeclaredType type) {
     int hash = ByteBuffer.wrap(Fingerprint.digest(type.toString())).getInt();
-    Format format = formats.apply(type);
+    Format format = format(type, slots, () -> trust);
     return new EnvelopeCodec(hash == Codec.UNTYPED ? 1 : hash, envelope, format, format);
+  }
+
+  private Format format(DeclaredType type, Slots positions, Supplier<Trust> trusts) {
+    return switch (envelope.kind()) {
+      case JSON -> new JsonFormat(positions.of(type), trusts, envelope.maxSize());
+      case JDK -> new JdkFormat(type, trusts, envelope.maxSize());
+      case CUSTOM -> new CustomFormat(Objects.requireNonNull(custom), type);
+    };
   }
 }

@@ -49,6 +49,10 @@ final class Envelope {
     return new Envelope(kind, maxSize, other);
   }
 
+  Kind kind() {
+    return kind;
+  }
+
   /** The largest body, before compression. */
   int maxSize() {
     return maxSize;

@@ -31,6 +31,9 @@ final class Fit {
     if (self == null) {
       throw Refusal.misfit(value.getClass(), declared);
     }
+    if (HibernateValues.isUnfetched(value)) {
+      return;
+    }
     if (value instanceof Object[] array) {
       requireEach(Arrays.asList(array), self.argument(0));
     } else if (value instanceof Collection<?> items) {

@@ -64,14 +64,22 @@ final class GraphWriter {
     } else if (value instanceof Long || value instanceof Boolean) {
       json.literal(slot.accept(value).toString());
     } else if (!writeReference(value)) {
-      Object plain = HibernateValues.unwrap(value);
-      if (!writeReference(plain)) {
-        Form form = Forms.ofValue(plain);
-        if (!(form instanceof Leaf)) {
-          ids.put(value, objects.size());
-        }
-        writeAs(form, plain, slot);
+      writeNew(value, slot);
+    }
+  }
+
+  private void writeNew(Object value, Slot slot) {
+    if (trust.allowsUnfetched() && HibernateValues.isUnfetched(value)) {
+      writeAs(SerialForm.INSTANCE, value, slot);
+      return;
+    }
+    Object plain = HibernateValues.unwrap(value);
+    if (!writeReference(plain)) {
+      Form form = Forms.ofValue(plain);
+      if (!(form instanceof Leaf)) {
+        ids.put(value, objects.size());
       }
+      writeAs(form, plain, slot);
     }
   }
 

@@ -2,7 +2,10 @@ package io.github.stampede.internal.codec;
 
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.BeanUtils;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
 
@@ -14,6 +17,14 @@ final class HibernateValues {
       "org.hibernate.engine.spi.PersistentAttributeInterceptable";
   private static final String REMEDY =
       " was never loaded. Fetch it before returning, or return a record without it.";
+
+  private static final String ASSOCIATION_REMEDY =
+      " was never loaded. Fetch it before returning, return a record without it, or set unfetched-associations=detach for the cache.";
+
+  private static final Pattern STAND_INS =
+      Pattern.compile(
+          "org\\.hibernate\\.(collection\\.spi\\.(AbstractPersistentCollection|Persistent[A-Za-z]+)"
+              + "|proxy\\.(HibernateProxy|AbstractSerializableProxy|pojo\\.bytebuddy\\.SerializableProxy))");
 
   private static final ClassValue<Boolean> MANAGED =
       new ClassValue<>() {
@@ -33,11 +44,38 @@ final class HibernateValues {
       return value;
     }
     boolean proxy = hasInterface(value.getClass(), PROXY);
-    if (!(Boolean) call("isInitialized", value)) {
-      throw Refusal.of(
-          proxy ? value.getClass().getSuperclass() : value.getClass(), "is lazy and" + REMEDY);
+    if (isUnfetched(value)) {
+      throw unfetched(proxy ? value.getClass().getSuperclass() : value.getClass());
     }
     return proxy ? call("unproxy", value) : Forms.plainCopy(value);
+  }
+
+  /** Whether a value is a proxy or a persistent collection that was never loaded. */
+  static boolean isUnfetched(@Nullable Object value) {
+    return value != null
+        && MANAGED.get(value.getClass())
+        && !(Boolean) call("isInitialized", value);
+  }
+
+  static Refusal unfetched(Class<?> type) {
+    return Refusal.of(type, "is lazy and" + ASSOCIATION_REMEDY);
+  }
+
+  /** Whether a class is part of the serialized form of an unfetched association. */
+  static boolean standsForUnfetched(String className) {
+    return STAND_INS.matcher(className).matches();
+  }
+
+  /**
+   * Copies an unfetched collection without its session, and without its owner, which it refers to.
+   */
+  static Object detached(Object collection) {
+    Class<?> type = collection.getClass();
+    Object copy = BeanUtils.instantiateClass(type);
+    Object role = ReflectionUtils.invokeMethod(ClassUtils.getMethod(type, "getRole"), collection);
+    ReflectionUtils.invokeMethod(
+        ClassUtils.getMethod(type, "setSnapshot", (Class<?>[]) null), copy, null, role, null);
+    return copy;
   }
 
   /** Whether the class was rewritten to load single fields lazily. */

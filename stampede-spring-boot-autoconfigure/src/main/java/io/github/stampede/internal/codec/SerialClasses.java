@@ -34,6 +34,10 @@ final class SerialClasses {
     mention(type, declared);
   }
 
+  boolean allowsUnfetched() {
+    return trust.allowsUnfetched();
+  }
+
   void admit(Class<?> type) {
     Class<?> element = type;
     while (element.isArray()) {

@@ -50,10 +50,12 @@ final class SerialWriter extends ObjectOutputStream {
   protected Object replaceObject(Object object) {
     observer.accept(object);
     // Hibernate has already swapped a proxy that was never loaded for this stand-in.
-    if (object.getClass().getName().startsWith("org.hibernate.proxy.")) {
-      throw Refusal.of(
-          object.getClass(),
-          "stands for an entity that was never loaded. Fetch it before returning.");
+    if (object.getClass().getName().startsWith("org.hibernate.proxy.")
+        && !classes.allowsUnfetched()) {
+      throw HibernateValues.unfetched(object.getClass());
+    }
+    if (classes.allowsUnfetched() && HibernateValues.isUnfetched(object)) {
+      return HibernateValues.detached(object);
     }
     Object plain = HibernateValues.unwrap(object);
     if (!(plain instanceof Serializable)) {

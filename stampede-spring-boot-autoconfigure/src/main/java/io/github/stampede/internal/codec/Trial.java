@@ -22,6 +22,9 @@ final class Trial {
     for (int id = 0; id < originals.size(); id++) {
       Object original = originals.get(id);
       Object copy = Objects.requireNonNull(copies[id]);
+      if (HibernateValues.isUnfetched(original)) {
+        continue;
+      }
       Class<?> type = original.getClass();
       if (copy.getClass() != type && copy.getClass().getName().equals(type.getName())) {
         throw Refusal.of(
@@ -44,7 +47,8 @@ final class Trial {
   }
 
   static boolean sameSize(@Nullable Object original, @Nullable Object copy) {
-    return size(original == null ? null : HibernateValues.unwrap(original)) == size(copy);
+    return HibernateValues.isUnfetched(original)
+        || size(original == null ? null : HibernateValues.unwrap(original)) == size(copy);
   }
 
   private static int size(@Nullable Object value) {

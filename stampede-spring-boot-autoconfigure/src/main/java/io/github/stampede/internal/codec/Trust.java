@@ -83,6 +83,7 @@ final class Trust {
   private final Map<String, Class<?>> learnt;
 
   private final boolean learns;
+  private final boolean unfetched;
   private final @Nullable Map<String, Class<?>> waivedFor;
 
   Trust(ClassLoader loader, Collection<String> packages) {
@@ -90,14 +91,17 @@ final class Trust {
     this.prefixes = packages.stream().map(Trust::prefix).toList();
     this.learnt = new ConcurrentHashMap<>();
     this.learns = true;
+    this.unfetched = false;
     this.waivedFor = null;
   }
 
-  private Trust(Trust base, boolean learns, @Nullable Map<String, Class<?>> waivedFor) {
+  private Trust(
+      Trust base, boolean learns, boolean unfetched, @Nullable Map<String, Class<?>> waivedFor) {
     this.loader = base.loader;
     this.prefixes = base.prefixes;
     this.learnt = base.learnt;
     this.learns = learns;
+    this.unfetched = unfetched;
     this.waivedFor = waivedFor;
   }
 
@@ -117,12 +121,21 @@ final class Trust {
    * reader that declares them may come later.
    */
   Trust waived() {
-    return new Trust(this, learns, new HashMap<>());
+    return new Trust(this, learns, unfetched, new HashMap<>());
   }
 
   /** Returns the trust for a part that its owner can do without, which admits nothing new. */
   Trust enforced() {
-    return new Trust(this, false, null);
+    return new Trust(this, false, unfetched, null);
+  }
+
+  /** Also allows what Hibernate serializes in place of an association that was not fetched. */
+  Trust allowingUnfetched() {
+    return new Trust(this, learns, true, waivedFor);
+  }
+
+  boolean allowsUnfetched() {
+    return unfetched;
   }
 
   /** Admits an undeclared class of a value that is being written, or refuses it. */
@@ -159,6 +172,7 @@ final class Trust {
     return VALUE_PACKAGES.contains(element.substring(0, Math.max(dot, 0)))
         || VALUE_CLASSES.contains(dollar < 0 ? element : element.substring(0, dollar))
         || element.startsWith(GUAVA_IMMUTABLES)
+        || (unfetched && HibernateValues.standsForUnfetched(element))
         || prefixes.stream()
             .anyMatch(prefix -> prefix.equals(".") ? dot < 0 : element.startsWith(prefix));
   }

@@ -196,10 +196,18 @@ public final class ManagerRuntime {
           cacheName);
     }
     CacheState cacheState = engine.cacheState(parts);
+    boolean detaches =
+        own.values().get(CacheSettings.UNFETCHED_ASSOCIATIONS)
+            == CacheSettings.UnfetchedAssociations.DETACH;
     return new ManagedCache(
         new EngineCache(
             new CacheParts(
-                engine, cacheState, codecs, own::policy, functions.ttlOf(cacheName), support)),
+                engine,
+                cacheState,
+                detaches ? codecs.detaching() : codecs,
+                own::policy,
+                functions.ttlOf(cacheName),
+                support)),
         cacheState,
         own);
   }

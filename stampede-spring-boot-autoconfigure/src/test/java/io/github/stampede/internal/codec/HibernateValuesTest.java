@@ -2,12 +2,17 @@ package io.github.stampede.internal.codec;
 
 import static io.github.stampede.internal.codec.Samples.JDK;
 import static io.github.stampede.internal.codec.Samples.JSON;
+import static io.github.stampede.internal.codec.Samples.LOADER;
+import static io.github.stampede.internal.codec.Samples.MAX_SIZE;
 import static io.github.stampede.internal.codec.Samples.copy;
+import static io.github.stampede.internal.codec.Samples.read;
 import static io.github.stampede.internal.codec.Samples.type;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.github.stampede.autoconfigure.Contexts;
+import io.github.stampede.internal.core.UnreadableException;
 import io.github.stampede.internal.core.UnstorableException;
 import jakarta.persistence.Entity;
 import jakarta.persistence.FetchType;
@@ -16,15 +21,27 @@ import jakarta.persistence.ManyToOne;
 import jakarta.persistence.OneToMany;
 import java.io.Serializable;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.hibernate.Hibernate;
+import org.hibernate.LazyInitializationException;
 import org.hibernate.SessionFactory;
 import org.hibernate.cfg.Configuration;
+import org.hibernate.proxy.HibernateProxy;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
+import org.springframework.cache.annotation.Cacheable;
 
 class HibernateValuesTest {
   @Entity(name = "Shelf")
@@ -34,6 +51,10 @@ class HibernateValuesTest {
 
     @OneToMany(mappedBy = "shelf")
     Set<Book> books = new HashSet<>();
+
+    public String name() {
+      return name;
+    }
   }
 
   @Entity(name = "Book")
@@ -103,6 +124,72 @@ class HibernateValuesTest {
           assertThat(hit.shelf).isExactlyInstanceOf(Shelf.class);
           assertThat(hit.shelf.name).isEqualTo("poetry");
           assertThat(hit.shelf.books).containsExactly(hit);
+        });
+  }
+
+  static class Library {
+    final AtomicInteger loads = new AtomicInteger();
+
+    @Cacheable("books")
+    public Book book(long id) {
+      loads.incrementAndGet();
+      return database.fromSession(session -> session.find(Book.class, id));
+    }
+
+    public int loads() {
+      return loads.get();
+    }
+  }
+
+  @Test
+  @ExtendWith(OutputCaptureExtension.class)
+  void theRefusalNamesTheSettingUnderWhichTheEntityLoadsOnce(CapturedOutput log) {
+    ApplicationContextRunner application = Contexts.inMemory().withBean(Library.class);
+    application.run(context -> context.getBean(Library.class).book(1));
+    assertThat(log.getAll()).contains("unfetched-associations=detach");
+
+    application
+        .withPropertyValues("stampede.caches.books.unfetched-associations=detach")
+        .run(
+            context -> {
+              Library library = context.getBean(Library.class);
+              for (int i = 0; i < 20; i++) {
+                assertThat(library.book(1).id).isEqualTo(1);
+              }
+              assertThat(library.loads()).isEqualTo(1);
+              assertThatThrownBy(library.book(1).shelf::name)
+                  .isInstanceOf(LazyInitializationException.class);
+            });
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"json", "jdk"})
+  void unfetchedAssociationsComeBackDetachedOnAnotherNode(String serializer) {
+    Supplier<Codecs> node =
+        () ->
+            serializer.equals("json")
+                ? Codecs.json(LOADER, List.of(), MAX_SIZE)
+                : Codecs.jdk(LOADER, List.of(), MAX_SIZE);
+    database.inSession(
+        session -> {
+          Book book = session.find(Book.class, 1L);
+          byte[] payload = node.get().detaching().forType(type(Book.class)).encode(book).bytes();
+          Book hit = (Book) read(node.get().detaching().forType(type(Book.class)), payload);
+          assertThat(Hibernate.isInitialized(book.shelf)).isFalse();
+          assertThat(HibernateProxy.extractLazyInitializer(hit.shelf).getInternalIdentifier())
+              .isEqualTo(1L);
+          assertThatThrownBy(hit.shelf::name).isInstanceOf(LazyInitializationException.class);
+          assertThatThrownBy(() -> read(node.get().forType(type(Book.class)), payload))
+              .isInstanceOf(UnreadableException.class);
+
+          Shelf shelf = (Shelf) Hibernate.unproxy(book.shelf);
+          byte[] withSet = node.get().detaching().forType(type(Shelf.class)).encode(shelf).bytes();
+          Shelf copy = (Shelf) read(node.get().detaching().forType(type(Shelf.class)), withSet);
+          assertThat(Hibernate.isInitialized(shelf.books)).isFalse();
+          assertThat(copy.name).isEqualTo("poetry");
+          assertThatThrownBy(copy.books::size)
+              .isInstanceOf(LazyInitializationException.class)
+              .hasMessageContaining("Shelf.books");
         });
   }
 }
