@@ -18,13 +18,19 @@ public final class Codecs {
   private final Envelope envelope;
   private final Trust trust;
   private final Slots slots;
+  private final TransientPolicy transients;
   private final @Nullable RedisSerializer<?> custom;
   private final Codec untyped;
 
-  private Codecs(Envelope envelope, Trust trust, @Nullable RedisSerializer<?> custom) {
+  private Codecs(
+      Envelope envelope,
+      Trust trust,
+      TransientPolicy transients,
+      @Nullable RedisSerializer<?> custom) {
     this.envelope = envelope;
     this.trust = trust;
     this.slots = new Slots(trust);
+    this.transients = transients;
     this.custom = custom;
     this.untyped =
         new EnvelopeCodec(
@@ -38,14 +44,20 @@ public final class Codecs {
   public static Codecs json(
       ClassLoader loader, Collection<String> trustedPackages, long maxValueSize) {
     return new Codecs(
-        new Envelope(Envelope.Kind.JSON, maxValueSize), new Trust(loader, trustedPackages), null);
+        new Envelope(Envelope.Kind.JSON, maxValueSize),
+        new Trust(loader, trustedPackages),
+        new TransientPolicy(false),
+        null);
   }
 
   /** Stores values by Java serialization, under the same trust rules as JSON. */
   public static Codecs jdk(
       ClassLoader loader, Collection<String> trustedPackages, long maxValueSize) {
     return new Codecs(
-        new Envelope(Envelope.Kind.JDK, maxValueSize), new Trust(loader, trustedPackages), null);
+        new Envelope(Envelope.Kind.JDK, maxValueSize),
+        new Trust(loader, trustedPackages),
+        new TransientPolicy(false),
+        null);
   }
 
   /** Stores values by the application's serializer, and checks what it returns. */
@@ -53,19 +65,25 @@ public final class Codecs {
     return new Codecs(
         new Envelope(Envelope.Kind.CUSTOM, maxValueSize),
         new Trust(Codecs.class.getClassLoader(), List.of()),
+        new TransientPolicy(false),
         serializer);
   }
 
   /** The same codecs, but for how they compress what they write. */
   public Codecs writing(Compression compression) {
-    return new Codecs(envelope.writing(compression), trust, custom);
+    return new Codecs(envelope.writing(compression), trust, transients, custom);
   }
 
   /**
    * The same codecs, but storing an association that Hibernate has not fetched as a detached one.
    */
   public Codecs detaching() {
-    return new Codecs(envelope, trust.allowingUnfetched(), custom);
+    return new Codecs(envelope, trust.allowingUnfetched(), transients, custom);
+  }
+
+  /** The same codecs, but writing null or zero for each transient field. */
+  public Codecs droppingTransientFields() {
+    return new Codecs(envelope, trust, new TransientPolicy(true), custom);
   }
 
   /** Returns the codec of a declared type: the same instance for equal types. */
@@ -86,7 +104,7 @@ public final class Codecs {
 
   private Format format(DeclaredType type, Slots positions, Supplier<Trust> trusts) {
     return switch (envelope.kind()) {
-      case JSON -> new JsonFormat(positions.of(type), trusts, envelope.maxSize());
+      case JSON -> new JsonFormat(positions.of(type), trusts, transients, envelope.maxSize());
       case JDK -> new JdkFormat(type, trusts, envelope.maxSize());
       case CUSTOM -> new CustomFormat(Objects.requireNonNull(custom), type);
     };

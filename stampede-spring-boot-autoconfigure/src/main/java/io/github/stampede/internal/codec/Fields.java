@@ -1,5 +1,6 @@
 package io.github.stampede.internal.codec;
 
+import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.RecordComponent;
@@ -101,5 +102,10 @@ final class Fields {
     } catch (IllegalAccessException e) {
       throw new IllegalStateException(e);
     }
+  }
+
+  /** What a field holds when nothing was put there. */
+  static @Nullable Object blank(Field field) {
+    return Array.get(Array.newInstance(field.getType(), 1), 0);
   }
 }

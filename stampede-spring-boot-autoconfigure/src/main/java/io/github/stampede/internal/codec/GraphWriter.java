@@ -1,6 +1,7 @@
 package io.github.stampede.internal.codec;
 
 import java.io.Serializable;
+import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.IdentityHashMap;
@@ -17,12 +18,21 @@ final class GraphWriter {
   /** The ids of the objects that are being written. */
   private final BitSet open = new BitSet();
 
+  /** The transient fields that were written with text or bytes in them. */
+  private final List<Field> transientTexts = new ArrayList<>();
+
+  private final boolean dropsTransient;
   private Trust trust;
+
+  /** How many strings, byte arrays and char arrays have been written. */
+  private int texts;
+
   private int depth;
   private int optional;
   private boolean immutable = true;
 
-  GraphWriter(JsonWriter json, Trust trust) {
+  GraphWriter(JsonWriter json, Trust trust, boolean dropsTransient) {
+    this.dropsTransient = dropsTransient;
     this.json = json;
     this.trust = trust;
   }
@@ -40,6 +50,10 @@ final class GraphWriter {
     return objects;
   }
 
+  List<Field> transientTexts() {
+    return transientTexts;
+  }
+
   boolean immutable() {
     return immutable;
   }
@@ -48,6 +62,7 @@ final class GraphWriter {
     if (value == null || exact == null) {
       write(value, slot);
     } else if (value instanceof Enum<?> || value.getClass() == exact.type()) {
+      texts += value instanceof String ? 1 : 0;
       exact.write(json, value);
     } else {
       throw Refusal.of(
@@ -56,6 +71,9 @@ final class GraphWriter {
   }
 
   void write(@Nullable Object value, Slot slot) {
+    if (value instanceof CharSequence || value instanceof byte[] || value instanceof char[]) {
+      texts++;
+    }
     if (value == null) {
       json.literal("null");
     } else if (value instanceof String text) {
@@ -123,8 +141,25 @@ final class GraphWriter {
     json.string(name);
   }
 
+  void writeTransient(Member member, Object owner, Slot slot) {
+    int textsBefore = texts;
+    if (dropsTransient) {
+      immutable = false;
+      write(Fields.blank(member.field()), member.leaf(), slot);
+    } else if (owner instanceof Serializable && member.leaf() == null) {
+      writeOrNull(() -> member.write(this, owner, slot));
+    } else {
+      member.write(this, owner, slot);
+    }
+    if (texts > textsBefore) {
+      transientTexts.add(member.field());
+    }
+  }
+
   /** Writes a part that its owner can do without, or null if the part cannot be stored. */
-  void writeOrNull(Runnable part) {
+  private void writeOrNull(Runnable part) {
+    int textCount = texts;
+    int transientCount = transientTexts.size();
     int size = json.size();
     int objectCount = objects.size();
     int labelCount = labels.size();
@@ -144,6 +179,8 @@ final class GraphWriter {
       open.clear(objectCount, objects.size());
       objects.subList(objectCount, objects.size()).clear();
       labels.subList(labelCount, labels.size()).clear();
+      transientTexts.subList(transientCount, transientTexts.size()).clear();
+      texts = textCount;
       depth = outerDepth;
       immutable = false;
       json.literal("null");

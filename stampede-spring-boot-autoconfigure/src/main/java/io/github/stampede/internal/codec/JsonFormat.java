@@ -14,21 +14,24 @@ final class JsonFormat implements Format {
 
   private final Slot root;
   private final Supplier<Trust> trusts;
+  private final TransientPolicy transients;
   private final int maxSize;
 
-  JsonFormat(Slot root, Supplier<Trust> trusts, int maxSize) {
+  JsonFormat(Slot root, Supplier<Trust> trusts, TransientPolicy transients, int maxSize) {
     this.root = root;
     this.trusts = trusts;
+    this.transients = transients;
     this.maxSize = maxSize;
   }
 
   @Override
   public Codec.Encoded write(Object value) {
     Trust trust = trusts.get();
-    GraphWriter out = new GraphWriter(new JsonWriter(maxSize), trust);
+    GraphWriter out = new GraphWriter(new JsonWriter(maxSize), trust, transients.drops());
     out.write(value, root);
     byte[] body = out.json().toBytes();
     new GraphReader(body, 0, body.length, trust, new Trial(out.objects())).readRoot(root);
+    out.transientTexts().forEach(transients::stored);
     return new Codec.Encoded(body, out.immutable());
   }
 

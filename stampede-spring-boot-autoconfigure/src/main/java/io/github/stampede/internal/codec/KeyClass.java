@@ -1,6 +1,5 @@
 package io.github.stampede.internal.codec;
 
-import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
@@ -63,7 +62,7 @@ final class KeyClass {
     this.parts =
         fields == null
             ? List.of()
-            : fields.stream().map(field -> new Part(field, blank(field))).toList();
+            : fields.stream().map(field -> new Part(field, Fields.blank(field))).toList();
   }
 
   static KeyClass of(Class<?> type) {
@@ -182,9 +181,5 @@ final class KeyClass {
     blanked.forEach(part -> Fields.set(part.field(), copy, part.blank()));
     Fields.set(changed, copy, value);
     return copy;
-  }
-
-  static @Nullable Object blank(Field field) {
-    return Array.get(Array.newInstance(field.getType(), 1), 0);
   }
 }

@@ -128,7 +128,7 @@ final class KeyFields {
     if (value instanceof UUID id) {
       return new UUID(~id.getMostSignificantBits(), id.getLeastSignificantBits());
     }
-    return KeyClass.blank(field);
+    return Fields.blank(field);
   }
 
   private static String lower(String text) {

@@ -1,6 +1,5 @@
 package io.github.stampede.internal.codec;
 
-import java.io.Serializable;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.List;
@@ -77,10 +76,8 @@ final class ObjectForm implements Form {
       if (enhanced) {
         HibernateValues.requireLoaded(value, member.field().getName());
       }
-      if (value instanceof Serializable
-          && member.leaf() == null
-          && Modifier.isTransient(member.field().getModifiers())) {
-        out.writeOrNull(() -> member.write(out, value, slot));
+      if (Modifier.isTransient(member.field().getModifiers())) {
+        out.writeTransient(member, value, slot);
       } else {
         member.write(out, value, slot);
       }

@@ -55,7 +55,10 @@ record HostContext(
   }
 
   Codecs codecs(Layer settings) {
-    return serializing(settings).writing(settings.get(ManagerSettings.COMPRESSION));
+    Codecs codecs = serializing(settings).writing(settings.get(ManagerSettings.COMPRESSION));
+    return settings.get(ManagerSettings.TRANSIENT_FIELDS) == ManagerSettings.TransientFields.DROP
+        ? codecs.droppingTransientFields()
+        : codecs;
   }
 
   private Codecs serializing(Layer settings) {
