@@ -15,10 +15,12 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Named;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A rolling upgrade: the earlier version and this one share a Redis, each in its own process. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
@@ -128,6 +130,38 @@ class MixedVersionsTest {
 
     assertThat(List.of(loader.ask("endHerd"), waiter.ask("endHerd"))).containsOnly(loader.name());
     assertThat(loader.loads() + waiter.loads()).isEqualTo(loads + 1);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"evict", "put", "evictTag", "clear"})
+  void aWriteRemovesBothNamesOfAKeyWhoseTextHasChanged(String write) throws IOException {
+    String login = "login-" + key;
+    String read = (write.equals("evictTag") ? "findTagged " : "find ") + login;
+    current.ask(read);
+    assertThat(keys(login + "*}")).hasSize(1).noneMatch(name -> name.contains("secret-of-"));
+    assertThat(keepLocally(earlier, read)).isEqualTo("earlier");
+    assertThat(keys(login + "*}")).hasSize(2);
+    int earlierLoads = earlier.loads();
+    int currentLoads = current.loads();
+
+    current.ask(write + " " + login);
+
+    eventually(() -> earlier.ask(read) != null && earlier.loads() == earlierLoads + 1);
+    current.ask(read);
+    assertThat(current.loads() - currentLoads).isEqualTo(write.equals("put") ? 0 : 1);
+  }
+
+  @Test
+  void anEvictionWinsAgainstALoadUnderTheFormerName() throws IOException {
+    String login = "login-" + key;
+    int loads = earlier.loads();
+    earlier.ask("beginHerd " + login + " 1");
+    eventually(() -> earlier.loads() > loads);
+
+    current.ask("evict " + login);
+    earlier.ask("endHerd");
+
+    assertThat(keys(login + "*}")).isEmpty();
   }
 
   /** Reads until a read costs Redis nothing, and gives its answer. */

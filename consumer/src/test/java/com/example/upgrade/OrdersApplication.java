@@ -23,6 +23,14 @@ import org.springframework.context.ConfigurableApplicationContext;
 class OrdersApplication {
   record Query(String text, List<Long> shops) {}
 
+  /** The earlier version wrote the password into the key's name, and this one hashes it. */
+  record Login(String user, String password) {
+    @Override
+    public String toString() {
+      return user;
+    }
+  }
+
   private CachedOrders orders;
   private List<CompletableFuture<String>> callers = List.of();
 
@@ -62,6 +70,7 @@ class OrdersApplication {
   private static Object key(String text) {
     return switch (text.substring(0, text.indexOf('-'))) {
       case "record" -> new Query(text, List.of(1L, 2L));
+      case "login" -> new Login(text, "secret-of-" + text);
       case "arguments" -> new SimpleKey(text, 7, null);
       default -> text;
     };
