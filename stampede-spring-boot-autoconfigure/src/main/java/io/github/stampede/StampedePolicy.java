@@ -107,17 +107,17 @@ public final class StampedePolicy {
 
   /** Keeps a copy in the process of each entry that is read. */
   public StampedePolicy localForAllKeys() {
-    return set(CacheSettings.LOCAL_ENABLED, Policy.Local.Mode.ALL);
+    return set(CacheSettings.LOCAL_ENABLED, "true");
   }
 
   /** Keeps a copy in the process of each entry that is read often. */
   public StampedePolicy localForHotKeys() {
-    return set(CacheSettings.LOCAL_ENABLED, Policy.Local.Mode.HOT);
+    return set(CacheSettings.LOCAL_ENABLED, "auto");
   }
 
   /** Keeps no copies in the process. */
   public StampedePolicy localForNoKeys() {
-    return set(CacheSettings.LOCAL_ENABLED, Policy.Local.Mode.OFF);
+    return set(CacheSettings.LOCAL_ENABLED, "false");
   }
 
   /** Sets how many entries the local tier holds. */

@@ -5,8 +5,8 @@ import io.github.stampede.internal.settings.CacheSettings;
 import io.github.stampede.internal.settings.CodeSettings;
 import io.github.stampede.internal.settings.Layer;
 import io.github.stampede.internal.settings.ManagerSettings;
+import io.github.stampede.internal.settings.PropertyText;
 import io.github.stampede.internal.settings.Setting;
-import io.github.stampede.internal.settings.ValueType;
 import io.github.stampede.internal.tenant.RedisCacheFunctions;
 import java.lang.reflect.Method;
 import java.time.Duration;
@@ -137,6 +137,6 @@ final class RedisCacheBeans {
 
   private <T> void apply(Layer layer, Setting<T> setting, T value, String owner) {
     layer.put(setting, value, source);
-    applied.add("%s=%s for %s".formatted(setting.name(), ValueType.print(value), owner));
+    applied.add("%s=%s for %s".formatted(setting.name(), PropertyText.of(value), owner));
   }
 }

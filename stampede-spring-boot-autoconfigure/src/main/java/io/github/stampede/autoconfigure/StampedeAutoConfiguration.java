@@ -6,6 +6,7 @@ import io.github.stampede.StampedeCacheManagerCustomizer;
 import io.github.stampede.internal.manager.EngineCacheManager;
 import io.github.stampede.internal.settings.InvalidSettingsException;
 import io.github.stampede.internal.settings.PropertySettings;
+import io.github.stampede.internal.settings.StampedeProperties;
 import io.github.stampede.internal.spring.aop.InterceptionConfiguration;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -48,6 +49,12 @@ public final class StampedeAutoConfiguration {
   @Lazy(false)
   PropertySettings stampedeSettings(ConfigurableEnvironment environment) {
     return PropertySettings.read(environment);
+  }
+
+  /** For {@code /actuator/configprops}. */
+  @Bean
+  StampedeProperties stampedeProperties(PropertySettings settings) {
+    return settings.bound();
   }
 
   @Bean

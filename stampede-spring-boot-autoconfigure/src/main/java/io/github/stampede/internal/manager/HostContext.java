@@ -88,6 +88,6 @@ record HostContext(
     }
     throw new InvalidSettingsException(
         "The value '%s' of '%s' names no RedisSerializer bean.".formatted(name, property),
-        "Set '%s' to %s.".formatted(property, ManagerSettings.SERIALIZER.type().expected()));
+        "Set '%s' to %s.".formatted(property, ManagerSettings.SERIALIZER.rule().expected()));
   }
 }

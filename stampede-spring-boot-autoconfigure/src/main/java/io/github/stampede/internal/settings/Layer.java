@@ -1,6 +1,7 @@
 package io.github.stampede.internal.settings;
 
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -23,13 +24,22 @@ public final class Layer {
    * @throws InvalidSettingsException if the setting does not allow the value
    */
   public <T> void set(Setting<T> setting, @Nullable T value, String owner) {
-    if (value == null || !setting.type().allows().test(value)) {
+    if (value == null || !offer(setting, value, CODE)) {
       throw new InvalidSettingsException(
           "The %s of %s was set in code to '%s', which is not valid."
-              .formatted(setting.name(), owner, value == null ? null : ValueType.print(value)),
-          "Set it to " + setting.type().expected() + ".");
+              .formatted(setting.name(), owner, value == null ? null : PropertyText.of(value)),
+          "Set it to " + setting.rule().expected() + ".");
     }
-    put(setting, value, CODE);
+  }
+
+  /** Sets a value of the setting's type, if the setting allows it. */
+  @SuppressWarnings("unchecked") // The binder and the compiler tie the value to that type.
+  <T> boolean offer(Setting<T> setting, Object value, String source) {
+    boolean allowed = setting.rule().allows().test((T) value);
+    if (allowed) {
+      put(setting, (T) value, source);
+    }
+    return allowed;
   }
 
   /** The given value, else the setting's default. */
@@ -48,6 +58,12 @@ public final class Layer {
   public String source(Setting<?> setting) {
     Given given = values.get(setting);
     return given == null ? DEFAULT : given.source();
+  }
+
+  List<Effective> describe(List<Setting<?>> settings) {
+    return settings.stream()
+        .map(each -> new Effective(each.name(), PropertyText.of(find(each)), source(each)))
+        .toList();
   }
 
   /** A new layer with these values, and with those of {@code lower} where this has none. */

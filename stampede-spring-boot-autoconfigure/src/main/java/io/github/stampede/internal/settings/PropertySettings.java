@@ -4,35 +4,28 @@ import java.util.List;
 import java.util.function.Predicate;
 import org.springframework.core.env.ConfigurableEnvironment;
 
-/** Everything that an application's properties say, checked. */
-public final class PropertySettings {
+/**
+ * Everything that an application's properties say, checked.
+ *
+ * @param assignments those that no other overrides, the ones that take precedence first
+ */
+public record PropertySettings(
+    StampedeProperties bound, List<Assignment> assignments, BootSettings boot) {
   /** For a manager outside an application. */
-  public static final PropertySettings NONE = new PropertySettings(List.of(), BootSettings.NONE);
+  public static final PropertySettings NONE =
+      new PropertySettings(StampedeProperties.DEFAULTS, List.of(), BootSettings.NONE);
 
-  private final List<Assignment> assignments;
-  private final BootSettings boot;
-
-  private PropertySettings(List<Assignment> assignments, BootSettings boot) {
-    this.assignments = assignments;
-    this.boot = boot;
-  }
+  /** A property that was understood, and its value. */
+  record Assignment(WrittenProperty property, SettingName name, Layer value) {}
 
   /** Throws {@link InvalidSettingsException} if any property is unknown or has a bad value. */
   public static PropertySettings read(ConfigurableEnvironment environment) {
-    return new PropertySettings(PropertyReader.read(environment), BootSettings.read(environment));
+    return new PropertyBinding(environment).bind();
   }
 
-  BootSettings boot() {
-    return boot;
-  }
-
-  List<Assignment> assignments() {
-    return assignments;
-  }
-
-  Layer layer(Predicate<Target> wanted) {
+  Layer layer(Predicate<SettingName> wanted) {
     return assignments.stream()
-        .filter(assignment -> wanted.test(assignment.target()))
+        .filter(assignment -> wanted.test(assignment.name()))
         .map(Assignment::value)
         .reduce(new Layer(), Layer::over);
   }

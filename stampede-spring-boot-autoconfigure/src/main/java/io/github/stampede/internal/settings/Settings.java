@@ -1,5 +1,6 @@
 package io.github.stampede.internal.settings;
 
+import io.github.stampede.internal.settings.PropertySettings.Assignment;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -10,6 +11,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.springframework.boot.convert.DurationStyle;
 
 /**
  * One manager's settings. A cache's own rank above the defaults, and at each of those levels code
@@ -35,13 +37,13 @@ public final class Settings {
     this.manager =
         boot.overrides()
             .over(code.manager())
-            .over(properties.layer(target -> target.scope() == Target.Scope.MANAGER))
+            .over(properties.layer(name -> name.group().isEmpty()))
             .over(inherited.manager())
             .over(boot.values());
     this.onlyCaches = manager.get(ManagerSettings.ONLY_CACHES);
     this.defaults =
         code.defaults()
-            .over(properties.layer(target -> target.scope() == Target.Scope.DEFAULTS))
+            .over(properties.layer(name -> name.group().equals("defaults")))
             .over(inherited.defaults())
             .over(boot.values());
   }
@@ -86,19 +88,17 @@ public final class Settings {
    */
   private void readTtlFromName(String name, Layer own) {
     Matcher suffix = TTL_IN_NAME.matcher(name);
-    if (suffix.find()) {
-      Optional.of(suffix.group(1))
-          .filter(text -> !text.matches("[1-9]\\d*"))
-          .flatMap(CacheSettings.TTL.type()::read)
-          .ifPresentOrElse(
-              ttl -> own.put(CacheSettings.TTL, ttl, "cache name"),
-              () ->
-                  log.warn(
-                      "Cache '{}' has the default TTL of {}, since '{}' is not a duration with a unit, such as 2s or 10m. Write one, set 'stampede.caches[{}].ttl', or compute it with policyByName(..) in a StampedeCacheManagerCustomizer.",
-                      name,
-                      ValueType.print(defaults.get(CacheSettings.TTL)),
-                      suffix.group(1),
-                      name));
+    String text = suffix.find() ? suffix.group(1) : "";
+    boolean read =
+        text.matches("(?i)0|\\d{1,12}(ms|s|m|h|d)")
+            && own.offer(CacheSettings.TTL, DurationStyle.SIMPLE.parse(text), "cache name");
+    if (!read && !text.isEmpty()) {
+      log.warn(
+          "Cache '{}' has the default TTL of {}, since '{}' is not a duration with a unit, such as 2s or 10m. Write one, set 'stampede.caches[{}].ttl', or compute it with policyByName(..) in a StampedeCacheManagerCustomizer.",
+          name,
+          PropertyText.of(defaults.get(CacheSettings.TTL)),
+          text,
+          name);
     }
   }
 
@@ -115,22 +115,15 @@ public final class Settings {
 
   /** Every global property, with its value and source. */
   public List<Effective> describe() {
-    return ManagerSettings.PROPERTIES.stream()
-        .map(
-            setting ->
-                new Effective(
-                    setting.name(),
-                    ValueType.print(manager.find(setting)),
-                    manager.source(setting)))
-        .toList();
+    return manager.describe(ManagerSettings.PROPERTIES);
   }
 
   /** Says which properties seem not to reach the cache that they were meant for. */
   public List<String> doubtsAbout(Collection<String> cacheNames) {
     Map<String, String> doubts = new LinkedHashMap<>();
     for (Assignment assignment : properties.assignments()) {
-      Target target = assignment.target();
-      if (target.scope() == Target.Scope.CACHE) {
+      SettingName target = assignment.name();
+      if (!target.cache().isEmpty()) {
         doubt(assignment, cacheNames).ifPresent(doubt -> doubts.putIfAbsent(target.cache(), doubt));
       }
     }
@@ -138,7 +131,7 @@ public final class Settings {
   }
 
   private static Optional<String> doubt(Assignment assignment, Collection<String> cacheNames) {
-    Target target = assignment.target();
+    SettingName target = assignment.name();
     List<String> reached = cacheNames.stream().filter(target::appliesTo).sorted().toList();
     if (reached.size() > 1) {
       return Optional.of(

@@ -1,7 +1,11 @@
 package io.github.stampede.internal.settings;
 
+import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Compares names as people and environment variables spell them. */
 final class Spelling {
@@ -19,8 +23,28 @@ final class Spelling {
     return distance(written, right) <= (plain(right).length() < 10 ? 1 : 2);
   }
 
+  /** The property that an unknown name misses by a slip, or else by its place. */
+  static Optional<String> nearestProperty(List<String> words) {
+    String cache = words.get(words.size() > 1 && isSlip(words.get(0), "caches") ? 1 : 0);
+    List<String> known =
+        Stream.concat(
+                SettingName.withoutCache().map(name -> name.substring("stampede.".length())),
+                CacheSettings.PROPERTIES.stream()
+                    .map(each -> "caches." + cache + "." + each.name()))
+            .toList();
+    String written = String.join(".", words).replace("time-to-live", "ttl");
+    return Stream.<Predicate<String>>of(
+            name -> name.equals("defaults." + written),
+            name -> isSlip(written, name),
+            name -> name.endsWith("." + written),
+            name -> written.endsWith("." + name),
+            name -> name.startsWith(written + "."))
+        .flatMap(rule -> known.stream().filter(rule))
+        .findFirst();
+  }
+
   /** How many letters must be added, dropped, changed or swapped with their neighbour. */
-  static int distance(String one, String other) {
+  private static int distance(String one, String other) {
     String a = plain(one);
     String b = plain(other);
     int[][] cost = new int[a.length() + 1][b.length() + 1];

@@ -6,12 +6,14 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.boot.context.properties.source.MapConfigurationPropertySource;
 import org.springframework.util.unit.DataSize;
 
 /**
- * Describes the properties to IDEs, which need a type to complete the names below a cache. It is
- * not a bean and is never bound: {@link PropertyReader} reads the values.
+ * The {@code stampede.*} properties and their defaults. {@link PropertyBinding} binds and checks
+ * them, so Boot is told to pass over what it cannot read when it meets the finished bean.
  *
  * @param enabled Whether the starter does anything. If not, the application is as without it.
  * @param strict Whether a value that cannot be stored is an exception for the caller, for tests.
@@ -29,21 +31,25 @@ import org.springframework.util.unit.DataSize;
  * @param caches Settings of single caches, by name. Case and punctuation in a name are ignored
  *     unless it is in brackets.
  */
-@ConfigurationProperties("stampede")
+@ConfigurationProperties(prefix = "stampede", ignoreInvalidFields = true)
 public record StampedeProperties(
     @DefaultValue("true") boolean enabled,
     @DefaultValue("false") boolean strict,
     @DefaultValue("store") ManagerSettings.TransientFields transientFields,
     @DefaultValue("redis") ManagerSettings.StoreType store,
     @DefaultValue("stampede:") String keyPrefix,
-    Redis redis,
+    @DefaultValue Redis redis,
     @DefaultValue("json") String serializer,
     @DefaultValue("lz4") Compression compression,
-    List<String> trustedPackages,
-    List<String> onlyCaches,
+    @DefaultValue List<String> trustedPackages,
+    @DefaultValue List<String> onlyCaches,
     @DefaultValue("16MB") DataSize maxValueSize,
-    CacheProperties defaults,
-    Map<String, CacheProperties> caches) {
+    @DefaultValue CacheProperties defaults,
+    @DefaultValue Map<String, CacheProperties> caches) {
+
+  static final StampedeProperties DEFAULTS =
+      new Binder(new MapConfigurationPropertySource())
+          .bindOrCreate("stampede", StampedeProperties.class);
 
   /**
    * How Redis is used.
@@ -97,9 +103,9 @@ public record StampedeProperties(
       @DefaultValue("0") int maxConcurrentLoads,
       @DefaultValue("0") int maxFleetLoads,
       @DefaultValue("refuse") CacheSettings.UnfetchedAssociations unfetchedAssociations,
-      Local local,
-      Warming warming,
-      Filter filter,
+      @DefaultValue Local local,
+      @DefaultValue Warming warming,
+      @DefaultValue Filter filter,
       @DefaultValue("true") boolean enabled) {}
 
   /**

@@ -108,6 +108,7 @@ class BadPropertyTest {
                 "STAMPEDE_HOME=/x",
                 "STAMPEDE_CACHE_DIR=/x",
                 "STAMPEDE=1",
+                "STAMPEDE_ENABLE=false",
                 "MY_STAMPEDE_STORE=x")
             .systemProperties("stampede.version=1");
     assertThat(sources.read().describe()).allMatch(setting -> setting.source().equals("default"));

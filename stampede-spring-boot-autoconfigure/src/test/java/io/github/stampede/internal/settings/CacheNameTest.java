@@ -29,7 +29,9 @@ class CacheNameTest {
     "ttl, .ttl",
     "geo.local, [geo.local]",
     "user.locale, .user.locale",
-    "2024, .2024"
+    "2024, .2024",
+    "#, .#",
+    "a[b, [a[b]"
   })
   void aCacheKeepsItsPolicyInAnySpelling(String cache, String spelling) {
     Sources sources = Sources.of("stampede.caches" + spelling + ".ttl=7s");

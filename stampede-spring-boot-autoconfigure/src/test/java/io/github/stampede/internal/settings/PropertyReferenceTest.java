@@ -64,7 +64,7 @@ class PropertyReferenceTest {
   }
 
   private static String text(Setting<?> setting) {
-    return setting.defaultValue() == null ? "" : normal(ValueType.print(setting.defaultValue()));
+    return setting.defaultValue() == null ? "" : normal(PropertyText.of(setting.defaultValue()));
   }
 
   private static String normal(String value) {

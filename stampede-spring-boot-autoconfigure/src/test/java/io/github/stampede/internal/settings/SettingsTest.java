@@ -170,6 +170,7 @@ class SettingsTest {
     List<Sources> forms =
         List.of(
             Sources.of("stampede.trusted-packages=a.b, c"),
+            Sources.of("stampede.trusted-packages=,a.b,, c,"),
             new Sources().yaml("stampede.trusted-packages: [a.b, c]"),
             new Sources()
                 .variables("STAMPEDE_TRUSTED_PACKAGES_0=a.b", "STAMPEDE_TRUSTED_PACKAGES_1=c"));

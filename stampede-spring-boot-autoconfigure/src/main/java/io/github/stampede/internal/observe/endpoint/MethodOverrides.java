@@ -3,7 +3,7 @@ package io.github.stampede.internal.observe.endpoint;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.observe.meters.ObservedCache;
 import io.github.stampede.internal.settings.CacheSettings;
-import io.github.stampede.internal.settings.ValueType;
+import io.github.stampede.internal.settings.PropertyText;
 import io.github.stampede.internal.spring.cache.ProtectedCache;
 import java.time.Duration;
 import java.util.Map;
@@ -38,7 +38,7 @@ final class MethodOverrides {
         (name, setting) -> {
           if (!setting.apply(own).equals(setting.apply(usual))) {
             settings.put(
-                name, new SettingReport(ValueType.print(setting.apply(own)), "annotation"));
+                name, new SettingReport(PropertyText.of(setting.apply(own)), "annotation"));
           }
         });
     return settings;
