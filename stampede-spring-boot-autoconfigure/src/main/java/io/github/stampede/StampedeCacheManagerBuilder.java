@@ -1,12 +1,12 @@
 package io.github.stampede;
 
 import io.github.stampede.internal.codec.Compression;
+import io.github.stampede.internal.config.CodeSettings;
+import io.github.stampede.internal.config.InvalidSettingsException;
+import io.github.stampede.internal.config.Layer;
+import io.github.stampede.internal.config.ManagerSettings;
+import io.github.stampede.internal.config.Setting;
 import io.github.stampede.internal.manager.EngineCacheManager;
-import io.github.stampede.internal.settings.CodeSettings;
-import io.github.stampede.internal.settings.InvalidSettingsException;
-import io.github.stampede.internal.settings.Layer;
-import io.github.stampede.internal.settings.ManagerSettings;
-import io.github.stampede.internal.settings.Setting;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;

@@ -1,9 +1,9 @@
 package io.github.stampede;
 
+import io.github.stampede.internal.config.CacheSettings;
+import io.github.stampede.internal.config.Layer;
+import io.github.stampede.internal.config.Setting;
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.settings.CacheSettings;
-import io.github.stampede.internal.settings.Layer;
-import io.github.stampede.internal.settings.Setting;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.function.Predicate;

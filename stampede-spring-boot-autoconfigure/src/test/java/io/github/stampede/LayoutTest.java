@@ -31,7 +31,7 @@ class LayoutTest {
   private static final String CODEC = ROOT + ".internal.codec..";
   private static final String SPRING = ROOT + ".internal.spring..";
   private static final String OBSERVE = ROOT + ".internal.observe..";
-  private static final String SETTINGS = ROOT + ".internal.settings..";
+  private static final String CONFIG = ROOT + ".internal.config..";
   private static final String MANAGER = ROOT + ".internal.manager..";
   private static final String WARM = ROOT + ".internal.warm..";
   private static final String FILTER = ROOT + ".internal.filter..";
@@ -62,8 +62,8 @@ class LayoutTest {
     classes()
         .should()
         .resideInAnyPackage(
-            ROOT, CORE, STORE, ENGINE, REDIS, MEMORY, LOCAL, SYSTEM, CODEC, SPRING, SETTINGS,
-            MANAGER, WARM, FILTER, OBSERVE, TENANT, WIRING)
+            ROOT, CORE, STORE, ENGINE, REDIS, MEMORY, LOCAL, SYSTEM, CODEC, SPRING, CONFIG, MANAGER,
+            WARM, FILTER, OBSERVE, TENANT, WIRING)
         .check(PRODUCT);
   }
 
@@ -141,7 +141,7 @@ class LayoutTest {
         .resideInAnyPackage(REDIS, MEMORY, LOCAL, CODEC)
         .should()
         .dependOnClassesThat()
-        .resideInAnyPackage(SPRING, SETTINGS, MANAGER, OBSERVE, WIRING)
+        .resideInAnyPackage(SPRING, CONFIG, MANAGER, OBSERVE, WIRING)
         .check(PRODUCT);
   }
 

@@ -1,12 +1,12 @@
 package io.github.stampede.autoconfigure;
 
 import io.github.stampede.StampedeExistingKeys;
+import io.github.stampede.internal.config.InvalidSettingsException;
 import io.github.stampede.internal.engine.KeyFilter;
 import io.github.stampede.internal.filter.BloomFilter;
 import io.github.stampede.internal.filter.FilterSettings;
 import io.github.stampede.internal.manager.ManagedCache;
 import io.github.stampede.internal.manager.ManagerRuntime;
-import io.github.stampede.internal.settings.InvalidSettingsException;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;

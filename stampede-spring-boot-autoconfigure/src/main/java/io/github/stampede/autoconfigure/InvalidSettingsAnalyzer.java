@@ -1,6 +1,6 @@
 package io.github.stampede.autoconfigure;
 
-import io.github.stampede.internal.settings.InvalidSettingsException;
+import io.github.stampede.internal.config.InvalidSettingsException;
 import org.springframework.boot.diagnostics.AbstractFailureAnalyzer;
 import org.springframework.boot.diagnostics.FailureAnalysis;
 

@@ -1,12 +1,12 @@
 package io.github.stampede.autoconfigure;
 
+import io.github.stampede.internal.config.CacheSettings;
+import io.github.stampede.internal.config.CodeSettings;
+import io.github.stampede.internal.config.Layer;
+import io.github.stampede.internal.config.ManagerSettings;
+import io.github.stampede.internal.config.PropertyText;
+import io.github.stampede.internal.config.Setting;
 import io.github.stampede.internal.manager.EngineCacheManager;
-import io.github.stampede.internal.settings.CacheSettings;
-import io.github.stampede.internal.settings.CodeSettings;
-import io.github.stampede.internal.settings.Layer;
-import io.github.stampede.internal.settings.ManagerSettings;
-import io.github.stampede.internal.settings.PropertyText;
-import io.github.stampede.internal.settings.Setting;
 import io.github.stampede.internal.tenant.RedisCacheFunctions;
 import java.lang.reflect.Method;
 import java.time.Duration;

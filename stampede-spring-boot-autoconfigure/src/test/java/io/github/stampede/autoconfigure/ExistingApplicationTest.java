@@ -7,9 +7,9 @@ import static org.springframework.data.redis.cache.RedisCacheConfiguration.defau
 
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.StampedeCacheManagerCustomizer;
+import io.github.stampede.internal.config.ManagerSettings;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.manager.ManagerRuntime;
-import io.github.stampede.internal.settings.ManagerSettings;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.springframework.boot.autoconfigure.cache.CacheManagerCustomizer;

@@ -2,8 +2,8 @@ package io.github.stampede.internal.manager;
 
 import io.github.stampede.StampedeCache;
 import io.github.stampede.StampedeCacheManager;
-import io.github.stampede.internal.settings.CodeSettings;
-import io.github.stampede.internal.settings.Settings;
+import io.github.stampede.internal.config.CodeSettings;
+import io.github.stampede.internal.config.Settings;
 import io.github.stampede.internal.tenant.RedisCacheFunctions;
 import java.util.Collection;
 import java.util.Objects;

@@ -1,10 +1,10 @@
 package io.github.stampede.internal.manager;
 
 import io.github.stampede.internal.codec.Codecs;
-import io.github.stampede.internal.settings.InvalidSettingsException;
-import io.github.stampede.internal.settings.Layer;
-import io.github.stampede.internal.settings.ManagerSettings;
-import io.github.stampede.internal.settings.PropertySettings;
+import io.github.stampede.internal.config.InvalidSettingsException;
+import io.github.stampede.internal.config.Layer;
+import io.github.stampede.internal.config.ManagerSettings;
+import io.github.stampede.internal.config.PropertySettings;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;

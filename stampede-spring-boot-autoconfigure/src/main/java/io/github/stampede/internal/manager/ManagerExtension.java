@@ -1,7 +1,7 @@
 package io.github.stampede.internal.manager;
 
+import io.github.stampede.internal.config.CacheSettings;
 import io.github.stampede.internal.engine.CacheDefinition;
-import io.github.stampede.internal.settings.CacheSettings;
 
 /**
  * A bean that adds something to every manager that is a bean itself. It is created before the

@@ -1,6 +1,10 @@
 package io.github.stampede.internal.manager;
 
 import io.github.stampede.internal.codec.Codecs;
+import io.github.stampede.internal.config.CacheSettings;
+import io.github.stampede.internal.config.Layer;
+import io.github.stampede.internal.config.ManagerSettings;
+import io.github.stampede.internal.config.Settings;
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.engine.CacheDefinition;
 import io.github.stampede.internal.engine.CacheState;
@@ -8,10 +12,6 @@ import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.internal.redis.RedisSettings;
 import io.github.stampede.internal.redis.RedisStore;
-import io.github.stampede.internal.settings.CacheSettings;
-import io.github.stampede.internal.settings.Layer;
-import io.github.stampede.internal.settings.ManagerSettings;
-import io.github.stampede.internal.settings.Settings;
 import io.github.stampede.internal.spring.cache.CacheParts;
 import io.github.stampede.internal.spring.cache.EngineCache;
 import io.github.stampede.internal.spring.cache.ManagerParts;

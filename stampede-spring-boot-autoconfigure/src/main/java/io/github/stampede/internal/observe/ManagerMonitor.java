@@ -1,11 +1,11 @@
 package io.github.stampede.internal.observe;
 
+import io.github.stampede.internal.config.CacheSettings;
 import io.github.stampede.internal.engine.CacheDefinition;
 import io.github.stampede.internal.manager.ManagedCache;
 import io.github.stampede.internal.manager.ManagerExtension;
 import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.observe.meters.ManagerMeters;
-import io.github.stampede.internal.settings.CacheSettings;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.observation.ObservationRegistry;
 import java.util.List;

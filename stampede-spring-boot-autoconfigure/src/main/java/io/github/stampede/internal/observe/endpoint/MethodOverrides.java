@@ -1,9 +1,9 @@
 package io.github.stampede.internal.observe.endpoint;
 
+import io.github.stampede.internal.config.CacheSettings;
+import io.github.stampede.internal.config.PropertyText;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.observe.meters.ObservedCache;
-import io.github.stampede.internal.settings.CacheSettings;
-import io.github.stampede.internal.settings.PropertyText;
 import io.github.stampede.internal.spring.cache.ProtectedCache;
 import java.time.Duration;
 import java.util.Map;

@@ -1,6 +1,6 @@
 package io.github.stampede.internal.observe.endpoint;
 
-import io.github.stampede.internal.settings.Effective;
+import io.github.stampede.internal.config.Effective;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

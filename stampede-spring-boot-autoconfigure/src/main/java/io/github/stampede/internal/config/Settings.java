@@ -1,6 +1,6 @@
-package io.github.stampede.internal.settings;
+package io.github.stampede.internal.config;
 
-import io.github.stampede.internal.settings.PropertySettings.Assignment;
+import io.github.stampede.internal.config.PropertySettings.Assignment;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;

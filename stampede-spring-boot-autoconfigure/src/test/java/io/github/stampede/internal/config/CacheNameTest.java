@@ -1,4 +1,4 @@
-package io.github.stampede.internal.settings;
+package io.github.stampede.internal.config;
 
 import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;

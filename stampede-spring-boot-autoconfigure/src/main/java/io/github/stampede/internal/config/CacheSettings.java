@@ -1,12 +1,12 @@
-package io.github.stampede.internal.settings;
+package io.github.stampede.internal.config;
 
-import static io.github.stampede.internal.settings.ValueRule.DURATION;
-import static io.github.stampede.internal.settings.ValueRule.DURATION_OR_ZERO;
-import static io.github.stampede.internal.settings.ValueRule.FLAG;
-import static io.github.stampede.internal.settings.ValueRule.any;
-import static io.github.stampede.internal.settings.ValueRule.count;
-import static io.github.stampede.internal.settings.ValueRule.number;
-import static io.github.stampede.internal.settings.ValueRule.size;
+import static io.github.stampede.internal.config.ValueRule.DURATION;
+import static io.github.stampede.internal.config.ValueRule.DURATION_OR_ZERO;
+import static io.github.stampede.internal.config.ValueRule.FLAG;
+import static io.github.stampede.internal.config.ValueRule.any;
+import static io.github.stampede.internal.config.ValueRule.count;
+import static io.github.stampede.internal.config.ValueRule.number;
+import static io.github.stampede.internal.config.ValueRule.size;
 
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.PolicyBuilder;

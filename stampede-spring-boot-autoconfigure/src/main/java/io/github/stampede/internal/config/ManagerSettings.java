@@ -1,6 +1,6 @@
-package io.github.stampede.internal.settings;
+package io.github.stampede.internal.config;
 
-import static io.github.stampede.internal.settings.ValueRule.any;
+import static io.github.stampede.internal.config.ValueRule.any;
 
 import io.github.stampede.internal.codec.Compression;
 import java.time.Duration;

@@ -1,6 +1,6 @@
-package io.github.stampede.internal.settings;
+package io.github.stampede.internal.config;
 
-import io.github.stampede.internal.settings.PropertySettings.Assignment;
+import io.github.stampede.internal.config.PropertySettings.Assignment;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.HashMap;

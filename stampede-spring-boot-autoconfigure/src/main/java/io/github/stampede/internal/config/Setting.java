@@ -1,4 +1,4 @@
-package io.github.stampede.internal.settings;
+package io.github.stampede.internal.config;
 
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.DirectFieldAccessor;

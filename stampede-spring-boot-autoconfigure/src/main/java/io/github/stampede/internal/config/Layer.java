@@ -1,4 +1,4 @@
-package io.github.stampede.internal.settings;
+package io.github.stampede.internal.config;
 
 import java.util.HashMap;
 import java.util.List;

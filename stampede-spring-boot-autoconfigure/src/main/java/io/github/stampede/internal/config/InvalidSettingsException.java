@@ -1,4 +1,4 @@
-package io.github.stampede.internal.settings;
+package io.github.stampede.internal.config;
 
 /** The configuration cannot be used as it is. */
 public final class InvalidSettingsException extends IllegalArgumentException {

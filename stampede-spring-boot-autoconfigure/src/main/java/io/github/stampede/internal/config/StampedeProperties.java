@@ -1,4 +1,4 @@
-package io.github.stampede.internal.settings;
+package io.github.stampede.internal.config;
 
 import io.github.stampede.internal.codec.Compression;
 import io.github.stampede.internal.core.Policy;
