@@ -5,7 +5,7 @@ import java.io.ByteArrayOutputStream;
 import java.util.zip.DataFormatException;
 import java.util.zip.Deflater;
 import java.util.zip.Inflater;
-import net.jpountz.lz4.LZ4Compressor;
+import net.jpountz.lz4.LZ4Exception;
 import net.jpountz.lz4.LZ4Factory;
 
 /** How a large body is shrunk. Every node reads all of these, whichever it writes. */
@@ -14,12 +14,16 @@ public enum Compression {
   LZ4(0x20, 255) {
     @Override
     byte[] compress(byte[] body) {
-      return COMPRESSOR.compress(body);
+      return LZ4_JAVA.fastCompressor().compress(body);
     }
 
     @Override
     int expand(byte[] bytes, int offset, int length, byte[] body) {
-      return Lz4Block.expand(bytes, offset, length, body);
+      try {
+        return LZ4_JAVA.safeDecompressor().decompress(bytes, offset, length, body, 0);
+      } catch (LZ4Exception e) {
+        throw new UnreadableException("The compressed body is malformed");
+      }
     }
   },
 
@@ -63,7 +67,7 @@ public enum Compression {
   private static final int CHUNK = 8192;
 
   // The pure Java implementation needs neither a native library nor sun.misc.Unsafe.
-  private static final LZ4Compressor COMPRESSOR = LZ4Factory.safeInstance().fastCompressor();
+  private static final LZ4Factory LZ4_JAVA = LZ4Factory.safeInstance();
 
   private final int bit;
   private final int maxRatio;

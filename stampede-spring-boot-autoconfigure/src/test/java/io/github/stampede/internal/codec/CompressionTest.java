@@ -18,6 +18,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class CompressionTest {
   private static final List<String> VALUE =
@@ -73,6 +74,29 @@ class CompressionTest {
       ByteBuffer.wrap(body).putInt(claimed);
       assertMiss(sealed(kind, body));
     }
+  }
+
+  @Test
+  void anLz4BodyIsItsLengthAndABlock() {
+    assertThat(read(JSON.untyped(), lz4("242261" + "0100" + "80" + "6262626262626222")))
+        .isEqualTo("a".repeat(9) + "b".repeat(7));
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "", // no block
+        "242261" + "0300" + "80" + "6262626262626222", // a match from before the start
+        "2F2261" + "0100FF00" + "80" + "6262626262626222", // a match past the end
+        "242261" + "01", // half a distance
+        "242261" + "0100" + "80" + "62626262626222" // a literal that only the checksum could supply
+      })
+  void aDamagedLz4BlockIsAMiss(String block) {
+    assertMiss(lz4(block));
+  }
+
+  private static byte[] lz4(String block) {
+    return sealed('j', HexFormat.of().parseHex("00000012" + block));
   }
 
   private static void assertMiss(byte[] payload) {
