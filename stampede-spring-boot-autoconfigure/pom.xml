@@ -51,6 +51,11 @@
       <artifactId>lz4-java</artifactId>
       <version>1.14.1</version>
     </dependency>
+    <!-- Boot 3.5 and 4 both manage Jackson 2, and its streaming core alone switches nothing on. -->
+    <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-core</artifactId>
+    </dependency>
 
     <!-- Used when the application has them. -->
     <dependency>

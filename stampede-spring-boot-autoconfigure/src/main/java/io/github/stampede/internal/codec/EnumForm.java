@@ -27,12 +27,12 @@ final class EnumForm implements Leaf {
   }
 
   @Override
-  public void write(JsonWriter json, Object value) {
+  public void write(TokenWriter json, Object value) {
     json.string(((Enum<?>) value).name());
   }
 
   @Override
-  public Object read(JsonReader json) {
+  public Object read(TokenReader json) {
     Object constant = constants.get(json.string());
     if (constant == null) {
       throw new UnreadableException(

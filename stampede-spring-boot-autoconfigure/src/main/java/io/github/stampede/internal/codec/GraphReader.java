@@ -1,5 +1,6 @@
 package io.github.stampede.internal.codec;
 
+import com.fasterxml.jackson.core.JsonToken;
 import io.github.stampede.internal.core.Codec;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -9,15 +10,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads one value, checking each part against its slot before anything of it is built. */
 final class GraphReader {
-  /** No field is written as a JSON object, so this marks a constant in place of fields. */
-  static final byte[] CONSTANT = {'{', '}'};
 
   /** Shared references can make hashing exponential, so the work it may cause is capped. */
   private static final long MAX_HASHED_PER_BYTE = 1_000;
 
   private static final long MAX_WEIGHT = Integer.MAX_VALUE;
 
-  private final JsonReader json;
+  private final TokenReader json;
   private final Trust trust;
   private final @Nullable Trial trial;
   private final List<Form> labels = new ArrayList<>();
@@ -38,14 +37,14 @@ final class GraphReader {
   private @Nullable Fit fit;
 
   GraphReader(byte[] bytes, int offset, int length, Trust trust, @Nullable Trial trial) {
-    this.json = new JsonReader(bytes, offset, length);
+    this.json = new TokenReader(bytes, offset, length);
     this.trust = trust;
     this.trial = trial;
     this.itemBudget = length;
     this.hashBudget = MAX_HASHED_PER_BYTE * length;
   }
 
-  JsonReader json() {
+  TokenReader json() {
     return json;
   }
 
@@ -58,10 +57,12 @@ final class GraphReader {
   }
 
   Codec.Decoded readRoot(Slot slot) {
-    Object value = read(slot);
-    json.finish();
-    if (value == null) {
-      throw JsonReader.malformed();
+    Object value;
+    try (json) {
+      value = read(slot);
+      if (value == null || !json.isAtEnd()) {
+        throw TokenReader.malformed();
+      }
     }
     if (afterwards != null) {
       afterwards.forEach(Runnable::run);
@@ -76,7 +77,7 @@ final class GraphReader {
     if (exact == null) {
       return read(slot);
     }
-    if (json.skipIfNull()) {
+    if (json.skipIf(JsonToken.VALUE_NULL)) {
       return null;
     }
     return exact == Scalar.STRING ? json.string() : exact.read(json);
@@ -85,10 +86,10 @@ final class GraphReader {
   @Nullable Object read(Slot slot) {
     weight++;
     return switch (json.peek()) {
-      case '[' -> readTagged(slot);
-      case '"' -> slot.accept(json.string());
-      case 't', 'f' -> slot.accept(json.bool());
-      default -> json.skipIfNull() ? null : slot.accept(json.number());
+      case START_ARRAY -> readTagged(slot);
+      case VALUE_STRING -> slot.accept(json.string());
+      case VALUE_TRUE, VALUE_FALSE -> slot.accept(json.bool());
+      default -> json.skipIf(JsonToken.VALUE_NULL) ? null : slot.accept(json.number());
     };
   }
 
@@ -111,7 +112,7 @@ final class GraphReader {
   int count() {
     int count = json.integer();
     if (count < 0 || count > itemBudget) {
-      throw JsonReader.malformed();
+      throw TokenReader.malformed();
     }
     itemBudget -= count;
     return count;
@@ -119,9 +120,10 @@ final class GraphReader {
 
   /** Reads the name of a constant, if one stands in place of the object's fields. */
   @Nullable String constant() {
-    if (!json.skipIfNext(CONSTANT)) {
+    if (!json.skipIf(JsonToken.START_OBJECT)) {
       return null;
     }
+    json.skip(JsonToken.END_OBJECT);
     immutable = false;
     return json.string();
   }
@@ -142,10 +144,10 @@ final class GraphReader {
   }
 
   private Object readTagged(Slot slot) {
-    json.open();
+    json.skip(JsonToken.START_ARRAY);
     Object value;
-    if (json.peek() == '"') {
-      Slot.Binding binding = slot.bindLabel(json, trust);
+    if (json.peek() == JsonToken.VALUE_STRING) {
+      Slot.Binding binding = slot.bindLabel(json.string(), trust);
       labels.add(binding.form);
       value = readContents(binding);
     } else {
@@ -155,7 +157,7 @@ final class GraphReader {
               ? readReference(slot)
               : readContents(slot.bind(tag < 0 ? labels.get(-1 - tag) : BuiltIns.byCode(tag)));
     }
-    json.close();
+    json.skip(JsonToken.END_ARRAY);
     return value;
   }
 

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes one value. Each object is written once, however often the value refers to it. */
 final class GraphWriter {
-  private final JsonWriter json;
+
   private final IdentityHashMap<Object, Integer> ids = new IdentityHashMap<>();
   private final List<Object> objects = new ArrayList<>();
   private final List<Form> labels = new ArrayList<>();
@@ -22,6 +22,7 @@ final class GraphWriter {
   private final List<Field> transientTexts = new ArrayList<>();
 
   private final boolean dropsTransient;
+  private TokenWriter json;
   private Trust trust;
 
   /** How many strings, byte arrays and char arrays have been written. */
@@ -31,13 +32,13 @@ final class GraphWriter {
   private int optional;
   private boolean immutable = true;
 
-  GraphWriter(JsonWriter json, Trust trust, boolean dropsTransient) {
+  GraphWriter(TokenWriter json, Trust trust, boolean dropsTransient) {
     this.dropsTransient = dropsTransient;
     this.json = json;
     this.trust = trust;
   }
 
-  JsonWriter json() {
+  TokenWriter json() {
     return json;
   }
 
@@ -137,7 +138,8 @@ final class GraphWriter {
   /** Writes, in place of an object's fields, the name of the static field that holds it. */
   void constant(String name) {
     immutable = false;
-    json.literal(GraphReader.CONSTANT);
+    // No field is written as a JSON object, so an empty one is the mark.
+    json.literal("{}");
     json.string(name);
   }
 
@@ -160,21 +162,23 @@ final class GraphWriter {
   private void writeOrNull(Runnable part) {
     int textCount = texts;
     int transientCount = transientTexts.size();
-    int size = json.size();
+    TokenWriter outerJson = json;
     int objectCount = objects.size();
     int labelCount = labels.size();
     int outerDepth = depth;
     Trust outerTrust = trust;
     trust = trust.enforced();
+    json = json.draft();
     optional++;
     try {
       part.run();
+      outerJson.literal(json.finish());
       labels.subList(labelCount, labels.size()).forEach(form -> outerTrust.note(form.type()));
     } catch (Refusal unstorable) {
-      if (json.size() > json.maxSize()) {
+      if (json.isTooLarge() || outerJson.isTooLarge()) {
         throw unstorable;
       }
-      json.truncate(size);
+
       ids.values().removeIf(id -> id >= objectCount);
       open.clear(objectCount, objects.size());
       objects.subList(objectCount, objects.size()).clear();
@@ -183,8 +187,9 @@ final class GraphWriter {
       texts = textCount;
       depth = outerDepth;
       immutable = false;
-      json.literal("null");
+      outerJson.literal("null");
     } finally {
+      json = outerJson;
       optional--;
       trust = outerTrust;
     }
@@ -211,14 +216,14 @@ final class GraphWriter {
   }
 
   private void writeTag(Slot.Binding binding) {
-    if (binding.label.length == 0) {
+    if (binding.label.isEmpty()) {
       json.number(BuiltIns.code(binding.form));
       return;
     }
     int index = labels.indexOf(binding.form);
     if (index < 0) {
       labels.add(binding.form);
-      json.literal(binding.label);
+      json.string(binding.label);
     } else {
       json.number(-1L - index);
     }

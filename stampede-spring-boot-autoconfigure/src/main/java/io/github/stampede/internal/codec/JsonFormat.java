@@ -27,9 +27,9 @@ final class JsonFormat implements Format {
   @Override
   public Codec.Encoded write(Object value) {
     Trust trust = trusts.get();
-    GraphWriter out = new GraphWriter(new JsonWriter(maxSize), trust, transients.drops());
+    GraphWriter out = new GraphWriter(new TokenWriter(maxSize), trust, transients.drops());
     out.write(value, root);
-    byte[] body = out.json().toBytes();
+    byte[] body = out.json().finishAsBytes();
     new GraphReader(body, 0, body.length, trust, new Trial(out.objects())).readRoot(root);
     out.transientTexts().forEach(transients::stored);
     return new Codec.Encoded(body, out.immutable());

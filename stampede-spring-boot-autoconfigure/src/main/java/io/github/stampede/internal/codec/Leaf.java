@@ -4,9 +4,9 @@ package io.github.stampede.internal.codec;
  * The form of a value with no parts and no identity. In a field of its exact type it has no tag.
  */
 interface Leaf extends Form {
-  void write(JsonWriter json, Object value);
+  void write(TokenWriter json, Object value);
 
-  Object read(JsonReader json);
+  Object read(TokenReader json);
 
   @Override
   default void write(GraphWriter out, Object value, Slot[] parts) {

@@ -42,7 +42,7 @@ enum Scalar implements Leaf {
   }
 
   @Override
-  public void write(JsonWriter json, Object value) {
+  public void write(TokenWriter json, Object value) {
     switch (this) {
       case BOOLEAN, LONG, INTEGER, SHORT, BYTE, BIG_DECIMAL, BIG_INTEGER ->
           writeLiteral(json, value);
@@ -59,7 +59,7 @@ enum Scalar implements Leaf {
   }
 
   @Override
-  public Object read(JsonReader json) {
+  public Object read(TokenReader json) {
     return switch (this) {
       case STRING -> json.string();
       case BOOLEAN -> json.bool();
@@ -68,8 +68,8 @@ enum Scalar implements Leaf {
       case SHORT -> (short) json.integer();
       case BYTE -> (byte) json.integer();
       case CHARACTER -> json.string().charAt(0);
-      case DOUBLE -> Double.parseDouble(floatingText(json));
-      case FLOAT -> Float.parseFloat(floatingText(json));
+      case DOUBLE -> Double.parseDouble(json.numberText());
+      case FLOAT -> Float.parseFloat(json.numberText());
       case BIG_DECIMAL -> json.decimal();
       case BIG_INTEGER -> new BigInteger(json.numberText());
       case UNIQUE_ID -> UUID.fromString(json.string());
@@ -79,18 +79,14 @@ enum Scalar implements Leaf {
     };
   }
 
-  private static void writeLiteral(JsonWriter json, Object value) {
+  private static void writeLiteral(TokenWriter json, Object value) {
     String text = value.toString();
-    if (text.length() > JsonReader.MAX_NUMBER_LENGTH) {
+    if (text.length() > TokenReader.MAX_NUMBER_LENGTH) {
       throw Refusal.of(
           value.getClass(),
-          "has more than " + JsonReader.MAX_NUMBER_LENGTH + " digits. Store it as a byte array.");
+          "has more than " + TokenReader.MAX_NUMBER_LENGTH + " digits. Store it as a byte array.");
     }
     json.literal(text);
-  }
-
-  private static String floatingText(JsonReader json) {
-    return json.peek() == '"' ? json.string() : json.numberText();
   }
 
   /**

@@ -17,10 +17,10 @@ final class Slot {
     /** Declared here or trusted anywhere. */
     final boolean trusted;
 
-    /** The label as JSON text; empty for a built-in form. */
-    final byte[] label;
+    /** The name and fingerprint of the class; empty for a built-in form. */
+    final String label;
 
-    private Binding(Form form, Slot[] parts, boolean trusted, byte[] label) {
+    private Binding(Form form, Slot[] parts, boolean trusted, String label) {
       this.form = form;
       this.parts = parts;
       this.mutable = form.mutable();
@@ -68,13 +68,12 @@ final class Slot {
     return binding;
   }
 
-  /** Reads a label, and binds the class it names if that is the same version as the local one. */
-  Binding bindLabel(JsonReader json, Trust trust) {
+  /** Binds the class that a label names, if that is the same version as the local one. */
+  Binding bindLabel(String label, Trust trust) {
     Binding binding = last;
-    if (binding != null && binding.label.length > 0 && json.skipIfNext(binding.label)) {
+    if (binding != null && !label.isEmpty() && binding.label.equals(label)) {
       return binding;
     }
-    String label = json.string();
     binding = byLabel.get(label);
     if (binding == null) {
       Class<?> named =
@@ -102,15 +101,13 @@ final class Slot {
     }
     Slot[] parts = form.parts(self).stream().map(slots::of).toArray(Slot[]::new);
     if (BuiltIns.code(form) != BuiltIns.NONE) {
-      return new Binding(form, parts, true, new byte[0]);
+      return new Binding(form, parts, true, "");
     }
     Class<?> element = form.type();
     while (element.isArray()) {
       element = element.getComponentType();
     }
     boolean trusted = declared.containsValue(element) || slots.trusts(form.type());
-    JsonWriter label = new JsonWriter(Integer.MAX_VALUE);
-    label.string(Fingerprint.label(form.type()));
-    return new Binding(form, parts, trusted, label.toBytes());
+    return new Binding(form, parts, trusted, Fingerprint.label(form.type()));
   }
 }

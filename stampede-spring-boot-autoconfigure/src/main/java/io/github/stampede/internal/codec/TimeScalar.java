@@ -1,5 +1,6 @@
 package io.github.stampede.internal.codec;
 
+import com.fasterxml.jackson.core.JsonToken;
 import java.sql.Timestamp;
 import java.time.Duration;
 import java.time.Instant;
@@ -66,13 +67,13 @@ enum TimeScalar implements Leaf {
   }
 
   @Override
-  public void write(JsonWriter json, Object value) {
+  public void write(TokenWriter json, Object value) {
     json.open();
     writeParts(json, value);
     json.close();
   }
 
-  private static void writeParts(JsonWriter json, Object value) {
+  private static void writeParts(TokenWriter json, Object value) {
     if (value instanceof Instant instant) {
       json.numbers(instant.getEpochSecond(), instant.getNano());
     } else if (value instanceof Duration duration) {
@@ -113,8 +114,8 @@ enum TimeScalar implements Leaf {
   }
 
   @Override
-  public Object read(JsonReader json) {
-    json.open();
+  public Object read(TokenReader json) {
+    json.skip(JsonToken.START_ARRAY);
     Object value =
         switch (this) {
           case INSTANT -> instant(json);
@@ -137,27 +138,27 @@ enum TimeScalar implements Leaf {
           case SQL_TIME -> new java.sql.Time(json.number());
           case SQL_TIMESTAMP -> Timestamp.from(instant(json));
         };
-    json.close();
+    json.skip(JsonToken.END_ARRAY);
     return value;
   }
 
-  private static Instant instant(JsonReader json) {
+  private static Instant instant(TokenReader json) {
     return Instant.ofEpochSecond(json.number(), json.number());
   }
 
-  private static LocalDate date(JsonReader json) {
+  private static LocalDate date(TokenReader json) {
     return LocalDate.of(json.integer(), json.integer(), json.integer());
   }
 
-  private static LocalTime time(JsonReader json) {
+  private static LocalTime time(TokenReader json) {
     return LocalTime.ofNanoOfDay(json.integer() * 1_000_000_000L + json.integer());
   }
 
-  private static LocalDateTime dateTime(JsonReader json) {
+  private static LocalDateTime dateTime(TokenReader json) {
     return LocalDateTime.of(date(json), time(json));
   }
 
-  private static ZoneOffset offset(JsonReader json) {
+  private static ZoneOffset offset(TokenReader json) {
     return ZoneOffset.ofTotalSeconds(json.integer());
   }
 }

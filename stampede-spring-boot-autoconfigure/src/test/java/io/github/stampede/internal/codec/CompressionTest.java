@@ -87,6 +87,7 @@ class CompressionTest {
       strings = {
         "", // no block
         "242261" + "0300" + "80" + "6262626262626222", // a match from before the start
+        "242261" + "0000" + "80" + "6262626262626222", // a match at no distance
         "2F2261" + "0100FF00" + "80" + "6262626262626222", // a match past the end
         "242261" + "01", // half a distance
         "242261" + "0100" + "80" + "62626262626222" // a literal that only the checksum could supply

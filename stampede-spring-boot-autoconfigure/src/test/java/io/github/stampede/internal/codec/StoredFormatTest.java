@@ -14,6 +14,8 @@ import io.github.stampede.internal.codec.Samples.Product;
 import io.github.stampede.internal.core.Codec;
 import java.io.IOException;
 import java.io.InputStream;
+import java.math.BigDecimal;
+import java.math.BigInteger;
 import java.nio.charset.StandardCharsets;
 import java.util.Base64;
 import java.util.List;
@@ -53,6 +55,24 @@ class StoredFormatTest {
   void aRecordIsItsLabelAndComponents() {
     assertThat(body(List.of(new Product(1, "a"), new Product(2, null))))
         .isEqualTo("[3,2,[\"" + Product.class.getName() + ":0jhRiPng\",1,\"a\"],[-1,2,null]]");
+  }
+
+  @Test
+  void onlyEscapesThatTheFirstReleaseReadsAreWritten() {
+    assertThat(body("\b\f\r\u001f/\ud800x\udc00"))
+        .isEqualTo("\"\\u0008\\u000c\\u000d\\u001f/\\ud800x\\udc00\"");
+  }
+
+  @Test
+  void stringsAndNumbersBeyondJacksonsDefaultLimitsAreRead() {
+    Codec large = Codecs.json(Samples.LOADER, List.of(), 32 << 20).untyped();
+    for (Object value :
+        List.of(
+            "a".repeat(21_000_000),
+            new BigDecimal("9".repeat(9_000) + ".50"),
+            BigInteger.TEN.pow(9_999))) {
+      assertThat(Samples.copy(large, value).equals(value)).as(value.getClass().getName()).isTrue();
+    }
   }
 
   @Test
