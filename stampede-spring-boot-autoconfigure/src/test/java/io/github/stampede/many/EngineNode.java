@@ -31,7 +31,6 @@ import java.util.function.Function;
 import java.util.function.LongFunction;
 import org.springframework.core.ResolvableType;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
-import org.springframework.data.redis.core.StringRedisTemplate;
 
 /** One node's engine, without Spring, with a cache of text by id. */
 public final class EngineNode implements AutoCloseable {
@@ -65,11 +64,7 @@ public final class EngineNode implements AutoCloseable {
   public static EngineNode on(RedisConnectionFactory redis, String prefix, Duration timeout) {
     EngineNode node =
         new EngineNode(
-            env ->
-                RedisStore.create(
-                    new StringRedisTemplate(redis),
-                    new RedisSettings(prefix, timeout, PATIENT),
-                    env));
+            env -> new RedisStore(redis, new RedisSettings(prefix, timeout, PATIENT), env));
     eventually(
         () ->
             node.env.nanos() - node.store.heardAt() < PATIENT.toNanos()

@@ -39,7 +39,9 @@ final class LeaselessCatalog implements Catalog, AutoCloseable {
     this.source = source;
     RedisSettings settings =
         new RedisSettings("stampede:", Duration.ofMillis(500), Duration.ofSeconds(30));
-    Store store = withoutLease(RedisStore.create(template, settings, environment));
+    Store store =
+        withoutLease(
+            new RedisStore(template.getRequiredConnectionFactory(), settings, environment));
     engine = new Engine(store, new BinaryEntryStore(store), environment, Duration.ofSeconds(5));
     cacheState =
         engine.cacheState(

@@ -1,7 +1,8 @@
 package io.github.stampede.internal.filter;
 
 import io.github.stampede.internal.redis.RedisStore;
-import io.github.stampede.internal.redis.Script;
+import io.github.stampede.internal.redis.StoreScripts;
+import io.github.stampede.internal.redis.connection.Script;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Optional;
@@ -95,6 +96,6 @@ final class RedisFilterStorage implements FilterStorage {
   }
 
   private static Script script(String name) {
-    return Script.load(RedisFilterStorage.class, "filter.lua", name);
+    return Script.load(RedisFilterStorage.class, StoreScripts.COMMON, "filter.lua", name);
   }
 }

@@ -36,8 +36,6 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
-import org.springframework.data.redis.core.RedisTemplate;
-import org.springframework.data.redis.serializer.RedisSerializer;
 
 /** The running parts of one manager. */
 public final class ManagerRuntime {
@@ -221,12 +219,8 @@ public final class ManagerRuntime {
     if (manager.get(ManagerSettings.STORE) == ManagerSettings.StoreType.MEMORY) {
       return new MemoryStore(clock, evictionMemory);
     }
-    RedisTemplate<byte[], byte[]> template = new RedisTemplate<>();
-    template.setConnectionFactory(redis.get());
-    template.setDefaultSerializer(RedisSerializer.byteArray());
-    template.afterPropertiesSet();
-    return RedisStore.create(
-        template,
+    return new RedisStore(
+        redis.get(),
         new RedisSettings(
             manager.get(ManagerSettings.KEY_PREFIX),
             manager.get(ManagerSettings.TIMEOUT),

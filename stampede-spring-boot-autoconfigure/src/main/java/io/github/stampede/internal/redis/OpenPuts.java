@@ -1,6 +1,8 @@
 package io.github.stampede.internal.redis;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.redis.connection.Dispatcher;
+import io.github.stampede.internal.redis.connection.ScriptRequest;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -11,10 +13,15 @@ import org.jspecify.annotations.Nullable;
  * write may have run, which the put must not undo.
  */
 final class OpenPuts {
-  private final Map<Key, ScriptCall<?>> newest = new ConcurrentHashMap<>();
+  private final Map<Key, ScriptRequest<?>> newest = new ConcurrentHashMap<>();
 
-  @SuppressWarnings("FutureReturnValueIgnored") // The outcome is the caller's.
-  void add(Key key, ScriptCall<?> put) {
+  private final Dispatcher dispatcher;
+
+  OpenPuts(Dispatcher dispatcher) {
+    this.dispatcher = dispatcher;
+  }
+
+  void add(Key key, ScriptRequest<?> put) {
     supersede(newest.put(key, put));
     put.whenComplete((result, failure) -> newest.remove(key, put));
   }
@@ -27,14 +34,14 @@ final class OpenPuts {
     newest.forEach(
         (key, put) -> {
           if (key.cache().equals(cache)) {
-            put.supersede();
+            dispatcher.supersede(put);
           }
         });
   }
 
-  private static void supersede(@Nullable ScriptCall<?> put) {
+  private void supersede(@Nullable ScriptRequest<?> put) {
     if (put != null) {
-      put.supersede();
+      dispatcher.supersede(put);
     }
   }
 }

@@ -1,14 +1,20 @@
 package io.github.stampede.internal.redis;
 
-import static io.github.stampede.internal.redis.Wire.asLong;
-import static io.github.stampede.internal.redis.Wire.asText;
-import static io.github.stampede.internal.redis.Wire.bytes;
-import static io.github.stampede.internal.redis.Wire.expiry;
-import static io.github.stampede.internal.redis.Wire.millis;
-import static io.github.stampede.internal.redis.Wire.number;
+import static io.github.stampede.internal.redis.connection.Resp.asLong;
+import static io.github.stampede.internal.redis.connection.Resp.asText;
+import static io.github.stampede.internal.redis.connection.Resp.bytes;
+import static io.github.stampede.internal.redis.connection.Resp.expiry;
+import static io.github.stampede.internal.redis.connection.Resp.millis;
+import static io.github.stampede.internal.redis.connection.Resp.number;
 
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.redis.connection.Dispatcher;
+import io.github.stampede.internal.redis.connection.ReadRequest;
+import io.github.stampede.internal.redis.connection.RedisCommands;
+import io.github.stampede.internal.redis.connection.RedisRequest;
+import io.github.stampede.internal.redis.connection.Script;
+import io.github.stampede.internal.redis.connection.ScriptRequest;
 import io.github.stampede.internal.store.EntryWrite;
 import io.github.stampede.internal.store.LeaseAnswer;
 import io.github.stampede.internal.store.LeaseRequest;
@@ -34,8 +40,8 @@ import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import org.springframework.context.Lifecycle;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
-import org.springframework.data.redis.core.RedisTemplate;
 
 /** The store on Redis. Each method names its keys, its script, and the meaning of the reply. */
 public final class RedisStore implements Store {
@@ -45,46 +51,40 @@ public final class RedisStore implements Store {
   private final RedisConnectionFactory factory;
   private final RedisSettings settings;
   private final Clock clock;
-  private final Transport transport;
-  private final Keyspace keyspace;
-  private final byte[] channel;
-  private final OpenPuts puts = new OpenPuts();
+
+  private final RedisKeyNames names;
+
   private volatile @Nullable Running running;
   private boolean closed;
 
-  private record Running(Router router, Evictions evictions) {}
+  private record Running(Dispatcher dispatcher, RedisEvictions evictions, OpenPuts puts) {}
 
-  private RedisStore(RedisConnectionFactory factory, RedisSettings settings, Clock clock) {
+  /** A store that connects when it is started. */
+  public RedisStore(RedisConnectionFactory factory, RedisSettings settings, Clock clock) {
     this.factory = factory;
     this.settings = settings;
     this.clock = clock;
-    transport = Transport.of(factory, settings.timeout());
-    keyspace = new Keyspace(settings.keyPrefix());
-    channel = keyspace.channel(transport.database());
-  }
 
-  /** A store on the template's servers, which connects when it is started. */
-  public static RedisStore create(
-      RedisTemplate<?, ?> template, RedisSettings settings, Clock clock) {
-    return new RedisStore(template.getRequiredConnectionFactory(), settings, clock);
+    names = new RedisKeyNames(settings.keyPrefix());
   }
 
   @Override
   public synchronized void start(Consumer<Notice> listener) {
     if (running == null && !closed) {
-      Context context =
-          new Context(
-              transport,
-              transport.start(),
-              new Stopwatch(settings.timeout()),
+      Dispatcher dispatcher =
+          new Dispatcher(
+              RedisCommands.of(factory, settings.timeout()),
+              names,
+              settings.timeout(),
               clock,
-              new Journal(factory),
+              () -> !(factory instanceof Lifecycle lifecycle) || lifecycle.isRunning(),
               listener);
-      Router router = new Router(context, keyspace);
+      dispatcher.listen();
       running =
           new Running(
-              router, new Evictions(router, keyspace, channel, settings.evictionMemory(), clock));
-      router.start();
+              dispatcher,
+              new RedisEvictions(dispatcher, names, settings.evictionMemory(), clock),
+              new OpenPuts(dispatcher));
     }
   }
 
@@ -92,20 +92,20 @@ public final class RedisStore implements Store {
   public boolean isDown(Key key) {
     Running now = running;
     return now != null
-        && now.router().isDegraded()
-        && now.router().outageAt(keyspace.of(key).entry()) != null;
+        && now.dispatcher().isDegraded()
+        && now.dispatcher().isDown(names.of(key).entry());
   }
 
   @Override
   public boolean isDegraded() {
     Running now = running;
-    return now != null && now.router().isDegraded();
+    return now != null && now.dispatcher().isDegraded();
   }
 
   @Override
   public long heardAt() {
     Running now = running;
-    return now == null ? clock.nanos() - Subscription.NEVER_AGO : now.router().heardAt();
+    return now == null ? clock.nanos() - NEVER_HEARD_AGO : now.dispatcher().heardAt();
   }
 
   @Override
@@ -114,22 +114,22 @@ public final class RedisStore implements Store {
     if (now == null) {
       commands.run();
     } else {
-      now.router().together(commands);
+      now.dispatcher().together(commands);
     }
   }
 
   @Override
   public CompletableFuture<RawEntry> get(Key key) {
     return submit(
-        ReadCall.of(
-            keyspace.of(key).entry(), (bytes, server) -> new RawEntry(bytes, server.epoch())));
+        new ReadRequest<>(
+            names.of(key).entry(), (bytes, server) -> new RawEntry(bytes, server.epoch())));
   }
 
   @Override
   public CompletableFuture<LeaseAnswer> acquire(Key key, LeaseRequest claim) {
-    Keyspace.Family keys = keyspace.of(key);
+    RedisKeyNames.EntryKeys keys = names.of(key);
     byte[] seen = claim.seen();
-    List<byte[]> arguments =
+    List<?> arguments =
         List.of(
             number(claim.token()),
             expiry(claim.lease()),
@@ -137,8 +137,8 @@ public final class RedisStore implements Store {
             number(seen == null ? 0 : 1),
             seen == null ? NONE : seen);
     return submit(
-        new ScriptCall<>(
-                Script.ACQUIRE,
+        new ScriptRequest<>(
+                StoreScripts.ACQUIRE,
                 List.of(keys.entry(), keys.lease(), keys.fence(), keys.backoff()),
                 arguments,
                 reply -> acquisition(claim, reply))
@@ -160,10 +160,10 @@ public final class RedisStore implements Store {
 
   @Override
   public CompletableFuture<Boolean> renew(Key key, LoadGrant grant, Duration lease) {
-    Keyspace.Family keys = keyspace.of(key);
+    RedisKeyNames.EntryKeys keys = names.of(key);
     return submit(
-        new ScriptCall<>(
-            Script.RENEW,
+        new ScriptRequest<>(
+            StoreScripts.RENEW,
             List.of(keys.lease(), keys.fence()),
             List.of(number(grant.token()), bytes(grant.fence()), expiry(lease)),
             RedisStore::isYes));
@@ -171,24 +171,24 @@ public final class RedisStore implements Store {
 
   @Override
   public CompletableFuture<OptionalLong> fill(Key key, LoadGrant grant, EntryWrite write) {
-    Keyspace.Family keys = keyspace.of(key);
-    List<byte[]> arguments =
+    RedisKeyNames.EntryKeys keys = names.of(key);
+    List<Object> arguments =
         new ArrayList<>(
             List.of(
                 number(grant.token()),
                 bytes(grant.fence()),
                 write.draft(),
                 millis(write.lifetime()),
-                channel,
-                Messages.encode(new Notice.Settled(key, WaiterHint.LEASE))));
+                ScriptRequest.CHANNEL,
+                NoticeMessages.encode(new Notice.Settled(key, WaiterHint.LEASE))));
     arguments.addAll(write.keep());
     return submit(
-        new ScriptCall<>(
-                Script.FILL,
+        new ScriptRequest<>(
+                StoreScripts.FILL,
                 List.of(keys.entry(), keys.lease(), keys.fence(), keys.backoff()),
                 arguments,
                 RedisStore::writtenAt)
-            .repeated(Call.Repeat.IF_REFUSED));
+            .atMostOnce());
   }
 
   private static OptionalLong writtenAt(List<?> reply) {
@@ -198,18 +198,18 @@ public final class RedisStore implements Store {
 
   @Override
   public CompletableFuture<Boolean> release(Key key, LoadGrant grant, Release release) {
-    Keyspace.Family keys = keyspace.of(key);
-    List<byte[]> arguments =
+    RedisKeyNames.EntryKeys keys = names.of(key);
+    List<?> arguments =
         List.of(
             number(grant.token()),
             bytes(grant.fence()),
             millis(release.backoff()),
             number(release.failures()),
-            channel,
-            Messages.encode(new Notice.Settled(key, release.advice())));
+            ScriptRequest.CHANNEL,
+            NoticeMessages.encode(new Notice.Settled(key, release.advice())));
     return submit(
-        new ScriptCall<>(
-            Script.RELEASE,
+        new ScriptRequest<>(
+            StoreScripts.RELEASE,
             List.of(keys.lease(), keys.fence(), keys.backoff()),
             arguments,
             RedisStore::isYes));
@@ -217,10 +217,10 @@ public final class RedisStore implements Store {
 
   @Override
   public CompletableFuture<Boolean> removeRecord(Key key, LoadGrant grant, byte[] id) {
-    Keyspace.Family keys = keyspace.of(key);
+    RedisKeyNames.EntryKeys keys = names.of(key);
     return submit(
-        new ScriptCall<>(
-            Script.REMOVE_RECORD,
+        new ScriptRequest<>(
+            StoreScripts.REMOVE_RECORD,
             List.of(keys.entry(), keys.fence()),
             List.of(bytes(grant.fence()), id),
             RedisStore::isYes));
@@ -228,56 +228,63 @@ public final class RedisStore implements Store {
 
   @Override
   public CompletableFuture<Boolean> put(Key key, EntryWrite write, byte @Nullable [] seen) {
-    Keyspace.Family keys = keyspace.of(key);
-    List<byte[]> arguments =
+    RedisKeyNames.EntryKeys keys = names.of(key);
+    List<?> arguments =
         List.of(
             expiry(settings.evictionMemory()),
-            channel,
-            Messages.encode(new Notice.Evicted(key)),
+            ScriptRequest.CHANNEL,
+            NoticeMessages.encode(new Notice.Evicted(key)),
             write.draft(),
             millis(write.lifetime()),
             number(seen == null ? 0 : 1),
             seen == null ? NONE : seen);
-    ScriptCall<Boolean> put =
-        new ScriptCall<>(
-                Script.PUT,
+    ScriptRequest<Boolean> put =
+        new ScriptRequest<>(
+                StoreScripts.PUT,
                 List.of(keys.entry(), keys.lease(), keys.fence(), keys.backoff(), keys.evictedAt()),
                 arguments,
                 reply -> asLong(reply.get(0)) != 0)
             .withDeadline()
-            .repeated(Call.Repeat.IF_REFUSED);
-    if (seen == null) {
+            .atMostOnce();
+    Running now = running;
+    if (seen == null && now != null) {
       // A conditional put is always waited for, and must not turn its rivals into evictions.
-      puts.add(key, put);
+      now.puts().add(key, put);
     }
     return submit(put);
   }
 
   @Override
   public CompletableFuture<Boolean> evict(Key key) {
-    puts.evicting(key);
-    return inSteps(evictions -> evictions.evict(key));
+    return inSteps(
+        now -> {
+          now.puts().evicting(key);
+          return now.evictions().evict(key);
+        });
   }
 
   @Override
   public CompletableFuture<Boolean> clear(String cache) {
-    puts.clearing(cache);
-    return inSteps(evictions -> evictions.clear(cache));
+    return inSteps(
+        now -> {
+          now.puts().clearing(cache);
+          return now.evictions().clear(cache);
+        });
   }
 
   @Override
   public CompletableFuture<Long> tagToken(String tag) {
     return submit(
-        ReadCall.of(
-            keyspace.tag(tag), (bytes, server) -> bytes == null ? 0L : token(asText(bytes))));
+        new ReadRequest<>(
+            names.tag(tag), (bytes, server) -> bytes == null ? 0L : token(asText(bytes))));
   }
 
   @Override
   public CompletableFuture<Long> touchTag(String tag, Duration keep) {
     return submit(
-        new ScriptCall<>(
-            Script.TOUCH_TAG,
-            List.of(keyspace.tag(tag)),
+        new ScriptRequest<>(
+            StoreScripts.TOUCH_TAG,
+            List.of(names.tag(tag)),
             List.of(number(ThreadLocalRandom.current().nextLong()), expiry(keep)),
             reply -> token(asText(reply.get(0)))));
   }
@@ -288,17 +295,17 @@ public final class RedisStore implements Store {
 
   @Override
   public CompletableFuture<Void> evictTag(String tag) {
-    return inSteps(evictions -> evictions.evictTag(tag).thenAccept(existed -> {}));
+    return inSteps(now -> now.evictions().evictTag(tag).thenAccept(existed -> {}));
   }
 
   @Override
   public CompletableFuture<Void> evictAllTags() {
-    return inSteps(evictions -> evictions.evictAllTags().thenAccept(existed -> {}));
+    return inSteps(now -> now.evictions().evictAllTags().thenAccept(existed -> {}));
   }
 
   @Override
   public CompletableFuture<Duration> sinceEviction(Key key, List<String> tags) {
-    return inSteps(evictions -> evictions.since(key, tags));
+    return inSteps(now -> now.evictions().since(key, tags));
   }
 
   @Override
@@ -313,23 +320,26 @@ public final class RedisStore implements Store {
 
   @Override
   public CompletableFuture<Boolean> takePermit(String cache, PermitRequest request) {
-    List<byte[]> arguments =
+    List<?> arguments =
         List.of(
             number(request.token()),
             number(request.limit()),
             expiry(request.life()),
             bytes(request.ifRefused().name()));
     return submit(
-        new ScriptCall<>(
-            Script.TAKE_PERMIT, keyspace.permits(cache), arguments, RedisStore::isYes));
+        new ScriptRequest<>(
+            StoreScripts.TAKE_PERMIT, names.permits(cache), arguments, RedisStore::isYes));
   }
 
   @Override
   public CompletableFuture<Void> returnPermit(String cache, long token) {
     return perform(
-        Script.RETURN_PERMIT,
-        keyspace.permits(cache),
-        List.of(number(token), channel, Messages.encode(new Notice.PermitFreed(cache))));
+        StoreScripts.RETURN_PERMIT,
+        names.permits(cache),
+        List.of(
+            number(token),
+            ScriptRequest.CHANNEL,
+            NoticeMessages.encode(new Notice.PermitFreed(cache))));
   }
 
   @Override
@@ -344,21 +354,21 @@ public final class RedisStore implements Store {
 
   private CompletableFuture<Void> flip(String cache, String position) {
     return perform(
-        Script.SWITCH,
-        List.of(keyspace.switches()),
+        StoreScripts.SWITCH,
+        List.of(names.switches()),
         List.of(
             bytes(Escaping.NAME.escape(cache)),
             bytes(position),
-            channel,
-            Messages.encode(new Notice.Switched())));
+            ScriptRequest.CHANNEL,
+            NoticeMessages.encode(new Notice.Switched())));
   }
 
   @Override
   public CompletableFuture<Set<String>> switchedOff() {
     return submit(
-        new ScriptCall<>(
-            Script.SWITCHED_OFF,
-            List.of(keyspace.switches()),
+        new ScriptRequest<>(
+            StoreScripts.SWITCHED_OFF,
+            List.of(names.switches()),
             List.of(),
             reply ->
                 reply.stream()
@@ -370,9 +380,9 @@ public final class RedisStore implements Store {
   @Override
   public CompletableFuture<Duration> leaseLeft(Key key) {
     return submit(
-        new ScriptCall<>(
-            Script.LEASE_LEFT,
-            List.of(keyspace.of(key).lease()),
+        new ScriptRequest<>(
+            StoreScripts.LEASE_LEFT,
+            List.of(names.of(key).lease()),
             List.of(),
             reply -> Duration.ofMillis(asLong(reply.get(0)))));
   }
@@ -381,15 +391,15 @@ public final class RedisStore implements Store {
    * Runs a script on extra keys of a cache, which share one slot and which {@link #clear} leaves
    * alone. It is timed and fails like any other command, and may run twice.
    *
-   * @param names one or more, which become the script's {@code KEYS}
+   * @param keys one or more, which become the script's {@code KEYS}
    * @return the script's array, whose elements are {@code Long}, {@code byte[]} or lists of them
    */
   public CompletableFuture<List<?>> run(
-      Script script, String cache, List<String> names, List<byte[]> arguments) {
+      Script script, String cache, List<String> keys, List<byte[]> arguments) {
     return submit(
-        new ScriptCall<List<?>>(
+        new ScriptRequest<List<?>>(
             script,
-            names.stream().map(name -> keyspace.extra(cache, name)).toList(),
+            keys.stream().map(name -> names.extra(cache, name)).toList(),
             arguments,
             reply -> reply));
   }
@@ -404,36 +414,34 @@ public final class RedisStore implements Store {
     }
     Running now = running;
     if (now != null) {
-      now.router().close();
-      transport.close();
+      now.dispatcher().close();
     }
   }
 
-  private <T extends @Nullable Object> CompletableFuture<T> submit(Call<T> call) {
+  private <T extends @Nullable Object> CompletableFuture<T> submit(RedisRequest<T> call) {
     Running now = running;
     if (now != null) {
-      return now.router().submit(call);
+      return now.dispatcher().submit(call);
     }
     call.completeExceptionally(notStarted());
     return call;
   }
 
   @SuppressWarnings("NullAway") // Null is the only Void.
-  private CompletableFuture<Void> perform(
-      Script script, List<byte[]> keys, List<byte[]> arguments) {
-    return submit(new ScriptCall<Void>(script, keys, arguments, reply -> null));
+  private CompletableFuture<Void> perform(Script script, List<byte[]> keys, List<?> arguments) {
+    return submit(new ScriptRequest<Void>(script, keys, arguments, reply -> null));
   }
 
   /** Fails with the store's own exception, not with the wrapper that a chain of futures adds. */
   @SuppressWarnings("FutureReturnValueIgnored") // The outcome goes to the result.
-  private <T> CompletableFuture<T> inSteps(Function<Evictions, CompletableFuture<T>> steps) {
+  private <T> CompletableFuture<T> inSteps(Function<Running, CompletableFuture<T>> steps) {
     Running now = running;
     if (now == null) {
       return CompletableFuture.failedFuture(notStarted());
     }
     CompletableFuture<T> result = new CompletableFuture<>();
     steps
-        .apply(now.evictions())
+        .apply(now)
         .whenComplete(
             (value, failure) -> {
               if (failure == null) {

@@ -18,6 +18,9 @@ import java.util.function.Consumer;
 public interface Store
     extends RawEntries, Leases, TagTokens, FleetPermits, FleetSwitches, AutoCloseable {
 
+  /** Long ago, yet near enough for differences not to overflow. */
+  long NEVER_HEARD_AGO = Long.MAX_VALUE / 4;
+
   /** Starts connecting in the background, and sends all notices to the one listener. */
   void start(Consumer<Notice> listener);
 

@@ -23,7 +23,6 @@ import java.util.stream.IntStream;
 import org.awaitility.Awaitility;
 import org.awaitility.core.ThrowingRunnable;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
-import org.springframework.data.redis.core.StringRedisTemplate;
 
 /** Nodes that share nothing but a real Redis, and threads to call them from. */
 final class EngineFleet implements AutoCloseable {
@@ -91,10 +90,8 @@ final class EngineFleet implements AutoCloseable {
     connections.start();
     SystemEnvironment env = new SystemEnvironment(EngineFleet.class.getClassLoader());
     Store store =
-        RedisStore.create(
-            new StringRedisTemplate(connections),
-            new RedisSettings(prefix, timeout, Duration.ofSeconds(30)),
-            env);
+        new RedisStore(
+            connections, new RedisSettings(prefix, timeout, Duration.ofSeconds(30)), env);
     TestNode node = TestNode.start(store, env, settings);
     closers.add(
         () -> {

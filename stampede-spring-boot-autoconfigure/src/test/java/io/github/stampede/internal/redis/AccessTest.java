@@ -9,6 +9,7 @@ import static io.github.stampede.internal.store.StoreNode.write;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.redis.connection.Resp;
 import io.github.stampede.internal.store.LeaseAnswer;
 import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Notice;
@@ -30,6 +31,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.springframework.aop.framework.ProxyFactory;
+import org.springframework.data.redis.connection.RedisConnection;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.connection.RedisSocketConfiguration;
 import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
@@ -202,8 +204,14 @@ class AccessTest {
 
     node.store().close();
 
-    Nodes.awaitNoConnection(server);
-    new StringRedisTemplate(factory).opsForValue().set("theirs", "value");
+    eventually("no subscriber", () -> server.list("PUBSUB", "CHANNELS").isEmpty());
+    List<RedisConnection> wholePool = Stream.generate(factory::getConnection).limit(8).toList();
+    for (RedisConnection connection : wholePool) {
+      try (connection) {
+        connection.stringCommands().incr(Resp.bytes("theirs"));
+      }
+    }
+    assertThat(new StringRedisTemplate(factory).opsForValue().get("theirs")).isEqualTo("8");
     assertThat(server.info("keyspace")).containsOnlyKeys("db3");
   }
 
@@ -228,5 +236,33 @@ class AccessTest {
 
   private long refusals() {
     return Long.parseLong(server.info("stats").get("total_error_replies"));
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aUserWhoMayNotPublishIsToldAndNeverTrustsItsSubscription(Client client) {
+    allow("+@all", "allkeys", "allchannels", "-publish");
+    StoreNode node = start(client);
+    node.put(KEY, "value");
+
+    eventually("a warning", () -> !logged.about(nodes.prefix()).isEmpty());
+    assertThat(logged.about(nodes.prefix())).singleElement().asString().contains("PUBLISH");
+    assertThat(System.nanoTime() - node.store().heardAt())
+        .isGreaterThan(Duration.ofDays(1).toNanos());
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aWrappedFactoryHearsTheNoticesOfItsOwnDatabase(Client client) {
+    RedisStandaloneConfiguration third = Client.standalone(server);
+    third.setDatabase(3);
+    StoreNode plain = nodes.join(client.factory(third), PATIENT);
+    StoreNode wrapped = nodes.join(Nodes.wrapped(client.factory(third)), PATIENT);
+
+    plain.store().evictTag("from plain").join();
+    wrapped.store().evictTag("from wrapped").join();
+
+    wrapped.await(new Notice.TagEvicted("from plain"));
+    plain.await(new Notice.TagEvicted("from wrapped"));
   }
 }

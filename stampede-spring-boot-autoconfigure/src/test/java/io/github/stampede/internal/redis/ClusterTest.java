@@ -10,6 +10,7 @@ import static io.github.stampede.internal.store.StoreNode.write;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.redis.connection.Resp;
 import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Store;
@@ -168,7 +169,18 @@ class ClusterTest {
   @Test
   void aDeadPrimaryOpensOnlyItsOwnBreakerAndTheSubscriptionMoves() {
     StoreNode node = join(Client.LETTUCE, PATIENT);
-    RedisProcess subscribed = subscribedPrimary();
+    // Lettuce may subscribe on a replica.
+    RedisProcess listening = subscribedIn(cluster, nodes);
+    if (!cluster.primaries().contains(listening)) {
+      cluster.failover(
+          cluster.primaries().stream()
+              .filter(primary -> cluster.replicasOf(primary).contains(listening))
+              .findAny()
+              .orElseThrow());
+      Key moved = keyWhere(listening::equals);
+      awaitHealthy(node).put(moved, "value");
+    }
+    RedisProcess subscribed = subscribedIn(cluster, nodes);
     Key lost = keyWhere(subscribed::equals);
     Key kept = keyWhere(primary -> !primary.equals(subscribed));
 
@@ -183,18 +195,24 @@ class ClusterTest {
     node.await(new Notice.Evicted(lost));
   }
 
-  /** Such a server may be taken out of the Cluster, and would answer pings but carry no notices. */
-  @Test
-  void theSubscriptionLeavesAServerWithoutSlotsThatIsStillConnected() {
-    StoreNode node = join(Client.LETTUCE, PATIENT);
-    RedisProcess deposed = subscribedPrimary();
+  /** Such a server still answers, but carries no notices. */
+  @ParameterizedTest
+  @EnumSource
+  void theSubscriptionLeavesAServerThatHasLeftTheCluster(Client client) throws IOException {
+    try (RedisCluster own = RedisCluster.start(3, 0);
+        Nodes others = new Nodes()) {
+      StoreNode node = others.join(client.factory(Client.cluster(own)), DEFAULT);
+      RedisProcess subscribed = subscribedIn(own, others);
+      subscribed.call("CLUSTER", "RESET", "HARD");
 
-    cluster.failover(deposed);
-
-    eventually("a second reset", () -> node.count(new Notice.Reset()) >= 2);
-    assertThat(subscribedPrimary()).isNotEqualTo(deposed);
-    long heartbeats = deposed.commandCount("time");
-    eventually("a heartbeat", () -> deposed.commandCount("time") > heartbeats);
+      long leftAt = System.nanoTime();
+      eventually(
+          "the subscription to move",
+          () ->
+              subscribed.list("PUBSUB", "CHANNELS").isEmpty()
+                  && node.store().heardAt() - leftAt > 0);
+      assertThat(node.count(new Notice.Reset())).isGreaterThanOrEqualTo(2);
+    }
   }
 
   @Test
@@ -244,7 +262,8 @@ class ClusterTest {
             "--cluster-require-full-coverage",
             "no")) {
       long probeSlot =
-          alone.number("CLUSTER", "KEYSLOT", Wire.asText(new Keyspace(nodes.prefix()).probe(0)));
+          alone.number(
+              "CLUSTER", "KEYSLOT", Resp.asText(new RedisKeyNames(nodes.prefix()).probe(0)));
       alone.call("CLUSTER", "ADDSLOTSRANGE", "0", "16383");
       alone.call("CLUSTER", "DELSLOTS", "" + probeSlot);
       eventually(
@@ -262,13 +281,28 @@ class ClusterTest {
     }
   }
 
+  @ParameterizedTest
+  @EnumSource
+  void aWrappedFactoryReachesEveryPrimary(Client client) {
+    StoreNode node = nodes.join(Nodes.wrapped(client.factory(Client.cluster(cluster))), PATIENT);
+    List<Key> keys = IntStream.range(0, 60).mapToObj(i -> new Key("products", "k" + i)).toList();
+    keys.forEach(key -> node.put(key, "value"));
+    assertThat(keys).allMatch(key -> node.values(key).equals(List.of("value")));
+
+    assertThat(node.store().clear("products").join()).isTrue();
+
+    assertThat(keys).allMatch(key -> node.values(key).isEmpty());
+    assertThat(node.await(new Notice.Cleared("products")).heard())
+        .doesNotContain(new Notice.Down());
+  }
+
   private StoreNode join(Client client, Duration timeout) {
     return nodes.join(client.factory(Client.cluster(cluster)), timeout);
   }
 
-  private RedisProcess subscribedPrimary() {
-    return cluster.primaries().stream()
-        .filter(primary -> !primary.list("PUBSUB", "CHANNELS", nodes.prefix() + "*").isEmpty())
+  private static RedisProcess subscribedIn(RedisCluster cluster, Nodes nodes) {
+    return cluster.nodes().stream()
+        .filter(node -> !node.list("PUBSUB", "CHANNELS", nodes.prefix() + "*").isEmpty())
         .findFirst()
         .orElseThrow();
   }

@@ -7,6 +7,8 @@ import static io.github.stampede.internal.store.StoreNode.write;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.redis.connection.Resp;
+import io.github.stampede.internal.redis.connection.Script;
 import io.github.stampede.internal.store.LeaseRequest;
 import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Notice;
@@ -171,10 +173,10 @@ class KeysInRedisTest {
     RedisStore store = (RedisStore) nodes.join(client, server, PATIENT).store();
     Script count = Script.load(getClass(), "count.lua");
 
-    store.run(count, "products", List.of("a", "b"), List.of(Wire.number(2))).join();
+    store.run(count, "products", List.of("a", "b"), List.of(Resp.number(2))).join();
     store.clear("products").join();
 
-    assertThat(store.run(count, "products", List.of("a", "c"), List.of(Wire.number(3))).join())
+    assertThat(store.run(count, "products", List.of("a", "c"), List.of(Resp.number(3))).join())
         .isEqualTo(List.of(5L, 3L));
   }
 

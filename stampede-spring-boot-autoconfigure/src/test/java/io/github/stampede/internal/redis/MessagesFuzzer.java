@@ -7,8 +7,8 @@ public final class MessagesFuzzer {
   private MessagesFuzzer() {}
 
   public static void fuzzerTestOneInput(byte[] message) {
-    Messages.parse(message)
-        .filter(notice -> !Arrays.equals(Messages.encode(notice), message))
+    NoticeMessages.parse(message)
+        .filter(notice -> !Arrays.equals(NoticeMessages.encode(notice), message))
         .ifPresent(
             notice -> {
               throw new AssertionError(notice + " has two forms");

@@ -3,6 +3,7 @@ package io.github.stampede.internal.redis;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.redis.connection.Resp;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.WaiterHint;
 import java.util.ArrayList;
@@ -32,7 +33,7 @@ class NamingTest {
   @Property(seed = "1")
   void escapedTextSurvivesUtf8AndComesBack(
       @ForAll("awkward") String text, @ForAll Escaping escaping) {
-    assertThat(escaping.unescape(Wire.asText(Wire.bytes(escaping.escape(text))))).isEqualTo(text);
+    assertThat(escaping.unescape(Resp.asText(Resp.bytes(escaping.escape(text))))).isEqualTo(text);
   }
 
   @Property(seed = "2")
@@ -40,8 +41,8 @@ class NamingTest {
       @ForAll("awkward") String prefix,
       @ForAll("awkward") String cache,
       @ForAll("awkward") String text) {
-    Keyspace keyspace = new Keyspace(prefix);
-    Keyspace.Family family = keyspace.of(new Key(cache, text));
+    RedisKeyNames names = new RedisKeyNames(prefix);
+    RedisKeyNames.EntryKeys family = names.of(new Key(cache, text));
     List<byte[]> keys =
         new ArrayList<>(
             List.of(
@@ -51,22 +52,22 @@ class NamingTest {
                 family.backoff(),
                 family.evictedAt()));
     assertThat(slots(keys)).isOne();
-    assertThat(slots(List.of(keyspace.tag(text), keyspace.tagEvictedAt(text)))).isOne();
+    assertThat(slots(List.of(names.tag(text), names.tagEvictedAt(text)))).isOne();
     assertThat(
             slots(
                 List.of(
-                    keyspace.permits(cache).get(0),
-                    keyspace.permits(cache).get(1),
-                    keyspace.extra(cache, text))))
+                    names.permits(cache).get(0),
+                    names.permits(cache).get(1),
+                    names.extra(cache, text))))
         .isOne();
 
     keys.addAll(
         List.of(
-            keyspace.tag(cache + ":" + text),
-            keyspace.clearedAt(cache),
-            keyspace.extra(cache, text),
-            keyspace.switches()));
-    assertThat(keys.stream().map(Wire::asText))
+            names.tag(cache + ":" + text),
+            names.clearedAt(cache),
+            names.extra(cache, text),
+            names.switches()));
+    assertThat(keys.stream().map(Resp::asText))
         .doesNotHaveDuplicates()
         .allMatch(name -> name.matches("(?s)[^{}*?\\[\\\\]*\\{[^{}]+}[^{}]*"));
   }
@@ -83,14 +84,16 @@ class NamingTest {
                 new Notice.TagEvicted(text),
                 new Notice.PermitFreed(cache),
                 new Notice.Switched()))
-        .allSatisfy(notice -> assertThat(Messages.parse(Messages.encode(notice))).contains(notice));
+        .allSatisfy(
+            notice ->
+                assertThat(NoticeMessages.parse(NoticeMessages.encode(notice))).contains(notice));
   }
 
   @Property(seed = "4")
   void anyBytesAreOneNoticeOrNone(@ForAll("awkward") String typedKey, @ForAll byte[] noise) {
     MessagesFuzzer.fuzzerTestOneInput(noise);
     Stream.of("evicted ", "tag ", "cleared ")
-        .forEach(kind -> MessagesFuzzer.fuzzerTestOneInput(Wire.bytes(kind + typedKey)));
+        .forEach(kind -> MessagesFuzzer.fuzzerTestOneInput(Resp.bytes(kind + typedKey)));
   }
 
   @Example
@@ -108,8 +111,8 @@ class NamingTest {
                 "cleared",
                 "switched on",
                 "newer a:b"))
-        .allMatch(message -> Messages.parse(Wire.bytes(message)).isEmpty());
-    assertThat(Messages.parse(new byte[] {'t', 'a', 'g', ' ', (byte) 0xFF})).isEmpty();
+        .allMatch(message -> NoticeMessages.parse(Resp.bytes(message)).isEmpty());
+    assertThat(NoticeMessages.parse(new byte[] {'t', 'a', 'g', ' ', (byte) 0xFF})).isEmpty();
   }
 
   private static long slots(List<byte[]> keys) {

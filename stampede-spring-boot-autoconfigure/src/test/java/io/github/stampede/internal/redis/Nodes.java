@@ -15,9 +15,9 @@ import java.util.Deque;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
+import org.springframework.aop.framework.ProxyFactory;
 import org.springframework.context.Lifecycle;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
-import org.springframework.data.redis.core.StringRedisTemplate;
 
 /** Makes stores that share a key prefix of their own, and closes them. */
 final class Nodes implements AutoCloseable {
@@ -32,6 +32,13 @@ final class Nodes implements AutoCloseable {
   static void assertFails(CompletableFuture<?> future) {
     assertThat(future.handle((value, failure) -> failure).join())
         .isInstanceOf(StoreException.class);
+  }
+
+  /** A factory as tracing and monitoring libraries hand it out. */
+  static RedisConnectionFactory wrapped(RedisConnectionFactory factory) {
+    ProxyFactory wrapper = new ProxyFactory(RedisConnectionFactory.class, Lifecycle.class);
+    wrapper.setTarget(factory);
+    return (RedisConnectionFactory) wrapper.getProxy();
   }
 
   static int freePort() throws IOException {
@@ -53,16 +60,14 @@ final class Nodes implements AutoCloseable {
 
   /** The name of an entry in Redis. */
   String name(Key key) {
-    return new Keyspace(prefix).of(key).name();
+    return new RedisKeyNames(prefix).of(key).name();
   }
 
   /** A store on this factory, with neither of them started. */
   RedisStore store(RedisConnectionFactory factory, Duration timeout, Duration evictionMemory) {
     RedisStore store =
-        RedisStore.create(
-            new StringRedisTemplate(factory),
-            new RedisSettings(prefix, timeout, evictionMemory),
-            System::nanoTime);
+        new RedisStore(
+            factory, new RedisSettings(prefix, timeout, evictionMemory), System::nanoTime);
     if (factory instanceof Lifecycle lifecycle) {
       closers.push(lifecycle::stop);
     }

@@ -40,7 +40,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.context.Lifecycle;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
-import org.springframework.data.redis.core.StringRedisTemplate;
 
 @Tag("redis")
 class OutageTest {
@@ -324,7 +323,8 @@ class OutageTest {
   @EnumSource
   void closingFailsWhatIsOutstandingAndLeavesNoThreadOrConnection(Client client) {
     Set<Thread> before = Thread.getAllStackTraces().keySet();
-    StoreNode node = nodes.join(client, server, PATIENT);
+    RedisConnectionFactory factory = client.factory(Client.standalone(server));
+    StoreNode node = nodes.join(factory, PATIENT);
     server.freeze();
     CompletableFuture<RawEntry> outstanding = node.store().get(KEY);
 
@@ -348,6 +348,9 @@ class OutageTest {
                             .contains("GenericObjectPool.addObject")));
     server.thaw();
     eventually("no threads", () -> left.get().findAny().isEmpty());
+    if (client == Client.JEDIS) {
+      ((Lifecycle) factory).stop(); // Closes the pool's idle connections, and no borrowed one.
+    }
     Nodes.awaitNoConnection(server);
   }
 
@@ -358,8 +361,8 @@ class OutageTest {
     LettuceConnectionFactory factory = new LettuceConnectionFactory(Client.standalone(server));
     factory.start();
     try (Store store =
-        RedisStore.create(
-            new StringRedisTemplate(factory),
+        new RedisStore(
+            factory,
             new RedisSettings("clock:", PATIENT, PATIENT),
             () -> System.nanoTime() + jump.get())) {
       StoreNode node = StoreNode.start(store).await(RESET);

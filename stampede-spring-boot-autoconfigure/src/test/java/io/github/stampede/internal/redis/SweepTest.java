@@ -1,123 +1,62 @@
 package io.github.stampede.internal.redis;
 
-import static io.github.stampede.internal.redis.Nodes.PATIENT;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.github.stampede.internal.store.StoreException;
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.redis.connection.Resp;
+import io.github.stampede.internal.redis.connection.Script;
+import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.RedisProcess;
-import java.io.IOException;
-import java.util.List;
-import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.atomic.AtomicBoolean;
+import io.github.stampede.testbed.TcpProxy;
+import io.github.stampede.testbed.TcpProxy.Direction;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
 @Tag("redis")
 class SweepTest {
+  private static final Key KEY = new Key("products", "42");
 
   @Test
-  void aSweepFailsRatherThanCarryItsCursorToAnotherConnection() {
-    try (RedisProcess server = RedisProcess.start()) {
-      server.call("EVAL", "for i = 1, 5000 do redis.call('SET', 'k' .. i, '') end return 1", "0");
-      LettuceConnectionFactory factory = new LettuceConnectionFactory(Client.standalone(server));
-      factory.start();
-      Transport transport = new LosingFirstUnlink(Transport.of(factory, PATIENT));
-      Router router =
-          new Router(
-              new Context(
-                  transport,
-                  transport.start(),
-                  new Stopwatch(PATIENT),
-                  System::nanoTime,
-                  new Journal(factory),
-                  notice -> {}),
-              new Keyspace("sweep:"));
-      router.start();
-      try {
-        assertThatThrownBy(() -> Sweep.run(router, Wire.bytes("k*")).join())
-            .hasCauseInstanceOf(StoreException.class)
-            .hasMessageContaining("remade");
+  void aClearFailsRatherThanCarryItsCursorToAnotherConnection() {
+    try (RedisProcess server = RedisProcess.start();
+        Nodes nodes = new Nodes()) {
+      server.call("EVAL", "for i = 1, 300000 do redis.call('SET', 'k' .. i, '') end return 1", "0");
+      try (TcpProxy proxy = TcpProxy.start(server)) {
+        StoreNode node =
+            nodes.join(
+                Client.LETTUCE.factory(Client.standalone(proxy.host(), proxy.port())),
+                Nodes.PATIENT);
+        node.put(KEY, "value");
 
-        assertThat(Sweep.run(router, Wire.bytes("k*")).join()).isTrue();
-        assertThat(server.number("DBSIZE")).isZero();
-      } finally {
-        router.close();
-        transport.close();
-        factory.stop();
+        CompletableFuture<Boolean> clear = node.store().clear("products");
+        while (server.commandCount("scan") == 0) {
+          Thread.onSpinWait();
+        }
+        proxy.hold(Direction.REPLIES);
+        proxy.awaitHeld(Direction.REPLIES);
+        proxy.dropConnections();
+        proxy.release(Direction.REPLIES);
+
+        assertThatThrownBy(clear::join).hasMessageContaining("remade");
+        assertThat(node.store().clear("products").join()).isTrue();
+        assertThat(node.values(KEY)).isEmpty();
       }
     }
   }
 
-  /** Loses a connection between two pages, when no SCAN is in flight. */
-  private static final class LosingFirstUnlink implements Transport {
-    private final Transport real;
-    private final AtomicBoolean lost = new AtomicBoolean();
-    private final ScheduledExecutorService loop;
+  @Test
+  void aPooledClientsCursorIsRefusedByAnotherServer() {
+    String script = Resp.asText(Script.load(Script.class, "scan.lua").source());
+    try (RedisProcess first = RedisProcess.start();
+        RedisProcess second = RedisProcess.start()) {
+      first.call("EVAL", "for i = 1, 1000 do redis.call('SET', 'k' .. i, '') end return 1", "0");
+      String cursor = String.valueOf(first.list("EVAL", script, "1", "any", "0").get(0));
 
-    LosingFirstUnlink(Transport real) {
-      this.real = real;
-      loop = real.start();
-    }
-
-    @Override
-    public Link connect(Address address, Link.Listener listener) {
-      Link link = real.connect(address, listener);
-      return new Link() {
-        private boolean cut;
-
-        @Override
-        public void send(List<Command> commands) {
-          if (commands.stream().anyMatch(command -> command.verb() == Command.Verb.UNLINK)
-              && lost.compareAndSet(false, true)) {
-            cut = true;
-            loop.execute(() -> listener.lost(new IOException("the connection was closed")));
-          } else if (!cut) {
-            link.send(commands);
-          }
-        }
-
-        @Override
-        public void close() {
-          link.close();
-        }
-      };
-    }
-
-    @Override
-    public Deployment deployment() {
-      return real.deployment();
-    }
-
-    @Override
-    public int database() {
-      return real.database();
-    }
-
-    @Override
-    public ScheduledExecutorService start() {
-      return loop;
-    }
-
-    @Override
-    public boolean isWarmingUp() {
-      return real.isWarmingUp();
-    }
-
-    @Override
-    public int maxOpening() {
-      return real.maxOpening();
-    }
-
-    @Override
-    public Feed subscribe(Address address, byte[] channel, Feed.Listener listener) {
-      return real.subscribe(address, channel, listener);
-    }
-
-    @Override
-    public void close() {
-      real.close();
+      assertThat(first.list("EVAL", script, "1", "any", cursor)).hasSize(2);
+      assertThatThrownBy(() -> second.call("EVAL", script, "1", "any", cursor))
+          .hasMessageContaining("remade");
     }
   }
 }

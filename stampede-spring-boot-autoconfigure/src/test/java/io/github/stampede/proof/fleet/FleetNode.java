@@ -20,7 +20,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
-import org.springframework.data.redis.core.StringRedisTemplate;
 
 /** A node in a JVM of its own, which works until its standard input ends. */
 final class FleetNode {
@@ -44,8 +43,8 @@ final class FleetNode {
     factory.start();
     SystemEnvironment environment = new SystemEnvironment(FleetNode.class.getClassLoader());
     Store store =
-        RedisStore.create(
-            new StringRedisTemplate(factory),
+        new RedisStore(
+            factory,
             new RedisSettings("proof:", settings.timeout(), settings.policy().loadTimeout()),
             environment);
     this.host = host;

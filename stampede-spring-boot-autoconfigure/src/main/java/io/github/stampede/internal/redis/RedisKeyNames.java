@@ -1,0 +1,113 @@
+package io.github.stampede.internal.redis;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.redis.connection.RedisNames;
+import io.github.stampede.internal.store.Notice;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Names every key. A name has one pair of braces, its hash tag, and what follows them tells its
+ * kind. Only entries end in a brace, so a cache's patterns match nothing else.
+ */
+final class RedisKeyNames implements RedisNames {
+  private final String prefix;
+
+  RedisKeyNames(String prefix) {
+    this.prefix = Escaping.PREFIX.escape(prefix);
+  }
+
+  /** The keys that belong to one entry, all in its slot. */
+  record EntryKeys(String name) {
+    byte[] entry() {
+      return name.getBytes(UTF_8);
+    }
+
+    byte[] lease() {
+      return (name + ":l").getBytes(UTF_8);
+    }
+
+    byte[] fence() {
+      return (name + ":f").getBytes(UTF_8);
+    }
+
+    byte[] backoff() {
+      return (name + ":b").getBytes(UTF_8);
+    }
+
+    byte[] evictedAt() {
+      return (name + ":e").getBytes(UTF_8);
+    }
+  }
+
+  EntryKeys of(Key key) {
+    return new EntryKeys(
+        prefix
+            + '{'
+            + Escaping.NAME.escape(key.cache())
+            + ':'
+            + Escaping.TEXT.escape(key.text())
+            + '}');
+  }
+
+  /** Matches a cache's entries. */
+  byte[] entries(String cache) {
+    return (prefix + '{' + Escaping.NAME.escape(cache) + ":*}").getBytes(UTF_8);
+  }
+
+  /** Matches a cache's leases, fences and backoffs. */
+  byte[] guards(String cache) {
+    return (prefix + '{' + Escaping.NAME.escape(cache) + ":*}:[lfb]").getBytes(UTF_8);
+  }
+
+  byte[] tag(String tag) {
+    return (prefix + "{@" + Escaping.TEXT.escape(tag) + "}:t").getBytes(UTF_8);
+  }
+
+  /** Matches every tag's token. */
+  byte[] tags() {
+    return (prefix + "{@*}:t").getBytes(UTF_8);
+  }
+
+  byte[] tagEvictedAt(String tag) {
+    return (prefix + "{@" + Escaping.TEXT.escape(tag) + "}:te").getBytes(UTF_8);
+  }
+
+  byte[] clearedAt(String cache) {
+    return ofCache(cache, "cleared");
+  }
+
+  List<byte[]> permits(String cache) {
+    return List.of(ofCache(cache, "permits"), ofCache(cache, "queue"), ofCache(cache, "places"));
+  }
+
+  byte[] extra(String cache, String name) {
+    return ofCache(cache, "x:" + Escaping.NAME.escape(name));
+  }
+
+  byte[] switches() {
+    return ofCache("", "switches");
+  }
+
+  @Override
+  public byte[] probe(int number) {
+    return ofCache(Integer.toString(number), "probe");
+  }
+
+  /** Channels are shared by all of a server's databases, so the name tells them apart. */
+  @Override
+  public byte[] channel(int database) {
+    return (prefix + "notices:" + database).getBytes(UTF_8);
+  }
+
+  @Override
+  public Optional<Notice> parse(byte[] message) {
+    return NoticeMessages.parse(message);
+  }
+
+  private byte[] ofCache(String cache, String suffix) {
+    return (prefix + "{#" + Escaping.NAME.escape(cache) + "}:" + suffix).getBytes(UTF_8);
+  }
+}

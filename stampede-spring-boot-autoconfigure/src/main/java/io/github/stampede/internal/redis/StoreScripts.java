@@ -1,0 +1,29 @@
+package io.github.stampede.internal.redis;
+
+import io.github.stampede.internal.redis.connection.Script;
+
+/** The store's scripts. Each may call the functions of {@code common.lua}. */
+public final class StoreScripts {
+  /** Its path holds from any package, so that other scripts can start with it. */
+  public static final String COMMON = "/io/github/stampede/internal/redis/common.lua";
+
+  static final Script ACQUIRE = load("acquire.lua");
+  static final Script RENEW = load("renew.lua");
+  static final Script FILL = load("fill.lua");
+  static final Script RELEASE = load("release.lua");
+  static final Script REMOVE_RECORD = load("remove-record.lua");
+  static final Script PUT = load("put.lua");
+  static final Script EVICT = load("evict.lua");
+  static final Script TOUCH_TAG = load("touch-tag.lua");
+  static final Script TAKE_PERMIT = load("take-permit.lua");
+  static final Script RETURN_PERMIT = load("return-permit.lua");
+  static final Script SWITCH = load("switch.lua");
+  static final Script SWITCHED_OFF = load("switched-off.lua");
+  static final Script LEASE_LEFT = load("lease-left.lua");
+
+  private StoreScripts() {}
+
+  private static Script load(String resource) {
+    return Script.load(StoreScripts.class, COMMON, resource);
+  }
+}

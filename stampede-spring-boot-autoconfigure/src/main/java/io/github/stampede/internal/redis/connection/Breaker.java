@@ -1,0 +1,209 @@
+package io.github.stampede.internal.redis.connection;
+
+import io.github.stampede.internal.store.Notice;
+import io.github.stampede.internal.store.StoreException;
+import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One primary's circuit breaker and clock, both kept by a heartbeat. Requests wait until the
+ * primary has first answered, and fail at once while the breaker is open.
+ */
+final class Breaker {
+  static final long HEARTBEAT_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
+  private static final long PROBE_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+  private static final Script HEARTBEAT = Script.load(Breaker.class, "heartbeat.lua");
+
+  private final ConnectionContext context;
+  private final String name;
+  private final Listener listener;
+  private final ServerClock clock = new ServerClock();
+  private byte[] probeKey;
+  private volatile @Nullable StoreException outage;
+  private boolean retired;
+
+  /** Heartbeats answered since the breaker last opened. The first one includes connecting. */
+  private int answered;
+
+  private long answeredAt;
+  private long dueAt;
+
+  /** The heartbeat that is under way, by when it was first sent. */
+  private @Nullable Heartbeat pending;
+
+  /** Told when requests can be sent, and when they cannot. */
+  interface Listener {
+    void closed(Breaker breaker);
+
+    void opened(Breaker breaker, StoreException outage);
+  }
+
+  Breaker(ConnectionContext context, String name, byte[] probeKey, Listener listener) {
+    this.context = context;
+    this.name = name;
+    this.probeKey = probeKey;
+    this.listener = listener;
+    this.answeredAt = context.timer().now();
+    this.dueAt = context.timer().realNow();
+  }
+
+  String name() {
+    return name;
+  }
+
+  ServerClock clock() {
+    return clock;
+  }
+
+  /** A key that this primary owns. */
+  byte[] probeKey() {
+    return probeKey;
+  }
+
+  void probeWith(byte[] key) {
+    probeKey = key;
+  }
+
+  /** Why the breaker is open, if it is. For any thread. */
+  @Nullable StoreException outage() {
+    return outage;
+  }
+
+  boolean isReady() {
+    return answered >= 2;
+  }
+
+  void noteAnswer() {
+    answeredAt = context.timer().now();
+  }
+
+  /** The primary owns no slot any more. */
+  void retire() {
+    retired = true;
+  }
+
+  void tick() {
+    Heartbeat beat = pending;
+    if (beat == null) {
+      if (context.timer().realNow() - dueAt >= 0) {
+        beat();
+      }
+    } else if (outage == null) {
+      openIfSilentSince(beat.startedAt);
+    } else if (context.timer().hasFailedToOpen(beat.startedAt)) {
+      open(silence());
+    }
+  }
+
+  /** Opens the breaker if the primary has answered nothing for a whole timeout since then. */
+  void openIfSilentSince(long startedAt) {
+    if (outage == null && context.timer().hasTimedOut(Math.max(startedAt, answeredAt))) {
+      open(silence());
+    }
+  }
+
+  void open(Throwable cause) {
+    if (retired) {
+      return;
+    }
+    pending = null;
+    answered = 0;
+    dueAt =
+        context.timer().realNow()
+            + ThreadLocalRandom.current().nextLong(PROBE_NANOS, 2 * PROBE_NANOS);
+    context.commands().reconnect(name);
+    context.log().outage(name, cause);
+    if (outage == null) {
+      StoreException failure =
+          new StoreException(
+              "Redis at " + name + " is unavailable: " + OutageLog.reason(cause), cause);
+      outage = failure;
+      listener.opened(this, failure);
+    }
+  }
+
+  /** Sends a heartbeat now, and runs the task if that leaves the breaker closed. */
+  void check(Runnable ifHealthy) {
+    new Heartbeat(ifHealthy).send();
+  }
+
+  private void beat() {
+    dueAt = context.timer().realNow() + HEARTBEAT_NANOS;
+    pending = new Heartbeat(() -> {});
+    pending.send();
+  }
+
+  private void healthy() {
+    pending = null;
+    if (answered++ == 0) {
+      beat();
+    } else if (answered == 2) {
+      if (outage != null) {
+        context.announce(new Notice.Reset());
+        outage = null;
+        context.log().recovery(name);
+      }
+      context.log().inspect(context.commands(), this);
+      listener.closed(this);
+    }
+  }
+
+  private StoreException silence() {
+    return new StoreException(
+        "no answer within " + context.timer().timeoutMillis() + " ms (stampede.redis.timeout)",
+        null);
+  }
+
+  /** Shows that the primary runs scripts and takes writes, and reads its clock. */
+  private final class Heartbeat {
+    final long startedAt = context.timer().now();
+    private final Runnable ifHealthy;
+
+    Heartbeat(Runnable ifHealthy) {
+      this.ifHealthy = ifHealthy;
+    }
+
+    void send() {
+      long sentAt = context.clock().nanos();
+      context
+          .commands()
+          .send(
+              List.of(
+                  new Command(
+                      Command.Verb.EVAL,
+                      name,
+                      HEARTBEAT.source(),
+                      List.of(probeKey),
+                      List.of(),
+                      true,
+                      reply -> replied(sentAt, reply))));
+    }
+
+    private void replied(long sentAt, @Nullable Object reply) {
+      if (retired || (!equals(pending) && !isReady())) {
+        return;
+      }
+      if (reply instanceof List<?> time) {
+        noteAnswer();
+        clock.sample(
+            sentAt,
+            Resp.asLong(time.get(0)) * 1_000_000 + Resp.asLong(time.get(1)),
+            context.clock().nanos());
+        if (equals(pending)) {
+          healthy();
+        }
+        ifHealthy.run();
+      } else if (reply instanceof ErrorReply refusal) {
+        open(refusal.toException());
+      } else if (reply instanceof Command.NoReply none) {
+        if (none.reason() == Command.NoReply.Reason.UNREACHABLE || outage != null) {
+          open(none.cause());
+        } else if (equals(pending)) {
+          context.loop().schedule(this::send, Dispatcher.RETRY_MILLIS, TimeUnit.MILLISECONDS);
+        }
+      }
+    }
+  }
+}

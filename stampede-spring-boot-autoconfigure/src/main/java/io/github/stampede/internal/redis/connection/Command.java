@@ -1,0 +1,61 @@
+package io.github.stampede.internal.redis.connection;
+
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A command as it is sent.
+ *
+ * @param primary the name of the primary that it is meant for
+ * @param script the source or digest that comes before the keys of a script
+ * @param keys at least one. A command that takes no key has one that its primary owns.
+ * @param repeatable whether running it twice does no harm
+ * @param onReply given a value, an {@link ErrorReply} or a {@link NoReply}, on the loop
+ */
+public record Command(
+    Verb verb,
+    String primary,
+    byte @Nullable [] script,
+    List<byte[]> keys,
+    List<byte[]> arguments,
+    boolean repeatable,
+    Consumer<@Nullable Object> onReply) {
+
+  /** All that a client must be able to send. */
+  enum Verb {
+    GET,
+    MGET,
+    EVALSHA,
+    EVAL,
+    UNLINK,
+    SCAN,
+    INFO,
+    CLUSTER;
+
+    boolean takesKeys() {
+      return this != SCAN && this != INFO && this != CLUSTER;
+    }
+  }
+
+  /** The client gave a command up. */
+  record NoReply(Reason reason, Throwable cause) {
+    enum Reason {
+      /** A connection could not be opened. */
+      UNREACHABLE,
+      /** The client is reconnecting. */
+      NOT_SENT,
+      /** The connection ended, and the command may have run. */
+      LOST
+    }
+  }
+
+  static Command of(
+      Verb verb,
+      String primary,
+      List<byte[]> keys,
+      List<byte[]> arguments,
+      Consumer<@Nullable Object> onReply) {
+    return new Command(verb, primary, null, keys, arguments, true, onReply);
+  }
+}

@@ -1,0 +1,29 @@
+package io.github.stampede.internal.redis.connection;
+
+import io.github.stampede.internal.core.Clock;
+import io.github.stampede.internal.store.Notice;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.Consumer;
+
+/** What the parts of one connection to Redis share. */
+public record ConnectionContext(
+    RedisCommands commands,
+    ScheduledExecutorService loop,
+    PauseAwareClock timer,
+    Clock clock,
+    OutageLog log,
+    RedisNames names,
+    Consumer<Notice> listener) {
+
+  byte[] channel() {
+    return names.channel(commands.database());
+  }
+
+  void announce(Notice notice) {
+    try {
+      listener.accept(notice);
+    } catch (RuntimeException e) {
+      log.bug(e);
+    }
+  }
+}

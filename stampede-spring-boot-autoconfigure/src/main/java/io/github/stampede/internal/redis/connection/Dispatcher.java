@@ -1,0 +1,422 @@
+package io.github.stampede.internal.redis.connection;
+
+import io.github.stampede.internal.core.Clock;
+import io.github.stampede.internal.store.Notice;
+import io.github.stampede.internal.store.StoreException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The life of a request: from any thread to the loop, past its primary's breaker to the client, and
+ * back with a reply or a timeout.
+ */
+public final class Dispatcher implements Breaker.Listener {
+  static final long RETRY_MILLIS = 10;
+  private static final int MOST_MERGED_READS = 128;
+  private static final long SLOTS_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  private final ConnectionContext context;
+  private final Primaries primaries;
+  private final NoticeSubscription subscription;
+  private final Queue<List<? extends RedisRequest<?>>> submitted = new ConcurrentLinkedQueue<>();
+  private final AtomicBoolean drainIsDue = new AtomicBoolean();
+
+  @SuppressWarnings("ThreadLocalUsage") // One for each store, and set only during a call.
+  private final ThreadLocal<@Nullable List<RedisRequest<?>>> gathered = new ThreadLocal<>();
+
+  /** Oldest first, so that one timer serves them all. Those that have ended leave from the head. */
+  private final Deque<RedisRequest<?>> open = new ArrayDeque<>();
+
+  /** Those whose primary has not answered yet. */
+  private final List<RedisRequest<?>> waiting = new ArrayList<>();
+
+  private final List<RedisRequest<?>> reads = new ArrayList<>();
+  private List<Command> unsent = new ArrayList<>();
+  private long slotsDueAt = System.nanoTime();
+  private boolean listens;
+  private volatile boolean closed;
+
+  /**
+   * Starts connecting in the background.
+   *
+   * @param wanted whether the application's connection factory is running
+   */
+  public Dispatcher(
+      RedisCommands commands,
+      RedisNames names,
+      Duration timeout,
+      Clock clock,
+      BooleanSupplier wanted,
+      Consumer<Notice> listener) {
+    context =
+        new ConnectionContext(
+            commands,
+            commands.start(),
+            new PauseAwareClock(timeout),
+            clock,
+            new OutageLog(wanted),
+            names,
+            listener);
+    primaries = new Primaries(context, this);
+    subscription = new NoticeSubscription(context, primaries);
+    context.loop().execute(this::tick);
+  }
+
+  /** Subscribes to the notices, once a primary answers. */
+  public void listen() {
+    ClientThreads.post(context.loop(), () -> listens = true);
+  }
+
+  public <T extends @Nullable Object> CompletableFuture<T> submit(RedisRequest<T> request) {
+    StoreException outage =
+        isDegraded() && request.destination() == null
+            ? primaries.of(request.keys.get(0)).outage()
+            : null;
+    List<RedisRequest<?>> batch = gathered.get();
+    if (closed || outage != null) {
+      request.completeExceptionally(outage != null ? outage : closure());
+    } else if (batch != null) {
+      batch.add(request);
+    } else {
+      enqueue(List.of(request));
+    }
+    return request;
+  }
+
+  /** Holds back what this thread submits while it runs the task, and sends it in one write. */
+  public void together(Runnable task) {
+    if (gathered.get() != null) {
+      task.run();
+      return;
+    }
+    List<RedisRequest<?>> batch = new ArrayList<>();
+    gathered.set(batch);
+    try {
+      task.run();
+    } finally {
+      gathered.set(null);
+      if (!batch.isEmpty()) {
+        enqueue(batch);
+      }
+    }
+  }
+
+  /** Makes a script that is on its way harmless, should it have to be sent again. */
+  public void supersede(ScriptRequest<?> request) {
+    request.supersede();
+    if (primaries.isCluster()) {
+      ClientThreads.post(context.loop(), request::voidDeadlineIfSuperseded);
+    }
+  }
+
+  public boolean isDown(byte[] key) {
+    return primaries.of(key).outage() != null;
+  }
+
+  public boolean isDegraded() {
+    return primaries.isDegraded();
+  }
+
+  /** Known once a request has been answered, as are the {@link #primaries}. */
+  public boolean isCluster() {
+    return primaries.isCluster();
+  }
+
+  public List<String> primaries() {
+    return primaries.all().stream().map(Breaker::name).toList();
+  }
+
+  public long disconnections() {
+    return context.commands().disconnections();
+  }
+
+  public long heardAt() {
+    return subscription.heardAt();
+  }
+
+  public void close() {
+    closed = true;
+    ClientThreads.post(
+        context.loop(),
+        () -> {
+          subscription.close();
+          primaries.all().forEach(Breaker::retire);
+          drain();
+          open.forEach(request -> request.completeExceptionally(closure()));
+        });
+    context.commands().close();
+  }
+
+  // 1. To the loop, which is woken once for all the requests that gather.
+
+  private void enqueue(List<? extends RedisRequest<?>> requests) {
+    submitted.add(requests);
+    if (drainIsDue.compareAndSet(false, true)) {
+      ClientThreads.post(context.loop(), this::drain);
+    }
+    if (closed) {
+      requests.forEach(request -> request.completeExceptionally(closure()));
+    }
+  }
+
+  private void drain() {
+    drainIsDue.set(false);
+    dropEnded();
+    for (List<? extends RedisRequest<?>> requests = submitted.poll();
+        requests != null;
+        requests = submitted.poll()) {
+      for (RedisRequest<?> request : requests) {
+        request.startedAt = context.timer().now();
+        open.add(request);
+        stage(request);
+      }
+    }
+    flush();
+  }
+
+  // 2. To the client, with one MGET for a run of reads. A Cluster refuses an MGET across slots.
+
+  private void stage(RedisRequest<?> request) {
+    String destination = request.destination();
+    Breaker primary =
+        destination == null
+            ? primaries.of(request.keys.get(0))
+            : primaries.named(destination).orElse(null);
+    StoreException outage = primary == null ? null : primary.outage();
+    request.primary = primary;
+    if (closed || outage != null) {
+      request.completeExceptionally(outage != null ? outage : closure());
+    } else if (primary == null) {
+      request.completeExceptionally(
+          new StoreException("Redis at " + destination + " is no longer a primary", null));
+    } else if (!primary.isReady()) {
+      waiting.add(request);
+    } else if (request instanceof ReadRequest && !primaries.isCluster()) {
+      reads.add(request);
+      if (reads.size() == MOST_MERGED_READS) {
+        mergeReads();
+      }
+    } else {
+      mergeReads();
+      unsent.add(request.command(context, primary, reply -> replied(request, primary, reply)));
+    }
+  }
+
+  private void mergeReads() {
+    if (reads.isEmpty()) {
+      return;
+    }
+    List<RedisRequest<?>> merged = new ArrayList<>(reads);
+    reads.clear();
+    Breaker primary = primaries.all().get(0);
+    List<byte[]> keys = new ArrayList<>(merged.size());
+    merged.forEach(request -> keys.add(request.keys.get(0)));
+    unsent.add(
+        Command.of(
+            keys.size() == 1 ? Command.Verb.GET : Command.Verb.MGET,
+            primary.name(),
+            keys,
+            List.of(),
+            reply -> {
+              for (int i = 0; i < merged.size(); i++) {
+                replied(
+                    merged.get(i),
+                    primary,
+                    reply instanceof List<?> values ? values.get(i) : reply);
+              }
+            }));
+  }
+
+  private void flush() {
+    mergeReads();
+    if (!unsent.isEmpty()) {
+      List<Command> commands = unsent;
+      unsent = new ArrayList<>();
+      context.commands().send(commands);
+    }
+  }
+
+  // 3. Back with a reply.
+
+  private void replied(RedisRequest<?> request, Breaker primary, @Nullable Object reply) {
+    if (!(reply instanceof Command.NoReply)) {
+      primary.noteAnswer();
+    }
+    if (request.isDone()) {
+      return;
+    }
+    if (reply instanceof Command.NoReply none) {
+      unanswered(request, primary, none);
+    } else if (reply instanceof ErrorReply refusal) {
+      refused(request, primary, refusal);
+    } else if (request instanceof ScriptRequest<?> script && script.wasLate(reply)) {
+      // It has not timed out, so this JVM was paused or the server's clock has jumped.
+      primary.check(
+          () ->
+              retryOrFail(
+                  request,
+                  "A write reached Redis at %s after its deadline".formatted(primary.name())));
+    } else {
+      request.answer(reply, primary.clock());
+    }
+  }
+
+  private void unanswered(RedisRequest<?> request, Breaker primary, Command.NoReply none) {
+    switch (none.reason()) {
+      case UNREACHABLE -> fail(request, primary, none.cause());
+      case NOT_SENT -> retry(request);
+      case LOST ->
+          retryOrFail(request, "The connection to Redis at " + primary.name() + " was lost");
+    }
+  }
+
+  private void refused(RedisRequest<?> request, Breaker primary, ErrorReply refusal) {
+    ErrorReply.Kind kind = refusal.kind();
+    if (kind == ErrorReply.Kind.WRONG_TYPE && request instanceof ReadRequest) {
+      request.answer(null, primary.clock());
+    } else if (kind == ErrorReply.Kind.NO_SCRIPT && request instanceof ScriptRequest<?> script) {
+      script.sendSource();
+      retry(request);
+    } else if (kind == ErrorReply.Kind.TRY_AGAIN
+        || (kind == ErrorReply.Kind.REDIRECTED && primaries.isCluster())) {
+      if (request instanceof ScriptRequest<?> script && !script.waitsForMigration()) {
+        request.completeExceptionally(refusal.toException());
+      } else {
+        retry(request);
+      }
+    } else if (kind == ErrorReply.Kind.READ_ONLY
+        || kind == ErrorReply.Kind.UNAVAILABLE
+        || kind == ErrorReply.Kind.CREDENTIALS) {
+      fail(request, primary, refusal.toException());
+    } else if (kind == ErrorReply.Kind.FORBIDDEN) {
+      // If all scripts are forbidden, that is an outage, and this request fails with it.
+      primary.check(() -> reject(request, primary, refusal));
+    } else {
+      reject(request, primary, refusal);
+    }
+  }
+
+  private static void fail(RedisRequest<?> request, Breaker primary, Throwable outage) {
+    primary.open(outage);
+    request.completeExceptionally(StoreException.from(outage));
+  }
+
+  private void reject(RedisRequest<?> request, Breaker primary, ErrorReply refusal) {
+    context.log().refusal(primary.name(), refusal);
+    request.completeExceptionally(refusal.toException());
+  }
+
+  private void retryOrFail(RedisRequest<?> request, String failure) {
+    if (request.isRepeatable()) {
+      retry(request);
+    } else {
+      request.completeExceptionally(new StoreException(failure, null));
+    }
+  }
+
+  /** At once the first two times, and then with pauses, until the request times out. */
+  private void retry(RedisRequest<?> request) {
+    context
+        .loop()
+        .schedule(
+            () -> resend(List.of(request)),
+            request.retries++ < 2 ? 0 : RETRY_MILLIS,
+            TimeUnit.MILLISECONDS);
+  }
+
+  private void resend(List<RedisRequest<?>> requests) {
+    requests.stream().filter(request -> !request.isDone()).forEach(this::stage);
+    flush();
+  }
+
+  // 4. Or with a timeout, or an open breaker.
+
+  private void tick() {
+    if (closed) {
+      return;
+    }
+    PauseAwareClock timer = context.timer();
+    try {
+      timer.tick(context.commands().isWarmingUp());
+      if (primaries.isDegraded() || timer.realNow() - slotsDueAt >= 0) {
+        slotsDueAt = timer.realNow() + SLOTS_NANOS;
+        if (primaries.refresh()) {
+          sendWaiting();
+        }
+      }
+      primaries.all().forEach(Breaker::tick);
+      failOverdue();
+      if (listens) {
+        subscription.tick();
+      }
+    } catch (RuntimeException e) {
+      context.log().bug(e);
+    } finally {
+      context.loop().schedule(this::tick, timer.tickNanos(), TimeUnit.NANOSECONDS);
+    }
+  }
+
+  private void failOverdue() {
+    for (dropEnded();
+        !open.isEmpty() && context.timer().hasTimedOut(open.element().startedAt);
+        dropEnded()) {
+      RedisRequest<?> request = open.element();
+      // First, so that whoever sees a request fail of silence finds the breaker open.
+      Objects.requireNonNull(request.primary).openIfSilentSince(request.startedAt);
+      request.completeExceptionally(
+          new StoreException(
+              "Redis did not finish a command within "
+                  + context.timer().timeoutMillis()
+                  + " ms (stampede.redis.timeout)",
+              null));
+    }
+  }
+
+  private void dropEnded() {
+    while (!open.isEmpty() && open.element().isDone()) {
+      open.remove();
+    }
+  }
+
+  private void sendWaiting() {
+    List<RedisRequest<?>> requests = List.copyOf(waiting);
+    waiting.clear();
+    resend(requests);
+  }
+
+  @Override
+  public void closed(Breaker breaker) {
+    primaries.refresh();
+    primaries.recount();
+    sendWaiting();
+    if (listens) {
+      subscription.tick();
+    }
+  }
+
+  @Override
+  public void opened(Breaker breaker, StoreException outage) {
+    primaries.recount();
+    context.announce(new Notice.Down());
+    List.copyOf(open).stream()
+        .filter(request -> breaker.equals(request.primary))
+        .forEach(request -> request.completeExceptionally(outage));
+    waiting.removeIf(CompletableFuture::isDone);
+  }
+
+  private static StoreException closure() {
+    return new StoreException("The store is closed", null);
+  }
+}

@@ -1,0 +1,163 @@
+package io.github.stampede.internal.redis.connection;
+
+import io.github.stampede.internal.store.StoreException;
+import io.lettuce.core.AbstractRedisClient;
+import io.lettuce.core.RedisClient;
+import io.lettuce.core.api.StatefulConnection;
+import io.lettuce.core.api.StatefulRedisConnection;
+import io.lettuce.core.cluster.RedisClusterClient;
+import io.lettuce.core.cluster.models.partitions.Partitions;
+import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
+import io.lettuce.core.codec.ByteArrayCodec;
+import io.lettuce.core.event.connection.ReconnectFailedEvent;
+import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
+import io.lettuce.core.resource.ClientResources;
+import io.lettuce.core.resource.NettyCustomizer;
+import io.lettuce.core.sentinel.api.StatefulRedisSentinelConnection;
+import io.netty.bootstrap.Bootstrap;
+import io.netty.channel.Channel;
+import io.netty.handler.flush.FlushConsolidationHandler;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+
+/** The store's own Lettuce client. Its methods that open a connection block. */
+final class LettuceClient implements NettyCustomizer {
+  private final NettyCustomizer applicationCustomizer;
+  private final Runnable onChannel;
+  private final ClientResources resources;
+  private final List<LettuceConnectionFactory> factories;
+  private final Set<Channel> channels = ConcurrentHashMap.newKeySet();
+
+  /** Of static nodes, the one that took writes when last asked. */
+  private volatile AbstractRedisClient client;
+
+  private @Nullable StatefulRedisSentinelConnection<String, String> sentinel;
+
+  /**
+   * Makes the client, which connects to nothing yet.
+   *
+   * @param onChannel told whenever a connection is about to be opened
+   */
+  LettuceClient(LettuceFactories settings, ClientResources.Builder resources, Runnable onChannel) {
+    this.applicationCustomizer = settings.applicationResources().nettyCustomizer();
+    this.onChannel = onChannel;
+    this.resources = resources.nettyCustomizer(this).build();
+    this.factories = settings.start(this.resources, LettuceCommand::mustNotBeReplayed);
+    this.client = factories.get(0).getRequiredNativeClient();
+  }
+
+  StatefulConnection<byte[], byte[]> connect() {
+    if (client instanceof RedisClusterClient cluster) {
+      return cluster.connect(ByteArrayCodec.INSTANCE);
+    }
+    RuntimeException failure = new StoreException("none of the static nodes takes writes", null);
+    for (LettuceConnectionFactory factory : factories) {
+      try {
+        client = factory.getRequiredNativeClient();
+        StatefulRedisConnection<byte[], byte[]> opened =
+            ((RedisClient) client).connect(ByteArrayCodec.INSTANCE);
+        if (factories.size() == 1 || opened.sync().info("replication").contains("role:master")) {
+          return opened;
+        }
+        opened.close();
+      } catch (RuntimeException e) {
+        failure = e;
+      }
+    }
+    throw failure;
+  }
+
+  StatefulRedisPubSubConnection<byte[], byte[]> connectPubSub() {
+    return client instanceof RedisClusterClient cluster
+        ? cluster.connectPubSub(ByteArrayCodec.INSTANCE)
+        : ((RedisClient) client).connectPubSub(ByteArrayCodec.INSTANCE);
+  }
+
+  /** Where a sentinel says that the primary is. For one thread at a time. */
+  @Nullable SocketAddress askSentinel(String master) {
+    StatefulRedisSentinelConnection<String, String> asked =
+        sentinel != null ? sentinel : ((RedisClient) client).connectSentinel();
+    sentinel = null;
+    try {
+      SocketAddress address = asked.sync().getMasterAddrByName(master);
+      sentinel = asked;
+      return address;
+    } catch (RuntimeException e) {
+      asked.closeAsync();
+      throw e;
+    }
+  }
+
+  /** Tells of each attempt to reconnect that fails, with the server's host and port. */
+  void onReconnectFailure(BiConsumer<String, Throwable> listener) {
+    resources
+        .eventBus()
+        .get()
+        .ofType(ReconnectFailedEvent.class)
+        .subscribe(event -> listener.accept(nameOf(event.remoteAddress()), event.getCause()));
+  }
+
+  /**
+   * Cuts the connections to a Cluster's node, which Lettuce then remakes, and reloads the slots.
+   */
+  CompletableFuture<?> reconnectNode(String primary) {
+    channels.stream()
+        .filter(channel -> channel.isActive() && nameOf(channel.remoteAddress()).equals(primary))
+        .forEach(Channel::close);
+    return ((RedisClusterClient) client).refreshPartitionsAsync().toCompletableFuture();
+  }
+
+  static Map<String, BitSet> slotsIn(Partitions partitions) {
+    Map<String, BitSet> slots = new TreeMap<>();
+    for (RedisClusterNode node : partitions) {
+      if (node.getRole().isUpstream()) {
+        String name = node.getUri().getHost() + ':' + node.getUri().getPort();
+        BitSet owned = new BitSet();
+        node.forEachSlot(owned::set);
+        if (!owned.isEmpty()) {
+          slots.put(name, owned);
+        }
+      }
+    }
+    return slots;
+  }
+
+  void close() {
+    factories.forEach(LettuceConnectionFactory::destroy);
+    resources.shutdown(0, 1, TimeUnit.SECONDS);
+  }
+
+  @Override
+  public void afterBootstrapInitialized(Bootstrap bootstrap) {
+    applicationCustomizer.afterBootstrapInitialized(bootstrap);
+  }
+
+  @Override
+  public void afterChannelInitialized(Channel channel) {
+    applicationCustomizer.afterChannelInitialized(channel);
+    if (client instanceof RedisClusterClient) {
+      // Commands go to a Cluster one at a time, and this joins their writes.
+      channel.pipeline().addFirst(new FlushConsolidationHandler(256, true));
+      channels.add(channel);
+      channel.closeFuture().addListener(closed -> channels.remove(channel));
+    }
+    onChannel.run();
+  }
+
+  private static String nameOf(@Nullable SocketAddress address) {
+    return address instanceof InetSocketAddress server
+        ? server.getHostString() + ':' + server.getPort()
+        : String.valueOf(address);
+  }
+}

@@ -1,0 +1,101 @@
+package io.github.stampede.internal.redis.connection;
+
+import io.lettuce.core.RedisConnectionException;
+import io.lettuce.core.cluster.PartitionException;
+import io.lettuce.core.codec.ByteArrayCodec;
+import io.lettuce.core.protocol.CommandArgs;
+import io.lettuce.core.protocol.CommandType;
+import io.lettuce.core.protocol.CommandWrapper;
+import io.lettuce.core.protocol.RedisCommand;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.EventLoop;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletionException;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** A command in Lettuce's form, without a future or a timer of its own. */
+final class LettuceCommand extends io.lettuce.core.protocol.Command<byte[], byte[], Object> {
+  private final Command command;
+  private final EventLoop loop;
+  private final Function<String, @Nullable Throwable> reconnectFailures;
+  private boolean written;
+
+  /** The function says why a primary could not be reconnected to, if that is the case. */
+  LettuceCommand(
+      Command command, EventLoop loop, Function<String, @Nullable Throwable> reconnectFailures) {
+    super(CommandType.valueOf(command.verb().name()), new LettuceOutput(), argumentsOf(command));
+    this.command = command;
+    this.loop = loop;
+    this.reconnectFailures = reconnectFailures;
+  }
+
+  static boolean mustNotBeReplayed(@Nullable RedisCommand<?, ?, ?> queued) {
+    return queued != null
+        && CommandWrapper.unwrap(queued) instanceof LettuceCommand own
+        && !own.command.repeatable();
+  }
+
+  private static CommandArgs<byte[], byte[]> argumentsOf(Command command) {
+    CommandArgs<byte[], byte[]> arguments = new CommandArgs<>(ByteArrayCodec.INSTANCE);
+    if (command.script() != null) {
+      arguments.add(command.script()).add(command.keys().size());
+    }
+    if (command.verb().takesKeys()) {
+      arguments.addKeys(command.keys());
+    }
+    command.arguments().forEach(arguments::add);
+    return arguments;
+  }
+
+  @Override
+  public void encode(ByteBuf buffer) {
+    written = true;
+    super.encode(buffer);
+  }
+
+  @Override
+  public void complete() {
+    if (!isDone()) {
+      super.complete();
+      Object reply = output.hasError() ? new ErrorReply(output.getError()) : output.get();
+      if (loop.inEventLoop()) {
+        command.onReply().accept(reply);
+      } else {
+        ClientThreads.post(loop, () -> command.onReply().accept(reply)); // As for a Unix socket.
+      }
+    }
+  }
+
+  @Override
+  public boolean completeExceptionally(Throwable failure) {
+    if (!isDone()) {
+      ClientThreads.post(loop, () -> command.onReply().accept(replyOf(failure)));
+    }
+    return super.completeExceptionally(failure);
+  }
+
+  @Override
+  public void cancel() {
+    completeExceptionally(new CancellationException("the connection was closed"));
+  }
+
+  private Object replyOf(Throwable failure) {
+    Throwable cause =
+        failure instanceof CompletionException && failure.getCause() != null
+            ? failure.getCause()
+            : failure;
+    if (cause instanceof PartitionException) {
+      return new ErrorReply("CLUSTERDOWN Hash slot not served");
+    }
+    Throwable unreachable =
+        cause instanceof RedisConnectionException
+            ? cause
+            : reconnectFailures.apply(command.primary());
+    if (unreachable != null) {
+      return new Command.NoReply(Command.NoReply.Reason.UNREACHABLE, unreachable);
+    }
+    return new Command.NoReply(
+        written ? Command.NoReply.Reason.LOST : Command.NoReply.Reason.NOT_SENT, cause);
+  }
+}

@@ -1,0 +1,316 @@
+package io.github.stampede.internal.redis.connection;
+
+import io.lettuce.core.RedisChannelHandler;
+import io.lettuce.core.RedisConnectionStateListener;
+import io.lettuce.core.api.StatefulConnection;
+import io.lettuce.core.cluster.api.StatefulRedisClusterConnection;
+import io.lettuce.core.pubsub.RedisPubSubAdapter;
+import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
+import io.lettuce.core.resource.DefaultEventLoopGroupProvider;
+import io.lettuce.core.resource.ThreadFactoryProvider;
+import io.lettuce.core.resource.Transports;
+import io.netty.channel.EventLoop;
+import io.netty.util.concurrent.FastThreadLocalThread;
+import java.io.IOException;
+import java.net.SocketAddress;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sends commands on one Lettuce connection, whose event loop is the store's loop. Lettuce follows a
+ * Cluster's slots and redirections, and remakes a connection that is lost.
+ */
+final class LettuceCommands implements RedisCommands {
+  private static final long SENTINEL_POLL_MILLIS = 250;
+
+  /** A cold JVM is excused for this long at most, in case it is a host lookup that hangs. */
+  private static final long WARM_UP_NANOS = TimeUnit.SECONDS.toNanos(10);
+
+  private final LettuceFactories settings;
+  private final ClientThreads threads = new ClientThreads();
+  private final ThreadFactoryProvider threadNames =
+      pool -> task -> threads.adopt(pool, new FastThreadLocalThread(task));
+  private final DefaultEventLoopGroupProvider loops =
+      new DefaultEventLoopGroupProvider(1, threadNames);
+  private final ExecutorService workers = threads.workers();
+  private final EventLoop loop = loops.allocate(Transports.eventLoopGroupClass()).next();
+  private final long warmBy = System.nanoTime() + WARM_UP_NANOS;
+  private final Function<String, @Nullable Throwable> reconnectFailureOf = this::reconnectFailureOf;
+
+  /** By host and port, since the last connection was lost. */
+  private final Map<String, Throwable> reconnectFailures = new HashMap<>();
+
+  private volatile boolean warm;
+  private volatile long disconnections;
+  private @Nullable LettuceClient client;
+  private boolean closed;
+  private @Nullable StatefulConnection<byte[], byte[]> connection;
+
+  /** The commands that wait for the connection that is being opened, or null if none is. */
+  private @Nullable List<Command> waiting;
+
+  private CompletableFuture<?> slotRefresh = CompletableFuture.completedFuture(null);
+
+  LettuceCommands(LettuceFactories settings) {
+    this.settings = settings;
+  }
+
+  @Override
+  public ScheduledExecutorService start() {
+    String master = settings.sentinelMaster();
+    if (master != null) {
+      followSentinels(master, null);
+    }
+    return loop;
+  }
+
+  @Override
+  public String address() {
+    return settings.address();
+  }
+
+  @Override
+  public int database() {
+    return settings.database();
+  }
+
+  @Override
+  public Map<String, BitSet> slots() {
+    return connection instanceof StatefulRedisClusterConnection<?, ?> cluster
+        ? LettuceClient.slotsIn(cluster.getPartitions())
+        : Map.of();
+  }
+
+  @Override
+  public boolean isWarmingUp() {
+    return !warm && System.nanoTime() - warmBy < 0;
+  }
+
+  @Override
+  public long disconnections() {
+    return disconnections;
+  }
+
+  @Override
+  public void send(List<Command> commands) {
+    if (connection != null && !settings.isRunning()) {
+      disconnect();
+    }
+    if (connection instanceof StatefulRedisClusterConnection<byte[], byte[]> cluster) {
+      commands.forEach(command -> sendToCluster(cluster, command));
+    } else if (connection == null) {
+      connectFor(commands);
+    } else if (commands.size() == 1) {
+      connection.dispatch(adapt(commands.get(0)));
+    } else {
+      connection.dispatch(commands.stream().map(this::adapt).toList());
+    }
+  }
+
+  private void sendToCluster(
+      StatefulRedisClusterConnection<byte[], byte[]> cluster, Command command) {
+    LettuceCommand adapted = adapt(command);
+    if (command.verb().takesKeys()) {
+      cluster.dispatch(adapted);
+      return;
+    }
+    int colon = command.primary().lastIndexOf(':');
+    cluster
+        .getConnectionAsync(
+            command.primary().substring(0, colon),
+            Integer.parseInt(command.primary().substring(colon + 1)))
+        .thenAccept(node -> node.dispatch(adapted))
+        .exceptionally(
+            failure -> {
+              adapted.completeExceptionally(failure);
+              return null;
+            });
+  }
+
+  private LettuceCommand adapt(Command command) {
+    return new LettuceCommand(command, loop, reconnectFailureOf);
+  }
+
+  private @Nullable Throwable reconnectFailureOf(String primary) {
+    return connection instanceof StatefulRedisClusterConnection
+        ? reconnectFailures.remove(primary)
+        : reconnectFailures.values().stream().findAny().orElse(null);
+  }
+
+  private void connectFor(List<Command> commands) {
+    if (waiting != null) {
+      waiting.addAll(commands);
+      return;
+    }
+    List<Command> held = new ArrayList<>(commands);
+    waiting = held;
+    open(LettuceClient::connect, this::disconnected)
+        .whenCompleteAsync(
+            (opened, failure) -> {
+              warm = true;
+              waiting = null;
+              if (failure == null) {
+                connection = opened;
+                reconnectFailures.clear();
+                send(held);
+              } else {
+                held.forEach(
+                    command ->
+                        command
+                            .onReply()
+                            .accept(
+                                new Command.NoReply(Command.NoReply.Reason.UNREACHABLE, failure)));
+              }
+            },
+            loop);
+  }
+
+  @SuppressWarnings("NonAtomicVolatileUpdate") // Only the loop writes it.
+  private void disconnected() {
+    disconnections++;
+  }
+
+  private void disconnect() {
+    if (connection != null) {
+      StatefulConnection<byte[], byte[]> old = connection;
+      connection = null;
+      disconnected();
+      // Later, as this may be called while Lettuce is decoding the connection's replies.
+      ClientThreads.post(loop, old::closeAsync);
+    }
+  }
+
+  @Override
+  public void reconnect(String primary) {
+    if (!(connection instanceof StatefulRedisClusterConnection)) {
+      disconnect();
+    } else if (slotRefresh.isDone()) {
+      slotRefresh = Objects.requireNonNull(client).reconnectNode(primary);
+    }
+  }
+
+  /** Lettuce asks the sentinels only to connect, and a deposed primary may go on answering. */
+  private void followSentinels(String master, @Nullable SocketAddress known) {
+    CompletableFuture.supplyAsync(() -> client().askSentinel(master), workers)
+        .whenCompleteAsync(
+            (named, failure) -> {
+              if (named != null && known != null && !named.equals(known)) {
+                disconnect();
+              }
+              loop.schedule(
+                  () -> followSentinels(master, named != null ? named : known),
+                  SENTINEL_POLL_MILLIS,
+                  TimeUnit.MILLISECONDS);
+            },
+            loop);
+  }
+
+  @Override
+  public Runnable subscribe(List<byte[]> channels, Subscriber subscriber) {
+    CompletableFuture<StatefulRedisPubSubConnection<byte[], byte[]>> opening =
+        open(
+            LettuceClient::connectPubSub,
+            () -> subscriber.lost(new IOException("the connection was closed")));
+    opening
+        .thenCompose(
+            opened -> {
+              opened.addListener(
+                  new RedisPubSubAdapter<>() {
+                    @Override
+                    public void subscribed(byte[] channel, long count) {
+                      ClientThreads.post(loop, () -> subscriber.subscribed(channel));
+                    }
+
+                    @Override
+                    public void message(byte[] channel, byte[] message) {
+                      ClientThreads.post(loop, () -> subscriber.received(channel, message));
+                    }
+                  });
+              return opened.async().subscribe(channels.toArray(byte[][]::new));
+            })
+        .exceptionally(
+            failure -> {
+              ClientThreads.post(loop, () -> subscriber.lost(failure));
+              return null;
+            });
+    return () -> opening.thenAcceptAsync(StatefulConnection::closeAsync, loop);
+  }
+
+  /** Off the loop, as Lettuce blocks while it connects. */
+  private <C extends StatefulConnection<byte[], byte[]>> CompletableFuture<C> open(
+      Function<LettuceClient, C> opener, Runnable onLost) {
+    return CompletableFuture.completedFuture(null)
+        .thenApplyAsync(
+            nothing -> {
+              C opened = opener.apply(client());
+              opened.addListener(
+                  new RedisConnectionStateListener() {
+                    @Override
+                    public void onRedisConnected(
+                        RedisChannelHandler<?, ?> handler, SocketAddress address) {
+                      ClientThreads.post(loop, reconnectFailures::clear);
+                    }
+
+                    @Override
+                    public void onRedisDisconnected(RedisChannelHandler<?, ?> handler) {
+                      ClientThreads.post(loop, onLost);
+                    }
+                  });
+              return opened;
+            },
+            workers);
+  }
+
+  private synchronized LettuceClient client() {
+    if (closed || !settings.isRunning()) {
+      throw new IllegalStateException("the connection factory is not running");
+    }
+    if (client == null) {
+      client =
+          new LettuceClient(
+              settings,
+              settings.resources().eventLoopGroupProvider(loops).threadFactoryProvider(threadNames),
+              () -> warm = true);
+      client.onReconnectFailure(
+          (server, cause) -> ClientThreads.post(loop, () -> reconnectFailures.put(server, cause)));
+    }
+    return client;
+  }
+
+  @Override
+  public void close() {
+    LettuceClient own;
+    synchronized (this) {
+      closed = true;
+      own = client;
+    }
+    // After what the loop still has to do, and off the loop, as shutting down blocks.
+    ClientThreads.post(
+        loop,
+        () ->
+            ClientThreads.post(
+                loop,
+                () -> {
+                  workers.shutdownNow();
+                  threads.factory("close").newThread(() -> shutDown(own)).start();
+                }));
+    threads.join();
+  }
+
+  private void shutDown(@Nullable LettuceClient own) {
+    if (own != null) {
+      own.close();
+    }
+    loops.shutdown(0, 1, TimeUnit.SECONDS);
+  }
+}

@@ -1,0 +1,236 @@
+package io.github.stampede.internal.redis.connection;
+
+import io.lettuce.core.ClientOptions;
+import io.lettuce.core.RedisURI;
+import io.lettuce.core.TimeoutOptions;
+import io.lettuce.core.cluster.ClusterClientOptions;
+import io.lettuce.core.cluster.ClusterTopologyRefreshOptions;
+import io.lettuce.core.metrics.CommandLatencyRecorder;
+import io.lettuce.core.protocol.RedisCommand;
+import io.lettuce.core.resource.ClientResources;
+import io.lettuce.core.resource.DefaultClientResources;
+import io.lettuce.core.resource.Delay;
+import io.lettuce.core.resource.SocketAddressResolver;
+import io.netty.resolver.DefaultAddressResolverGroup;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.DirectFieldAccessor;
+import org.springframework.data.redis.connection.RedisClusterConfiguration;
+import org.springframework.data.redis.connection.RedisConfiguration;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.data.redis.connection.RedisNode;
+import org.springframework.data.redis.connection.RedisSentinelConfiguration;
+import org.springframework.data.redis.connection.RedisSocketConfiguration;
+import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
+import org.springframework.data.redis.connection.RedisStaticMasterReplicaConfiguration;
+import org.springframework.data.redis.connection.lettuce.LettuceClientConfiguration;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import org.springframework.util.ReflectionUtils;
+
+/**
+ * Makes connection factories for the same Redis as the application's, with its credentials and TLS.
+ * The application's own client buffers, retries and times out as it likes, which is not as a cache
+ * needs, so the copies have their own options.
+ */
+final class LettuceFactories {
+  private static final Duration RECONNECT_PAUSE = Duration.ofMillis(250);
+
+  /** A server that answers, but ever later, must not make commands pile up without bound. */
+  private static final int MOST_QUEUED = 200_000;
+
+  private final LettuceConnectionFactory theirs;
+  private final Duration openingTime;
+
+  /** One, or each of the static nodes among which the primary is. */
+  private final List<? extends RedisConfiguration> configurations;
+
+  LettuceFactories(RedisConnectionFactory factory, Duration timeout) {
+    theirs = (LettuceConnectionFactory) factory;
+    openingTime = timeout.plus(PauseAwareClock.OPENING_TIME);
+    configurations = configurationsOf(theirs);
+  }
+
+  /** A subclass that makes its own connections or client has settings that no getter shows. */
+  static boolean canCopy(RedisConnectionFactory factory) {
+    return factory instanceof LettuceConnectionFactory
+        && Stream.of("getConnection", "createClient")
+            .map(name -> ReflectionUtils.findMethod(factory.getClass(), name))
+            .allMatch(
+                method ->
+                    method != null && method.getDeclaringClass() == LettuceConnectionFactory.class);
+  }
+
+  private static List<? extends RedisConfiguration> configurationsOf(
+      LettuceConnectionFactory factory) {
+    RedisConfiguration shown =
+        Stream.of(
+                factory.getClusterConfiguration(),
+                factory.getSentinelConfiguration(),
+                factory.getSocketConfiguration())
+            .filter(Objects::nonNull)
+            .findFirst()
+            .orElse(null);
+    if (shown != null) {
+      return List.of(shown);
+    }
+    // No getter shows static replicas, or a server that was given as a plain RedisConfiguration:
+    // getStandaloneConfiguration() then says localhost:6379. AccessTest fails without this field.
+    Object given = new DirectFieldAccessor(factory).getPropertyValue("configuration");
+    if (given instanceof RedisStaticMasterReplicaConfiguration replicated) {
+      return replicated.getNodes().stream()
+          .map(
+              node -> {
+                RedisStandaloneConfiguration copy =
+                    new RedisStandaloneConfiguration(node.getHostName(), node.getPort());
+                copy.setDatabase(replicated.getDatabase());
+                copy.setUsername(replicated.getUsername());
+                copy.setPassword(replicated.getPassword());
+                return copy;
+              })
+          .toList();
+    }
+    return List.of(
+        given instanceof RedisConfiguration standalone
+            ? standalone
+            : factory.getStandaloneConfiguration());
+  }
+
+  boolean isRunning() {
+    return theirs.isRunning();
+  }
+
+  int database() {
+    return theirs.getDatabase();
+  }
+
+  /** The name by which sentinels know the primary, if there are any. */
+  @Nullable String sentinelMaster() {
+    RedisSentinelConfiguration sentinel = theirs.getSentinelConfiguration();
+    return sentinel == null ? null : Objects.requireNonNull(sentinel.getMaster()).getName();
+  }
+
+  String address() {
+    return configurations.stream()
+        .map(LettuceFactories::addressOf)
+        .collect(Collectors.joining(", "));
+  }
+
+  private static String addressOf(RedisConfiguration configuration) {
+    if (configuration instanceof RedisStandaloneConfiguration server) {
+      return server.getHostName() + ':' + server.getPort();
+    } else if (configuration instanceof RedisSocketConfiguration socket) {
+      return socket.getSocket();
+    } else if (configuration instanceof RedisSentinelConfiguration sentinel) {
+      return "'"
+          + Objects.requireNonNull(sentinel.getMaster()).getName()
+          + "' (spring.data.redis.sentinel.master)";
+    }
+    return ((RedisClusterConfiguration) configuration)
+        .getClusterNodes().stream().map(RedisNode::asString).collect(Collectors.joining(", "));
+  }
+
+  /**
+   * The application's resources, without its threads, tracing and meters. Fails while it is
+   * stopped.
+   */
+  ClientResources applicationResources() {
+    return theirs.getRequiredNativeClient().getResources();
+  }
+
+  ClientResources.Builder resources() {
+    ClientResources given = applicationResources();
+    return ClientResources.builder()
+        .computationThreadPoolSize(DefaultClientResources.MIN_COMPUTATION_THREADS)
+        .commandLatencyRecorder(CommandLatencyRecorder.disabled())
+        .reconnectDelay(Delay.exponential(Duration.ZERO, RECONNECT_PAUSE, 4, TimeUnit.MILLISECONDS))
+        .addressResolverGroup(given.addressResolverGroup())
+        .socketAddressResolver(new EagerResolver(given));
+  }
+
+  /**
+   * Starts a factory for each configuration.
+   *
+   * @param neverReplayed the commands that are dropped if their connection is lost
+   */
+  List<LettuceConnectionFactory> start(
+      ClientResources resources, Predicate<RedisCommand<?, ?, ?>> neverReplayed) {
+    LettuceClientConfiguration given = theirs.getClientConfiguration();
+    LettuceClientConfiguration.LettuceClientConfigurationBuilder client =
+        LettuceClientConfiguration.builder()
+            .clientResources(resources)
+            .clientOptions(options(neverReplayed))
+            .commandTimeout(openingTime)
+            .shutdownQuietPeriod(Duration.ZERO);
+    given.getClientName().ifPresent(client::clientName);
+    given.getRedisCredentialsProviderFactory().ifPresent(client::redisCredentialsProviderFactory);
+    if (given.isUseSsl()) {
+      LettuceClientConfiguration.LettuceSslClientConfigurationBuilder ssl =
+          client.useSsl().verifyPeer(given.getVerifyMode());
+      if (given.isStartTls()) {
+        ssl.startTls();
+      }
+    }
+    List<LettuceConnectionFactory> factories =
+        configurations.stream()
+            .map(each -> new LettuceConnectionFactory(each, client.build()))
+            .toList();
+    factories.forEach(LettuceConnectionFactory::start);
+    return factories;
+  }
+
+  private ClientOptions options(Predicate<RedisCommand<?, ?, ?>> neverReplayed) {
+    ClientOptions given = theirs.getRequiredNativeClient().getOptions();
+    ClientOptions.Builder options =
+        given instanceof ClusterClientOptions cluster
+            ? cluster
+                .mutate()
+                .validateClusterNodeMembership(false)
+                .topologyRefreshOptions(refreshing(cluster))
+            : given.mutate();
+    return options
+        .autoReconnect(true)
+        .replayFilter(neverReplayed)
+        .disconnectedBehavior(ClientOptions.DisconnectedBehavior.REJECT_COMMANDS)
+        .suspendReconnectOnProtocolFailure(false)
+        .requestQueueSize(MOST_QUEUED)
+        .timeoutOptions(TimeoutOptions.builder().timeoutCommands(false).build())
+        .socketOptions(given.getSocketOptions().mutate().connectTimeout(openingTime).build())
+        .build();
+  }
+
+  private static ClusterTopologyRefreshOptions refreshing(ClusterClientOptions given) {
+    return ClusterTopologyRefreshOptions.builder()
+        .dynamicRefreshSources(given.getTopologyRefreshOptions().useDynamicRefreshSources())
+        .enablePeriodicRefresh()
+        .enableAllAdaptiveRefreshTriggers()
+        .adaptiveRefreshTriggersTimeout(RECONNECT_PAUSE)
+        .build();
+  }
+
+  /** Netty's default resolver would block the loop, and every timeout with it. */
+  private static final class EagerResolver extends SocketAddressResolver {
+    private final ClientResources given;
+
+    EagerResolver(ClientResources given) {
+      this.given = given;
+    }
+
+    @Override
+    public SocketAddress resolve(RedisURI uri) {
+      SocketAddress address = given.socketAddressResolver().resolve(uri);
+      return given.addressResolverGroup() instanceof DefaultAddressResolverGroup
+              && address instanceof InetSocketAddress named
+              && named.isUnresolved()
+          ? new InetSocketAddress(named.getHostString(), named.getPort())
+          : address;
+    }
+  }
+}

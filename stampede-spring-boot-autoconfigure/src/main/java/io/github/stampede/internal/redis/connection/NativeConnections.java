@@ -1,0 +1,86 @@
+package io.github.stampede.internal.redis.connection;
+
+import java.util.OptionalInt;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.springframework.data.redis.connection.RedisConnection;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.data.redis.connection.jedis.JedisConnectionFactory;
+import org.springframework.util.ClassUtils;
+import redis.clients.jedis.Jedis;
+
+/** What Spring's connections do not say or offer, taken from the client where it is known. */
+public final class NativeConnections {
+  private static final boolean HAS_JEDIS =
+      ClassUtils.isPresent("redis.clients.jedis.Jedis", NativeConnections.class.getClassLoader());
+  private static final Pattern DATABASE = Pattern.compile(" db=(\\d+)");
+
+  private NativeConnections() {}
+
+  static String addressOf(RedisConnectionFactory factory) {
+    return HAS_JEDIS
+            && factory instanceof JedisConnectionFactory jedis
+            && !jedis.isRedisClusterAware()
+            && !jedis.isRedisSentinelAware()
+        ? jedis.getHostName() + ':' + jedis.getPort()
+        : "the address of " + ClassUtils.getUserClass(factory).getSimpleName();
+  }
+
+  /** The selected database, unless neither the client nor Redis will tell. */
+  public static OptionalInt databaseOf(RedisConnection connection) {
+    if (isJedis(connection)) {
+      return OptionalInt.of(((Jedis) connection.getNativeConnection()).getDB());
+    }
+    try {
+      Matcher database =
+          DATABASE.matcher(Resp.asText(connection.execute("CLIENT", Resp.bytes("INFO"))));
+      return database.find()
+          ? OptionalInt.of(Integer.parseInt(database.group(1)))
+          : OptionalInt.empty();
+    } catch (RuntimeException e) {
+      connection.ping(); // Throws if the fault was the connection's, and not the command's.
+      return OptionalInt.empty();
+    }
+  }
+
+  /** Whether it is one socket of a Jedis pool, whose database a borrower can change. */
+  public static boolean isJedis(RedisConnection connection) {
+    return HAS_JEDIS && connection.getNativeConnection() instanceof Jedis;
+  }
+
+  /** Whether a pipeline is known to give every reply, even when one of them is an error. */
+  static boolean pipelines(RedisConnection connection) {
+    return isJedis(connection);
+  }
+
+  static boolean readsFromPrimary(RedisConnection connection) {
+    return connection.getClass().getPackageName().endsWith(".jedis");
+  }
+
+  /** Wakes a thread that waits on the connection and keeps it from reuse, and says if it could. */
+  static boolean cut(RedisConnection connection) {
+    if (!isJedis(connection)) {
+      return false;
+    }
+    Jedis jedis = (Jedis) connection.getNativeConnection();
+    jedis.getConnection().setBroken();
+    try {
+      jedis.disconnect();
+    } catch (RuntimeException unflushed) {
+      // The socket is closed all the same.
+    }
+    return true;
+  }
+
+  /**
+   * Gives up a connection that has subscribed. Spring's close would unsubscribe, and for that Jedis
+   * would reopen a cut socket without a password or database, and give it to the pool as healthy.
+   */
+  static void discard(RedisConnection connection) {
+    if (cut(connection)) {
+      ((Jedis) connection.getNativeConnection()).close();
+    } else {
+      connection.close();
+    }
+  }
+}

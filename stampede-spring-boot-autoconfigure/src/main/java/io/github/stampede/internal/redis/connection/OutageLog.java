@@ -1,0 +1,173 @@
+package io.github.stampede.internal.redis.connection;
+
+import io.github.stampede.internal.store.StoreException;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.core.NestedExceptionUtils;
+
+/** Tells the operator what is wrong with Redis and what to do, once for each trouble. */
+public final class OutageLog {
+  private static final Logger log =
+      LoggerFactory.getLogger("io.github.stampede.internal.redis.RedisStore");
+  private static final Pattern POLICY =
+      Pattern.compile("^maxmemory_policy:(\\S+)", Pattern.MULTILINE);
+  private static final Pattern UNLIMITED = Pattern.compile("^maxmemory:0\\s", Pattern.MULTILINE);
+  private static final long REMINDER_NANOS = TimeUnit.MINUTES.toNanos(10);
+
+  private final BooleanSupplier factoryIsRunning;
+  private final Map<String, Set<String>> outages = new HashMap<>();
+  private final Map<ErrorReply.Kind, Long> refusedAt = new EnumMap<>(ErrorReply.Kind.class);
+  private boolean subscriptionRefused;
+  private boolean policyReported;
+
+  OutageLog(BooleanSupplier factoryIsRunning) {
+    this.factoryIsRunning = factoryIsRunning;
+  }
+
+  /** The innermost message, which is the one that names the fault. */
+  static String reason(Throwable failure) {
+    ErrorReply refusal = ErrorReply.within(failure);
+    Throwable root = NestedExceptionUtils.getMostSpecificCause(failure);
+    if (refusal != null) {
+      return refusal.message();
+    }
+    return root instanceof StoreException ? String.valueOf(root.getMessage()) : root.toString();
+  }
+
+  void outage(String primary, Throwable cause) {
+    if (!factoryIsRunning.getAsBoolean()) {
+      log.debug("Caching without Redis while its connection factory is not running");
+      return;
+    }
+    ErrorReply refusal = ErrorReply.within(cause);
+    String remedy =
+        switch (refusal == null ? ErrorReply.Kind.OTHER : refusal.kind()) {
+          case CREDENTIALS -> " Check spring.data.redis.username and spring.data.redis.password.";
+          case FORBIDDEN ->
+              " The user's ACL must allow scripts, and the commands and keys listed in docs/redis.md.";
+          case READ_ONLY -> " Point spring.data.redis.* at the primary.";
+          case REDIRECTED ->
+              " This server is part of a Cluster: set spring.data.redis.cluster.nodes.";
+          default -> "";
+        };
+    Set<String> told = outages.computeIfAbsent(primary, unused -> new HashSet<>());
+    if ((told.isEmpty() || !remedy.isEmpty()) && told.add(remedy)) {
+      log.warn(
+          "Redis at {} is unavailable: {}.{} Until it is back, this node loads for itself and keeps values briefly.",
+          primary,
+          reason(cause),
+          remedy);
+    }
+    log.debug("Redis at {} failed", primary, cause);
+  }
+
+  void recovery(String primary) {
+    if (outages.remove(primary) != null) {
+      log.info("Redis at {} is available again.", primary);
+    }
+  }
+
+  void replacement(String primary) {
+    if (outages.remove(primary) != null) {
+      log.info(
+          "The keys of Redis at {} are available again, from the Cluster's current primaries.",
+          primary);
+    }
+  }
+
+  /** A refusal of one command that is no outage. */
+  void refusal(String address, ErrorReply refusal) {
+    Long last = refusedAt.get(refusal.kind());
+    if (last != null && System.nanoTime() - last < REMINDER_NANOS) {
+      return;
+    }
+    refusedAt.put(refusal.kind(), System.nanoTime());
+    String remedy =
+        switch (refusal.kind()) {
+          case FULL ->
+              " It is full, so new values are not cached. Raise maxmemory, or set maxmemory-policy to allkeys-lru.";
+          case FORBIDDEN ->
+              " The user's ACL must allow the commands and keys listed in docs/redis.md.";
+          default -> "";
+        };
+    log.warn("Redis at {} refused a command: {}.{}", address, refusal.message(), remedy);
+  }
+
+  void subscriptionRefused(String channel, ErrorReply refusal) {
+    if (!subscriptionRefused) {
+      subscriptionRefused = true;
+      String remedy =
+          refusal.kind() == ErrorReply.Kind.FORBIDDEN
+              ? " The user's ACL must allow SUBSCRIBE, PUBLISH and the channels: &" + channel + "*"
+              : "";
+      log.warn(
+          "Redis refused the subscription to {}: {}. Caching goes on, but waiters wake only when a"
+              + " lease would lapse, and the local tier is not used.{}",
+          channel,
+          refusal.message(),
+          remedy);
+    }
+  }
+
+  void subscribed() {
+    if (subscriptionRefused) {
+      subscriptionRefused = false;
+      log.info("Redis allows the subscription now.");
+    }
+  }
+
+  /** Warns of a memory policy that defeats the cache. Hosted servers often forbid CONFIG. */
+  void inspect(RedisCommands commands, Breaker primary) {
+    if (!policyReported) {
+      commands.send(
+          List.of(
+              Command.of(
+                  Command.Verb.INFO,
+                  primary.name(),
+                  List.of(primary.probeKey()),
+                  List.of(Resp.bytes("memory")),
+                  reply -> {
+                    if (reply instanceof byte[] info) {
+                      judgePolicy(primary.name(), Resp.asText(info));
+                    }
+                  })));
+    }
+  }
+
+  private void judgePolicy(String address, String info) {
+    Matcher policy = POLICY.matcher(info);
+    if (policyReported || UNLIMITED.matcher(info).find() || !policy.find()) {
+      return;
+    }
+    String harm =
+        switch (policy.group(1)) {
+          case "noeviction" ->
+              "Once it is full, it takes no new values or leases, so every node loads for itself.";
+          case "volatile-ttl" ->
+              "Once it is full, it drops leases and fences first, so loads are repeated and not cached.";
+          default -> null;
+        };
+    if (harm != null) {
+      policyReported = true;
+      log.warn(
+          "Redis at {} has maxmemory-policy {}. {} Prefer allkeys-lru, or volatile-lru if it also holds keys that must stay.",
+          address,
+          policy.group(1),
+          harm);
+    }
+  }
+
+  void bug(Throwable failure) {
+    log.error("The Redis store met an unexpected failure, and carries on", failure);
+  }
+}

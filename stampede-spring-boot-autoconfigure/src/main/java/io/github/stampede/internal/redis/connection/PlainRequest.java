@@ -1,0 +1,61 @@
+package io.github.stampede.internal.redis.connection;
+
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Any other command, whose reply is never null. */
+public final class PlainRequest extends RedisRequest<Object> {
+  private final Command.Verb verb;
+  private final List<byte[]> arguments;
+  private final @Nullable String destination;
+
+  private PlainRequest(
+      Command.Verb verb, List<byte[]> keys, List<byte[]> arguments, @Nullable String destination) {
+    super(keys);
+    this.verb = verb;
+    this.arguments = arguments;
+    this.destination = destination;
+  }
+
+  /** Removes keys that share a server, and on a Cluster a slot. */
+  public static PlainRequest unlink(List<byte[]> keys) {
+    return new PlainRequest(Command.Verb.UNLINK, keys, List.of(), null);
+  }
+
+  /** One page of a primary's keys. The first cursor is {@code 0}, and so is the last. */
+  public static PlainRequest scan(String primary, String cursor, byte[] pattern, int count) {
+    return new PlainRequest(
+        Command.Verb.SCAN,
+        List.of(),
+        List.of(
+            Resp.bytes(cursor),
+            Resp.bytes("MATCH"),
+            pattern,
+            Resp.bytes("COUNT"),
+            Resp.number(count)),
+        primary);
+  }
+
+  /** A primary's own account of its Cluster. */
+  public static PlainRequest clusterNodes(String primary) {
+    return new PlainRequest(Command.Verb.CLUSTER, List.of(), List.of(Resp.bytes("NODES")), primary);
+  }
+
+  @Override
+  @Nullable String destination() {
+    return destination;
+  }
+
+  @Override
+  Command command(ConnectionContext context, Breaker to, Consumer<@Nullable Object> onReply) {
+    return Command.of(
+        verb, to.name(), keys.isEmpty() ? List.of(to.probeKey()) : keys, arguments, onReply);
+  }
+
+  @Override
+  Object decode(@Nullable Object reply, ServerClock clock) {
+    return Objects.requireNonNull(reply, "no reply");
+  }
+}

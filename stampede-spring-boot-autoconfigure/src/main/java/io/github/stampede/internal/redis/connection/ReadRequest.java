@@ -1,0 +1,26 @@
+package io.github.stampede.internal.redis.connection;
+
+import java.util.List;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Reads one string. Several may share an {@code MGET}. */
+public final class ReadRequest<T> extends RedisRequest<T> {
+  private final BiFunction<byte @Nullable [], ServerClock, T> decoder;
+
+  public ReadRequest(byte[] key, BiFunction<byte @Nullable [], ServerClock, T> decoder) {
+    super(List.of(key));
+    this.decoder = decoder;
+  }
+
+  @Override
+  Command command(ConnectionContext context, Breaker to, Consumer<@Nullable Object> onReply) {
+    return Command.of(Command.Verb.GET, to.name(), keys, List.of(), onReply);
+  }
+
+  @Override
+  T decode(@Nullable Object reply, ServerClock clock) {
+    return decoder.apply((byte[]) reply, clock);
+  }
+}

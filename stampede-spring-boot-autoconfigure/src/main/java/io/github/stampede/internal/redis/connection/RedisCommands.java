@@ -1,0 +1,61 @@
+package io.github.stampede.internal.redis.connection;
+
+import java.time.Duration;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ScheduledExecutorService;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.util.ClassUtils;
+
+/** All that the store needs of a Redis client. No method blocks but {@link #close}. */
+public interface RedisCommands {
+  /** The commands that suit the application's client. */
+  static RedisCommands of(RedisConnectionFactory factory, Duration timeout) {
+    boolean hasLettuce =
+        ClassUtils.isPresent("io.lettuce.core.RedisClient", RedisCommands.class.getClassLoader());
+    return hasLettuce && LettuceFactories.canCopy(factory)
+        ? new LettuceCommands(new LettuceFactories(factory, timeout))
+        : new TemplateCommands(factory);
+  }
+
+  /** Starts the loop: the one thread that sends commands, takes replies and keeps time. */
+  ScheduledExecutorService start();
+
+  /** Where Redis is, for the log. It is also the primary's name outside a Cluster. */
+  String address();
+
+  /** Known once a command has been answered. */
+  int database();
+
+  /** Each primary's slots, by its name. Empty outside a Cluster, and before the first answer. */
+  Map<String, BitSet> slots();
+
+  /** Whether this JVM may still be loading the client's classes, which is no fault of Redis's. */
+  boolean isWarmingUp();
+
+  /** Counts lost connections, after each of which a cursor of {@code SCAN} may be void. */
+  long disconnections();
+
+  /** Sends commands, connecting first if need be. Those for one key keep their order. */
+  void send(List<Command> commands);
+
+  /** Gives up the connection to a primary that fails, and looks for a successor. */
+  void reconnect(String primary);
+
+  /** Subscribes on a connection of its own. The answer ends the subscription. */
+  Runnable subscribe(List<byte[]> channels, Subscriber subscriber);
+
+  /** Ends every connection and thread, once the loop has run what it was given. */
+  void close();
+
+  /** Told on the loop, and perhaps even after the subscription has been ended. */
+  interface Subscriber {
+    /** Redis has confirmed a channel. The client may do so again, after it has reconnected. */
+    void subscribed(byte[] channel);
+
+    void received(byte[] channel, byte[] message);
+
+    void lost(Throwable cause);
+  }
+}

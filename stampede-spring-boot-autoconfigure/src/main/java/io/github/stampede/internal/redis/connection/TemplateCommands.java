@@ -1,0 +1,204 @@
+package io.github.stampede.internal.redis.connection;
+
+import io.github.stampede.internal.store.StoreException;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.data.redis.connection.ClusterSlotHashUtil;
+import org.springframework.data.redis.connection.RedisClusterConnection;
+import org.springframework.data.redis.connection.RedisClusterNode;
+import org.springframework.data.redis.connection.RedisConnection;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.data.redis.core.RedisTemplate;
+
+/**
+ * Sends commands through a {@link RedisTemplate} on the application's connection factory, whatever
+ * its client. The template blocks, so each primary has a few {@link TemplateQueue}s.
+ */
+final class TemplateCommands implements RedisCommands {
+  private static final int QUEUES_WITHOUT_PIPELINING = 8;
+  private static final long SLOTS_SECONDS = 5;
+  private static final long WARM_UP_NANOS = TimeUnit.SECONDS.toNanos(2);
+
+  /** A worker that waits for a hung server keeps a place in the application's pool. */
+  private static final int MOST_ABANDONED = 2;
+
+  private final RedisConnectionFactory factory;
+  private final RedisTemplate<?, ?> template = new RedisTemplate<>();
+  private final ClientThreads threads = new ClientThreads();
+  private final ExecutorService workers = threads.workers();
+  private final ScheduledThreadPoolExecutor loop =
+      new ScheduledThreadPoolExecutor(1, threads.factory("loop"));
+  private final long warmBy = System.nanoTime() + WARM_UP_NANOS;
+  private final Map<String, List<TemplateQueue>> queues = new HashMap<>();
+  private final Map<String, List<List<TemplateQueue>>> abandoned = new HashMap<>();
+  private final AtomicBoolean readingSlots = new AtomicBoolean();
+  private volatile @Nullable Server server;
+  private volatile Map<String, BitSet> slots = Map.of();
+
+  /** What the first connection showed. */
+  private record Server(int database, boolean pipelines) {}
+
+  TemplateCommands(RedisConnectionFactory factory) {
+    this.factory = factory;
+    template.setConnectionFactory(factory);
+    template.afterPropertiesSet();
+    loop.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
+  }
+
+  @Override
+  public ScheduledExecutorService start() {
+    loop.scheduleWithFixedDelay(this::refreshSlots, SLOTS_SECONDS, SLOTS_SECONDS, TimeUnit.SECONDS);
+    return loop;
+  }
+
+  @Override
+  public String address() {
+    return NativeConnections.addressOf(factory);
+  }
+
+  @Override
+  public int database() {
+    Server known = server;
+    return known == null ? 0 : known.database();
+  }
+
+  @Override
+  public Map<String, BitSet> slots() {
+    return slots;
+  }
+
+  @Override
+  public boolean isWarmingUp() {
+    return server == null && System.nanoTime() - warmBy < 0;
+  }
+
+  /** A pool reconnects unseen, so {@code scan.lua} checks its own cursor. */
+  @Override
+  public long disconnections() {
+    return 0;
+  }
+
+  @Override
+  public void send(List<Command> commands) {
+    Map<TemplateQueue, List<Command>> batches = new LinkedHashMap<>();
+    for (Command command : commands) {
+      List<TemplateQueue> own = queuesOf(command.primary());
+      if (own.isEmpty()) {
+        Object none =
+            new Command.NoReply(
+                Command.NoReply.Reason.UNREACHABLE,
+                new StoreException("earlier connections still hang", null));
+        ClientThreads.post(loop, () -> command.onReply().accept(none));
+      } else {
+        Server known = server;
+        int number =
+            known == null || known.pipelines()
+                ? 0
+                : ClusterSlotHashUtil.calculateSlot(command.keys().get(0)) % own.size();
+        batches.computeIfAbsent(own.get(number), queue -> new ArrayList<>()).add(command);
+      }
+    }
+    batches.forEach(TemplateQueue::add);
+  }
+
+  private List<TemplateQueue> queuesOf(String primary) {
+    List<List<TemplateQueue>> old = abandoned.getOrDefault(primary, List.of());
+    if (old.stream().filter(set -> set.stream().anyMatch(TemplateQueue::isBusy)).count()
+        >= MOST_ABANDONED) {
+      return List.of();
+    }
+    return queues.computeIfAbsent(
+        primary,
+        name ->
+            Stream.generate(() -> new TemplateQueue(template, this::inspect, loop, workers))
+                .limit(QUEUES_WITHOUT_PIPELINING)
+                .toList());
+  }
+
+  /** Learns from the first connection what a wrapped factory would not tell. */
+  private void inspect(RedisConnection connection) {
+    if (server == null) {
+      if (connection instanceof RedisClusterConnection cluster) {
+        slots = slotsOf(cluster);
+        server = new Server(0, false);
+      } else {
+        server =
+            new Server(
+                NativeConnections.databaseOf(connection).orElse(0),
+                NativeConnections.pipelines(connection));
+      }
+    }
+  }
+
+  private void refreshSlots() {
+    if (!slots.isEmpty() && readingSlots.compareAndSet(false, true)) {
+      CompletableFuture.runAsync(
+              () -> {
+                try (RedisConnection connection = factory.getConnection()) {
+                  slots = slotsOf((RedisClusterConnection) connection);
+                }
+              },
+              workers)
+          .whenComplete((done, failure) -> readingSlots.set(false));
+    }
+  }
+
+  private static Map<String, BitSet> slotsOf(RedisClusterConnection cluster) {
+    Map<String, BitSet> owners = new TreeMap<>();
+    for (RedisClusterNode node : cluster.clusterGetNodes()) {
+      if (node.isMaster()) {
+        node.getSlotRange()
+            .getSlots()
+            .forEach(
+                slot -> owners.computeIfAbsent(node.asString(), name -> new BitSet()).set(slot));
+      }
+    }
+    return owners;
+  }
+
+  @Override
+  public void reconnect(String primary) {
+    List<TemplateQueue> own = queues.remove(primary);
+    if (own != null) {
+      own.forEach(TemplateQueue::abandon);
+      abandoned.computeIfAbsent(primary, name -> new ArrayList<>()).add(own);
+    }
+    abandoned
+        .values()
+        .forEach(old -> old.removeIf(set -> set.stream().noneMatch(TemplateQueue::isBusy)));
+    abandoned.values().removeIf(List::isEmpty);
+    refreshSlots();
+  }
+
+  @Override
+  public Runnable subscribe(List<byte[]> channels, Subscriber subscriber) {
+    TemplateSubscription subscription = new TemplateSubscription(subscriber, loop);
+    ClientThreads.post(workers, () -> subscription.listen(factory, channels));
+    return () -> ClientThreads.post(workers, subscription::end);
+  }
+
+  @Override
+  public void close() {
+    ClientThreads.post(
+        loop,
+        () -> {
+          queues.values().forEach(own -> own.forEach(TemplateQueue::abandon));
+          workers.shutdown();
+        });
+    loop.shutdown();
+    threads.join();
+  }
+}

@@ -1,0 +1,206 @@
+package io.github.stampede.internal.redis.connection;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.data.redis.connection.RedisConnection;
+import org.springframework.data.redis.connection.RedisPipelineException;
+import org.springframework.data.redis.connection.ReturnType;
+import org.springframework.data.redis.core.RedisCallback;
+import org.springframework.data.redis.core.RedisTemplate;
+
+/** Runs commands in order on a worker. It borrows a connection for all that have gathered. */
+final class TemplateQueue {
+  private static final int MOST_QUEUED = 200_000;
+  private static final Script RELAY = Script.load(TemplateQueue.class, "relay.lua");
+  private static final Script SCAN = Script.load(TemplateQueue.class, "scan.lua");
+
+  private final RedisTemplate<?, ?> template;
+  private final Consumer<RedisConnection> inspector;
+  private final Executor loop;
+  private final Executor workers;
+  private List<Command> queued = new ArrayList<>();
+  private boolean busy;
+  private volatile boolean abandoned;
+  private @Nullable RedisConnection borrowed;
+
+  /** The inspector sees each connection before it is used. */
+  TemplateQueue(
+      RedisTemplate<?, ?> template,
+      Consumer<RedisConnection> inspector,
+      Executor loop,
+      Executor workers) {
+    this.template = template;
+    this.inspector = inspector;
+    this.loop = loop;
+    this.workers = workers;
+  }
+
+  synchronized void add(List<Command> commands) {
+    if (queued.size() < MOST_QUEUED) {
+      queued.addAll(commands); // Any others time out.
+    }
+    if (!busy) {
+      busy = ClientThreads.post(workers, this::work);
+    }
+  }
+
+  synchronized boolean isBusy() {
+    return busy;
+  }
+
+  /** Drops what is queued, and frees a worker that waits for a reply, if the client allows that. */
+  synchronized void abandon() {
+    abandoned = true;
+    queued.clear();
+    if (borrowed != null) {
+      NativeConnections.cut(borrowed);
+    }
+  }
+
+  private void work() {
+    for (List<Command> batch = take(); !batch.isEmpty(); batch = take()) {
+      Deque<Command> left = new ArrayDeque<>(batch);
+      AtomicBoolean connected = new AtomicBoolean();
+      try {
+        template.execute(
+            (RedisCallback<Boolean>)
+                connection -> {
+                  inspector.accept(connection);
+                  connected.set(true);
+                  return run(connection, left);
+                },
+            true);
+      } catch (RuntimeException | LinkageError e) {
+        ErrorReply refusal = ErrorReply.within(e);
+        Object reply =
+            refusal != null
+                ? refusal
+                : new Command.NoReply(
+                    connected.get()
+                        ? Command.NoReply.Reason.LOST
+                        : Command.NoReply.Reason.UNREACHABLE,
+                    e);
+        left.forEach(command -> answer(command, reply));
+      }
+    }
+  }
+
+  private synchronized List<Command> take() {
+    List<Command> batch = queued;
+    queued = new ArrayList<>();
+    busy = !batch.isEmpty();
+    return batch;
+  }
+
+  private boolean run(RedisConnection connection, Deque<Command> left) {
+    hold(connection);
+    try {
+      if (left.size() > 1 && NativeConnections.pipelines(connection) && !abandoned) {
+        pipeline(connection, left).forEach(result -> answer(left.remove(), result));
+      }
+      while (!left.isEmpty() && !abandoned) {
+        Object result;
+        try {
+          result = issue(connection, left.element());
+        } catch (RuntimeException e) {
+          result = refusalIn(e);
+        }
+        answer(left.remove(), result);
+      }
+      return true;
+    } finally {
+      hold(null);
+    }
+  }
+
+  private synchronized void hold(@Nullable RedisConnection connection) {
+    borrowed = connection;
+  }
+
+  private static List<@Nullable Object> pipeline(
+      RedisConnection connection, Collection<Command> commands) {
+    connection.openPipeline();
+    commands.forEach(command -> issue(connection, command));
+    try {
+      return connection.closePipeline();
+    } catch (RedisPipelineException e) {
+      if (e.getPipelineResult().size() != commands.size()) {
+        throw e;
+      }
+      return e.getPipelineResult().stream()
+          .map(result -> result instanceof RuntimeException failure ? refusalIn(failure) : result)
+          .toList();
+    }
+  }
+
+  /** Throws a failure again if it is not Redis's answer. */
+  private static ErrorReply refusalIn(RuntimeException failure) {
+    ErrorReply refusal = ErrorReply.within(failure);
+    if (refusal == null) {
+      throw failure;
+    }
+    return refusal;
+  }
+
+  private static @Nullable Object issue(RedisConnection connection, Command command) {
+    byte[][] keys = command.keys().toArray(byte[][]::new);
+    List<byte[]> arguments = command.arguments();
+    return switch (command.verb()) {
+      case UNLINK -> connection.keyCommands().unlink(keys);
+      case EVAL -> eval(connection, Objects.requireNonNull(command.script()), command, arguments);
+      case EVALSHA ->
+          connection
+              .scriptingCommands()
+              .evalSha(
+                  Resp.asText(command.script()),
+                  ReturnType.MULTI,
+                  keys.length,
+                  join(command.keys(), arguments));
+      case SCAN -> eval(connection, SCAN.source(), command, arguments);
+      // Other clients may send a plain read to a replica, but none sends a script there.
+      case GET, MGET ->
+          NativeConnections.readsFromPrimary(connection)
+              ? connection.stringCommands().mGet(keys)
+              : relay(connection, command, Command.Verb.MGET, command.keys());
+      case INFO, CLUSTER -> relay(connection, command, command.verb(), arguments);
+    };
+  }
+
+  private static @Nullable Object relay(
+      RedisConnection connection, Command command, Command.Verb verb, List<byte[]> arguments) {
+    return eval(
+        connection,
+        RELAY.source(),
+        command,
+        List.of(join(List.of(Resp.bytes(verb.name())), arguments)));
+  }
+
+  private static @Nullable Object eval(
+      RedisConnection connection, byte[] script, Command command, List<byte[]> arguments) {
+    return connection
+        .scriptingCommands()
+        .eval(script, ReturnType.MULTI, command.keys().size(), join(command.keys(), arguments));
+  }
+
+  private static byte[][] join(List<byte[]> first, List<byte[]> second) {
+    return Stream.concat(first.stream(), second.stream()).toArray(byte[][]::new);
+  }
+
+  private void answer(Command command, @Nullable Object result) {
+    boolean isSingle =
+        command.verb() == Command.Verb.GET
+            || command.verb() == Command.Verb.INFO
+            || command.verb() == Command.Verb.CLUSTER;
+    Object reply = isSingle && result instanceof List<?> values ? values.get(0) : result;
+    ClientThreads.post(loop, () -> command.onReply().accept(reply));
+  }
+}

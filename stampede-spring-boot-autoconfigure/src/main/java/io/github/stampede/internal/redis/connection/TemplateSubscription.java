@@ -1,0 +1,74 @@
+package io.github.stampede.internal.redis.connection;
+
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+import org.springframework.data.redis.connection.Message;
+import org.springframework.data.redis.connection.MessageListener;
+import org.springframework.data.redis.connection.RedisConnection;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.data.redis.connection.Subscription;
+import org.springframework.data.redis.connection.SubscriptionListener;
+
+/** A subscription on a connection from the application's factory, which holds a worker. */
+final class TemplateSubscription implements MessageListener, SubscriptionListener {
+  private final RedisCommands.Subscriber subscriber;
+  private final Executor loop;
+  private final CountDownLatch ended = new CountDownLatch(1);
+  private @Nullable RedisConnection subscribed;
+
+  TemplateSubscription(RedisCommands.Subscriber subscriber, Executor loop) {
+    this.subscriber = subscriber;
+    this.loop = loop;
+  }
+
+  void listen(RedisConnectionFactory factory, List<byte[]> channels) {
+    try {
+      RedisConnection connection = factory.getConnection();
+      try {
+        hold(connection);
+        if (ended.getCount() > 0) {
+          connection.subscribe(this, channels.toArray(byte[][]::new));
+        }
+        ended.await(); // Jedis blocks above, and other clients do not.
+      } finally {
+        hold(null);
+        NativeConnections.discard(connection);
+      }
+    } catch (InterruptedException | RuntimeException | LinkageError e) {
+      ClientThreads.post(loop, () -> subscriber.lost(e));
+    }
+  }
+
+  synchronized void end() {
+    ended.countDown();
+    if (subscribed != null && !NativeConnections.cut(subscribed)) {
+      Subscription subscription = subscribed.getSubscription();
+      try {
+        if (subscription != null) {
+          subscription.unsubscribe();
+        }
+      } catch (RuntimeException broken) {
+        // Its connection has ended already.
+      }
+    }
+  }
+
+  private synchronized void hold(@Nullable RedisConnection connection) {
+    subscribed = connection;
+  }
+
+  @Override
+  public void onMessage(Message message, byte @Nullable [] pattern) {
+    ClientThreads.post(loop, () -> subscriber.received(message.getChannel(), message.getBody()));
+  }
+
+  @Override
+  public void onChannelSubscribed(byte[] channel, long count) {
+    if (ended.getCount() == 0) {
+      end(); // It was ended while the client was still subscribing.
+    }
+    ClientThreads.post(loop, () -> subscriber.subscribed(channel));
+  }
+}
