@@ -29,6 +29,7 @@ class LayoutTest {
   private static final String LOCAL = ROOT + ".internal.local..";
   private static final String SYSTEM = ROOT + ".internal.system..";
   private static final String CODEC = ROOT + ".internal.codec..";
+  private static final String KEY = ROOT + ".internal.key..";
   private static final String SPRING = ROOT + ".internal.spring..";
   private static final String OBSERVE = ROOT + ".internal.observe..";
   private static final String CONFIG = ROOT + ".internal.config..";
@@ -62,8 +63,8 @@ class LayoutTest {
     classes()
         .should()
         .resideInAnyPackage(
-            ROOT, CORE, STORE, ENGINE, REDIS, MEMORY, LOCAL, SYSTEM, CODEC, SPRING, CONFIG, MANAGER,
-            WARM, FILTER, OBSERVE, TENANT, WIRING)
+            ROOT, CORE, STORE, ENGINE, REDIS, MEMORY, LOCAL, SYSTEM, CODEC, KEY, SPRING, CONFIG,
+            MANAGER, WARM, FILTER, OBSERVE, TENANT, WIRING)
         .check(PRODUCT);
   }
 
@@ -138,7 +139,7 @@ class LayoutTest {
   void storesTiersAndCodecsDoNotKnowTheLayersAboveThem() {
     noClasses()
         .that()
-        .resideInAnyPackage(REDIS, MEMORY, LOCAL, CODEC)
+        .resideInAnyPackage(REDIS, MEMORY, LOCAL, CODEC, KEY)
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage(SPRING, CONFIG, MANAGER, OBSERVE, WIRING)

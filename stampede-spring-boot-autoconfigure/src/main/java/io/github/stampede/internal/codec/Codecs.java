@@ -1,5 +1,13 @@
 package io.github.stampede.internal.codec;
 
+import io.github.stampede.internal.codec.graph.DeclaredPositions;
+import io.github.stampede.internal.codec.graph.GraphSerializer;
+import io.github.stampede.internal.codec.graph.JdkSerializer;
+import io.github.stampede.internal.codec.graph.TransientPolicy;
+import io.github.stampede.internal.codec.type.BodySerializer;
+import io.github.stampede.internal.codec.type.ClassAllowList;
+import io.github.stampede.internal.codec.type.DeclaredType;
+import io.github.stampede.internal.codec.type.Fingerprint;
 import io.github.stampede.internal.core.Codec;
 import java.nio.ByteBuffer;
 import java.util.Collection;
@@ -16,28 +24,29 @@ import org.springframework.data.redis.serializer.RedisSerializer;
 public final class Codecs {
   private final Map<DeclaredType, Codec> typed = new ConcurrentHashMap<>();
   private final Envelope envelope;
-  private final Trust trust;
-  private final Slots slots;
+  private final ClassAllowList allowList;
+  private final DeclaredPositions positions;
   private final TransientPolicy transients;
   private final @Nullable RedisSerializer<?> custom;
   private final Codec untyped;
 
   private Codecs(
       Envelope envelope,
-      Trust trust,
+      ClassAllowList allowList,
       TransientPolicy transients,
       @Nullable RedisSerializer<?> custom) {
     this.envelope = envelope;
-    this.trust = trust;
-    this.slots = new Slots(trust);
+    this.allowList = allowList;
+    this.positions = new DeclaredPositions(allowList);
     this.transients = transients;
     this.custom = custom;
     this.untyped =
         new EnvelopeCodec(
             Codec.UNTYPED,
             envelope,
-            format(DeclaredType.ANY, new Slots(trust), trust::waived),
-            format(DeclaredType.ANY, slots, () -> trust));
+            serializer(
+                DeclaredType.ANY, new DeclaredPositions(allowList), allowList::forUntypedWrite),
+            serializer(DeclaredType.ANY, positions, () -> allowList));
   }
 
   /** Stores values as JSON. The trusted packages include the application's own. */
@@ -45,7 +54,7 @@ public final class Codecs {
       ClassLoader loader, Collection<String> trustedPackages, long maxValueSize) {
     return new Codecs(
         new Envelope(Envelope.Kind.JSON, maxValueSize),
-        new Trust(loader, trustedPackages),
+        new ClassAllowList(loader, trustedPackages),
         new TransientPolicy(false),
         null);
   }
@@ -55,7 +64,7 @@ public final class Codecs {
       ClassLoader loader, Collection<String> trustedPackages, long maxValueSize) {
     return new Codecs(
         new Envelope(Envelope.Kind.JDK, maxValueSize),
-        new Trust(loader, trustedPackages),
+        new ClassAllowList(loader, trustedPackages),
         new TransientPolicy(false),
         null);
   }
@@ -64,26 +73,26 @@ public final class Codecs {
   public static Codecs of(RedisSerializer<?> serializer, long maxValueSize) {
     return new Codecs(
         new Envelope(Envelope.Kind.CUSTOM, maxValueSize),
-        new Trust(Codecs.class.getClassLoader(), List.of()),
+        new ClassAllowList(Codecs.class.getClassLoader(), List.of()),
         new TransientPolicy(false),
         serializer);
   }
 
   /** The same codecs, but for how they compress what they write. */
   public Codecs writing(Compression compression) {
-    return new Codecs(envelope.writing(compression), trust, transients, custom);
+    return new Codecs(envelope.writing(compression), allowList, transients, custom);
   }
 
   /**
    * The same codecs, but storing an association that Hibernate has not fetched as a detached one.
    */
   public Codecs detaching() {
-    return new Codecs(envelope, trust.allowingUnfetched(), transients, custom);
+    return new Codecs(envelope, allowList.allowingUnfetched(), transients, custom);
   }
 
   /** The same codecs, but writing null or zero for each transient field. */
   public Codecs droppingTransientFields() {
-    return new Codecs(envelope, trust, new TransientPolicy(true), custom);
+    return new Codecs(envelope, allowList, new TransientPolicy(true), custom);
   }
 
   /** Returns the codec of a declared type: the same instance for equal types. */
@@ -98,15 +107,17 @@ public final class Codecs {
 
   private Codec create(DeclaredType type) {
     int hash = ByteBuffer.wrap(Fingerprint.digest(type.toString())).getInt();
-    Format format = format(type, slots, () -> trust);
-    return new EnvelopeCodec(hash == Codec.UNTYPED ? 1 : hash, envelope, format, format);
+    BodySerializer serializer = serializer(type, positions, () -> allowList);
+    return new EnvelopeCodec(hash == Codec.UNTYPED ? 1 : hash, envelope, serializer, serializer);
   }
 
-  private Format format(DeclaredType type, Slots positions, Supplier<Trust> trusts) {
+  private BodySerializer serializer(
+      DeclaredType type, DeclaredPositions positions, Supplier<ClassAllowList> allowLists) {
     return switch (envelope.kind()) {
-      case JSON -> new JsonFormat(positions.of(type), trusts, transients, envelope.maxSize());
-      case JDK -> new JdkFormat(type, trusts, envelope.maxSize());
-      case CUSTOM -> new CustomFormat(Objects.requireNonNull(custom), type);
+      case JSON ->
+          new GraphSerializer(positions.of(type), allowLists, transients, envelope.maxSize());
+      case JDK -> new JdkSerializer(type, allowLists, envelope.maxSize());
+      case CUSTOM -> new CustomSerializer(Objects.requireNonNull(custom), type);
     };
   }
 }

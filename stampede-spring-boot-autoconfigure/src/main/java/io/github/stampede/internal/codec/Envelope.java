@@ -1,5 +1,7 @@
 package io.github.stampede.internal.codec;
 
+import io.github.stampede.internal.codec.type.BodySerializer;
+import io.github.stampede.internal.codec.type.EncodingException;
 import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.UnreadableException;
 import java.nio.ByteBuffer;
@@ -60,7 +62,7 @@ final class Envelope {
 
   byte[] seal(byte[] body) {
     if (body.length > maxSize) {
-      throw Refusal.tooLarge(maxSize);
+      throw EncodingException.tooLarge(maxSize);
     }
     if (body.length >= COMPRESS_FROM) {
       byte[] block = compression.compress(body);
@@ -73,7 +75,7 @@ final class Envelope {
     return withChecksum(ByteBuffer.allocate(OVERHEAD + body.length).put(kind.plain).put(body));
   }
 
-  Codec.Decoded open(byte[] bytes, int offset, int length, Format format) {
+  Codec.Decoded open(byte[] bytes, int offset, int length, BodySerializer serializer) {
     if (length < OVERHEAD) {
       throw foreign();
     }
@@ -86,7 +88,7 @@ final class Envelope {
     int stored = length - OVERHEAD;
     if (used == null) {
       requireSize(stored, maxSize);
-      return format.read(bytes, offset + 1, stored);
+      return serializer.read(bytes, offset + 1, stored);
     }
     int size = payload.getInt(offset + 1);
     int block = stored - Integer.BYTES;
@@ -95,7 +97,7 @@ final class Envelope {
     if (used.expand(bytes, offset + 1 + Integer.BYTES, block, body) != size) {
       throw new UnreadableException("The compressed body is shorter than it claims");
     }
-    return format.read(body, 0, size);
+    return serializer.read(body, 0, size);
   }
 
   private Compression compressionOf(byte mark) {

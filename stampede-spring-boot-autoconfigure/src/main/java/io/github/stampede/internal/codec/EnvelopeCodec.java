@@ -1,5 +1,7 @@
 package io.github.stampede.internal.codec;
 
+import io.github.stampede.internal.codec.type.BodySerializer;
+import io.github.stampede.internal.codec.type.EncodingException;
 import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.UnreadableException;
 import java.util.Set;
@@ -7,7 +9,9 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Puts a format's bodies into envelopes, and turns every failure into one of the two allowed. */
+/**
+ * Puts a serializer's bodies into envelopes, and turns every failure into one of the two allowed.
+ */
 final class EnvelopeCodec implements Codec {
   private static final Logger LOG = LoggerFactory.getLogger(Codecs.class);
   private static final int MAX_WARNINGS = 100;
@@ -15,10 +19,10 @@ final class EnvelopeCodec implements Codec {
   private final Set<String> warned = ConcurrentHashMap.newKeySet();
   private final int shape;
   private final Envelope envelope;
-  private final Format writer;
-  private final Format reader;
+  private final BodySerializer writer;
+  private final BodySerializer reader;
 
-  EnvelopeCodec(int shape, Envelope envelope, Format writer, Format reader) {
+  EnvelopeCodec(int shape, Envelope envelope, BodySerializer writer, BodySerializer reader) {
     this.shape = shape;
     this.envelope = envelope;
     this.writer = writer;
@@ -35,12 +39,12 @@ final class EnvelopeCodec implements Codec {
     try {
       Encoded body = writer.write(value);
       return new Encoded(envelope.seal(body.bytes()), body.immutable());
-    } catch (Refusal refusal) {
-      throw refusal.toUnstorable(value.getClass());
+    } catch (EncodingException failure) {
+      throw failure.toUnstorable(value.getClass());
     } catch (StackOverflowError e) {
-      throw Refusal.tooDeep().toUnstorable(value.getClass());
+      throw EncodingException.tooDeep().toUnstorable(value.getClass());
     } catch (RuntimeException | LinkageError | AssertionError e) {
-      throw Refusal.failed(e).toUnstorable(value.getClass());
+      throw EncodingException.failed(e).toUnstorable(value.getClass());
     }
   }
 
@@ -50,14 +54,14 @@ final class EnvelopeCodec implements Codec {
       return envelope.open(bytes, offset, length, reader);
     } catch (UnreadableException e) {
       throw e;
-    } catch (Refusal.Untrusted e) {
+    } catch (EncodingException.Untrusted e) {
       // A typed reader goes on to load, and its own write warns. An untyped one would just miss.
       if (shape == UNTYPED && warned.size() < MAX_WARNINGS && warned.add(e.reason())) {
         LOG.warn(
             "A cached value was read without a declared type and counts as a miss: {}", e.reason());
       }
       throw new UnreadableException(e.reason());
-    } catch (Refusal e) {
+    } catch (EncodingException e) {
       throw new UnreadableException(e.reason());
     } catch (RuntimeException | LinkageError | AssertionError | StackOverflowError e) {
       // Constructors, hashCode and readObject of the value's classes may throw anything.

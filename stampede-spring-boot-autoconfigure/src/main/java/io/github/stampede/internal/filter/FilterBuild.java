@@ -1,8 +1,8 @@
 package io.github.stampede.internal.filter;
 
 import io.github.stampede.StampedeExistingKeys;
-import io.github.stampede.internal.codec.KeyText;
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.key.KeyText;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;

@@ -14,6 +14,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.github.stampede.autoconfigure.Contexts;
 import io.github.stampede.internal.core.UnreadableException;
 import io.github.stampede.internal.core.UnstorableException;
+import io.github.stampede.internal.key.KeyText;
 import jakarta.persistence.Entity;
 import jakarta.persistence.FetchType;
 import jakarta.persistence.Id;

@@ -4,6 +4,7 @@ import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.ImmutableSet;
 import io.github.stampede.internal.core.Codec;
+import io.github.stampede.internal.key.ScalarKeys;
 import java.io.Serializable;
 import java.lang.reflect.Array;
 import java.math.BigDecimal;
@@ -62,7 +63,7 @@ import org.springframework.core.ResolvableType;
 import org.springframework.util.LinkedCaseInsensitiveMap;
 
 /** Classes of the kinds that applications cache, and the codecs that the tests share. */
-final class Samples {
+public final class Samples {
   static final ClassLoader LOADER = Samples.class.getClassLoader();
   static final List<String> OWN = List.of(Samples.class.getPackageName());
   static final int MAX_SIZE = 1 << 20;
@@ -71,11 +72,11 @@ final class Samples {
 
   private Samples() {}
 
-  record Product(long id, String name) implements Serializable {}
+  public record Product(long id, String name) implements Serializable {}
 
-  record Review(long id, String name) implements Serializable {}
+  public record Review(long id, String name) implements Serializable {}
 
-  record Box<T>(T content) implements Serializable {}
+  public record Box<T>(T content) implements Serializable {}
 
   sealed interface Result<T> extends Serializable {}
 
@@ -83,7 +84,7 @@ final class Samples {
 
   record Counted(int count) implements Result<Integer> {}
 
-  enum Colour {
+  public enum Colour {
     RED,
     GREEN {
       @Override
@@ -93,10 +94,10 @@ final class Samples {
     }
   }
 
-  static class Animal implements Serializable {
-    final String name;
+  public static class Animal implements Serializable {
+    public final String name;
 
-    Animal(String name) {
+    public Animal(String name) {
       this.name = name;
     }
   }
@@ -141,11 +142,11 @@ final class Samples {
   }
 
   @SuppressWarnings("unchecked")
-  static <T> T copy(Codec codec, T value) {
+  public static <T> T copy(Codec codec, T value) {
     return (T) read(codec, codec.encode(value).bytes());
   }
 
-  static <T> T copy(T value) {
+  public static <T> T copy(T value) {
     return copy(JSON.untyped(), value);
   }
 

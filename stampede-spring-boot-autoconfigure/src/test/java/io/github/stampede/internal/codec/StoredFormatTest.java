@@ -11,6 +11,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.github.stampede.internal.codec.Samples.Dog;
 import io.github.stampede.internal.codec.Samples.Product;
+import io.github.stampede.internal.codec.graph.JdkStreamAdapter;
+import io.github.stampede.internal.codec.graph.TypeAdapters;
+import io.github.stampede.internal.codec.type.BodySerializer;
+import io.github.stampede.internal.codec.type.Fingerprint;
 import io.github.stampede.internal.core.Codec;
 import java.io.IOException;
 import java.io.InputStream;
@@ -43,7 +47,7 @@ class StoredFormatTest {
       Object value = values.get(i);
       assertThat(describe(read(JSON.untyped(), golden.get(i)))).isEqualTo(describe(value));
       // A compressor may improve, and the JDK may add to its serial forms.
-      if (golden.get(i)[0] == 'J' && Forms.ofValue(value) != SerialForm.INSTANCE) {
+      if (golden.get(i)[0] == 'J' && TypeAdapters.ofValue(value) != JdkStreamAdapter.INSTANCE) {
         assertThat(JSON.untyped().encode(value).bytes())
             .as(describe(value))
             .isEqualTo(golden.get(i));
@@ -103,8 +107,8 @@ class StoredFormatTest {
 
   private static String body(Object value) {
     byte[] payload = JSON.untyped().encode(value).bytes();
-    Format asText =
-        new Format() {
+    BodySerializer asText =
+        new BodySerializer() {
           @Override
           public Codec.Encoded write(Object unused) {
             throw new UnsupportedOperationException();

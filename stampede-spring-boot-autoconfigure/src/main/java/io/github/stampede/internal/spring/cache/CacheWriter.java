@@ -1,6 +1,5 @@
 package io.github.stampede.internal.spring.cache;
 
-import io.github.stampede.internal.codec.KeyText;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
@@ -11,6 +10,7 @@ import io.github.stampede.internal.engine.write.CacheTransaction;
 import io.github.stampede.internal.engine.write.SecretNames;
 import io.github.stampede.internal.engine.write.WritePath;
 import io.github.stampede.internal.engine.write.WriteResult;
+import io.github.stampede.internal.key.KeyText;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.transaction.TransactionScope;
 import io.github.stampede.internal.store.StoreException;

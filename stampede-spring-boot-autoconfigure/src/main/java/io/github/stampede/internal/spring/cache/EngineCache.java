@@ -1,7 +1,6 @@
 package io.github.stampede.internal.spring.cache;
 
 import io.github.stampede.StampedeCache;
-import io.github.stampede.internal.codec.KeyText;
 import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
@@ -10,6 +9,7 @@ import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.LoadFailure;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.Request;
+import io.github.stampede.internal.key.KeyText;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.caller.Loader;
 import io.github.stampede.internal.spring.caller.ReturnAdapter;

@@ -1,0 +1,50 @@
+package io.github.stampede.internal.codec.graph;
+
+import io.github.stampede.internal.codec.graph.json.TokenWriter;
+import io.github.stampede.internal.codec.type.BodySerializer;
+import io.github.stampede.internal.codec.type.ClassAllowList;
+import io.github.stampede.internal.core.Codec;
+import java.util.function.Supplier;
+
+/**
+ * Values as JSON. Strings, booleans, longs and null stand for themselves. Anything else is an array
+ * of a tag and its adapter's contents; the tag is a built-in adapter's number, a class's label on
+ * first use, a negative number for an earlier label, or zero for a reference to an earlier object.
+ */
+public final class GraphSerializer implements BodySerializer {
+
+  static final int REFERENCE = 0;
+
+  private final DeclaredPosition root;
+  private final Supplier<ClassAllowList> allowLists;
+  private final TransientPolicy transients;
+  private final int maxSize;
+
+  public GraphSerializer(
+      DeclaredPosition root,
+      Supplier<ClassAllowList> allowLists,
+      TransientPolicy transients,
+      int maxSize) {
+    this.root = root;
+    this.allowLists = allowLists;
+    this.transients = transients;
+    this.maxSize = maxSize;
+  }
+
+  @Override
+  public Codec.Encoded write(Object value) {
+    ClassAllowList allowList = allowLists.get();
+    GraphWriter out = new GraphWriter(new TokenWriter(maxSize), allowList, transients.drops());
+    out.write(value, root);
+    byte[] body = out.json().finishAsBytes();
+    new GraphReader(body, 0, body.length, allowList, new RoundTripCheck(out.objects()))
+        .readRoot(root);
+    out.transientTexts().forEach(transients::stored);
+    return new Codec.Encoded(body, out.immutable());
+  }
+
+  @Override
+  public Codec.Decoded read(byte[] bytes, int offset, int length) {
+    return new GraphReader(bytes, offset, length, allowLists.get(), null).readRoot(root);
+  }
+}

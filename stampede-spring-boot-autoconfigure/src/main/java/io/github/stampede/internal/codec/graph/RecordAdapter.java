@@ -1,0 +1,107 @@
+package io.github.stampede.internal.codec.graph;
+
+import io.github.stampede.internal.codec.type.DeclaredType;
+import io.github.stampede.internal.codec.type.EncodingException;
+import io.github.stampede.internal.codec.type.Fields;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
+import java.lang.reflect.Field;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.util.ReflectionUtils;
+
+/** A record: its components in order, rebuilt by the canonical constructor. */
+final class RecordAdapter implements TypeAdapter {
+  private final Class<?> type;
+  private final StoredField[] members;
+  private final MethodHandle constructor;
+
+  RecordAdapter(Class<?> type, List<Field> fields) {
+    this.type = type;
+    this.members = StoredField.of(fields);
+    try {
+      Class<?>[] parameters = fields.stream().map(Field::getType).toArray(Class<?>[]::new);
+      this.constructor =
+          MethodHandles.lookup()
+              .unreflectConstructor(ReflectionUtils.accessibleConstructor(type, parameters))
+              .asFixedArity()
+              .asSpreader(Object[].class, parameters.length)
+              .asType(MethodType.methodType(Object.class, Object[].class));
+    } catch (ReflectiveOperationException e) {
+      throw EncodingException.failed(e);
+    }
+  }
+
+  @Override
+  public Class<?> type() {
+    return type;
+  }
+
+  @Override
+  public List<DeclaredType> parts(DeclaredType self) {
+    return StoredField.types(members, self);
+  }
+
+  @Override
+  public boolean mutable() {
+    return false;
+  }
+
+  @Override
+  public void write(GraphWriter out, Object value, DeclaredPosition[] parts) {
+    for (int i = 0; i < members.length; i++) {
+      members[i].write(out, value, parts[i]);
+    }
+  }
+
+  @Override
+  public Object read(GraphReader in, DeclaredPosition[] parts) {
+    @Nullable Object[] components = new Object[members.length];
+    for (int i = 0; i < members.length; i++) {
+      components[i] = in.read(members[i].leaf(), parts[i]);
+    }
+    Object record = construct(components);
+    if (in.isRoundTripCheck()) {
+      requireKept(record, components);
+    }
+    return record;
+  }
+
+  private Object construct(@Nullable Object[] components) {
+    try {
+      return (Object) constructor.invokeExact(components);
+    } catch (VirtualMachineError e) {
+      throw e;
+    } catch (Throwable e) {
+      throw EncodingException.of(
+          type,
+          "has a constructor that rejects its own components with "
+              + e.getClass().getName()
+              + ". Let it accept them.");
+    }
+  }
+
+  private void requireKept(Object record, @Nullable Object[] components) {
+    for (int i = 0; i < members.length; i++) {
+      if (!Objects.deepEquals(components[i], Fields.get(members[i].field(), record))) {
+        throw EncodingException.of(
+            type,
+            "has a constructor that changes '"
+                + members[i].field().getName()
+                + "' each time it runs. Move that step to a factory method.");
+      }
+    }
+  }
+
+  /** Catches a constructor that copied a collection while a cycle had left it incomplete. */
+  boolean sameCollections(Object original, Object copy) {
+    return Stream.of(members)
+        .allMatch(
+            m ->
+                RoundTripCheck.sameSize(
+                    Fields.get(m.field(), original), Fields.get(m.field(), copy)));
+  }
+}

@@ -1,0 +1,125 @@
+package io.github.stampede.internal.codec.graph.json;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import io.github.stampede.internal.core.UnreadableException;
+import java.io.IOException;
+import java.math.BigDecimal;
+
+/** Jackson's parser, kept one token ahead, for a caller that knows what must come next. */
+public final class TokenReader implements AutoCloseable {
+  /** Parsing a number takes time quadratic in its length. */
+  public static final int MAX_NUMBER_LENGTH = 10_000;
+
+  // The envelope has already limited the size.
+  private static final JsonFactory FACTORY =
+      JsonFactory.builder()
+          .streamReadConstraints(
+              StreamReadConstraints.builder()
+                  .maxStringLength(Integer.MAX_VALUE)
+                  .maxNumberLength(MAX_NUMBER_LENGTH)
+                  .build())
+          .build();
+
+  private final JsonParser parser;
+
+  public TokenReader(byte[] bytes, int offset, int length) {
+    try {
+      parser = FACTORY.createParser(bytes, offset, length);
+      parser.nextToken();
+    } catch (IOException e) {
+      throw malformed();
+    }
+  }
+
+  public static UnreadableException malformed() {
+    return new UnreadableException("The body is malformed");
+  }
+
+  public boolean isAtEnd() {
+    return !parser.hasCurrentToken();
+  }
+
+  public JsonToken peek() {
+    require(!isAtEnd());
+    return parser.currentToken();
+  }
+
+  public void skip(JsonToken token) {
+    require(peek() == token);
+    take(JsonParser::currentToken);
+  }
+
+  public boolean skipIf(JsonToken token) {
+    boolean found = peek() == token;
+    if (found) {
+      skip(token);
+    }
+    return found;
+  }
+
+  public boolean bool() {
+    return take(JsonParser::getBooleanValue);
+  }
+
+  public int integer() {
+    return Math.toIntExact(number());
+  }
+
+  public long number() {
+    require(peek() == JsonToken.VALUE_NUMBER_INT);
+    return take(JsonParser::getLongValue);
+  }
+
+  public BigDecimal decimal() {
+    return take(JsonParser::getDecimalValue);
+  }
+
+  /** The text of a number, or of a string such as {@code "NaN"}. */
+  public String numberText() {
+    require(peek().isScalarValue());
+    String text = take(JsonParser::getText);
+    require(text.length() <= MAX_NUMBER_LENGTH);
+    return text;
+  }
+
+  public String string() {
+    require(peek() == JsonToken.VALUE_STRING);
+    return take(JsonParser::getText);
+  }
+
+  public byte[] binary() {
+    return take(JsonParser::getBinaryValue);
+  }
+
+  @Override
+  public void close() {
+    try {
+      parser.close();
+    } catch (IOException e) {
+      throw malformed();
+    }
+  }
+
+  private interface Getter<T> {
+    T from(JsonParser parser) throws IOException;
+  }
+
+  private <T> T take(Getter<T> getter) {
+    try {
+      T value = getter.from(parser);
+      parser.nextToken();
+      return value;
+    } catch (IOException e) {
+      throw malformed();
+    }
+  }
+
+  private static void require(boolean wellFormed) {
+    if (!wellFormed) {
+      throw malformed();
+    }
+  }
+}
