@@ -24,6 +24,12 @@ public final class ManagerSettings {
     MEMORY
   }
 
+  /** Whose keys and bytes are in Redis. */
+  public enum Layout {
+    STAMPEDE,
+    SPRING
+  }
+
   /** What happens to a value's {@code transient} fields. */
   public enum TransientFields {
     STORE,
@@ -35,6 +41,13 @@ public final class ManagerSettings {
   public static final Setting<TransientFields> TRANSIENT_FIELDS =
       property("transient-fields", any("store or drop"));
   public static final Setting<StoreType> STORE = property("store", any("redis or memory"));
+  public static final Setting<Layout> LAYOUT = property("layout", any("stampede or spring"));
+  public static final Setting<Boolean> IN_PLACE_ENABLED =
+      property("in-place.enabled", ValueRule.FLAG);
+  public static final Setting<List<String>> IN_PLACE_EXCLUDE =
+      property("in-place.exclude", any("a list of bean names"));
+  public static final Setting<List<String>> IN_PLACE_SHARED =
+      property("in-place.shared", any("a list of bean names"));
   public static final Setting<String> KEY_PREFIX =
       property(
           "key-prefix",
@@ -64,7 +77,8 @@ public final class ManagerSettings {
   public static final Setting<DataSize> MAX_VALUE_SIZE =
       property("max-value-size", ValueRule.size(1, DataSize.ofMegabytes(512)));
 
-  static final List<Setting<?>> LISTS = List.of(TRUSTED_PACKAGES, ONLY_CACHES);
+  static final List<Setting<?>> LISTS =
+      List.of(TRUSTED_PACKAGES, ONLY_CACHES, IN_PLACE_EXCLUDE, IN_PLACE_SHARED);
 
   private ManagerSettings() {}
 

@@ -73,6 +73,9 @@ final class PropertyBinding extends NoUnboundElementsBindHandler {
     StampedeProperties bound =
         new Binder(List.of(withInheritedValues()), null, conversions)
             .bindOrCreate("stampede", Bindable.of(StampedeProperties.class), this);
+    if (problems.isEmpty()) {
+      checkInPlace(bound);
+    }
     if (!problems.isEmpty()) {
       throw new InvalidSettingsException(
           String.join(System.lineSeparator(), problems),
@@ -115,6 +118,23 @@ final class PropertyBinding extends NoUnboundElementsBindHandler {
       refuseValue(name, winners.get(name));
     }
     return problems.isEmpty() ? super.onFailure(name, type, context, error) : null;
+  }
+
+  private void checkInPlace(StampedeProperties bound) {
+    StampedeProperties.InPlace inPlace = bound.inPlace();
+    if (bound.layout() == ManagerSettings.Layout.SPRING && !inPlace.enabled()) {
+      problems.add(
+          "'stampede.layout=spring' protects Boot's cache manager in place, but 'stampede.in-place.enabled' is false.");
+      remedies.add("Remove one of them. To leave caching to Boot, set 'stampede.enabled=false'.");
+    }
+    for (String manager : inPlace.shared()) {
+      if (inPlace.exclude().contains(manager)) {
+        problems.add(
+            "'%s' is in both 'stampede.in-place.shared' and 'stampede.in-place.exclude'."
+                .formatted(manager));
+        remedies.add("Remove '%s' from one of them.".formatted(manager));
+      }
+    }
   }
 
   private void add(Assignment next) {

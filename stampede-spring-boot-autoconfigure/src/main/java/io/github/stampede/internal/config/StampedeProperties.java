@@ -19,6 +19,8 @@ import org.springframework.util.unit.DataSize;
  * @param strict Whether a value that cannot be stored is an exception for the caller, for tests.
  * @param transientFields Whether a value's transient fields are stored or dropped.
  * @param store Where entries are kept. "memory" runs the same engine with no Redis, for tests.
+ * @param layout Whose keys and bytes are in Redis. "spring" keeps Boot's own RedisCacheManager, and
+ *     protects it in place.
  * @param keyPrefix What every Redis key begins with.
  * @param serializer How values are stored: "json", "jdk", "jackson", or the name of a
  *     RedisSerializer bean.
@@ -37,6 +39,8 @@ public record StampedeProperties(
     @DefaultValue("false") boolean strict,
     @DefaultValue("store") ManagerSettings.TransientFields transientFields,
     @DefaultValue("redis") ManagerSettings.StoreType store,
+    @DefaultValue("stampede") ManagerSettings.Layout layout,
+    @DefaultValue InPlace inPlace,
     @DefaultValue("stampede:") String keyPrefix,
     @DefaultValue Redis redis,
     @DefaultValue("json") String serializer,
@@ -50,6 +54,19 @@ public record StampedeProperties(
   static final StampedeProperties DEFAULTS =
       new Binder(new MapConfigurationPropertySource())
           .bindOrCreate("stampede", StampedeProperties.class);
+
+  /**
+   * How cache managers that are not Stampede's are protected.
+   *
+   * @param enabled Whether the application's own cache managers are protected in place.
+   * @param exclude Bean names of the cache managers to leave alone.
+   * @param shared Bean names of other cache managers whose caches all nodes share. They get the
+   *     fleet's lease and fence.
+   */
+  public record InPlace(
+      @DefaultValue("true") boolean enabled,
+      @DefaultValue List<String> exclude,
+      @DefaultValue List<String> shared) {}
 
   /**
    * How Redis is used.

@@ -31,7 +31,9 @@ class BadPropertyTest {
       caches.a.local.max-bytes | -1MB | a size from 0
       caches.a.enabled | maybe | true or false
       store | caffeine | redis or memory
-      max-value-size | 1GB | to 512MB
+      layout                    | boot                | stampede or spring
+          in-place.enabled          | maybe               | true or false
+          max-value-size            | 1GB | to 512MB
       trusted-packages | * | package names
       redis.timeout | 0 | a duration from 1ms
       """)
@@ -85,6 +87,16 @@ class BadPropertyTest {
             "application.yml] - 4:12",
             "application.yml] - 5:10",
             "absent");
+  }
+
+  @Test
+  void inPlaceSettingsThatContradictEachOtherAreRefused() {
+    assertThatThrownBy(
+            Sources.of("stampede.in-place.exclude=a,b", "stampede.in-place.shared=b")::read)
+        .hasMessageContainingAll("'b'", "in-place.shared", "in-place.exclude");
+    assertThatThrownBy(
+            Sources.of("stampede.layout=spring", "stampede.in-place.enabled=false")::read)
+        .hasMessageContainingAll("layout=spring", "in-place.enabled");
   }
 
   @Test

@@ -185,6 +185,20 @@ class SettingsTest {
   }
 
   @Test
+  void theLayoutAndTheManagersToProtectInPlaceAreRead() {
+    Layer manager =
+        new Sources()
+            .variables("STAMPEDE_IN_PLACE_SHARED=hazelcast, ignite")
+            .yaml("stampede: {layout: spring, inPlace.exclude: [sessions, tokens]}")
+            .read()
+            .manager();
+    assertThat(manager.get(ManagerSettings.LAYOUT)).isEqualTo(ManagerSettings.Layout.SPRING);
+    assertThat(manager.get(ManagerSettings.IN_PLACE_ENABLED)).isTrue();
+    assertThat(manager.get(ManagerSettings.IN_PLACE_EXCLUDE)).containsExactly("sessions", "tokens");
+    assertThat(manager.get(ManagerSettings.IN_PLACE_SHARED)).containsExactly("hazelcast", "ignite");
+  }
+
+  @Test
   void placeholdersAreResolvedAndAnOverriddenValueIsNotLookedAt() {
     Sources sources =
         Sources.of("stampede.defaults.ttl=${short} ", "short=7s")
