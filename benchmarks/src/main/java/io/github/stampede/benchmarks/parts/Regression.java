@@ -92,7 +92,7 @@ public final class Regression {
               Fleet fleet = lab.fleet(Setup.of(Contender.STAMPEDE).on(redis).withLoadMillis(200));
               return () -> ColdKey.Sample.take(fleet, redis, 1_000, keys.incrementAndGet());
             });
-    herds.values().forEach(Supplier::get); // Warms the waiting path.
+    inTurn(1, lab -> Objects.requireNonNull(herds.get(lab)).get()); // Warms the waiting path.
     Rounds<Lab, ColdKey.Sample> rounds =
         inTurn(7, lab -> Objects.requireNonNull(herds.get(lab)).get());
     row("Herd of 1,000: loads", rounds, sample -> sample.calls().loads().size());

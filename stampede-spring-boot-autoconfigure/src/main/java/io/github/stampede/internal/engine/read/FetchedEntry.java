@@ -88,7 +88,11 @@ public final class FetchedEntry {
     try {
       return bytes == null
           ? Payload.NULL
-          : Payload.decode(typedKey.codec(), bytes.array(), bytes.position(), bytes.remaining());
+          : Payload.decode(
+              typedKey.codec(),
+              bytes.array(),
+              bytes.arrayOffset() + bytes.position(),
+              bytes.remaining());
     } catch (UnreadableException anotherVersion) {
       return null;
     }

@@ -65,15 +65,14 @@ public final class BinaryEntryStore implements EntryStore {
   }
 
   private static byte[] draftOf(StoredValue value) {
-    ByteBuffer payload = value.payload();
+    ByteBuffer buffer = value.payload();
+    byte[] payload = null;
+    if (buffer != null) {
+      payload = new byte[buffer.remaining()];
+      buffer.get(buffer.position(), payload);
+    }
     return StoredRecord.draft(
-        value.ttlMillis(),
-        value.loadNanos(),
-        value.shape(),
-        value.tags(),
-        payload == null
-            ? null
-            : Arrays.copyOfRange(payload.array(), payload.position(), payload.limit()));
+        value.ttlMillis(), value.loadNanos(), value.shape(), value.tags(), payload);
   }
 
   private static StoredEntry parse(RawEntry reading) {
