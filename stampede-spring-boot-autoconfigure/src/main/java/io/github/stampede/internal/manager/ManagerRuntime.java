@@ -43,7 +43,7 @@ public final class ManagerRuntime {
   static final int MOST_CACHES = 10_000;
 
   private static final Logger log = LoggerFactory.getLogger(ManagerRuntime.class);
-  private static final Duration LEAST_EVICTION_MEMORY = Duration.ofSeconds(30);
+
   private static final Duration SHUTDOWN_GRACE = Duration.ofSeconds(5);
 
   private final String name;
@@ -215,7 +215,9 @@ public final class ManagerRuntime {
     Layer manager = settings.manager();
     Duration evictionMemory =
         Collections.max(
-            List.of(LEAST_EVICTION_MEMORY, settings.defaults().get(CacheSettings.LOAD_TIMEOUT)));
+            List.of(
+                RedisSettings.LEAST_EVICTION_MEMORY,
+                settings.defaults().get(CacheSettings.LOAD_TIMEOUT)));
     if (manager.get(ManagerSettings.STORE) == ManagerSettings.StoreType.MEMORY) {
       return new MemoryStore(clock, evictionMemory);
     }

@@ -25,13 +25,15 @@ final class RedisEvictions {
   private final RedisKeyNames names;
 
   private final Duration memory;
+  private final Duration sharedMemory;
   private final Clock clock;
 
-  RedisEvictions(Dispatcher dispatcher, RedisKeyNames names, Duration memory, Clock clock) {
+  RedisEvictions(Dispatcher dispatcher, RedisKeyNames names, RedisSettings settings, Clock clock) {
     this.dispatcher = dispatcher;
     this.names = names;
 
-    this.memory = memory;
+    this.memory = settings.evictionMemory();
+    this.sharedMemory = settings.sharedEvictionMemory();
     this.clock = clock;
   }
 
@@ -76,14 +78,12 @@ final class RedisEvictions {
     return CompletableFuture.allOf(ages.toArray(CompletableFuture<?>[]::new))
         .thenApply(
             all ->
-                ages.stream()
-                    .map(CompletableFuture::join)
-                    .reduce(memory, (a, b) -> a.compareTo(b) < 0 ? a : b));
+                ages.stream().map(CompletableFuture::join).min(Duration::compareTo).orElseThrow());
   }
 
   private Duration age(byte @Nullable [] micros, ServerClock server) {
     if (micros == null || !TIME.matcher(Resp.asText(micros)).matches()) {
-      return memory;
+      return sharedMemory; // The node that evicted may remember for less time than this one.
     }
     return Duration.ofNanos(Math.max(0, clock.nanos() - server.nodeTimeOf(Resp.asLong(micros))));
   }

@@ -83,7 +83,7 @@ public final class RedisStore implements Store {
       running =
           new Running(
               dispatcher,
-              new RedisEvictions(dispatcher, names, settings.evictionMemory(), clock),
+              new RedisEvictions(dispatcher, names, settings, clock),
               new OpenPuts(dispatcher));
     }
   }
@@ -310,7 +310,7 @@ public final class RedisStore implements Store {
 
   @Override
   public Duration evictionMemory() {
-    return settings.evictionMemory();
+    return settings.sharedEvictionMemory();
   }
 
   @Override

@@ -51,7 +51,7 @@ public interface Store
    */
   CompletableFuture<Duration> sinceEviction(Key key, List<String> tags);
 
-  /** How long the time of an eviction is kept. */
+  /** How long every node keeps the time of an eviction, at least. */
   Duration evictionMemory();
 
   /**

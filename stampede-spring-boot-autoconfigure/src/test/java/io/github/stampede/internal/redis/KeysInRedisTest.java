@@ -77,7 +77,8 @@ class KeysInRedisTest {
     assertThat(foreign.records()).isEmpty();
     assertThat(store.leaseLeft(KEY).join()).isZero();
     assertThat(store.tagToken("tag").join()).isZero();
-    assertThat(store.sinceEviction(KEY, List.of("tag")).join()).isEqualTo(MINUTE);
+    assertThat(store.sinceEviction(KEY, List.of("tag")).join())
+        .isEqualTo(RedisSettings.LEAST_EVICTION_MEMORY);
     assertThat(store.switchedOff().join()).isEmpty();
     assertThat(store.renew(KEY, new LoadGrant(1, "other", 0), MINUTE).join()).isFalse();
     LoadGrant grant =

@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** What every {@link Store} does while it is healthy. Faults are tested with the Redis store. */
 public abstract class StoreContract {
-  protected static final Duration EVICTION_MEMORY = Duration.ofMinutes(5);
+  protected static final Duration EVICTION_MEMORY = Duration.ofSeconds(30);
 
   private static final Duration BRIEF = Duration.ofMillis(30);
   private static final Duration HOUR = Duration.ofHours(1);
