@@ -17,7 +17,7 @@ public record HealthReport(String status, Map<String, Object> details) {
     Map<String, Object> details = new LinkedHashMap<>();
     String status = "UP";
     for (ObservedManager manager : monitor.managers()) {
-      Engine engine = manager.assembly().engine();
+      Engine engine = manager.runtime().engine();
       boolean open = engine.isDegraded();
       details.put(manager.name(), Map.of("breakerOpen", open, "replayBacklog", engine.backlog()));
       if (open) {

@@ -39,37 +39,37 @@ public final class ManagerMonitor implements ManagerExtension, SmartInitializing
     MeterRegistry meters = meterRegistry.getIfUnique();
     ObservationRegistry observations =
         observationRegistry.getIfUnique(() -> ObservationRegistry.NOOP);
-    connectAll(assembly -> new ManagerMeters(assembly, meters, observations));
+    connectAll(runtime -> new ManagerMeters(runtime, meters, observations));
   }
 
   @Override
-  public synchronized void started(ManagerRuntime assembly) {
-    ObservedManager manager = new ObservedManager(assembly);
-    ObservedManager replaced = managers.put(assembly.name(), manager);
+  public synchronized void started(ManagerRuntime runtime) {
+    ObservedManager manager = new ObservedManager(runtime);
+    ObservedManager replaced = managers.put(runtime.name(), manager);
     if (replaced != null) {
       replaced.disconnect();
     }
     if (instruments != null) {
-      manager.connect(instruments.apply(assembly));
+      manager.connect(instruments.apply(runtime));
     }
   }
 
   @Override
   public CacheDefinition decorate(
-      ManagerRuntime assembly, CacheSettings settings, CacheDefinition cacheState) {
-    return following(assembly)
+      ManagerRuntime runtime, CacheSettings settings, CacheDefinition cacheState) {
+    return following(runtime)
         .map(manager -> cacheState.with(manager.prepare(cacheState.name())))
         .orElse(cacheState);
   }
 
   @Override
-  public void added(ManagerRuntime assembly, ManagedCache cache) {
-    following(assembly).ifPresent(manager -> manager.add(cache));
+  public void added(ManagerRuntime runtime, ManagedCache cache) {
+    following(runtime).ifPresent(manager -> manager.add(cache));
   }
 
   @Override
-  public void closing(ManagerRuntime assembly) {
-    following(assembly).ifPresent(ObservedManager::close);
+  public void closing(ManagerRuntime runtime) {
+    following(runtime).ifPresent(ObservedManager::close);
   }
 
   /** The managers that are running, by name. */
@@ -79,12 +79,12 @@ public final class ManagerMonitor implements ManagerExtension, SmartInitializing
 
   private synchronized void connectAll(Function<ManagerRuntime, ManagerMeters> instruments) {
     this.instruments = instruments;
-    managers.values().forEach(manager -> manager.connect(instruments.apply(manager.assembly())));
+    managers.values().forEach(manager -> manager.connect(instruments.apply(manager.runtime())));
   }
 
   /** Empty for a manager whose bean has been made again, as in a refresh scope. */
-  private Optional<ObservedManager> following(ManagerRuntime assembly) {
-    return Optional.ofNullable(managers.get(assembly.name()))
-        .filter(manager -> manager.assembly().equals(assembly));
+  private Optional<ObservedManager> following(ManagerRuntime runtime) {
+    return Optional.ofNullable(managers.get(runtime.name()))
+        .filter(manager -> manager.runtime().equals(runtime));
   }
 }

@@ -14,34 +14,34 @@ import java.util.concurrent.ConcurrentSkipListMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One manager and its caches. Each cache gets its meters once, whether it or the instruments come
- * first. Looking a cache up here never makes one.
+ * One manager and its caches. Each cache gets its meters once, whether it or the meters come first.
+ * Looking a cache up here never makes one.
  */
 public final class ObservedManager {
-  private final ManagerRuntime assembly;
+  private final ManagerRuntime runtime;
   private final Map<String, CacheStatistics> prepared = new HashMap<>();
   private final Map<String, ObservedCache> caches = new ConcurrentSkipListMap<>();
-  private @Nullable ManagerMeters instruments;
+  private @Nullable ManagerMeters meters;
   private volatile boolean closed;
 
-  ObservedManager(ManagerRuntime assembly) {
-    this.assembly = assembly;
+  ObservedManager(ManagerRuntime runtime) {
+    this.runtime = runtime;
   }
 
-  public ManagerRuntime assembly() {
-    return assembly;
+  public ManagerRuntime runtime() {
+    return runtime;
   }
 
   public String name() {
-    return assembly.name();
+    return runtime.name();
   }
 
   /** The statistics for a cache that is about to be made. */
   synchronized CacheStatistics prepare(String cache) {
     CacheStatistics statistics = new CacheStatistics();
     prepared.put(cache, statistics);
-    if (instruments != null) {
-      instruments.prepare(cache, statistics);
+    if (meters != null) {
+      meters.prepare(cache, statistics);
     }
     return statistics;
   }
@@ -49,23 +49,23 @@ public final class ObservedManager {
   synchronized void add(ManagedCache managed) {
     String name = managed.cacheState().name();
     ObservedCache cache =
-        new ObservedCache(assembly, managed, Objects.requireNonNull(prepared.remove(name)));
+        new ObservedCache(runtime, managed, Objects.requireNonNull(prepared.remove(name)));
     caches.put(name, cache);
-    if (instruments != null) {
-      instruments.bind(cache);
+    if (meters != null) {
+      meters.bind(cache);
     }
   }
 
-  synchronized void connect(ManagerMeters instruments) {
-    this.instruments = instruments;
-    instruments.bindManager();
-    caches.values().forEach(instruments::bind);
+  synchronized void connect(ManagerMeters meters) {
+    this.meters = meters;
+    meters.bindManager();
+    caches.values().forEach(meters::bind);
   }
 
   synchronized void disconnect() {
-    if (instruments != null) {
-      instruments.unbind();
-      instruments = null;
+    if (meters != null) {
+      meters.unbind();
+      meters = null;
     }
   }
 

@@ -17,6 +17,13 @@ public record CallScope(String ofCaches, String ofTags, List<CallScope> alsoEvic
   /** The scope of a call with no tenant. */
   public static final CallScope NONE = new CallScope("", "", List.of());
 
+  /**
+   * The scope of a call for which a resolver gives no tenant. Its names are the plain ones, except
+   * that a tag with the separator in it gets one more at its end, so that it cannot pass for a
+   * tenant's.
+   */
+  static final CallScope UNRESOLVED = new CallScope("", TenantScope.of("", ""), List.of());
+
   /** Whether the call's names are the plain ones. */
   public boolean isPlain() {
     return ofCaches.isEmpty();
@@ -28,7 +35,13 @@ public record CallScope(String ofCaches, String ofTags, List<CallScope> alsoEvic
 
   /** The tags of an entry. */
   public List<String> tags(List<String> tags) {
-    return ofTags.isEmpty() ? tags : tags.stream().map(tag -> tag + ofTags).toList();
+    return ofTags.isEmpty() ? tags : tags.stream().map(this::tag).toList();
+  }
+
+  private String tag(String tag) {
+    return ofTags.equals(UNRESOLVED.ofTags) && TenantScope.tenantOf(tag) == null
+        ? tag
+        : tag + ofTags;
   }
 
   /** The tags under every name that their eviction must reach. */

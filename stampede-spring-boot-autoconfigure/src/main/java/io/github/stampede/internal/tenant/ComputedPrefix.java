@@ -56,6 +56,13 @@ public final class ComputedPrefix {
         : prefix;
   }
 
+  /** Whether this is the prefix that a cache has with no tenant, which adds nothing to its keys. */
+  boolean isOfStartUp(String cache, String prefix) {
+    return atStartUp != null
+        && (prefix.equals(atStartUp.replace(ANY_CACHE, cache))
+            || withoutTenant(cache).equals(Optional.of(prefix)));
+  }
+
   private Optional<String> withoutTenant(String cache) {
     if (!withoutTenant.containsKey(cache)) {
       withoutTenant.put(cache, TenantlessThread.ask(() -> function.compute(cache)));

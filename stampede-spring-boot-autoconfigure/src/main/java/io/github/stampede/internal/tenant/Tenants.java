@@ -66,18 +66,24 @@ public final class Tenants {
     return inUse ? scope(currentTenant(), null, functions.defaultPrefix()) : CallScope.NONE;
   }
 
-  /**
-   * The scope that an operator names: a resolver's tenant or, with no resolver, a computed prefix.
-   *
-   * @param cache null for the scope of tags
-   */
-  public CallScope scopeNamed(@Nullable String cache, @Nullable String tenant) {
-    if (cache == null) {
-      return scope(resolver == null ? null : tenant, null, functions.defaultPrefix());
-    }
-    return resolver == null
-        ? scope(null, tenant, functions.prefixOf(cache))
-        : scope(tenant, null, functions.prefixOf(cache));
+  /** The scope that an operator names, by a resolver's tenant and by a computed key prefix. */
+  public CallScope scopeNamed(String cache, @Nullable String tenant, @Nullable String prefix) {
+    ComputedPrefix source = functions.prefixOf(cache);
+    return scope(
+        tenant, prefix == null || source.isOfStartUp(cache, prefix) ? null : prefix, source);
+  }
+
+  /** The scope of the tags of a tenant that an operator names. */
+  public CallScope scopeOfTagsNamed(@Nullable String tenant) {
+    return scope(tenant, null, functions.defaultPrefix());
+  }
+
+  public boolean hasResolver() {
+    return resolver != null;
+  }
+
+  public boolean hasComputedPrefix(String cache) {
+    return !functions.prefixOf(cache).isConstant();
   }
 
   /**
@@ -145,14 +151,15 @@ public final class Tenants {
 
   private CallScope scope(@Nullable String tenant, @Nullable String prefix, ComputedPrefix source) {
     String ofTenant = tenant == null ? null : ScopeText.of(tenant);
-    String ofTags = TenantScope.of("", ofTenant);
+    CallScope plain = resolver == null ? CallScope.NONE : CallScope.UNRESOLVED;
+    String ofTags = ofTenant == null ? plain.ofTags() : TenantScope.of("", ofTenant);
     if (prefix == null) {
-      return new CallScope(ofTags, ofTags, List.of());
+      return ofTenant == null ? plain : new CallScope(ofTags, ofTags, List.of());
     }
     List<CallScope> alsoEvicted = new ArrayList<>();
     if (source.isKnownAtStartUp()) {
       // Nodes of the first release keep every prefix's entries under the plain name.
-      alsoEvicted.add(CallScope.NONE);
+      alsoEvicted.add(plain);
     }
     String both = (ofTenant == null ? "" : ofTenant) + '|' + ScopeText.of(prefix);
     return new CallScope(TenantScope.of("", both), ofTags, alsoEvicted);

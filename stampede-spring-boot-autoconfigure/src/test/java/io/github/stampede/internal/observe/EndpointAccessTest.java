@@ -75,7 +75,8 @@ class EndpointAccessTest {
               assertThat(List.of(SecurityContext.NONE, new User("SALES"), new User("OPS")))
                   .map(
                       caller ->
-                          (CacheReport) endpoint.describe(caller, null, "users", null).getBody())
+                          (CacheReport)
+                              endpoint.describe(caller, null, "users", null, null, null).getBody())
                   .map(report -> report.hottestKeys().get(0).key())
                   .containsExactly("******", "******", "alice");
             });

@@ -42,6 +42,16 @@ class Rows {
     return load();
   }
 
+  @StampedeCacheable(cacheNames = "tagged", key = "#p0", tags = "#p1")
+  public String findUnder(int id, String tag) {
+    return load();
+  }
+
+  @StampedeCacheable("rows")
+  public String findWithThread(int id) {
+    return load() + " on " + Thread.currentThread().getName();
+  }
+
   @CachePut(cacheNames = "rows", key = "#p0")
   public CompletableFuture<String> save(int id, CompletableFuture<String> saved) {
     return saved;

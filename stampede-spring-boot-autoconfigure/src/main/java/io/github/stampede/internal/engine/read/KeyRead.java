@@ -3,6 +3,7 @@ package io.github.stampede.internal.engine.read;
 import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.EntryVersion;
 import io.github.stampede.internal.core.Freshness;
+import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.KeyFilter;
@@ -173,6 +174,8 @@ public class KeyRead extends KeyTask {
         || offline
         || urgent
         || filter.equals(KeyFilter.NONE)
+        || TenantScope.tenantOf(typedKey.key().cache())
+            != null // The filter lists no tenant's keys.
         || request.inWritingTransaction()) {
       call.afterLookups(this::load);
       return;

@@ -1,11 +1,18 @@
 package io.github.stampede.internal.observe.endpoint;
 
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.engine.write.WritePath;
 import io.github.stampede.internal.engine.write.WriteResult;
+import io.github.stampede.internal.observe.ObservedManager;
 import io.github.stampede.internal.observe.meters.ObservedCache;
+import io.github.stampede.internal.tenant.CallScope;
 import io.github.stampede.internal.warm.Warmers;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Carries out the endpoint's actions. Each returns what happened, or throws a {@link
@@ -22,7 +29,7 @@ final class ActionRunner {
     return switch (action) {
       case EVICT -> evict(selection);
       case EVICT_TAG -> evictTag(selection);
-      case CLEAR -> clear(selection.cache());
+      case CLEAR -> clear(selection);
       case WARM -> warm(selection.cache());
       case SWITCH_OFF -> switchOff(selection.cache());
       case SWITCH_ON -> switchOn(selection.cache());
@@ -31,28 +38,42 @@ final class ActionRunner {
 
   private static String evict(RequestParameters selection) {
     ObservedCache cache = selection.cache();
-    WriteResult written = cache.engine().writes().evict(cache.cacheState(), selection.key()).join();
-    requireAcknowledged(written);
-    return written.applied() ? "The key was evicted." : "The key had no entry.";
+    Key key = selection.key();
+    WritePath writes = cache.engine().writes();
+    List<WriteResult> results =
+        acknowledged(
+            Stream.concat(Stream.of(key), selection.scope().otherKeys(key).stream())
+                .map(name -> writes.evict(cache.cacheState(), name)));
+    return withScopeNote(
+        results.get(0).applied() ? "The key was evicted." : "The key had no entry.", selection);
   }
 
   private static String evictTag(RequestParameters selection) {
-    String tag = selection.tag();
-    // All are sent before any is judged: one Redis that is down must not keep it from the others.
-    List<CompletableFuture<WriteResult>> evictions =
+    // Every manager checks the request before any of them evicts.
+    Map<ObservedManager, List<String>> tags =
         selection.managers().stream()
-            .map(manager -> manager.assembly().engine().writes().evictTag(tag))
-            .toList();
-    evictions.stream()
-        .map(CompletableFuture::join)
-        .toList()
-        .forEach(ActionRunner::requireAcknowledged);
-    return "The tag was evicted.";
+            .collect(Collectors.toMap(manager -> manager, selection::tagsIn));
+    acknowledged(
+        tags.entrySet().stream()
+            .flatMap(
+                each ->
+                    each.getValue().stream()
+                        .map(each.getKey().runtime().engine().writes()::evictTag)));
+    return withScopeNote("The tag was evicted.", selection);
   }
 
-  private static String clear(ObservedCache cache) {
-    requireAcknowledged(cache.engine().writes().clear(cache.cacheState().name()).join());
-    return "The cache was cleared.";
+  private static String clear(RequestParameters selection) {
+    ObservedCache cache = selection.cache();
+    CallScope scope = selection.scope();
+    acknowledged(
+        Stream.concat(
+                Stream.of(scope.cache(cache.name())), scope.otherCaches(cache.name()).stream())
+            .map(cache.engine().writes()::clear));
+    return withScopeNote("The cache was cleared.", selection);
+  }
+
+  private static String withScopeNote(String outcome, RequestParameters selection) {
+    return outcome + selection.scopeNote().map(note -> " " + note).orElse("");
   }
 
   private String warm(ObservedCache cache) {
@@ -84,11 +105,16 @@ final class ActionRunner {
         : "The switch is on, but the setting 'enabled' keeps the cache off on this node.";
   }
 
-  private static void requireAcknowledged(WriteResult written) {
-    if (written.storeFailure() != null) {
+  /**
+   * Sends all before it waits for any, so that one Redis that is down does not hold up the others.
+   */
+  private static List<WriteResult> acknowledged(Stream<CompletableFuture<WriteResult>> evictions) {
+    List<WriteResult> results = evictions.toList().stream().map(CompletableFuture::join).toList();
+    if (results.stream().anyMatch(result -> result.storeFailure() != null)) {
       throw BadRequestException.unavailable(
           "Redis did not acknowledge the eviction. It holds on this node, which will replay it when Redis answers.");
     }
+    return results;
   }
 
   private static void awaitSwitch(CompletableFuture<Void> change) {

@@ -1,6 +1,5 @@
 package io.github.stampede.internal.observe.endpoint;
 
-import io.github.stampede.internal.core.Key;
 import java.security.Principal;
 import java.util.StringJoiner;
 import java.util.regex.Matcher;
@@ -34,11 +33,16 @@ public final class AuditLog {
       line.add("cache " + quote(selection.cacheName()));
     }
     if (selection.keyText() != null) {
-      Key key = selection.key();
-      line.add("key " + quote(view.key(key)));
+      line.add("key " + quote(view.key(selection.key())));
     }
     if (selection.tagText() != null) {
       line.add("tag " + quote(view.tag(selection.tag())));
+    }
+    if (selection.tenant() != null) {
+      line.add("tenant " + quote(selection.tenant()));
+    }
+    if (selection.prefix() != null) {
+      line.add("prefix " + quote(selection.prefix()));
     }
     if (caller != null) {
       line.add("user " + quote(String.valueOf(caller.getName())));

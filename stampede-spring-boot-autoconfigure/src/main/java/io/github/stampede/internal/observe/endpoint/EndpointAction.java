@@ -7,9 +7,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A write operation of the endpoint, and the parameters that it takes. */
 enum EndpointAction {
-  EVICT("evict", Set.of("cache", "key")),
-  EVICT_TAG("evict-tag", Set.of("tag")),
-  CLEAR("clear", Set.of("cache")),
+  EVICT("evict", Set.of("cache", "key", "tenant", "prefix")),
+  EVICT_TAG("evict-tag", Set.of("tag", "tenant")),
+  CLEAR("clear", Set.of("cache", "tenant", "prefix")),
   WARM("warm", Set.of("cache")),
   SWITCH_OFF("switch-off", Set.of("cache")),
   SWITCH_ON("switch-on", Set.of("cache"));
@@ -41,6 +41,8 @@ enum EndpointAction {
     refuseExtra("cache", selection.cacheName());
     refuseExtra("key", selection.keyText());
     refuseExtra("tag", selection.tagText());
+    refuseExtra("tenant", selection.tenant());
+    refuseExtra("prefix", selection.prefix());
   }
 
   private void refuseExtra(String parameter, @Nullable String value) {

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.observe.endpoint;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.TenantScope;
 import java.util.Set;
 import org.springframework.boot.actuate.endpoint.SanitizableData;
 import org.springframework.boot.actuate.endpoint.Sanitizer;
@@ -22,7 +23,7 @@ public record KeyPrivacy(Show show, Set<String> roles, Sanitizer sanitizer) {
   /** Keys and tags as one reader gets them. */
   public record View(Show show, Sanitizer sanitizer) {
     String key(Key key) {
-      return sanitize("stampede.keys." + key.cache(), key.text());
+      return sanitize("stampede.keys." + TenantScope.nameOf(key.cache()), key.text());
     }
 
     public String tag(String tag) {

@@ -16,8 +16,13 @@ import org.springframework.boot.actuate.endpoint.OperationResponseBody;
  * @param records none if there is no entry, and two while two versions of a class share it
  * @param leaseMillis what is left of a lease held on any node; zero if there is none
  * @param loadsInFlight those of this node
+ * @param note says so if the cache has tenants and none was named
  */
-record KeyReport(List<Stored> records, long leaseMillis, List<CacheReport.Load> loadsInFlight)
+record KeyReport(
+    List<Stored> records,
+    long leaseMillis,
+    List<CacheReport.Load> loadsInFlight,
+    @Nullable String note)
     implements OperationResponseBody {
 
   /** The deadlines are negative once they have passed, and null without a TTL. */
@@ -31,17 +36,21 @@ record KeyReport(List<Stored> records, long leaseMillis, List<CacheReport.Load> 
       boolean negative,
       List<String> tags) {}
 
-  static KeyReport of(ObservedCache cache, Key key, KeyPrivacy.View view) {
+  static KeyReport of(RequestParameters selection, KeyPrivacy.View view) {
+    ObservedCache cache = selection.cache();
+    Key key = selection.key();
+    String tagSuffix = selection.scope().ofTags();
     Engine.KeyState state = inspect(cache.engine(), key);
     return new KeyReport(
         state.records().stream()
-            .map(record -> describe(record, cache.cacheState().policy(), view))
+            .map(record -> describe(record, cache.cacheState().policy(), tagSuffix, view))
             .toList(),
         state.leaseLeft().toMillis(),
         cache.engine().runningLoads(cache.cacheState()).stream()
             .filter(load -> load.key().equals(key))
             .map(load -> CacheReport.Load.of(load, view))
-            .toList());
+            .toList(),
+        selection.scopeNote().orElse(null));
   }
 
   private static Engine.KeyState inspect(Engine engine, Key key) {
@@ -52,7 +61,8 @@ record KeyReport(List<Stored> records, long leaseMillis, List<CacheReport.Load> 
     }
   }
 
-  private static Stored describe(Engine.RecordState record, Policy policy, KeyPrivacy.View view) {
+  private static Stored describe(
+      Engine.RecordState record, Policy policy, String tagSuffix, KeyPrivacy.View view) {
     return new Stored(
         record.age().toMillis(),
         deadline(record, Duration.ZERO),
@@ -61,7 +71,15 @@ record KeyReport(List<Stored> records, long leaseMillis, List<CacheReport.Load> 
         record.loadTime().toNanos() / 1e6,
         record.bytes(),
         record.isNull(),
-        record.tags().stream().sorted().map(view::tag).toList());
+        record.tags().stream()
+            .map(
+                tag ->
+                    tag.endsWith(tagSuffix)
+                        ? tag.substring(0, tag.length() - tagSuffix.length())
+                        : tag)
+            .sorted()
+            .map(view::tag)
+            .toList());
   }
 
   private static @Nullable Long deadline(Engine.RecordState record, Duration window) {

@@ -24,13 +24,13 @@ record Overview(Map<String, Manager> cacheManagers) implements OperationResponse
       manager
           .caches()
           .forEach(cache -> caches.put(cache.name(), CacheReport.of(cache, warmers, view)));
-      Engine engine = manager.assembly().engine();
+      Engine engine = manager.runtime().engine();
       reports.put(
           manager.name(),
           new Manager(
               engine.isDegraded(),
               engine.backlog(),
-              SettingReport.byName(manager.assembly().settings().describe()),
+              SettingReport.byName(manager.runtime().settings().describe()),
               caches));
     }
     return new Overview(reports);

@@ -1,11 +1,16 @@
 package io.github.stampede.internal.observe.endpoint;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.observe.ObservedManager;
 import io.github.stampede.internal.observe.meters.ObservedCache;
 import io.github.stampede.internal.store.format.StoredRecord;
+import io.github.stampede.internal.tenant.CallScope;
+import io.github.stampede.internal.tenant.Tenants;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** What a request names. Each part is checked when it is asked for. */
@@ -14,7 +19,9 @@ record RequestParameters(
     @Nullable String managerName,
     @Nullable String cacheName,
     @Nullable String keyText,
-    @Nullable String tagText) {
+    @Nullable String tagText,
+    @Nullable String tenant,
+    @Nullable String prefix) {
 
   /** The manager that is named, or else all. */
   List<ObservedManager> managers() {
@@ -48,7 +55,55 @@ record RequestParameters(
 
   /** Takes a key's whole text, or the shortened one that the endpoint shows for a long key. */
   Key key() {
-    return Key.parse(cache().name(), required(keyText, "key"));
+    return Key.parse(scope().cache(cache().name()), required(keyText, "key"));
+  }
+
+  /** Whose entries of the cache are meant. */
+  CallScope scope() {
+    ObservedCache cache = cache();
+    Tenants tenants = tenantsOf(cache.manager());
+    if (prefix != null && !tenants.hasComputedPrefix(cache.name())) {
+      throw BadRequestException.badRequest(
+          "'prefix' was given, but the cache has no computed key prefix.");
+    }
+    return tenants.scopeNamed(cache.name(), tenant, prefix);
+  }
+
+  /** The tag under each name that it has in a manager. */
+  List<String> tagsIn(ObservedManager manager) {
+    return tenantsOf(manager.runtime()).scopeOfTagsNamed(tenant).tagsToEvict(List.of(tag()));
+  }
+
+  /** Tells an operator who named no tenant or prefix that there may be entries under one. */
+  Optional<String> scopeNote() {
+    List<ManagerRuntime> managers =
+        cacheName == null
+            ? managers().stream().map(ObservedManager::runtime).toList()
+            : List.of(cache().manager());
+    List<String> unnamed = new ArrayList<>();
+    if (tenant == null && managers.stream().anyMatch(manager -> tenantsOf(manager).hasResolver())) {
+      unnamed.add("'tenant'");
+    }
+    if (prefix == null
+        && cacheName != null
+        && tenantsOf(cache().manager()).hasComputedPrefix(cacheName)) {
+      unnamed.add("'prefix'");
+    }
+    return unnamed.isEmpty()
+        ? Optional.empty()
+        : Optional.of(
+            "This leaves out tenants' entries. To reach one tenant's, add "
+                + String.join(" and ", unnamed)
+                + ".");
+  }
+
+  private Tenants tenantsOf(ManagerRuntime manager) {
+    Tenants tenants = manager.support().tenants();
+    if (tenant != null && !tenants.hasResolver()) {
+      throw BadRequestException.badRequest(
+          "'tenant' was given, but there is no StampedeTenantResolver bean. For a computed key prefix, use 'prefix'.");
+    }
+    return tenants;
   }
 
   String tag() {

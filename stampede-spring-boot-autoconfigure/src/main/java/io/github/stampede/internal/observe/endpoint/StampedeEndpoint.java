@@ -21,14 +21,14 @@ import org.springframework.lang.Nullable;
 public class StampedeEndpoint {
   private final ManagerMonitor monitor;
   private final Warmers warmers;
-  private final ActionRunner controls;
+  private final ActionRunner actions;
   private final KeyPrivacy privacy;
   private final AuditLog audit;
 
   public StampedeEndpoint(ManagerMonitor monitor, Warmers warmers, KeyPrivacy privacy) {
     this.monitor = monitor;
     this.warmers = warmers;
-    this.controls = new ActionRunner(warmers);
+    this.actions = new ActionRunner(warmers);
     this.privacy = privacy;
     this.audit = new AuditLog(privacy);
   }
@@ -39,14 +39,20 @@ public class StampedeEndpoint {
       SecurityContext caller,
       @Nullable String cacheManager,
       @Nullable String cache,
-      @Nullable String key) {
+      @Nullable String key,
+      @Nullable String tenant,
+      @Nullable String prefix) {
     RequestParameters selection =
-        new RequestParameters(monitor.managers(), cacheManager, cache, key, null);
+        new RequestParameters(monitor.managers(), cacheManager, cache, key, null, tenant, prefix);
     KeyPrivacy.View view = privacy.viewOf(caller);
     return answer(
         () -> {
           if (key != null) {
-            return KeyReport.of(selection.cache(), selection.key(), view);
+            return KeyReport.of(selection, view);
+          }
+          if (tenant != null || prefix != null) {
+            throw BadRequestException.badRequest(
+                "'tenant' and 'prefix' need a 'key'. A cache's report covers all tenants.");
           }
           return cache != null
               ? CacheReport.of(selection.cache(), warmers, view)
@@ -60,8 +66,10 @@ public class StampedeEndpoint {
       SecurityContext caller,
       @Selector String cache,
       @Nullable String cacheManager,
-      @Nullable String key) {
-    return describe(caller, cacheManager, cache, key);
+      @Nullable String key,
+      @Nullable String tenant,
+      @Nullable String prefix) {
+    return describe(caller, cacheManager, cache, key, tenant, prefix);
   }
 
   /** Carries out an {@link EndpointAction}. */
@@ -72,9 +80,11 @@ public class StampedeEndpoint {
       @Nullable String cacheManager,
       @Nullable String cache,
       @Nullable String key,
-      @Nullable String tag) {
+      @Nullable String tag,
+      @Nullable String tenant,
+      @Nullable String prefix) {
     RequestParameters selection =
-        new RequestParameters(monitor.managers(), cacheManager, cache, key, tag);
+        new RequestParameters(monitor.managers(), cacheManager, cache, key, tag, tenant, prefix);
     return answer(() -> new Message(perform(caller, EndpointAction.named(action), selection)));
   }
 
@@ -82,7 +92,7 @@ public class StampedeEndpoint {
       SecurityContext caller, EndpointAction action, RequestParameters selection) {
     action.refuseExtras(selection);
     try {
-      String outcome = controls.perform(action, selection);
+      String outcome = actions.perform(action, selection);
       audit.write(caller.getPrincipal(), action, selection, outcome);
       return outcome;
     } catch (BadRequestException refusal) {
