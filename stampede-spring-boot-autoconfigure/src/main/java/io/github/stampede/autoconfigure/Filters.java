@@ -32,7 +32,8 @@ final class Filters {
     if (decided) {
       return KeyFilter.NONE;
     }
-    BloomFilter filter = new BloomFilter(cache, manager.store(), manager.engine().environment());
+    BloomFilter filter =
+        new BloomFilter(manager.store().filterStorage(cache), manager.engine().environment());
     candidates.add(filter);
     return filter;
   }

@@ -1,6 +1,8 @@
 package io.github.stampede.internal.core;
 
 import java.nio.ByteBuffer;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 
 /**
@@ -36,13 +38,17 @@ public record Key(String cache, String text) {
 
   /** The SHA-256 of a text, in hex. */
   public static String digest(String text) {
+    return HexFormat.of().formatHex(sha256(text));
+  }
+
+  /** The SHA-256 of a text. */
+  public static byte[] sha256(String text) {
     // Hashed as UTF-16 units, since UTF-8 would make all unpaired surrogates alike.
     ByteBuffer units = ByteBuffer.allocate(text.length() * Character.BYTES);
     units.asCharBuffer().put(text);
     try {
-      return HexFormat.of()
-          .formatHex(java.security.MessageDigest.getInstance("SHA-256").digest(units.array()));
-    } catch (java.security.NoSuchAlgorithmException e) {
+      return MessageDigest.getInstance("SHA-256").digest(units.array());
+    } catch (NoSuchAlgorithmException e) {
       throw new IllegalStateException("Every JVM must provide SHA-256", e);
     }
   }

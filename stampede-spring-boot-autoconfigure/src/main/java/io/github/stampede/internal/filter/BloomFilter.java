@@ -6,9 +6,9 @@ import io.github.stampede.StampedeExistingKeys;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.engine.KeyFilter;
-import io.github.stampede.internal.redis.RedisStore;
 import io.github.stampede.internal.store.Notice;
-import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.filter.FilterStorage;
+import io.github.stampede.internal.store.filter.KeyHashes;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
@@ -32,16 +32,7 @@ public final class BloomFilter implements KeyFilter {
   /** Reasons to drop the filter that the store has yet to act on. */
   private final AtomicLong doubts = new AtomicLong();
 
-  /** Creates the view of a filter that lives where the cache's entries do. */
-  public BloomFilter(String cache, Store store, EngineEnvironment env) {
-    this(
-        store instanceof RedisStore redis
-            ? new RedisFilterStorage(redis, cache)
-            : new MemoryFilterStorage(),
-        env);
-  }
-
-  BloomFilter(FilterStorage storage, EngineEnvironment env) {
+  public BloomFilter(FilterStorage storage, EngineEnvironment env) {
     this.storage = storage;
     this.env = env;
   }

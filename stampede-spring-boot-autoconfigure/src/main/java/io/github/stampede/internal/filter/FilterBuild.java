@@ -3,6 +3,10 @@ package io.github.stampede.internal.filter;
 import io.github.stampede.StampedeExistingKeys;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.key.KeyText;
+import io.github.stampede.internal.store.filter.Bitmap;
+import io.github.stampede.internal.store.filter.FilterSize;
+import io.github.stampede.internal.store.filter.FilterStorage;
+import io.github.stampede.internal.store.filter.KeyHashes;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
@@ -36,26 +40,26 @@ final class FilterBuild {
 
   /** Blocks, and answers whether the filter was finished. It is not if it was dropped meanwhile. */
   boolean run(long keeper) throws InterruptedException {
-    FilterSize geometry = settings.geometry();
-    String name = storage.begin(keeper, geometry).join().orElse(null);
+    FilterSize size = settings.size();
+    String name = storage.begin(keeper, size).join().orElse(null);
     // What the last filter was told is gone now, so it must reach the source before that is read.
     if (name == null || stop.await(settings.sourceLag().toNanos(), TimeUnit.NANOSECONDS)) {
       return false;
     }
     try {
-      Bitmap bitmap = read(name, geometry);
+      Bitmap bitmap = read(name, size);
       for (int offset = 0; offset < bitmap.length(); offset += CHUNK_BYTES) {
         send(name, offset, bitmap.chunk(offset, CHUNK_BYTES));
       }
     } catch (Abandoned e) {
       return false;
     }
-    report(geometry);
+    report(size);
     return true;
   }
 
-  private Bitmap read(String name, FilterSize geometry) {
-    Bitmap bitmap = new Bitmap(geometry);
+  private Bitmap read(String name, FilterSize size) {
+    Bitmap bitmap = new Bitmap(size);
     checkStillWanted(name);
     source.forEachKey(
         key -> {
@@ -81,19 +85,19 @@ final class FilterBuild {
     }
   }
 
-  private void report(FilterSize geometry) {
+  private void report(FilterSize size) {
     log.info(
         "Built the filter of cache '{}': {} keys in {} KB",
         source.cacheName(),
         keys,
-        geometry.bytes() >> 10);
+        size.bytes() >> 10);
     if (keys > settings.expectedKeys()) {
       log.warn(
           "Cache '{}' has {} keys, but its filter is sized for {}, so {}% of absent keys pass it. Raise filter.expected-keys.",
           source.cacheName(),
           keys,
           settings.expectedKeys(),
-          Math.round(geometry.falsePositiveRate(keys) * 1e4) / 100.0);
+          Math.round(size.falsePositiveRate(keys) * 1e4) / 100.0);
     }
   }
 

@@ -4,6 +4,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.stampede.StampedeExistingKeys;
 import io.github.stampede.internal.engine.EngineEnvironment;
+import io.github.stampede.internal.store.filter.FilterStorage;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.filter;
 
+import io.github.stampede.internal.store.filter.FilterSize;
 import java.time.Duration;
 
 /**
@@ -20,7 +21,7 @@ public record FilterSettings(
     FilterSize.of(expectedKeys, falsePositiveRate);
   }
 
-  FilterSize geometry() {
+  FilterSize size() {
     return FilterSize.of(expectedKeys, falsePositiveRate);
   }
 }

@@ -11,6 +11,7 @@ import io.github.stampede.internal.store.PermitRequest;
 import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.internal.store.Release;
 import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.filter.FilterStorage;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.List;
@@ -190,6 +191,11 @@ public final class MemoryStore implements Store {
   @Override
   public CompletableFuture<Duration> leaseLeft(Key key) {
     return ask(() -> server.leaseLeft(key));
+  }
+
+  @Override
+  public FilterStorage filterStorage(String cache) {
+    return new MemoryFilterStorage();
   }
 
   @Override

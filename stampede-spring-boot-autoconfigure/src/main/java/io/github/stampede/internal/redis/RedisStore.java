@@ -15,6 +15,7 @@ import io.github.stampede.internal.redis.connection.RedisCommands;
 import io.github.stampede.internal.redis.connection.RedisRequest;
 import io.github.stampede.internal.redis.connection.Script;
 import io.github.stampede.internal.redis.connection.ScriptRequest;
+import io.github.stampede.internal.redis.filter.RedisFilterStorage;
 import io.github.stampede.internal.store.EntryWrite;
 import io.github.stampede.internal.store.LeaseAnswer;
 import io.github.stampede.internal.store.LeaseRequest;
@@ -26,6 +27,7 @@ import io.github.stampede.internal.store.Release;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.store.WaiterHint;
+import io.github.stampede.internal.store.filter.FilterStorage;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -402,6 +404,11 @@ public final class RedisStore implements Store {
             keys.stream().map(name -> names.extra(cache, name)).toList(),
             arguments,
             reply -> reply));
+  }
+
+  @Override
+  public FilterStorage filterStorage(String cache) {
+    return new RedisFilterStorage(this, cache);
   }
 
   @Override

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.store;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.store.filter.FilterStorage;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -59,6 +60,9 @@ public interface Store
    * also the longest after its failure that a put can still write.
    */
   Duration timeout();
+
+  /** Where the fleet keeps a cache's filter of existing keys. Ask once for each cache. */
+  FilterStorage filterStorage(String cache);
 
   /** Fails what is outstanding, and leaves no connection or thread. */
   @Override

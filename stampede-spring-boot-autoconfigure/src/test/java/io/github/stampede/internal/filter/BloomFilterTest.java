@@ -292,7 +292,7 @@ class BloomFilterTest {
       engine = node.engine;
       store = node.store;
       env = node.env;
-      filter = new BloomFilter(EngineNode.CACHE, store, env);
+      filter = new BloomFilter(store.filterStorage(EngineNode.CACHE), env);
       cacheState =
           engine.cacheState(
               new CacheDefinition(EngineNode.CACHE, Policy.builder().build()).with(filter));

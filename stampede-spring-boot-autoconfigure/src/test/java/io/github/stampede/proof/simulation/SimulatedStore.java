@@ -11,6 +11,7 @@ import io.github.stampede.internal.store.PermitRequest;
 import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.internal.store.Release;
 import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.filter.FilterStorage;
 import java.time.Duration;
 import java.util.List;
 import java.util.OptionalLong;
@@ -180,6 +181,11 @@ final class SimulatedStore implements Store {
   @Override
   public CompletableFuture<Duration> leaseLeft(Key key) {
     return connection.send("lease left", key, () -> server.leaseLeft(key));
+  }
+
+  @Override
+  public FilterStorage filterStorage(String cache) {
+    throw new UnsupportedOperationException("No simulated cache has a filter");
   }
 
   @Override

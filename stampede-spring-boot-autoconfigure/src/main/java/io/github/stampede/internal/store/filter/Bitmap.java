@@ -1,37 +1,37 @@
-package io.github.stampede.internal.filter;
+package io.github.stampede.internal.store.filter;
 
 import java.util.Arrays;
 
 /** A filter's bits on the heap, in Redis's order: the first is the high bit of the first byte. */
-final class Bitmap {
-  private final FilterSize geometry;
+public final class Bitmap {
+  private final FilterSize size;
   private final byte[] bytes;
 
-  Bitmap(FilterSize geometry) {
-    this.geometry = geometry;
-    this.bytes = new byte[geometry.bytes()];
+  public Bitmap(FilterSize size) {
+    this.size = size;
+    this.bytes = new byte[size.bytes()];
   }
 
-  int length() {
+  public int length() {
     return bytes.length;
   }
 
-  void add(KeyHashes probe) {
-    for (int position : probe.positions(geometry)) {
+  public void add(KeyHashes hashes) {
+    for (int position : hashes.positions(size)) {
       bytes[position / Byte.SIZE] |= mask(position);
     }
   }
 
-  boolean mightContain(KeyHashes probe) {
-    return Arrays.stream(probe.positions(geometry))
+  public boolean mightContain(KeyHashes hashes) {
+    return Arrays.stream(hashes.positions(size))
         .allMatch(position -> (bytes[position / Byte.SIZE] & mask(position)) != 0);
   }
 
-  byte[] chunk(int offset, int longest) {
+  public byte[] chunk(int offset, int longest) {
     return Arrays.copyOfRange(bytes, offset, Math.min(bytes.length, offset + longest));
   }
 
-  void merge(int offset, byte[] chunk) {
+  public void merge(int offset, byte[] chunk) {
     for (int i = 0; i < chunk.length; i++) {
       bytes[offset + i] |= chunk[i];
     }

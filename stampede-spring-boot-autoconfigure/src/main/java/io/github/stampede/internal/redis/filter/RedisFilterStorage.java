@@ -1,15 +1,18 @@
-package io.github.stampede.internal.filter;
+package io.github.stampede.internal.redis.filter;
 
 import io.github.stampede.internal.redis.RedisStore;
 import io.github.stampede.internal.redis.StoreScripts;
 import io.github.stampede.internal.redis.connection.Script;
+import io.github.stampede.internal.store.filter.FilterSize;
+import io.github.stampede.internal.store.filter.FilterStorage;
+import io.github.stampede.internal.store.filter.KeyHashes;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /** A filter in a Redis string, beside its keeper's lease. */
-final class RedisFilterStorage implements FilterStorage {
+public final class RedisFilterStorage implements FilterStorage {
   private static final Script MIGHT_CONTAIN = script("might-contain.lua");
   private static final Script ADD = script("add.lua");
   private static final Script DROP = script("drop.lua");
@@ -24,19 +27,19 @@ final class RedisFilterStorage implements FilterStorage {
   private final RedisStore store;
   private final String cache;
 
-  RedisFilterStorage(RedisStore store, String cache) {
+  public RedisFilterStorage(RedisStore store, String cache) {
     this.store = store;
     this.cache = cache;
   }
 
   @Override
-  public CompletableFuture<Boolean> mightContain(KeyHashes probe) {
-    return ask(MIGHT_CONTAIN, FILTER, text(probe.start()), text(probe.step()));
+  public CompletableFuture<Boolean> mightContain(KeyHashes hashes) {
+    return ask(MIGHT_CONTAIN, FILTER, text(hashes.start()), text(hashes.step()));
   }
 
   @Override
-  public CompletableFuture<Boolean> add(KeyHashes probe) {
-    return ask(ADD, FILTER, text(probe.start()), text(probe.step()));
+  public CompletableFuture<Boolean> add(KeyHashes hashes) {
+    return ask(ADD, FILTER, text(hashes.start()), text(hashes.step()));
   }
 
   @Override
@@ -65,10 +68,9 @@ final class RedisFilterStorage implements FilterStorage {
   }
 
   @Override
-  public CompletableFuture<Optional<String>> begin(long keeper, FilterSize geometry) {
+  public CompletableFuture<Optional<String>> begin(long keeper, FilterSize size) {
     List<byte[]> arguments =
-        List.of(
-            text(keeper), text(geometry.bytes()), text(geometry.hashes()), text(LIFE.toMillis()));
+        List.of(text(keeper), text(size.bytes()), text(size.hashes()), text(LIFE.toMillis()));
     return store
         .run(BEGIN, cache, FILTER_AND_KEEPER, arguments)
         .thenApply(

@@ -1,11 +1,11 @@
-package io.github.stampede.internal.filter;
+package io.github.stampede.internal.store.filter;
 
 /**
  * The size of a filter. It is stored with the bits, so nodes with other settings still agree.
  *
  * @param hashes how many bits each key sets
  */
-record FilterSize(int bytes, int hashes) {
+public record FilterSize(int bytes, int hashes) {
   /** Redis allocates the bitmap in one step, and the node that builds it holds a copy. */
   static final int MOST_BYTES = 128 << 20;
 
@@ -17,7 +17,7 @@ record FilterSize(int bytes, int hashes) {
    *
    * @throws IllegalArgumentException if it would be larger than {@link #MOST_BYTES}
    */
-  static FilterSize of(long expectedKeys, double falsePositiveRate) {
+  public static FilterSize of(long expectedKeys, double falsePositiveRate) {
     int hashes = (int) Math.max(1, Math.round(-Math.log(falsePositiveRate) / Math.log(2)));
     double bitsPerKey = -hashes / Math.log(1 - Math.pow(falsePositiveRate, 1.0 / hashes));
     double bytes = Math.ceil(expectedKeys * bitsPerKey / Byte.SIZE);
@@ -35,7 +35,7 @@ record FilterSize(int bytes, int hashes) {
   }
 
   /** The share of absent keys that pass once the filter holds this many. */
-  double falsePositiveRate(long keys) {
+  public double falsePositiveRate(long keys) {
     return Math.pow(1 - Math.exp(-(double) hashes * keys / bits()), hashes);
   }
 }

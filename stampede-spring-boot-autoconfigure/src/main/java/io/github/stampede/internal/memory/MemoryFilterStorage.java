@@ -1,7 +1,11 @@
-package io.github.stampede.internal.filter;
+package io.github.stampede.internal.memory;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import io.github.stampede.internal.store.filter.Bitmap;
+import io.github.stampede.internal.store.filter.FilterSize;
+import io.github.stampede.internal.store.filter.FilterStorage;
+import io.github.stampede.internal.store.filter.KeyHashes;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -16,14 +20,14 @@ final class MemoryFilterStorage implements FilterStorage {
   private long keeper;
 
   @Override
-  public synchronized CompletableFuture<Boolean> mightContain(KeyHashes probe) {
-    return completedFuture(bitmap == null || !isFinished() || bitmap.mightContain(probe));
+  public synchronized CompletableFuture<Boolean> mightContain(KeyHashes hashes) {
+    return completedFuture(bitmap == null || !isFinished() || bitmap.mightContain(hashes));
   }
 
   @Override
-  public synchronized CompletableFuture<Boolean> add(KeyHashes probe) {
+  public synchronized CompletableFuture<Boolean> add(KeyHashes hashes) {
     if (bitmap != null) {
-      bitmap.add(probe);
+      bitmap.add(hashes);
     }
     return completedFuture(true);
   }
@@ -52,11 +56,11 @@ final class MemoryFilterStorage implements FilterStorage {
   }
 
   @Override
-  public synchronized CompletableFuture<Optional<String>> begin(long builder, FilterSize geometry) {
+  public synchronized CompletableFuture<Optional<String>> begin(long builder, FilterSize size) {
     if (keeper != builder) {
       return completedFuture(Optional.empty());
     }
-    bitmap = new Bitmap(geometry);
+    bitmap = new Bitmap(size);
     filled = 0;
     return completedFuture(Optional.of(Long.toString(++builds)));
   }

@@ -1,4 +1,4 @@
-package io.github.stampede.internal.filter;
+package io.github.stampede.internal.store.filter;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

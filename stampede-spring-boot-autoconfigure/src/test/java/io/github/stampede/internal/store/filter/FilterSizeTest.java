@@ -1,4 +1,4 @@
-package io.github.stampede.internal.filter;
+package io.github.stampede.internal.store.filter;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -9,7 +9,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class GeometryTest {
+class FilterSizeTest {
   @ParameterizedTest
   @CsvSource({"10000, 0.5", "10000, 0.1", "50000, 0.01", "50000, 0.001"})
   void aFullFilterHasTheRateThatWasAskedFor(int keys, double rate) {

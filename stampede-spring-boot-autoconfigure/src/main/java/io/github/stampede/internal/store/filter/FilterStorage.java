@@ -1,4 +1,4 @@
-package io.github.stampede.internal.filter;
+package io.github.stampede.internal.store.filter;
 
 import io.github.stampede.internal.store.Store;
 import java.time.Duration;
@@ -9,7 +9,7 @@ import java.util.concurrent.CompletableFuture;
  * Where the fleet keeps one cache's filter. Its futures behave as those of a {@link Store}: a
  * command that failed may still run, late or twice. None of that can hide a key.
  */
-interface FilterStorage {
+public interface FilterStorage {
   /** How long a keeper that has died keeps its place. */
   Duration KEEPER_LEASE = Duration.ofSeconds(10);
 
@@ -27,10 +27,10 @@ interface FilterStorage {
   }
 
   /** False only if there is a finished filter, and it lacks the key. */
-  CompletableFuture<Boolean> mightContain(KeyHashes probe);
+  CompletableFuture<Boolean> mightContain(KeyHashes hashes);
 
   /** Adds a key to the filter, finished or not. If that is refused, drops the filter. */
-  CompletableFuture<Boolean> add(KeyHashes probe);
+  CompletableFuture<Boolean> add(KeyHashes hashes);
 
   /** Removes the filter, which also ends a build. */
   CompletableFuture<Boolean> drop();
@@ -46,7 +46,7 @@ interface FilterStorage {
    * @return the build's name, which differs even if this runs twice; nothing if another is the
    *     keeper
    */
-  CompletableFuture<Optional<String>> begin(long keeper, FilterSize geometry);
+  CompletableFuture<Optional<String>> begin(long keeper, FilterSize size);
 
   /**
    * Merges a chunk with the bits that were added meanwhile. The last chunk finishes the filter.

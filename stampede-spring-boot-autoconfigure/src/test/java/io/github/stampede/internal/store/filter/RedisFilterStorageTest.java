@@ -1,8 +1,7 @@
-package io.github.stampede.internal.filter;
+package io.github.stampede.internal.store.filter;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.github.stampede.internal.redis.RedisStore;
 import io.github.stampede.many.EngineNode;
 import io.github.stampede.many.RedisDeployment;
 import io.github.stampede.testbed.RedisProcess;
@@ -24,7 +23,7 @@ class RedisFilterStorageTest extends FilterStorageTest {
         resources.add(
             EngineNode.on(
                 resources.add(RedisDeployment.connect(redis.host(), redis.port())), "t:"));
-    return new RedisFilterStorage((RedisStore) node.store, EngineNode.CACHE);
+    return node.store.filterStorage(EngineNode.CACHE);
   }
 
   @Test
