@@ -1,9 +1,11 @@
 package io.github.stampede.internal.codec;
 
+import io.github.stampede.internal.codec.Envelope.Kind;
 import io.github.stampede.internal.codec.graph.DeclaredPositions;
 import io.github.stampede.internal.codec.graph.GraphSerializer;
 import io.github.stampede.internal.codec.graph.JdkSerializer;
 import io.github.stampede.internal.codec.graph.TransientPolicy;
+import io.github.stampede.internal.codec.jackson.JacksonSerializers;
 import io.github.stampede.internal.codec.type.BodySerializer;
 import io.github.stampede.internal.codec.type.ClassAllowList;
 import io.github.stampede.internal.codec.type.DeclaredType;
@@ -11,88 +13,108 @@ import io.github.stampede.internal.codec.type.Fingerprint;
 import io.github.stampede.internal.core.Codec;
 import java.nio.ByteBuffer;
 import java.util.Collection;
-import java.util.List;
+import java.util.EnumMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.BeanFactory;
 import org.springframework.core.ResolvableType;
 import org.springframework.data.redis.serializer.RedisSerializer;
 
-/** The codecs of one serializer: one for each declared type, and one for callers that have none. */
+/**
+ * The codecs of one serializer: one for each declared type, and one for callers that have none.
+ * They also read what the built-in serializers write, so a change of serializer keeps the cache.
+ */
 public final class Codecs {
   private final Map<DeclaredType, Codec> typed = new ConcurrentHashMap<>();
+  private final Kind kind;
   private final Envelope envelope;
   private final ClassAllowList allowList;
   private final DeclaredPositions positions;
   private final TransientPolicy transients;
+  private final JacksonSerializers jackson;
   private final @Nullable RedisSerializer<?> custom;
   private final Codec untyped;
 
   private Codecs(
+      Kind kind,
       Envelope envelope,
       ClassAllowList allowList,
       TransientPolicy transients,
+      JacksonSerializers jackson,
       @Nullable RedisSerializer<?> custom) {
+    this.kind = kind;
     this.envelope = envelope;
     this.allowList = allowList;
     this.positions = new DeclaredPositions(allowList);
     this.transients = transients;
+    this.jackson = jackson;
     this.custom = custom;
     this.untyped =
-        new EnvelopeCodec(
+        codec(
             Codec.UNTYPED,
-            envelope,
-            serializer(
-                DeclaredType.ANY, new DeclaredPositions(allowList), allowList::forUntypedWrite),
-            serializer(DeclaredType.ANY, positions, () -> allowList));
+            DeclaredType.ANY,
+            serializers(
+                DeclaredType.ANY, new DeclaredPositions(allowList), allowList::forUntypedWrite));
   }
 
   /** Stores values as JSON. The trusted packages include the application's own. */
   public static Codecs json(
       ClassLoader loader, Collection<String> trustedPackages, long maxValueSize) {
+    ClassAllowList allowList = new ClassAllowList(loader, trustedPackages);
     return new Codecs(
-        new Envelope(Envelope.Kind.JSON, maxValueSize),
-        new ClassAllowList(loader, trustedPackages),
+        Kind.JSON,
+        new Envelope(maxValueSize, Compression.LZ4),
+        allowList,
         new TransientPolicy(false),
+        new JacksonSerializers(allowList, null),
         null);
   }
 
-  /** Stores values by Java serialization, under the same trust rules as JSON. */
-  public static Codecs jdk(
-      ClassLoader loader, Collection<String> trustedPackages, long maxValueSize) {
-    return new Codecs(
-        new Envelope(Envelope.Kind.JDK, maxValueSize),
-        new ClassAllowList(loader, trustedPackages),
-        new TransientPolicy(false),
-        null);
+  /** The same codecs, but storing values by Java serialization, under the same trust rules. */
+  public Codecs writingJdk() {
+    return new Codecs(Kind.JDK, envelope, allowList, transients, jackson, custom);
   }
 
-  /** Stores values by the application's serializer, and checks what it returns. */
-  public static Codecs of(RedisSerializer<?> serializer, long maxValueSize) {
-    return new Codecs(
-        new Envelope(Envelope.Kind.CUSTOM, maxValueSize),
-        new ClassAllowList(Codecs.class.getClassLoader(), List.of()),
-        new TransientPolicy(false),
-        serializer);
+  /** The same codecs, but storing values of a declared type by Jackson. */
+  public Codecs writingJackson() {
+    return new Codecs(Kind.JACKSON, envelope, allowList, transients, jackson, custom);
+  }
+
+  /** The same codecs, but storing values by the application's serializer. */
+  public Codecs writing(RedisSerializer<?> serializer) {
+    return new Codecs(Kind.CUSTOM, envelope, allowList, transients, jackson, serializer);
   }
 
   /** The same codecs, but for how they compress what they write. */
   public Codecs writing(Compression compression) {
-    return new Codecs(envelope.writing(compression), allowList, transients, custom);
+    return new Codecs(
+        kind,
+        new Envelope(envelope.maxSize(), compression),
+        allowList,
+        transients,
+        jackson,
+        custom);
+  }
+
+  /** The same codecs, but with the Jackson mapper among these beans, if there is one. */
+  public Codecs usingMapperOf(@Nullable BeanFactory beans) {
+    return new Codecs(
+        kind, envelope, allowList, transients, new JacksonSerializers(allowList, beans), custom);
   }
 
   /**
    * The same codecs, but storing an association that Hibernate has not fetched as a detached one.
    */
   public Codecs detaching() {
-    return new Codecs(envelope, allowList.allowingUnfetched(), transients, custom);
+    return new Codecs(kind, envelope, allowList.allowingUnfetched(), transients, jackson, custom);
   }
 
   /** The same codecs, but writing null or zero for each transient field. */
   public Codecs droppingTransientFields() {
-    return new Codecs(envelope, allowList, new TransientPolicy(true), custom);
+    return new Codecs(kind, envelope, allowList, new TransientPolicy(true), jackson, custom);
   }
 
   /** Returns the codec of a declared type: the same instance for equal types. */
@@ -107,17 +129,32 @@ public final class Codecs {
 
   private Codec create(DeclaredType type) {
     int hash = ByteBuffer.wrap(Fingerprint.digest(type.toString())).getInt();
-    BodySerializer serializer = serializer(type, positions, () -> allowList);
-    return new EnvelopeCodec(hash == Codec.UNTYPED ? 1 : hash, envelope, serializer, serializer);
+    return codec(
+        hash == Codec.UNTYPED ? 1 : hash, type, serializers(type, positions, () -> allowList));
   }
 
-  private BodySerializer serializer(
+  private Codec codec(int shape, DeclaredType type, Map<Kind, BodySerializer> writers) {
+    // With no type to read into, Jackson would give back maps in place of objects.
+    Kind written = kind == Kind.JACKSON && type.equals(DeclaredType.ANY) ? Kind.JSON : kind;
+    return new EnvelopeCodec(
+        shape,
+        envelope,
+        written,
+        Objects.requireNonNull(writers.get(written)),
+        shape == Codec.UNTYPED ? serializers(type, positions, () -> allowList) : writers);
+  }
+
+  private Map<Kind, BodySerializer> serializers(
       DeclaredType type, DeclaredPositions positions, Supplier<ClassAllowList> allowLists) {
-    return switch (envelope.kind()) {
-      case JSON ->
-          new GraphSerializer(positions.of(type), allowLists, transients, envelope.maxSize());
-      case JDK -> new JdkSerializer(type, allowLists, envelope.maxSize());
-      case CUSTOM -> new CustomSerializer(Objects.requireNonNull(custom), type);
-    };
+    Map<Kind, BodySerializer> all = new EnumMap<>(Kind.class);
+    all.put(
+        Kind.JSON,
+        new GraphSerializer(positions.of(type), allowLists, transients, envelope.maxSize()));
+    all.put(Kind.JDK, new JdkSerializer(type, allowLists, envelope.maxSize()));
+    all.put(Kind.JACKSON, jackson.forType(type));
+    if (custom != null) {
+      all.put(Kind.CUSTOM, new CustomSerializer(custom, type));
+    }
+    return all;
   }
 }

@@ -62,6 +62,19 @@ public enum Compression {
         inflater.end();
       }
     }
+  },
+
+  /** Leaves a body as it is, for people to read. */
+  NONE(0, 1) {
+    @Override
+    byte[] compress(byte[] body) {
+      return body;
+    }
+
+    @Override
+    int expand(byte[] bytes, int offset, int length, byte[] body) {
+      throw new UnsupportedOperationException("A plain body is read where it is");
+    }
   };
 
   private static final int CHUNK = 8192;

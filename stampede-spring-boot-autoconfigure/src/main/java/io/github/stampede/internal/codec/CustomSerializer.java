@@ -2,18 +2,14 @@ package io.github.stampede.internal.codec;
 
 import io.github.stampede.internal.codec.graph.TypeAdapters;
 import io.github.stampede.internal.codec.type.BodySerializer;
+import io.github.stampede.internal.codec.type.Containers;
 import io.github.stampede.internal.codec.type.DeclaredType;
 import io.github.stampede.internal.codec.type.EncodingException;
 import io.github.stampede.internal.codec.type.TypeCheck;
 import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.UnreadableException;
 import java.util.Arrays;
-import java.util.Collection;
-import java.util.List;
-import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
-import java.util.stream.Stream;
 import org.springframework.data.redis.serializer.RedisSerializer;
 
 /** Values by the application's own serializer, which answers for what it loads. */
@@ -26,7 +22,7 @@ record CustomSerializer(RedisSerializer<?> serializer, DeclaredType type)
         Objects.requireNonNullElse(
             ((RedisSerializer<Object>) serializer).serialize(value), new byte[0]);
     Object copy = serializer.deserialize(body);
-    if (copy == null || family(copy) != family(value) || !fits(copy)) {
+    if (copy == null || Containers.family(copy) != Containers.family(value) || !fits(copy)) {
       throw EncodingException.of(
           value.getClass(),
           "comes back from "
@@ -52,13 +48,5 @@ record CustomSerializer(RedisSerializer<?> serializer, DeclaredType type)
     } catch (EncodingException wrongType) {
       return false;
     }
-  }
-
-  /** Most serializers pick their own class for a collection, and their users know it. */
-  private static Class<?> family(Object value) {
-    return Stream.<Class<?>>of(List.class, Set.class, Map.class, Collection.class)
-        .filter(family -> family.isInstance(value))
-        .findFirst()
-        .orElse(value.getClass());
   }
 }

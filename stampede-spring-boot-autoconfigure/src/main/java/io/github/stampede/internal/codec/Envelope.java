@@ -5,6 +5,8 @@ import io.github.stampede.internal.codec.type.EncodingException;
 import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.UnreadableException;
 import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Map;
 import java.util.zip.CRC32C;
 
 /**
@@ -16,6 +18,7 @@ final class Envelope {
   enum Kind {
     JSON('J'),
     JDK('S'),
+    JACKSON('K'),
     CUSTOM('C');
 
     private final byte plain;
@@ -25,34 +28,22 @@ final class Envelope {
     }
   }
 
+  private static final List<Kind> KINDS = List.of(Kind.values());
+  private static final List<Compression> COMPRESSIONS = List.of(Compression.values());
   private static final int OVERHEAD = 1 + Integer.BYTES;
   private static final int COMPRESS_FROM = 256;
   private static final int REDIS_MAX_STRING = 512 << 20;
 
-  private final Kind kind;
   private final int maxSize;
   private final Compression compression;
 
-  Envelope(Kind kind, long maxSize) {
-    this(kind, maxSize, Compression.LZ4);
-  }
-
-  private Envelope(Kind kind, long maxSize, Compression compression) {
+  Envelope(long maxSize, Compression compression) {
     if (maxSize <= 0) {
       throw new IllegalArgumentException(
           "stampede.max-value-size must be positive, but is " + maxSize);
     }
-    this.kind = kind;
     this.maxSize = (int) Math.min(maxSize, REDIS_MAX_STRING);
     this.compression = compression;
-  }
-
-  Envelope writing(Compression other) {
-    return new Envelope(kind, maxSize, other);
-  }
-
-  Kind kind() {
-    return kind;
   }
 
   /** The largest body, before compression. */
@@ -60,7 +51,7 @@ final class Envelope {
     return maxSize;
   }
 
-  byte[] seal(byte[] body) {
+  byte[] seal(Kind kind, byte[] body) {
     if (body.length > maxSize) {
       throw EncodingException.tooLarge(maxSize);
     }
@@ -75,18 +66,29 @@ final class Envelope {
     return withChecksum(ByteBuffer.allocate(OVERHEAD + body.length).put(kind.plain).put(body));
   }
 
-  Codec.Decoded open(byte[] bytes, int offset, int length, BodySerializer serializer) {
-    if (length < OVERHEAD) {
-      throw foreign();
+  /** Reads a payload of any kind that has a serializer, however it is compressed. */
+  Codec.Decoded open(byte[] bytes, int offset, int length, Map<Kind, BodySerializer> serializers) {
+    if (length >= OVERHEAD) {
+      for (Kind kind : KINDS) {
+        for (Compression used : COMPRESSIONS) {
+          if (used.mark(kind.plain) == bytes[offset] && serializers.containsKey(kind)) {
+            return open(bytes, offset, length, used, serializers.get(kind));
+          }
+        }
+      }
     }
-    Compression used = bytes[offset] == kind.plain ? null : compressionOf(bytes[offset]);
+    throw new UnreadableException("The payload is of no kind that this node reads");
+  }
+
+  private Codec.Decoded open(
+      byte[] bytes, int offset, int length, Compression used, BodySerializer serializer) {
     ByteBuffer payload = ByteBuffer.wrap(bytes);
     int checked = length - Integer.BYTES;
     if (payload.getInt(offset + checked) != checksum(bytes, offset, checked)) {
       throw new UnreadableException("The payload is damaged");
     }
     int stored = length - OVERHEAD;
-    if (used == null) {
+    if (used == Compression.NONE) {
       requireSize(stored, maxSize);
       return serializer.read(bytes, offset + 1, stored);
     }
@@ -98,19 +100,6 @@ final class Envelope {
       throw new UnreadableException("The compressed body is shorter than it claims");
     }
     return serializer.read(body, 0, size);
-  }
-
-  private Compression compressionOf(byte mark) {
-    for (Compression candidate : Compression.values()) {
-      if (candidate.mark(kind.plain) == mark) {
-        return candidate;
-      }
-    }
-    throw foreign();
-  }
-
-  private UnreadableException foreign() {
-    return new UnreadableException("The payload is not of the kind " + kind);
   }
 
   private static void requireSize(int size, long limit) {

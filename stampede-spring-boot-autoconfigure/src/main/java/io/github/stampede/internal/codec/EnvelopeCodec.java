@@ -4,6 +4,7 @@ import io.github.stampede.internal.codec.type.BodySerializer;
 import io.github.stampede.internal.codec.type.EncodingException;
 import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.UnreadableException;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.slf4j.Logger;
@@ -19,14 +20,21 @@ final class EnvelopeCodec implements Codec {
   private final Set<String> warned = ConcurrentHashMap.newKeySet();
   private final int shape;
   private final Envelope envelope;
+  private final Envelope.Kind kind;
   private final BodySerializer writer;
-  private final BodySerializer reader;
+  private final Map<Envelope.Kind, BodySerializer> readers;
 
-  EnvelopeCodec(int shape, Envelope envelope, BodySerializer writer, BodySerializer reader) {
+  EnvelopeCodec(
+      int shape,
+      Envelope envelope,
+      Envelope.Kind kind,
+      BodySerializer writer,
+      Map<Envelope.Kind, BodySerializer> readers) {
     this.shape = shape;
     this.envelope = envelope;
+    this.kind = kind;
     this.writer = writer;
-    this.reader = reader;
+    this.readers = readers;
   }
 
   @Override
@@ -38,7 +46,7 @@ final class EnvelopeCodec implements Codec {
   public Encoded encode(Object value) {
     try {
       Encoded body = writer.write(value);
-      return new Encoded(envelope.seal(body.bytes()), body.immutable());
+      return new Encoded(envelope.seal(kind, body.bytes()), body.immutable());
     } catch (EncodingException failure) {
       throw failure.toUnstorable(value.getClass());
     } catch (StackOverflowError e) {
@@ -51,7 +59,7 @@ final class EnvelopeCodec implements Codec {
   @Override
   public Decoded decode(byte[] bytes, int offset, int length) {
     try {
-      return envelope.open(bytes, offset, length, reader);
+      return envelope.open(bytes, offset, length, readers);
     } catch (UnreadableException e) {
       throw e;
     } catch (EncodingException.Untrusted e) {

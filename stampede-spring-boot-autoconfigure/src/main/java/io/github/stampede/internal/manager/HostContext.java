@@ -1,12 +1,12 @@
 package io.github.stampede.internal.manager;
 
 import io.github.stampede.internal.codec.Codecs;
+import io.github.stampede.internal.codec.jackson.JacksonSerializers;
 import io.github.stampede.internal.config.InvalidSettingsException;
 import io.github.stampede.internal.config.Layer;
 import io.github.stampede.internal.config.ManagerSettings;
 import io.github.stampede.internal.config.PropertySettings;
 import java.util.List;
-import java.util.Locale;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -55,39 +55,42 @@ record HostContext(
   }
 
   Codecs codecs(Layer settings) {
-    Codecs codecs = serializing(settings).writing(settings.get(ManagerSettings.COMPRESSION));
-    return settings.get(ManagerSettings.TRANSIENT_FIELDS) == ManagerSettings.TransientFields.DROP
-        ? codecs.droppingTransientFields()
-        : codecs;
-  }
-
-  private Codecs serializing(Layer settings) {
-    long maxSize = settings.get(ManagerSettings.MAX_VALUE_SIZE).toBytes();
     List<String> trusted =
         Stream.concat(packages.stream(), settings.get(ManagerSettings.TRUSTED_PACKAGES).stream())
             .toList();
-    Object serializer = settings.get(ManagerSettings.SERIALIZER);
-    if (serializer instanceof RedisSerializer<?> given) {
-      return Codecs.of(given, maxSize);
-    }
-    return switch (serializer.toString().toLowerCase(Locale.ROOT)) {
-      case "json" -> Codecs.json(classLoader, trusted, maxSize);
-      case "jdk" -> Codecs.jdk(classLoader, trusted, maxSize);
-      default ->
-          Codecs.of(
-              serializerBean(serializer.toString(), settings.source(ManagerSettings.SERIALIZER)),
-              maxSize);
-    };
+    Codecs codecs =
+        Codecs.json(classLoader, trusted, settings.get(ManagerSettings.MAX_VALUE_SIZE).toBytes())
+            .usingMapperOf(beans)
+            .writing(settings.get(ManagerSettings.COMPRESSION));
+    boolean drop =
+        settings.get(ManagerSettings.TRANSIENT_FIELDS) == ManagerSettings.TransientFields.DROP;
+    return withSerializer(drop ? codecs.droppingTransientFields() : codecs, settings);
   }
 
-  private RedisSerializer<?> serializerBean(String name, String property) {
-    if (beans != null
-        && beans.containsBean(name)
-        && beans.getBean(name) instanceof RedisSerializer<?> serializer) {
-      return serializer;
+  private Codecs withSerializer(Codecs json, Layer settings) {
+    Object serializer = settings.get(ManagerSettings.SERIALIZER);
+    if (serializer instanceof RedisSerializer<?> given) {
+      return json.writing(given);
     }
-    throw new InvalidSettingsException(
-        "The value '%s' of '%s' names no RedisSerializer bean.".formatted(name, property),
-        "Set '%s' to %s.".formatted(property, ManagerSettings.SERIALIZER.rule().expected()));
+    String name = serializer.toString();
+    String property = settings.source(ManagerSettings.SERIALIZER);
+    if (name.equalsIgnoreCase("json")) {
+      return json;
+    } else if (name.equalsIgnoreCase("jdk")) {
+      return json.writingJdk();
+    } else if (beans != null
+        && beans.containsBean(name)
+        && beans.getBean(name) instanceof RedisSerializer<?> bean) {
+      return json.writing(bean);
+    } else if (!name.equalsIgnoreCase("jackson")) {
+      throw new InvalidSettingsException(
+          "The value '%s' of '%s' names no RedisSerializer bean.".formatted(name, property),
+          "Set '%s' to %s.".formatted(property, ManagerSettings.SERIALIZER.rule().expected()));
+    } else if (!JacksonSerializers.isAvailable()) {
+      throw new InvalidSettingsException(
+          "'%s' asks for Jackson, which is not on the class path.".formatted(property),
+          "Add spring-boot-starter-json, or remove the property.");
+    }
+    return json.writingJackson();
   }
 }

@@ -83,7 +83,7 @@ class ClassVersionsTest {
     ClassLoader loader = version.get(0).getClass().getClassLoader();
     return (serializer.equals("json")
             ? Codecs.json(loader, List.of("shop"), MAX_SIZE)
-            : Codecs.jdk(loader, List.of("shop"), MAX_SIZE))
+            : Codecs.json(loader, List.of("shop"), MAX_SIZE).writingJdk())
         .untyped();
   }
 

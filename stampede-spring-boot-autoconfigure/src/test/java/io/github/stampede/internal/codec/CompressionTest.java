@@ -54,6 +54,12 @@ class CompressionTest {
   }
 
   @Test
+  void withoutCompressionALargeBodyIsStoredAsItIs() {
+    String text = "a".repeat(1000);
+    assertThat(payload(Compression.NONE, text)).isEqualTo(Samples.sealedJson('"' + text + '"'));
+  }
+
+  @Test
   void aDeflatedBodyIsItsLengthAndARawStream() {
     byte[] golden = sealed((char) 0xCA, HexFormat.of().parseHex("00000005534a4c4a560200"));
 
@@ -61,7 +67,7 @@ class CompressionTest {
   }
 
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = {"LZ4", "DEFLATE"})
   void aBlockThatIsNotAsLongAsItClaimsIsAMiss(Compression compression) {
     byte[] payload = payload(compression, VALUE);
     char kind = (char) Byte.toUnsignedInt(payload[0]);

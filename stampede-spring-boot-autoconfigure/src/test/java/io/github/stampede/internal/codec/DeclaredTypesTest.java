@@ -2,7 +2,6 @@ package io.github.stampede.internal.codec;
 
 import static io.github.stampede.internal.codec.Samples.JDK;
 import static io.github.stampede.internal.codec.Samples.JSON;
-import static io.github.stampede.internal.codec.Samples.MAX_SIZE;
 import static io.github.stampede.internal.codec.Samples.read;
 import static io.github.stampede.internal.codec.Samples.type;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -36,7 +35,7 @@ class DeclaredTypesTest {
   private static final Product PRODUCT = new Product(1, "a");
 
   static Stream<Codecs> serializers() {
-    return Stream.of(JSON, JDK, Codecs.of(RedisSerializer.java(), MAX_SIZE));
+    return Stream.of(JSON, JDK, JSON.writing(RedisSerializer.java()));
   }
 
   private static void assertFitsOnly(
@@ -128,22 +127,8 @@ class DeclaredTypesTest {
   }
 
   @Test
-  void anotherSerializersPayloadIsUnreadable() {
-    List<Codecs> all = serializers().toList();
-    for (Codecs writer : all) {
-      byte[] payload = writer.untyped().encode("a").bytes();
-      all.stream()
-          .filter(reader -> reader != writer)
-          .forEach(
-              reader ->
-                  assertThatThrownBy(() -> read(reader.untyped(), payload))
-                      .isInstanceOf(UnreadableException.class));
-    }
-  }
-
-  @Test
   void aCustomSerializerThatLosesTheTypeIsRefused() {
-    Codecs lossy = Codecs.of(new Jackson2JsonRedisSerializer<>(Object.class), MAX_SIZE);
+    Codecs lossy = JSON.writing(new Jackson2JsonRedisSerializer<>(Object.class));
     assertThatThrownBy(() -> lossy.untyped().encode(PRODUCT)).hasMessageContaining("another type");
     assertThatThrownBy(() -> lossy.forType(type(List.class, Long.class)).encode(List.of(1L)))
         .hasMessageContaining("another type");

@@ -170,7 +170,7 @@ class HibernateValuesTest {
         () ->
             serializer.equals("json")
                 ? Codecs.json(LOADER, List.of(), MAX_SIZE)
-                : Codecs.jdk(LOADER, List.of(), MAX_SIZE);
+                : Codecs.json(LOADER, List.of(), MAX_SIZE).writingJdk();
     database.inSession(
         session -> {
           Book book = session.find(Book.class, 1L);

@@ -44,7 +44,7 @@ class LibraryValuesTest {
   private static Codecs newNode(String serializer) {
     return serializer.equals("json")
         ? Codecs.json(LOADER, List.of(), MAX_SIZE)
-        : Codecs.jdk(LOADER, List.of(), MAX_SIZE);
+        : Codecs.json(LOADER, List.of(), MAX_SIZE).writingJdk();
   }
 
   @ParameterizedTest

@@ -68,7 +68,7 @@ public final class Samples {
   static final List<String> OWN = List.of(Samples.class.getPackageName());
   static final int MAX_SIZE = 1 << 20;
   static final Codecs JSON = Codecs.json(LOADER, OWN, MAX_SIZE);
-  static final Codecs JDK = Codecs.jdk(LOADER, OWN, MAX_SIZE);
+  static final Codecs JDK = Codecs.json(LOADER, OWN, MAX_SIZE).writingJdk();
 
   private Samples() {}
 

@@ -23,6 +23,7 @@ import java.math.BigInteger;
 import java.nio.charset.StandardCharsets;
 import java.util.Base64;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import tools.jackson.core.ObjectReadContext;
 import tools.jackson.core.json.JsonFactory;
@@ -121,6 +122,8 @@ class StoredFormatTest {
           }
         };
     return (String)
-        new Envelope(Envelope.Kind.JSON, MAX_SIZE).open(payload, 0, payload.length, asText).value();
+        new Envelope(MAX_SIZE, Compression.LZ4)
+            .open(payload, 0, payload.length, Map.of(Envelope.Kind.JSON, asText))
+            .value();
   }
 }

@@ -43,7 +43,7 @@ class TrustTest {
   private Codecs trusting(String serializer, String... packages) {
     return serializer.equals("json")
         ? Codecs.json(watched, List.of(packages), MAX_SIZE)
-        : Codecs.jdk(watched, List.of(packages), MAX_SIZE);
+        : Codecs.json(watched, List.of(packages), MAX_SIZE).writingJdk();
   }
 
   @ParameterizedTest

@@ -178,8 +178,13 @@ public final class ClassAllowList {
         || VALUE_CLASSES.contains(dollar < 0 ? element : element.substring(0, dollar))
         || element.startsWith(GUAVA_IMMUTABLES)
         || (unfetched && HibernateValues.standsForUnfetched(element))
-        || prefixes.stream()
-            .anyMatch(prefix -> prefix.equals(".") ? dot < 0 : element.startsWith(prefix));
+        || isInTrustedPackage(element);
+  }
+
+  /** Whether a class is in the application's packages or in {@code stampede.trusted-packages}. */
+  public boolean isInTrustedPackage(String name) {
+    return prefixes.stream()
+        .anyMatch(prefix -> prefix.equals(".") ? !name.contains(".") : name.startsWith(prefix));
   }
 
   /** Finds a declared or trusted class, without initialising it. No other name reaches a loader. */

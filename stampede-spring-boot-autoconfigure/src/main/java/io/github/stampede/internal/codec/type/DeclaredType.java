@@ -67,6 +67,20 @@ public record DeclaredType(Class<?> raw, List<DeclaredType> arguments) {
     return index < arguments.size() ? arguments.get(index) : ANY;
   }
 
+  /**
+   * The same type for a library that takes Java's own. An array's component loses its arguments.
+   */
+  public Type toJavaType() {
+    return raw.isArray() || arguments.isEmpty()
+        ? raw
+        : ResolvableType.forClassWithGenerics(
+                raw,
+                arguments.stream()
+                    .map(each -> ResolvableType.forType(each.toJavaType()))
+                    .toArray(ResolvableType[]::new))
+            .getType();
+  }
+
   /** The type of a field of this class or of a superclass. */
   public DeclaredType typeOf(Field field) {
     return as(field.getDeclaringClass()).resolve(field.getGenericType()).cutAt(MAX_NESTING);
