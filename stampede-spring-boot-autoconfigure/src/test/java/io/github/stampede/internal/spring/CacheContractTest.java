@@ -34,7 +34,11 @@ class CacheContractTest {
 
   @BeforeAll
   static void start() {
-    node = Node.running().with("stampede.caches.strict.cache-nulls=false").start();
+    node =
+        Node.running()
+            .with("stampede.caches.strict.cache-nulls=false")
+            .with("stampede.caches.off.enabled=false")
+            .start();
   }
 
   @AfterAll
@@ -92,6 +96,25 @@ class CacheContractTest {
     assertThat(Eventually.result(cache.retrieve("missing"))).isNull();
     assertThat(Eventually.result(cache.retrieve("null"))).isEqualTo(new SimpleValueWrapper(null));
     assertThat(Eventually.result(cache.retrieve("key"))).isEqualTo(new SimpleValueWrapper(product));
+  }
+
+  @Test
+  void putIfAbsentOfAnUnstorableValueStillGivesTheValueThatIsThere() {
+    assertThat(cache.putIfAbsent("key", Thread.currentThread())).isNull();
+    assertThat(cache.putIfAbsent("key", product)).isNull();
+
+    assertThat(cache.putIfAbsent("key", Thread.currentThread()))
+        .isEqualTo(new SimpleValueWrapper(product));
+    assertThat(cache.get("key", Product.class)).isEqualTo(product);
+  }
+
+  @Test
+  void putIfAbsentInACacheThatIsOffStoresNothing() {
+    StampedeCache off = node.cache("off");
+
+    assertThat(off.putIfAbsent("key", product)).isNull();
+    assertThat(off.putIfAbsent("key", product)).isNull();
+    assertThat(off.get("key")).isNull();
   }
 
   @Test

@@ -2,6 +2,7 @@ package io.github.stampede.internal.tenant;
 
 import static io.github.stampede.internal.tenant.Tenant.as;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 import static org.springframework.data.redis.cache.RedisCacheConfiguration.defaultCacheConfig;
 
 import io.github.stampede.autoconfigure.Contexts;
@@ -102,6 +103,25 @@ class RedisCacheFunctionsTest {
               for (int hours = 1; hours <= 6; hours++) {
                 assertThat(minutesLeft(context, hours)).isBetween(hours * 52L, hours * 60L + 1);
               }
+            });
+  }
+
+  @Test
+  void aValueIsLoadedAgainOnceTheFunctionsTtlHasPassed() {
+    with(defaultCacheConfig().entryTtl((key, value) -> Duration.ofSeconds((Integer) key)))
+        .withPropertyValues(
+            "stampede.defaults.beta=0",
+            "stampede.defaults.local.enabled=true",
+            "stampede.defaults.stale-if-error=1h")
+        .run(
+            context -> {
+              Rows rows = context.getBean(Rows.class);
+              String lasting = rows.find(3600);
+              String brief = rows.find(1);
+
+              await().atMost(Duration.ofSeconds(30)).until(() -> !rows.find(1).equals(brief));
+
+              assertThat(rows.find(3600)).isEqualTo(lasting);
             });
   }
 
