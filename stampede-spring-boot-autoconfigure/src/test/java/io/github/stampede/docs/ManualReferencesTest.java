@@ -6,8 +6,10 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -15,6 +17,7 @@ import org.junit.jupiter.api.Test;
 class ManualReferencesTest {
   private static final Pattern LINK = Pattern.compile("]\\((?!https?:)([^)\\s]+)\\)");
   private static final Pattern HEADING = Pattern.compile("(?m)^#+ (.+)$");
+  private static final Pattern CODE_NAME = Pattern.compile("`([A-Z][a-z]\\w*(?:\\.\\w+)?)`");
   private static final Pattern TEST_NAME = Pattern.compile("`(\\w+Test)`");
 
   @Test
@@ -34,15 +37,52 @@ class ManualReferencesTest {
   }
 
   @Test
-  void everyTestThatAGuaranteeNamesExists() throws IOException {
-    try (Stream<Path> files = Files.walk(Path.of("src/test/java"))) {
-      List<String> tests =
-          files.map(file -> file.getFileName().toString().replace(".java", "")).toList();
-
-      assertThat(find(TEST_NAME, Manual.PROJECT.resolve("docs/guarantees.md")))
-          .isNotEmpty()
-          .isSubsetOf(tests);
+  void everyTestThatAPageNamesExists() throws IOException {
+    List<String> named = new ArrayList<>();
+    for (Path page : Manual.pages()) {
+      named.addAll(find(TEST_NAME, page));
     }
+
+    assertThat(named).isNotEmpty().isSubsetOf(sources().keySet());
+  }
+
+  @Test
+  void everyClassAndMethodThatTheArchitectureNamesExists() throws IOException {
+    Map<String, String> sources = sources();
+    List<String> named = find(CODE_NAME, Manual.PROJECT.resolve("docs/architecture.md"));
+    List<String> missing = new ArrayList<>();
+    for (String name : named) {
+      String[] parts = name.split("\\.", 2);
+      String source = sources.get(parts[0]);
+      if (source == null || (parts.length == 2 && !source.contains(" " + parts[1] + "("))) {
+        missing.add(name);
+      }
+    }
+
+    assertThat(named).isNotEmpty();
+    assertThat(missing).as("names other than Spring's").isSubsetOf("Cache", "Cache.evict");
+  }
+
+  /** The text of each Java and Kotlin file in the project, by its class's name. */
+  private static Map<String, String> sources() throws IOException {
+    Map<String, String> sources = new HashMap<>();
+    for (String folder :
+        List.of(
+            "src",
+            "../consumer/src",
+            "../consumer/kotlin/src",
+            "../sample-app/src",
+            "../benchmarks/src")) {
+      try (Stream<Path> files = Files.walk(Path.of(folder))) {
+        for (Path file : files.filter(path -> path.toString().matches(".*\\.(java|kt)")).toList()) {
+          sources.merge(
+              file.getFileName().toString().replaceFirst("\\..*", ""),
+              Files.readString(file),
+              String::concat);
+        }
+      }
+    }
+    return sources;
   }
 
   private static boolean resolves(Path page, String link) throws IOException {
