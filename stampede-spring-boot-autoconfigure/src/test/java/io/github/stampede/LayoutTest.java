@@ -13,7 +13,11 @@ import com.tngtech.archunit.core.domain.JavaAccess;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.NullMarked;
 import org.junit.jupiter.api.Test;
 
@@ -142,6 +146,40 @@ class LayoutTest {
         .dependOnClassesThat()
         .resideInAnyPackage(SPRING, CONFIG, MANAGER, OBSERVE, WIRING)
         .check(PRODUCT);
+  }
+
+  @Test
+  void theEngineDoesNotKnowTheBytesOfAnEntry() {
+    noClasses()
+        .that()
+        .resideInAPackage(ENGINE)
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage(ROOT + ".internal.store.format..")
+        .check(PRODUCT);
+  }
+
+  @Test
+  void theGraphSerializerStaysBehindTheCodecs() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage(CODEC)
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage(ROOT + ".internal.codec.graph..")
+        .check(PRODUCT);
+  }
+
+  @Test
+  void eachTopLevelClassOfMainAndTestsHasANameOfItsOwn() throws IOException {
+    try (Stream<Path> files = Files.walk(Path.of("src"))) {
+      assertThat(
+              files
+                  .map(file -> file.getFileName().toString())
+                  .filter(name -> name.endsWith(".java") && !name.equals("package-info.java")))
+          .contains("LayoutTest.java", "StampedeCache.java")
+          .doesNotHaveDuplicates();
+    }
   }
 
   @Test
