@@ -18,6 +18,11 @@ public final class ManagerSettings {
       Pattern.compile(
           "\\p{javaJavaIdentifierStart}[\\p{javaJavaIdentifierPart}.]*(?<!\\.)(\\.\\*)?");
 
+  private static final ValueRule<List<String>> BEAN_NAMES =
+      new ValueRule<>(
+          "bean names of cache managers, separated by commas and without quotes",
+          names -> names.stream().noneMatch(name -> name.matches("true|false|.*[\\s;'\"].*")));
+
   /** Where entries are kept. */
   public enum StoreType {
     REDIS,
@@ -45,9 +50,9 @@ public final class ManagerSettings {
   public static final Setting<Boolean> IN_PLACE_ENABLED =
       property("in-place.enabled", ValueRule.FLAG);
   public static final Setting<List<String>> IN_PLACE_EXCLUDE =
-      property("in-place.exclude", any("a list of bean names"));
+      property("in-place.exclude", BEAN_NAMES);
   public static final Setting<List<String>> IN_PLACE_SHARED =
-      property("in-place.shared", any("a list of bean names"));
+      property("in-place.shared", BEAN_NAMES);
   public static final Setting<String> KEY_PREFIX =
       property(
           "key-prefix",

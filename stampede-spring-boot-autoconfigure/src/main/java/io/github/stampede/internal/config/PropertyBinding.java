@@ -100,9 +100,12 @@ final class PropertyBinding extends NoUnboundElementsBindHandler {
     if (given != null && texts.containsKey(name)) {
       if (!given.value().offer(given.name().setting(), value, given.property().name())) {
         refuseValue(name, given);
-      } else if (value instanceof Duration && texts.get(name).matches("\\+?0*[1-9]\\d*")) {
+      } else if ((value instanceof Duration || value instanceof DataSize)
+          && texts.get(name).matches("\\+?0*[1-9]\\d*")) {
         log.warn(
-            "{} has no unit, so it means {} milliseconds. Add ms or s.",
+            value instanceof Duration
+                ? "{} has no unit, so it means {} milliseconds. Add ms or s."
+                : "{} has no unit, so it means {} bytes. Add KB or MB.",
             given.property(),
             texts.get(name));
       }

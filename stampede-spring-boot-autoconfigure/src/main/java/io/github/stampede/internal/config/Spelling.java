@@ -25,6 +25,9 @@ final class Spelling {
 
   /** The property that an unknown name misses by a slip, or else by its place. */
   static Optional<String> nearestProperty(List<String> words) {
+    if (words.size() > 1 && words.get(0).equals("caches") && words.get(1).matches("\\[\\d+]")) {
+      return Optional.of("caches.<name>.ttl"); // A YAML list in place of a map.
+    }
     String cache = words.get(words.size() > 1 && isSlip(words.get(0), "caches") ? 1 : 0);
     List<String> known =
         Stream.concat(

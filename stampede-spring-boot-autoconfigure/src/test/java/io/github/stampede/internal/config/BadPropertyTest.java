@@ -33,6 +33,9 @@ class BadPropertyTest {
       store | caffeine | redis or memory
       layout                    | boot                | stampede or spring
           in-place.enabled          | maybe               | true or false
+          in-place.exclude          | a; b                | separated by commas
+          in-place.exclude          | "a,b"               | without quotes
+          in-place.shared           | true                | bean names
           max-value-size            | 1GB | to 512MB
       trusted-packages | * | package names
       redis.timeout | 0 | a duration from 1ms
@@ -60,7 +63,8 @@ class BadPropertyTest {
     "caches.products.local.maxsise, caches.products.local.max-size",
     "cache.products.ttl, caches.products.ttl",
     "products.ttl, caches.products.ttl",
-    "caches.products, caches.products.ttl"
+    "caches.products, caches.products.ttl",
+    "caches[0], caches.<name>.ttl"
   })
   void anUnknownPropertyIsAnsweredWithTheNearest(String written, String nearest) {
     assertThatThrownBy(Sources.of("stampede." + written + "=1s")::read)

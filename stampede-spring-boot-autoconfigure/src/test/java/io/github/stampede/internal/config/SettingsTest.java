@@ -261,4 +261,16 @@ class SettingsTest {
         .isEqualTo(Duration.ofMillis(600));
     assertThat(output).contains("'stampede.defaults.ttl'", "means 600 milliseconds");
   }
+
+  @Test
+  void aSizeWithoutAUnitIsInBytesAndDrawsAWarning(CapturedOutput output) {
+    assertThat(
+            Sources.of("stampede.max-value-size=16")
+                .read()
+                .manager()
+                .get(ManagerSettings.MAX_VALUE_SIZE)
+                .toBytes())
+        .isEqualTo(16);
+    assertThat(output).contains("'stampede.max-value-size'", "means 16 bytes");
+  }
 }
