@@ -6,7 +6,7 @@ import java.util.Set;
  * A value as this node has it.
  *
  * @param tags all that the record carries, which may be more than the typed key's
- * @param asOf evictions from this time on may have been missed by it
+ * @param asOf the value reflects every eviction before this time, and perhaps none after it
  */
 public record CachedValue(
     TypedKey typedKey,

@@ -5,7 +5,8 @@ package io.github.stampede.internal.core;
 public interface Clock {
   /**
    * Nanoseconds from an arbitrary origin, to be compared by difference. Events are ordered by this
-   * clock and a tie counts as doubt, so a fake one should tick at every reading.
+   * clock, and equal readings are treated as unordered, so a fake clock should advance at every
+   * reading.
    */
   long nanos();
 }

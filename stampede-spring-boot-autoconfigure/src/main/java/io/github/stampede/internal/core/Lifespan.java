@@ -7,8 +7,10 @@ import java.util.concurrent.TimeUnit;
  * A value's times, in nanoseconds on this node's clock.
  *
  * @param loadNanos XFetch's Δ: how long the origin took
- * @param cutoff when the value ends whatever its stale windows, because this node is cut off
- * @param cutoffSpan the whole length of the allowance that ends at {@code cutoff}
+ * @param cutoff when the value expires even inside a stale window, because this node cannot reach
+ *     the store
+ * @param cutoffSpan the length of the period that ends at {@code cutoff}, for refreshing before its
+ *     end
  */
 public record Lifespan(long writtenAt, long ttl, long loadNanos, long cutoff, long cutoffSpan) {
   private static final long FOREVER = Duration.ofDays(100 * 365).toNanos();
@@ -20,7 +22,7 @@ public record Lifespan(long writtenAt, long ttl, long loadNanos, long cutoff, lo
     return new Lifespan(writtenAt, ttl, loadNanos, writtenAt + 2 * FOREVER, FOREVER);
   }
 
-  /** The same value, allowed only for {@code span} from {@code start}. */
+  /** The same times, but expiring no later than {@code span} after {@code start}. */
   public Lifespan cutOff(long start, long span) {
     return start + span - cutoff < 0
         ? new Lifespan(writtenAt, ttl, loadNanos, start + span, span)
@@ -62,9 +64,8 @@ public record Lifespan(long writtenAt, long ttl, long loadNanos, long cutoff, lo
   }
 
   /**
-   * For a load that takes over an eighth of the span, the cap on XFetch's window leaves too few
-   * draws while there is still time to finish. So the half load time before that point is left to
-   * no chance.
+   * For slow loads, always refresh once the time left is 1.5 load times. A load is slow if it takes
+   * over an eighth of the span: XFetch alone would then often start it too late to finish.
    */
   private boolean isLastChance(long left, long span, Policy policy) {
     long threeQuarters = span - span / 4;

@@ -20,7 +20,7 @@ public final class Payload {
   }
 
   /**
-   * Decodes once, to prove that it can be done. The first caller gets that instance.
+   * Decodes once, to check the bytes. The first caller gets that instance.
    *
    * @throws UnreadableException if the bytes are not for this codec
    */

@@ -15,22 +15,22 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One node's view of a cache's filter. Whenever it cannot be sure, a key might exist.
+ * One node's view of a cache's filter. When the filter cannot be trusted, every key might exist.
  *
- * <p>A cache can be written to before the application's beans say whether it has a filter. So this
- * teaches the fleet's filter from the start, until it is told to {@link #retire}, and asks it only
- * after {@link #start}.
+ * <p>A cache can be written to before it is known whether it has a filter. So written keys are
+ * added from the start, until {@link #retire} is called, but the filter is consulted only after
+ * {@link #start}.
  */
 public final class BloomFilter implements KeyFilter {
   private static final long RETRY = Duration.ofMillis(100).toNanos();
 
   private final FilterStorage storage;
   private final EngineEnvironment env;
-  private volatile @Nullable FilterMaintainer keeper;
+  private volatile @Nullable FilterMaintainer maintainer;
   private volatile boolean retired;
 
-  /** Reasons to drop the filter that the store has yet to act on. */
-  private final AtomicLong doubts = new AtomicLong();
+  /** Requests to drop the filter that the store has not acknowledged. */
+  private final AtomicLong pendingDrops = new AtomicLong();
 
   public BloomFilter(FilterStorage storage, EngineEnvironment env) {
     this.storage = storage;
@@ -39,9 +39,9 @@ public final class BloomFilter implements KeyFilter {
 
   /** Starts using the filter, and offers to build it. */
   public void start(StampedeExistingKeys source, FilterSettings settings) {
-    FilterMaintainer candidate = new FilterMaintainer(source, settings, storage, env);
-    keeper = candidate;
-    candidate.start();
+    FilterMaintainer current = new FilterMaintainer(source, settings, storage, env);
+    maintainer = current;
+    current.start();
   }
 
   /** The cache has no filter after all. */
@@ -51,13 +51,13 @@ public final class BloomFilter implements KeyFilter {
 
   /** Stops building. The future completes once the source is no longer being read. */
   public CompletableFuture<Boolean> stop() {
-    FilterMaintainer candidate = keeper;
-    return candidate == null ? completedFuture(true) : candidate.stop();
+    FilterMaintainer current = maintainer;
+    return current == null ? completedFuture(true) : current.stop();
   }
 
   @Override
   public CompletableFuture<Boolean> mightExist(Key key) {
-    return keeper == null || doubts.get() > 0
+    return maintainer == null || pendingDrops.get() > 0
         ? completedFuture(true)
         : storage.mightContain(KeyHashes.of(key));
   }
@@ -72,11 +72,13 @@ public final class BloomFilter implements KeyFilter {
     return retired ? completedFuture(true) : storage.drop();
   }
 
-  /** The writer may be a node without the filter, as in the deploy that brings it in. */
+  /**
+   * The keeper adds every evicted key, since the writer may be an older node without the filter.
+   */
   @Override
   public void overhear(Notice notice) {
-    FilterMaintainer candidate = keeper;
-    if (candidate == null || !candidate.isInOffice()) {
+    FilterMaintainer current = maintainer;
+    if (current == null || !current.isKeeper()) {
       return;
     }
     if (notice instanceof Notice.Evicted evicted) {
@@ -94,19 +96,19 @@ public final class BloomFilter implements KeyFilter {
 
   @Override
   public void markUncertain() {
-    if (doubts.getAndIncrement() == 0) {
-      dropUntilSure();
+    if (pendingDrops.getAndIncrement() == 0) {
+      dropUntilAcknowledged();
     }
   }
 
-  /** A drop settles only the doubts that arose before it was sent. */
-  private void dropUntilSure() {
-    long settling = doubts.get();
+  /** A drop answers only the requests made before it was sent, so later ones cause another. */
+  private void dropUntilAcknowledged() {
+    long settling = pendingDrops.get();
     forget()
         .whenComplete(
             (dropped, failure) -> {
-              if (failure != null || doubts.addAndGet(-settling) > 0) {
-                env.schedule(RETRY, this::dropUntilSure);
+              if (failure != null || pendingDrops.addAndGet(-settling) > 0) {
+                env.schedule(RETRY, this::dropUntilAcknowledged);
               }
             });
   }

@@ -14,7 +14,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * One build of a filter. The empty filter is stored first and learns from then on, and only then is
- * the source read. So a row is either in the source or told to this very filter.
+ * the source read. So every row is either in the source or added by its put or eviction.
  */
 final class FilterBuild {
   private static final Logger log = LoggerFactory.getLogger(FilterBuild.class);
@@ -42,7 +42,7 @@ final class FilterBuild {
   boolean run(long keeper) throws InterruptedException {
     FilterSize size = settings.size();
     String name = storage.begin(keeper, size).join().orElse(null);
-    // What the last filter was told is gone now, so it must reach the source before that is read.
+    // Keys added to the previous filter are gone, so wait until the source lists their rows.
     if (name == null || stop.await(settings.sourceLag().toNanos(), TimeUnit.NANOSECONDS)) {
       return false;
     }
@@ -101,7 +101,7 @@ final class FilterBuild {
     }
   }
 
-  /** The only way out of the user's stream. */
+  /** Thrown to stop reading the application's stream of keys. */
   private static final class Abandoned extends RuntimeException {
     private static final long serialVersionUID = 1L;
 

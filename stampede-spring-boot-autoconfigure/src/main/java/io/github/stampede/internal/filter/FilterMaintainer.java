@@ -12,13 +12,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * This node's bid to look after a filter. One node holds the keeper's lease at a time. It builds
- * the filter when it takes over, when the filter is missing, and at the rebuild interval.
+ * Tries to make this node the filter's keeper, which is the one node that holds its lease. The
+ * keeper builds the filter when it takes over, when the filter is missing, and at the rebuild
+ * interval.
  */
 final class FilterMaintainer {
   private static final Logger log = LoggerFactory.getLogger(FilterMaintainer.class);
   private static final long TICK = Duration.ofSeconds(1).toNanos();
-  private static final long LONGEST_REST = Duration.ofMinutes(5).toNanos();
+  private static final long LONGEST_BACKOFF = Duration.ofMinutes(5).toNanos();
 
   private final StampedeExistingKeys source;
   private final FilterSettings settings;
@@ -26,13 +27,13 @@ final class FilterMaintainer {
   private final EngineEnvironment env;
   private final long token;
   private final CountDownLatch stop = new CountDownLatch(1);
-  private volatile boolean inOffice;
+  private volatile boolean keeper;
 
   // Guarded by this.
   private CompletableFuture<Void> building = completedFuture(null);
-  private boolean builtInThisTerm;
+  private boolean builtAsKeeper;
   private long buildEndedAt;
-  private long rest;
+  private long backoff;
 
   FilterMaintainer(
       StampedeExistingKeys source,
@@ -47,8 +48,8 @@ final class FilterMaintainer {
     this.buildEndedAt = env.nanos();
   }
 
-  boolean isInOffice() {
-    return inOffice;
+  boolean isKeeper() {
+    return keeper;
   }
 
   void start() {
@@ -67,14 +68,14 @@ final class FilterMaintainer {
     }
     long askedAt = env.nanos();
     CompletableFuture<Void> tended =
-        isResting(askedAt)
+        isBackingOff(askedAt)
             ? completedFuture(null)
             : storage.tend(token).thenAccept(duty -> take(duty, askedAt));
     tended.whenComplete((done, failure) -> env.schedule(TICK, this::tick));
   }
 
-  private synchronized boolean isResting(long now) {
-    return building.isDone() && now - buildEndedAt < rest;
+  private synchronized boolean isBackingOff(long now) {
+    return building.isDone() && now - buildEndedAt < backoff;
   }
 
   private void take(FilterStorage.Duty duty, long askedAt) {
@@ -83,9 +84,9 @@ final class FilterMaintainer {
       if (askedAt - buildEndedAt < 0) {
         return; // The reply may tell of the filter as it was before the last build finished.
       }
-      inOffice = duty != FilterStorage.Duty.NONE;
-      builtInThisTerm &= inOffice;
-      if (!inOffice || !building.isDone() || stop.getCount() == 0 || !isDue(duty, askedAt)) {
+      keeper = duty != FilterStorage.Duty.NONE;
+      builtAsKeeper &= keeper;
+      if (!keeper || !building.isDone() || stop.getCount() == 0 || !isDue(duty, askedAt)) {
         return;
       }
       building = started;
@@ -97,7 +98,7 @@ final class FilterMaintainer {
   private boolean isDue(FilterStorage.Duty duty, long now) {
     long interval = settings.rebuildInterval().toNanos();
     return duty == FilterStorage.Duty.BUILD
-        || !builtInThisTerm
+        || !builtAsKeeper
         || (interval > 0 && now - buildEndedAt >= interval);
   }
 
@@ -117,16 +118,16 @@ final class FilterMaintainer {
         resign(); // The fault may be this node's alone.
       }
       synchronized (this) {
-        builtInThisTerm = finished;
+        builtAsKeeper = finished;
         buildEndedAt = env.nanos();
-        rest = finished ? 0 : Math.min(LONGEST_REST, Math.max(TICK, 2 * rest));
+        backoff = finished ? 0 : Math.min(LONGEST_BACKOFF, Math.max(TICK, 2 * backoff));
         started.complete(null);
       }
     }
   }
 
   private CompletableFuture<Boolean> resign() {
-    inOffice = false;
+    keeper = false;
     return storage.resign(token);
   }
 }

@@ -14,8 +14,8 @@ import java.util.concurrent.ConcurrentSkipListMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One manager and its caches. Each cache gets its meters once, whether it or the meters come first.
- * Looking a cache up here never makes one.
+ * One manager and its caches. Each cache gets its meters once, whether it or the registry comes
+ * first. Looking a cache up here never makes one.
  */
 public final class ObservedManager {
   private final ManagerRuntime runtime;

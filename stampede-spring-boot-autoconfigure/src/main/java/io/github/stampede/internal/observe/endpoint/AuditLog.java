@@ -4,6 +4,7 @@ import java.security.Principal;
 import java.util.StringJoiner;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -51,14 +52,11 @@ public final class AuditLog {
   }
 
   static String quote(String text) {
-    return '"'
-        + UNSAFE.matcher(text).replaceAll(found -> Matcher.quoteReplacement(escape(found.group())))
-        + '"';
+    return '"' + UNSAFE.matcher(text).replaceAll(found -> escape(found.group())) + '"';
   }
 
   private static String escape(String units) {
-    StringBuilder escaped = new StringBuilder();
-    units.chars().forEach(unit -> escaped.append("\\u%04x".formatted(unit)));
-    return escaped.toString();
+    return Matcher.quoteReplacement(
+        units.chars().mapToObj("\\u%04x"::formatted).collect(Collectors.joining()));
   }
 }

@@ -36,7 +36,7 @@ enum EndpointAction {
     return label;
   }
 
-  /** Whoever sends a key with {@code clear} did not mean the whole cache. */
+  /** Refuses a parameter that the action would ignore, such as a key with {@code clear}. */
   void refuseExtras(RequestParameters selection) {
     refuseExtra("cache", selection.cacheName());
     refuseExtra("key", selection.keyText());

@@ -15,7 +15,7 @@ public record KeyPrivacy(Show show, Set<String> roles, Sanitizer sanitizer) {
     return new View(show.isShown(caller, roles) ? Show.ALWAYS : Show.NEVER, sanitizer);
   }
 
-  /** Nobody knows who will read a log. */
+  /** The log shows keys only if everyone may see them. */
   public View viewOfLog() {
     return viewOf(SecurityContext.NONE);
   }

@@ -4,7 +4,7 @@ import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.observe.ObservedManager;
 import io.github.stampede.internal.observe.meters.ObservedCache;
-import io.github.stampede.internal.store.format.StoredRecord;
+import io.github.stampede.internal.store.StoredValue;
 import io.github.stampede.internal.tenant.CallScope;
 import io.github.stampede.internal.tenant.Tenants;
 import java.nio.charset.StandardCharsets;
@@ -109,11 +109,11 @@ record RequestParameters(
   String tag() {
     String tag = required(tagText, "tag");
     if (tag.isEmpty()
-        || tag.length() > StoredRecord.MAX_TAG_LENGTH
+        || tag.length() > StoredValue.MAX_TAG_LENGTH
         || !StandardCharsets.UTF_8.newEncoder().canEncode(tag)) {
       throw BadRequestException.badRequest(
           "'tag' must be well-formed text of 1 to %s characters."
-              .formatted(StoredRecord.MAX_TAG_LENGTH));
+              .formatted(StoredValue.MAX_TAG_LENGTH));
     }
     return tag;
   }

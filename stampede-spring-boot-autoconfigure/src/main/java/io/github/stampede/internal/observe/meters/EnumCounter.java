@@ -1,35 +1,30 @@
 package io.github.stampede.internal.observe.meters;
 
-import java.util.List;
+import java.util.EnumMap;
+import java.util.EnumSet;
+import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
 
 /** A count for each constant of an enum, cheap to raise from many threads. */
 public final class EnumCounter<E extends Enum<E>> {
-  private final List<E> kinds;
-  private final LongAdder[] counts;
+  private final Map<E, LongAdder> counts;
 
   EnumCounter(Class<E> type) {
-    kinds = List.of(type.getEnumConstants());
-    counts = Stream.generate(LongAdder::new).limit(kinds.size()).toArray(LongAdder[]::new);
-  }
-
-  // The ordinal indexes an array made from the same enum, and never leaves this class.
-  @SuppressWarnings("EnumOrdinal")
-  private LongAdder adder(E kind) {
-    return counts[kind.ordinal()];
+    counts = new EnumMap<>(type);
+    EnumSet.allOf(type).forEach(kind -> counts.put(kind, new LongAdder()));
   }
 
   void add(E kind) {
-    adder(kind).increment();
+    Objects.requireNonNull(counts.get(kind)).increment();
   }
 
   public long of(E kind) {
-    return adder(kind).sum();
+    return Objects.requireNonNull(counts.get(kind)).sum();
   }
 
   long sum(Predicate<E> which) {
-    return kinds.stream().filter(which).mapToLong(this::of).sum();
+    return counts.keySet().stream().filter(which).mapToLong(this::of).sum();
   }
 }

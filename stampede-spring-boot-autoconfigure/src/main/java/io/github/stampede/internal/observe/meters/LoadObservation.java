@@ -12,7 +12,10 @@ import org.jspecify.annotations.Nullable;
 final class LoadObservation implements CacheEvents.LoadWatch {
   private final Observation observation;
 
-  /** A blocking load ends inside its scope and an asynchronous one after it. The later stops. */
+  /**
+   * A blocking load ends inside its scope and an asynchronous one after it. Whichever comes last
+   * stops it.
+   */
   private final AtomicInteger unfinished = new AtomicInteger(2);
 
   private LoadObservation(Observation observation) {

@@ -50,7 +50,7 @@ public final class ManagerMeters {
         .register(meters);
   }
 
-  /** Connects what has to be told of each event, and so must be there before the first. */
+  /** Connects the timers and the observation, which must exist before the cache's first call. */
   public void prepare(String cache, CacheStatistics statistics) {
     if (!admit(cache)) {
       return;

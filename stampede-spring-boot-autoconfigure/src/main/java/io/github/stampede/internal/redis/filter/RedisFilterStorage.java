@@ -2,11 +2,11 @@ package io.github.stampede.internal.redis.filter;
 
 import io.github.stampede.internal.redis.RedisStore;
 import io.github.stampede.internal.redis.StoreScripts;
+import io.github.stampede.internal.redis.connection.Resp;
 import io.github.stampede.internal.redis.connection.Script;
 import io.github.stampede.internal.store.filter.FilterSize;
 import io.github.stampede.internal.store.filter.FilterStorage;
 import io.github.stampede.internal.store.filter.KeyHashes;
-import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -74,10 +74,7 @@ public final class RedisFilterStorage implements FilterStorage {
     return store
         .run(BEGIN, cache, FILTER_AND_KEEPER, arguments)
         .thenApply(
-            reply ->
-                code(reply) == 1
-                    ? Optional.of(new String((byte[]) reply.get(1), StandardCharsets.US_ASCII))
-                    : Optional.empty());
+            reply -> code(reply) == 1 ? Optional.of(Resp.asText(reply.get(1))) : Optional.empty());
   }
 
   @Override
@@ -94,7 +91,7 @@ public final class RedisFilterStorage implements FilterStorage {
   }
 
   private static byte[] text(Object value) {
-    return value.toString().getBytes(StandardCharsets.US_ASCII);
+    return Resp.bytes(value.toString());
   }
 
   private static Script script(String name) {

@@ -1,6 +1,6 @@
 package io.github.stampede.internal.spring.cache;
 
-import io.github.stampede.internal.store.format.StoredRecord;
+import io.github.stampede.internal.store.StoredValue;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
@@ -19,10 +19,10 @@ public final class TagNames {
    */
   public static List<String> ofEntry(Collection<? extends @Nullable Object> given, Object owner) {
     List<String> tags = of(given, owner);
-    if (tags.size() > StoredRecord.MAX_TAGS) {
+    if (tags.size() > StoredValue.MAX_TAGS) {
       throw new IllegalArgumentException(
           "%s gives an entry %d tags, and the limit is %d. Use fewer, broader tags."
-              .formatted(owner, tags.size(), StoredRecord.MAX_TAGS));
+              .formatted(owner, tags.size(), StoredValue.MAX_TAGS));
     }
     return tags;
   }
@@ -49,10 +49,10 @@ public final class TagNames {
               .formatted(owner, given == null ? "null" : "a " + given.getClass().getTypeName()));
     }
     String tag = given.toString();
-    if (tag.isEmpty() || tag.length() > StoredRecord.MAX_TAG_LENGTH) {
+    if (tag.isEmpty() || tag.length() > StoredValue.MAX_TAG_LENGTH) {
       throw new IllegalArgumentException(
           "%s was given a tag of %d characters. Use from 1 to %d."
-              .formatted(owner, tag.length(), StoredRecord.MAX_TAG_LENGTH));
+              .formatted(owner, tag.length(), StoredValue.MAX_TAG_LENGTH));
     }
     if (tag.codePoints().anyMatch(point -> Character.getType(point) == Character.SURROGATE)) {
       throw new IllegalArgumentException(

@@ -13,7 +13,7 @@ public interface FilterStorage {
   /** How long a keeper that has died keeps its place. */
   Duration KEEPER_LEASE = Duration.ofSeconds(10);
 
-  /** How long a filter outlives its last keeper. After that, nobody can vouch for it. */
+  /** How long a filter outlives its last keeper. After that it may lack keys. */
   Duration LIFE = Duration.ofSeconds(30);
 
   /** What a node finds when it asks to be the keeper. */

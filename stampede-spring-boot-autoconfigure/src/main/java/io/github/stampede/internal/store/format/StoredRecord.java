@@ -47,10 +47,6 @@ public record StoredRecord(
   public static final int ID_LENGTH = TIME_LENGTH + Integer.BYTES;
 
   public static final int HEADER_LENGTH = 26;
-  public static final int MAX_TAGS = 64;
-
-  /** The longest tag, in characters. */
-  public static final int MAX_TAG_LENGTH = 256;
 
   private static final int NULL_VALUE = 1;
   private static final int TAGGED = 2;
