@@ -1,9 +1,12 @@
 package io.github.stampede.internal.codec;
 
 import io.github.stampede.internal.core.UnreadableException;
-import java.io.ByteArrayOutputStream;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.zip.DataFormatException;
 import java.util.zip.Deflater;
+import java.util.zip.DeflaterInputStream;
 import java.util.zip.Inflater;
 import net.jpountz.lz4.LZ4Exception;
 import net.jpountz.lz4.LZ4Factory;
@@ -33,14 +36,10 @@ public enum Compression {
     byte[] compress(byte[] body) {
       Deflater deflater = new Deflater(Deflater.DEFAULT_COMPRESSION, /* nowrap= */ true);
       try {
-        deflater.setInput(body);
-        deflater.finish();
-        ByteArrayOutputStream block = new ByteArrayOutputStream();
-        byte[] chunk = new byte[Math.min(body.length, CHUNK)];
-        while (!deflater.finished()) {
-          block.write(chunk, 0, deflater.deflate(chunk));
-        }
-        return block.toByteArray();
+        return new DeflaterInputStream(new ByteArrayInputStream(body), deflater, CHUNK)
+            .readAllBytes();
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
       } finally {
         deflater.end();
       }

@@ -1,9 +1,12 @@
 package io.github.stampede.internal.key;
 
+import static org.springframework.util.ReflectionUtils.getField;
+import static org.springframework.util.ReflectionUtils.setField;
+
+import io.github.stampede.internal.codec.type.Classes;
 import io.github.stampede.internal.codec.type.Fields;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
-import java.lang.reflect.Proxy;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -24,13 +27,7 @@ final class KeyClass {
   private static final Pattern IDENTITY_HASH =
       Pattern.compile("[\\w$;\\]]@[0-9a-f]{5,8}(?![\\w.-])|\\$\\$Lambda");
 
-  private static final ClassValue<KeyClass> CLASSES =
-      new ClassValue<>() {
-        @Override
-        protected KeyClass computeValue(Class<?> type) {
-          return new KeyClass(type);
-        }
-      };
+  private static final ClassValue<KeyClass> CLASSES = Classes.perClass(KeyClass::new);
 
   /** A field, and what it holds when nothing was put there. */
   private record Part(Field field, @Nullable Object blank) {}
@@ -49,9 +46,7 @@ final class KeyClass {
     this.generatedEquals =
         type.isRecord()
             && Modifier.isFinal(ClassUtils.getMethod(type, "equals", Object.class).getModifiers());
-    if (type.isHidden()
-        || Proxy.isProxyClass(type)
-        || type.getName().contains(ClassUtils.CGLIB_CLASS_SEPARATOR)) {
+    if (Classes.isGenerated(type)) {
       throw KeyText.unstable(type, "it is a lambda or a proxy");
     }
     if (!hasEquals && (!hasToString || Fields.belongsToJdk(type))) {
@@ -84,7 +79,7 @@ final class KeyClass {
     Map<Field, Object> identifying = new LinkedHashMap<>();
     List<Part> blanked = new ArrayList<>();
     for (Part part : parts) {
-      Object value = Fields.get(part.field(), key);
+      Object value = getField(part.field(), key);
       if (value == null || value.equals(part.blank())) {
         blanked.add(part);
       } else if (copy == null || matters(part, key, copy, blanked)) {
@@ -122,7 +117,7 @@ final class KeyClass {
   }
 
   private boolean matters(Part part, Object key, Object copy, List<Part> blanked) {
-    Object value = Fields.get(part.field(), key);
+    Object value = getField(part.field(), key);
     if (Fields.holdsHash(part.field())
         && Objects.equals(value, key.hashCode())
         && hasOtherState(part, key)) {
@@ -130,12 +125,12 @@ final class KeyClass {
     }
     // All of them again: the last probe may have refilled a cached text, which would mask this one.
     blanked.add(part);
-    blanked.forEach(each -> Fields.set(each.field(), copy, each.blank()));
+    blanked.forEach(each -> setField(each.field(), copy, each.blank()));
     if (same(key, copy)) {
       return false;
     }
     blanked.remove(part);
-    Fields.set(part.field(), copy, value);
+    setField(part.field(), copy, value);
     return true;
   }
 
@@ -144,7 +139,7 @@ final class KeyClass {
     return parts.stream()
         .anyMatch(
             part ->
-                !part.equals(hash) && !Objects.equals(part.blank(), Fields.get(part.field(), key)));
+                !part.equals(hash) && !Objects.equals(part.blank(), getField(part.field(), key)));
   }
 
   boolean same(Object key, Object copy) {
@@ -159,7 +154,7 @@ final class KeyClass {
   private Object copy(Object key) {
     Object copy = Objects.requireNonNull(allocator).newInstance();
     for (Part part : parts) {
-      Fields.set(part.field(), copy, Fields.get(part.field(), key));
+      setField(part.field(), copy, getField(part.field(), key));
     }
     return copy;
   }
@@ -170,7 +165,7 @@ final class KeyClass {
           parts.stream().map(part -> part.field().getType()).toArray(Class<?>[]::new);
       Object[] components =
           parts.stream()
-              .map(part -> part.field().equals(changed) ? value : Fields.get(part.field(), key))
+              .map(part -> part.field().equals(changed) ? value : getField(part.field(), key))
               .toArray();
       try {
         return ReflectionUtils.accessibleConstructor(type, types).newInstance(components);
@@ -179,8 +174,8 @@ final class KeyClass {
       }
     }
     Object copy = copy(key);
-    blanked.forEach(part -> Fields.set(part.field(), copy, part.blank()));
-    Fields.set(changed, copy, value);
+    blanked.forEach(part -> setField(part.field(), copy, part.blank()));
+    setField(changed, copy, value);
     return copy;
   }
 }

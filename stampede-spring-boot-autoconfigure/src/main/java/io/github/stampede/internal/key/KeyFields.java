@@ -17,28 +17,12 @@ import org.jspecify.annotations.Nullable;
  * The fields that identify one key object. Tries other values in copies of the key, to learn which
  * spellings it treats as equal and which fields its {@code toString} hides.
  */
-final class KeyFields {
+record KeyFields(
+    Object key,
+    KeyClass type,
+    Map<Field, Object> values,
+    BiFunction<Field, @Nullable Object, Object> copyWith) {
   private static final Pattern SEPARATORS = Pattern.compile("[\\s\\[\\](){}<>=,;:'\"]+");
-
-  private final Object key;
-  private final KeyClass type;
-  private final Map<Field, Object> values;
-  private final BiFunction<Field, @Nullable Object, Object> copyWith;
-
-  KeyFields(
-      Object key,
-      KeyClass type,
-      Map<Field, Object> values,
-      BiFunction<Field, @Nullable Object, Object> copyWith) {
-    this.key = key;
-    this.type = type;
-    this.values = values;
-    this.copyWith = copyWith;
-  }
-
-  Map<Field, Object> values() {
-    return values;
-  }
 
   /** The key's own text, or null if it has none to compare with. */
   @Nullable String printed() {

@@ -1,7 +1,8 @@
 package io.github.stampede.internal.key;
 
+import static org.springframework.util.ReflectionUtils.getField;
+
 import io.github.stampede.internal.codec.type.EncodingException;
-import io.github.stampede.internal.codec.type.Fields;
 import io.github.stampede.internal.codec.type.HibernateValues;
 import io.github.stampede.internal.core.Key;
 import java.lang.reflect.Field;
@@ -117,7 +118,7 @@ public final class KeyText {
 
   private String describe(Object value) {
     if (value.getClass() == SimpleKey.class) {
-      Object[] params = (Object[]) Objects.requireNonNull(Fields.get(SIMPLE_KEY_PARAMS, value));
+      Object[] params = (Object[]) Objects.requireNonNull(getField(SIMPLE_KEY_PARAMS, value));
       return join("args", parts(value, Arrays.asList(params), this::part));
     }
     if (value instanceof byte[] bytes) {

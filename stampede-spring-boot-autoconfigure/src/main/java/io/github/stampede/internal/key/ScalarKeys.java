@@ -1,5 +1,6 @@
 package io.github.stampede.internal.key;
 
+import io.github.stampede.internal.codec.type.Classes;
 import io.github.stampede.internal.codec.type.Fields;
 import java.io.File;
 import java.math.BigDecimal;
@@ -46,13 +47,10 @@ public final class ScalarKeys {
           File.class);
 
   private static final ClassValue<Boolean> IS_PRINTED =
-      new ClassValue<>() {
-        @Override
-        protected Boolean computeValue(Class<?> type) {
-          return Fields.belongsToJdk(type)
-              && PRINTED.stream().anyMatch(printed -> printed.isAssignableFrom(type));
-        }
-      };
+      Classes.perClass(
+          type ->
+              Fields.belongsToJdk(type)
+                  && PRINTED.stream().anyMatch(printed -> printed.isAssignableFrom(type)));
 
   private ScalarKeys() {}
 

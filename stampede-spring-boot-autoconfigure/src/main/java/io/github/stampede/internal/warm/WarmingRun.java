@@ -62,8 +62,7 @@ final class WarmingRun<K> {
     this.startedAt = pace.nanos();
     this.nextBatchAt = startedAt;
     this.reportedAt = startedAt;
-    this.progress =
-        new WarmingProgress(WarmingProgress.State.RUNNING, 0, 0, 0, Duration.ZERO, null);
+    this.progress = WarmingProgress.IDLE.stillRunning();
   }
 
   WarmingProgress progress() {

@@ -27,11 +27,6 @@ final class ArrayAdapter implements TypeAdapter {
   }
 
   @Override
-  public boolean mutable() {
-    return true;
-  }
-
-  @Override
   public void write(GraphWriter out, Object value, DeclaredPosition[] parts) {
     if (value instanceof byte[] bytes) {
       out.json().binary(bytes);

@@ -79,7 +79,9 @@ final class BuiltInAdapters {
     add(7, new MutableContainerAdapter(HashSet::new));
     add(8, new FixedContainerAdapter(Set.of().getClass(), Set::of), Set.of(1).getClass());
     add(9, JdkStreamAdapter.INSTANCE);
-    addScalars();
+    addAll(10, ScalarAdapter.values());
+    addAll(25, TimeAdapter.values());
+    add(43, new ArrayAdapter(byte[].class));
     addCollections();
     addWrappers();
     addHolders();
@@ -95,54 +97,13 @@ final class BuiltInAdapters {
   static TypeAdapter byCode(int code) {
     TypeAdapter adapter = code < BY_CODE.length ? BY_CODE[code] : null;
     if (adapter == null) {
-      throw new UnreadableException("No form has the number " + code);
+      throw new UnreadableException("No adapter has the number " + code);
     }
     return adapter;
   }
 
   static @Nullable TypeAdapter byClass(Class<?> type) {
     return BY_CLASS.get(type);
-  }
-
-  private static void addScalars() {
-    addAll(
-        10,
-        ScalarAdapter.INTEGER,
-        ScalarAdapter.SHORT,
-        ScalarAdapter.BYTE,
-        ScalarAdapter.CHARACTER,
-        ScalarAdapter.DOUBLE,
-        ScalarAdapter.FLOAT,
-        ScalarAdapter.BIG_DECIMAL,
-        ScalarAdapter.BIG_INTEGER,
-        ScalarAdapter.UNIQUE_ID,
-        ScalarAdapter.RESOURCE_ID,
-        ScalarAdapter.CURRENCY,
-        ScalarAdapter.LOCALE,
-        ScalarAdapter.STRING,
-        ScalarAdapter.BOOLEAN,
-        ScalarAdapter.LONG);
-    addAll(
-        25,
-        TimeAdapter.INSTANT,
-        TimeAdapter.DURATION,
-        TimeAdapter.PERIOD,
-        TimeAdapter.LOCAL_DATE,
-        TimeAdapter.LOCAL_TIME,
-        TimeAdapter.LOCAL_DATE_TIME,
-        TimeAdapter.OFFSET_TIME,
-        TimeAdapter.OFFSET_DATE_TIME,
-        TimeAdapter.ZONED_DATE_TIME,
-        TimeAdapter.YEAR,
-        TimeAdapter.YEAR_MONTH,
-        TimeAdapter.MONTH_DAY,
-        TimeAdapter.ZONE_OFFSET,
-        TimeAdapter.ZONE_REGION,
-        TimeAdapter.DATE,
-        TimeAdapter.SQL_DATE,
-        TimeAdapter.SQL_TIME,
-        TimeAdapter.SQL_TIMESTAMP);
-    add(43, new ArrayAdapter(byte[].class));
   }
 
   private static void addCollections() {
@@ -293,9 +254,9 @@ final class BuiltInAdapters {
     }
   }
 
-  private static void addAll(int firstCode, TypeAdapter... forms) {
-    for (int i = 0; i < forms.length; i++) {
-      add(firstCode + i, forms[i]);
+  private static void addAll(int firstCode, TypeAdapter[] adapters) {
+    for (int i = 0; i < adapters.length; i++) {
+      add(firstCode + i, adapters[i]);
     }
   }
 

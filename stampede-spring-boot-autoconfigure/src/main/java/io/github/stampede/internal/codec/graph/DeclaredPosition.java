@@ -1,6 +1,7 @@
 package io.github.stampede.internal.codec.graph;
 
 import io.github.stampede.internal.codec.type.ClassAllowList;
+import io.github.stampede.internal.codec.type.Classes;
 import io.github.stampede.internal.codec.type.DeclaredType;
 import io.github.stampede.internal.codec.type.EncodingException;
 import io.github.stampede.internal.codec.type.Fingerprint;
@@ -110,11 +111,9 @@ final class DeclaredPosition {
     if (BuiltInAdapters.code(adapter) != BuiltInAdapters.NONE) {
       return new Binding(adapter, parts, true, "");
     }
-    Class<?> element = adapter.type();
-    while (element.isArray()) {
-      element = element.getComponentType();
-    }
-    boolean trusted = declared.containsValue(element) || positions.trusts(adapter.type());
+    boolean trusted =
+        declared.containsValue(Classes.elementClass(adapter.type()))
+            || positions.trusts(adapter.type());
     return new Binding(adapter, parts, trusted, Fingerprint.label(adapter.type()));
   }
 }

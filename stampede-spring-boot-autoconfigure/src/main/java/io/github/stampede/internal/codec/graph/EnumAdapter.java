@@ -24,11 +24,6 @@ final class EnumAdapter implements LeafAdapter {
   }
 
   @Override
-  public boolean mutable() {
-    return false;
-  }
-
-  @Override
   public void write(TokenWriter json, Object value) {
     json.string(((Enum<?>) value).name());
   }

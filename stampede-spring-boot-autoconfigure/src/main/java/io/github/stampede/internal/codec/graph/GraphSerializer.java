@@ -11,25 +11,13 @@ import java.util.function.Supplier;
  * of a tag and its adapter's contents; the tag is a built-in adapter's number, a class's label on
  * first use, a negative number for an earlier label, or zero for a reference to an earlier object.
  */
-public final class GraphSerializer implements BodySerializer {
-
+public record GraphSerializer(
+    DeclaredPosition root,
+    Supplier<ClassAllowList> allowLists,
+    TransientPolicy transients,
+    int maxSize)
+    implements BodySerializer {
   static final int REFERENCE = 0;
-
-  private final DeclaredPosition root;
-  private final Supplier<ClassAllowList> allowLists;
-  private final TransientPolicy transients;
-  private final int maxSize;
-
-  public GraphSerializer(
-      DeclaredPosition root,
-      Supplier<ClassAllowList> allowLists,
-      TransientPolicy transients,
-      int maxSize) {
-    this.root = root;
-    this.allowLists = allowLists;
-    this.transients = transients;
-    this.maxSize = maxSize;
-  }
 
   @Override
   public Codec.Encoded write(Object value) {

@@ -25,11 +25,6 @@ public enum JdkStreamAdapter implements TypeAdapter {
   }
 
   @Override
-  public boolean mutable() {
-    return true;
-  }
-
-  @Override
   public void write(GraphWriter out, Object value, DeclaredPosition[] parts) {
     JdkStreamClasses classes = new JdkStreamClasses(parts[0].type(), out.allowList());
     out.json()

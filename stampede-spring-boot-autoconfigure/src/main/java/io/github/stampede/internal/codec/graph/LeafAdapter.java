@@ -12,6 +12,11 @@ interface LeafAdapter extends TypeAdapter {
   Object read(TokenReader json);
 
   @Override
+  default boolean mutable() {
+    return false;
+  }
+
+  @Override
   default void write(GraphWriter out, Object value, DeclaredPosition[] parts) {
     write(out.json(), value);
   }

@@ -39,11 +39,6 @@ final class MutableContainerAdapter extends ContainerAdapter {
   }
 
   @Override
-  public boolean mutable() {
-    return true;
-  }
-
-  @Override
   public void write(GraphWriter out, Object value, DeclaredPosition[] parts) {
     if (setting != null) {
       out.write(setting.getter().apply(value), parts[parts.length - 1]);

@@ -1,5 +1,8 @@
 package io.github.stampede.internal.codec.graph;
 
+import static org.springframework.util.ReflectionUtils.getField;
+import static org.springframework.util.ReflectionUtils.setField;
+
 import io.github.stampede.internal.codec.type.DeclaredType;
 import io.github.stampede.internal.codec.type.Fields;
 import io.github.stampede.internal.codec.type.HibernateValues;
@@ -68,7 +71,7 @@ final class ObjectAdapter implements TypeAdapter {
   @SuppressWarnings("ReferenceEquality")
   public void write(GraphWriter out, Object value, DeclaredPosition[] parts) {
     for (Field constant : constants.values()) {
-      if (Fields.get(constant, null) == value) {
+      if (getField(constant, null) == value) {
         out.constant(constant.getName());
         return;
       }
@@ -92,11 +95,11 @@ final class ObjectAdapter implements TypeAdapter {
     String name = constants.isEmpty() ? null : in.constant();
     if (name != null) {
       Field constant = Objects.requireNonNull(constants.get(name));
-      return Objects.requireNonNull(type.cast(Fields.get(constant, null)));
+      return Objects.requireNonNull(type.cast(getField(constant, null)));
     }
     Object value = in.publish(allocator.newInstance());
     for (int i = 0; i < members.length; i++) {
-      Fields.set(members[i].field(), value, in.read(members[i].leaf(), parts[i]));
+      setField(members[i].field(), value, in.read(members[i].leaf(), parts[i]));
     }
     return value;
   }

@@ -1,8 +1,9 @@
 package io.github.stampede.internal.codec.graph;
 
+import static org.springframework.util.ReflectionUtils.getField;
+
 import io.github.stampede.internal.codec.type.DeclaredType;
 import io.github.stampede.internal.codec.type.EncodingException;
-import io.github.stampede.internal.codec.type.Fields;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
@@ -86,7 +87,7 @@ final class RecordAdapter implements TypeAdapter {
 
   private void requireKept(Object record, @Nullable Object[] components) {
     for (int i = 0; i < members.length; i++) {
-      if (!Objects.deepEquals(components[i], Fields.get(members[i].field(), record))) {
+      if (!Objects.deepEquals(components[i], getField(members[i].field(), record))) {
         throw EncodingException.of(
             type,
             "has a constructor that changes '"
@@ -100,8 +101,6 @@ final class RecordAdapter implements TypeAdapter {
   boolean sameCollections(Object original, Object copy) {
     return Stream.of(members)
         .allMatch(
-            m ->
-                RoundTripCheck.sameSize(
-                    Fields.get(m.field(), original), Fields.get(m.field(), copy)));
+            m -> RoundTripCheck.sameSize(getField(m.field(), original), getField(m.field(), copy)));
   }
 }

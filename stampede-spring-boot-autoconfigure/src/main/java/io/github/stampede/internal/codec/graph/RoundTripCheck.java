@@ -13,12 +13,7 @@ import org.jspecify.annotations.Nullable;
  * Compares a value with the copy that was read back from its bytes, before those are stored. Fields
  * are copied exactly, so it looks for what user code can spoil: classes, sizes and lookups.
  */
-final class RoundTripCheck {
-  private final List<Object> originals;
-
-  RoundTripCheck(List<Object> originals) {
-    this.originals = originals;
-  }
+record RoundTripCheck(List<Object> originals) {
 
   void compare(@Nullable Object[] copies, GraphReader in) {
     for (int id = 0; id < originals.size(); id++) {

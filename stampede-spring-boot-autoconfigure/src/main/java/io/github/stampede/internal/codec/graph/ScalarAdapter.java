@@ -10,11 +10,8 @@ import java.util.Currency;
 import java.util.Locale;
 import java.util.UUID;
 
-/** The JDK's simple value types. */
+/** The JDK's simple value types. Their order gives their stored numbers, so it never changes. */
 enum ScalarAdapter implements LeafAdapter {
-  STRING(String.class),
-  BOOLEAN(Boolean.class),
-  LONG(Long.class),
   INTEGER(Integer.class),
   SHORT(Short.class),
   BYTE(Byte.class),
@@ -26,7 +23,10 @@ enum ScalarAdapter implements LeafAdapter {
   UNIQUE_ID(UUID.class),
   RESOURCE_ID(URI.class),
   CURRENCY(Currency.class),
-  LOCALE(Locale.class);
+  LOCALE(Locale.class),
+  STRING(String.class),
+  BOOLEAN(Boolean.class),
+  LONG(Long.class);
 
   private final Class<?> type;
 
@@ -37,11 +37,6 @@ enum ScalarAdapter implements LeafAdapter {
   @Override
   public Class<?> type() {
     return type;
-  }
-
-  @Override
-  public boolean mutable() {
-    return false;
   }
 
   @Override

@@ -1,8 +1,9 @@
 package io.github.stampede.internal.codec.graph;
 
+import static org.springframework.util.ReflectionUtils.getField;
+
 import io.github.stampede.internal.codec.type.DeclaredType;
 import io.github.stampede.internal.codec.type.EncodingException;
-import io.github.stampede.internal.codec.type.Fields;
 import java.lang.reflect.Field;
 import java.util.List;
 import java.util.stream.Stream;
@@ -22,7 +23,7 @@ record StoredField(Field field, @Nullable LeafAdapter leaf) {
 
   void write(GraphWriter out, Object owner, DeclaredPosition position) {
     try {
-      out.write(Fields.get(field, owner), leaf, position);
+      out.write(getField(field, owner), leaf, position);
     } catch (EncodingException failure) {
       throw failure.within("." + field.getName());
     }

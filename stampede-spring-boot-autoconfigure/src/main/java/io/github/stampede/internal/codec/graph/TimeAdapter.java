@@ -22,7 +22,7 @@ import java.util.Date;
 
 /**
  * Dates and times, as arrays of numbers: exact to the nanosecond, and far quicker to read than
- * text.
+ * text. Their order gives their stored numbers, so it never changes.
  */
 @SuppressWarnings({
   "JavaUtilDate",

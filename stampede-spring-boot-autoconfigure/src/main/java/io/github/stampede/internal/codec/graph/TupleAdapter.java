@@ -8,24 +8,11 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** A holder with one part for each of its type arguments, such as an optional or a map entry. */
-final class TupleAdapter implements TypeAdapter {
-  private final Class<?> type;
-  private final Function<Object, @Nullable Object[]> split;
-  private final Function<@Nullable Object[], Object> join;
-
-  TupleAdapter(
-      Class<?> type,
-      Function<Object, @Nullable Object[]> split,
-      Function<@Nullable Object[], Object> join) {
-    this.type = type;
-    this.split = split;
-    this.join = join;
-  }
-
-  @Override
-  public Class<?> type() {
-    return type;
-  }
+record TupleAdapter(
+    Class<?> type,
+    Function<Object, @Nullable Object[]> split,
+    Function<@Nullable Object[], Object> join)
+    implements TypeAdapter {
 
   @Override
   public List<DeclaredType> parts(DeclaredType self) {

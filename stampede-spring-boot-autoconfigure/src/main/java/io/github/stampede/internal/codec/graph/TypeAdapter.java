@@ -17,7 +17,9 @@ interface TypeAdapter {
   }
 
   /** Whether an instance can change, leaving its parts aside. */
-  boolean mutable();
+  default boolean mutable() {
+    return true;
+  }
 
   void write(GraphWriter out, Object value, DeclaredPosition[] parts);
 

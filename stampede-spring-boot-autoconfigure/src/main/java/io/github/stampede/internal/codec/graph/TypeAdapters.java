@@ -1,5 +1,6 @@
 package io.github.stampede.internal.codec.graph;
 
+import io.github.stampede.internal.codec.type.Classes;
 import io.github.stampede.internal.codec.type.EncodingException;
 import io.github.stampede.internal.codec.type.Fields;
 import io.github.stampede.internal.core.UnreadableException;
@@ -7,7 +8,6 @@ import java.io.Externalizable;
 import java.io.Serializable;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
-import java.lang.reflect.Proxy;
 import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.Iterator;
@@ -30,13 +30,7 @@ public final class TypeAdapters {
   private static final List<Class<?>> LIVE_TYPES =
       List.of(AutoCloseable.class, Iterator.class, Future.class, Thread.class, ClassLoader.class);
 
-  private static final ClassValue<TypeAdapter> ADAPTERS =
-      new ClassValue<>() {
-        @Override
-        protected TypeAdapter computeValue(Class<?> type) {
-          return choose(type);
-        }
-      };
+  private static final ClassValue<TypeAdapter> ADAPTERS = Classes.perClass(TypeAdapters::choose);
 
   private TypeAdapters() {}
 
@@ -83,9 +77,7 @@ public final class TypeAdapters {
     if (Modifier.isAbstract(type.getModifiers())) {
       throw new UnreadableException(type.getName() + " is abstract in this version");
     }
-    if (type.isHidden()
-        || Proxy.isProxyClass(type)
-        || type.getName().contains(ClassUtils.CGLIB_CLASS_SEPARATOR)) {
+    if (Classes.isGenerated(type)) {
       throw EncodingException.of(
           type, "is a lambda or a proxy. Use a named class or a record in its place.");
     }

@@ -18,30 +18,15 @@ import org.jspecify.annotations.Nullable;
  * An unmodifiable or synchronized view, stored with the collection behind it, which decides how
  * keys are found.
  */
-final class WrapperAdapter<T> implements TypeAdapter {
-  private final Class<?> type;
-  private final Class<?> wrapped;
-  private final Function<T, Object> wrap;
-
+record WrapperAdapter<T>(Class<?> wrapped, Function<T, Object> wrap, Class<?> type)
+    implements TypeAdapter {
   WrapperAdapter(Class<?> wrapped, T sample, Function<T, Object> wrap) {
-    this.type = wrap.apply(sample).getClass();
-    this.wrapped = wrapped;
-    this.wrap = wrap;
-  }
-
-  @Override
-  public Class<?> type() {
-    return type;
+    this(wrapped, wrap, wrap.apply(sample).getClass());
   }
 
   @Override
   public List<DeclaredType> parts(DeclaredType self) {
     return List.of(self.as(wrapped));
-  }
-
-  @Override
-  public boolean mutable() {
-    return true;
   }
 
   @Override

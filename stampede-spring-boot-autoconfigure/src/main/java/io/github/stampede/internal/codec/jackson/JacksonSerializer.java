@@ -20,22 +20,14 @@ import java.util.function.Supplier;
  * another, so the body names its declared type. That name is only looked up among the types that
  * the application has declared, and never reaches a class loader.
  */
-final class JacksonSerializer implements BodySerializer {
+record JacksonSerializer(
+    DeclaredType type,
+    String typeName,
+    Supplier<JacksonMapper> mapper,
+    Map<String, DeclaredType> declared)
+    implements BodySerializer {
   private static final String BEFORE_TYPE = "{\"type\":\"";
   private static final String AFTER_TYPE = "\",\"value\":";
-
-  private final DeclaredType type;
-  private final String typeName;
-  private final Supplier<JacksonMapper> mapper;
-  private final Map<String, DeclaredType> declared;
-
-  JacksonSerializer(
-      DeclaredType type, Supplier<JacksonMapper> mapper, Map<String, DeclaredType> declared) {
-    this.type = type;
-    this.typeName = type.toString();
-    this.mapper = mapper;
-    this.declared = declared;
-  }
 
   @Override
   public Codec.Encoded write(Object value) {

@@ -33,7 +33,7 @@ public final class JacksonSerializers {
     if (!type.equals(DeclaredType.ANY)) {
       declared.put(type.toString(), type);
     }
-    return new JacksonSerializer(type, mapper, declared);
+    return new JacksonSerializer(type, type.toString(), mapper, declared);
   }
 
   private static JacksonMapper findMapper(@Nullable BeanFactory beans, ClassLoader namedClasses) {

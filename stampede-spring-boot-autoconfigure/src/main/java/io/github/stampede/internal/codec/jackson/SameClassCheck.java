@@ -1,5 +1,8 @@
 package io.github.stampede.internal.codec.jackson;
 
+import static org.springframework.util.ReflectionUtils.getField;
+
+import io.github.stampede.internal.codec.type.Classes;
 import io.github.stampede.internal.codec.type.Containers;
 import io.github.stampede.internal.codec.type.EncodingException;
 import io.github.stampede.internal.codec.type.Fields;
@@ -34,12 +37,7 @@ final class SameClassCheck {
           .thenComparingInt(Object::hashCode);
 
   private static final ClassValue<List<Field>> FIELDS =
-      new ClassValue<>() {
-        @Override
-        protected List<Field> computeValue(Class<?> type) {
-          return Objects.requireNonNullElse(Fields.of(type), List.of());
-        }
-      };
+      Classes.perClass(type -> Objects.requireNonNullElse(Fields.of(type), List.of()));
 
   private final Set<Object> checkedCopies = Collections.newSetFromMap(new IdentityHashMap<>());
 
@@ -95,7 +93,7 @@ final class SameClassCheck {
   private void requireFields(Object original, Object copy) {
     for (Field field : FIELDS.get(original.getClass())) {
       try {
-        require(Fields.get(field, original), Fields.get(field, copy));
+        require(getField(field, original), getField(field, copy));
       } catch (EncodingException e) {
         throw e.within("." + field.getName());
       }

@@ -234,13 +234,11 @@ public final class ClassAllowList {
 
   /** Whether a class is serializable and comes from the JDK or from a jar. */
   private static boolean isLibraryValue(Class<?> type) {
-    return Serializable.class.isAssignableFrom(type) && isInLibrary(type);
+    return Serializable.class.isAssignableFrom(type) && isInLibrary(Classes.elementClass(type));
   }
 
   private static boolean isInLibrary(Class<?> type) {
-    if (type.isArray()) {
-      return isInLibrary(type.getComponentType());
-    }
+
     CodeSource source = type.getProtectionDomain().getCodeSource();
     return Fields.belongsToJdk(type)
         || (source != null && JAR.matcher(String.valueOf(source.getLocation())).find());

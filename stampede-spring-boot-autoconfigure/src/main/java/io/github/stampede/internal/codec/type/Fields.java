@@ -88,22 +88,6 @@ public final class Fields {
     return OBJENESIS.getInstantiatorOf(type);
   }
 
-  public static @Nullable Object get(Field field, @Nullable Object owner) {
-    try {
-      return field.get(owner);
-    } catch (IllegalAccessException e) {
-      throw new IllegalStateException(e);
-    }
-  }
-
-  public static void set(Field field, Object owner, @Nullable Object value) {
-    try {
-      field.set(owner, value);
-    } catch (IllegalAccessException e) {
-      throw new IllegalStateException(e);
-    }
-  }
-
   /** What a field holds when nothing was put there. */
   public static @Nullable Object blank(Field field) {
     return Array.get(Array.newInstance(field.getType(), 1), 0);

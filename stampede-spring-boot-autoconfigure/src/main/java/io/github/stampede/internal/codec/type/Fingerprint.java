@@ -14,13 +14,9 @@ public final class Fingerprint {
   private static final int BYTES = 6;
 
   private static final ClassValue<String> FINGERPRINTS =
-      new ClassValue<>() {
-        @Override
-        protected String computeValue(Class<?> type) {
-          return Base64.getUrlEncoder()
-              .encodeToString(Arrays.copyOf(digest(describe(type)), BYTES));
-        }
-      };
+      Classes.perClass(
+          type ->
+              Base64.getUrlEncoder().encodeToString(Arrays.copyOf(digest(describe(type)), BYTES)));
 
   private Fingerprint() {}
 

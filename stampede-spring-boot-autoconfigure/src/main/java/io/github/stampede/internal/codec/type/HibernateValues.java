@@ -27,12 +27,7 @@ public final class HibernateValues {
               + "|proxy\\.(HibernateProxy|AbstractSerializableProxy|pojo\\.bytebuddy\\.SerializableProxy))");
 
   private static final ClassValue<Boolean> MANAGED =
-      new ClassValue<>() {
-        @Override
-        protected Boolean computeValue(Class<?> type) {
-          return hasInterface(type, PROXY) || hasInterface(type, COLLECTION);
-        }
-      };
+      Classes.perClass(type -> hasInterface(type, PROXY) || hasInterface(type, COLLECTION));
 
   private HibernateValues() {}
 

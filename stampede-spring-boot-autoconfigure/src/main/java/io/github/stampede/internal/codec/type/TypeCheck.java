@@ -1,5 +1,7 @@
 package io.github.stampede.internal.codec.type;
 
+import static org.springframework.util.ReflectionUtils.getField;
+
 import java.lang.reflect.Field;
 import java.util.Arrays;
 import java.util.Collection;
@@ -52,7 +54,7 @@ public final class TypeCheck {
       for (Field field :
           Objects.requireNonNullElse(Fields.of(value.getClass()), List.<Field>of())) {
         if (!(field.getGenericType() instanceof Class<?>)) {
-          require(Fields.get(field, value), self.typeOf(field));
+          require(getField(field, value), self.typeOf(field));
         }
       }
     }

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.codec.graph.jdk;
 
 import io.github.stampede.internal.codec.type.ClassAllowList;
+import io.github.stampede.internal.codec.type.Classes;
 import io.github.stampede.internal.codec.type.DeclaredType;
 import io.github.stampede.internal.codec.type.Fields;
 import java.util.HashMap;
@@ -14,20 +15,7 @@ import org.springframework.util.ReflectionUtils;
  */
 public final class JdkStreamClasses {
   private static final ClassValue<Map<String, Class<?>>> MENTIONED =
-      new ClassValue<>() {
-        @Override
-        protected Map<String, Class<?>> computeValue(Class<?> type) {
-          Map<String, Class<?>> mentioned = new HashMap<>();
-          DeclaredType self = DeclaredType.erased(type);
-          for (Class<?> level = type; level != null; level = level.getSuperclass()) {
-            mention(self.as(level), mentioned);
-            if (!Fields.belongsToJdk(level)) {
-              Fields.declaredBy(level).forEach(field -> mention(self.typeOf(field), mentioned));
-            }
-          }
-          return mentioned;
-        }
-      };
+      Classes.perClass(JdkStreamClasses::mentionedBy);
 
   private final Map<String, Class<?>> declared = new HashMap<>();
   private final ClassAllowList allowList;
@@ -42,11 +30,8 @@ public final class JdkStreamClasses {
   }
 
   void admit(Class<?> type) {
-    Class<?> element = type;
-    while (element.isArray()) {
-      element = element.getComponentType();
-    }
-    if (declared.containsKey(element.getName()) || isNestedInDeclared(type.getName())) {
+    if (declared.containsKey(Classes.elementClass(type).getName())
+        || isNestedInDeclared(type.getName())) {
       allowList.note(type);
     } else {
       allowList.admit(type);
@@ -69,6 +54,18 @@ public final class JdkStreamClasses {
     return outer != null
         && !Fields.belongsToJdk(outer)
         && ReflectionUtils.findMethod(outer, "writeReplace") != null;
+  }
+
+  private static Map<String, Class<?>> mentionedBy(Class<?> type) {
+    Map<String, Class<?>> mentioned = new HashMap<>();
+    DeclaredType self = DeclaredType.erased(type);
+    for (Class<?> level = type; level != null; level = level.getSuperclass()) {
+      mention(self.as(level), mentioned);
+      if (!Fields.belongsToJdk(level)) {
+        Fields.declaredBy(level).forEach(field -> mention(self.typeOf(field), mentioned));
+      }
+    }
+    return mentioned;
   }
 
   private static void mention(DeclaredType type, Map<String, Class<?>> classes) {

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.core.StreamReadConstraints;
 import io.github.stampede.internal.core.UnreadableException;
 import java.io.IOException;
 import java.math.BigDecimal;
+import org.springframework.util.function.ThrowingFunction;
 
 /** Jackson's parser, kept one token ahead, for a caller that knows what must come next. */
 public final class TokenReader implements AutoCloseable {
@@ -103,16 +104,12 @@ public final class TokenReader implements AutoCloseable {
     }
   }
 
-  private interface Getter<T> {
-    T from(JsonParser parser) throws IOException;
-  }
-
-  private <T> T take(Getter<T> getter) {
+  private <T> T take(ThrowingFunction<JsonParser, T> getter) {
     try {
-      T value = getter.from(parser);
+      T value = getter.applyWithException(parser);
       parser.nextToken();
       return value;
-    } catch (IOException e) {
+    } catch (Exception e) {
       throw malformed();
     }
   }
