@@ -222,7 +222,7 @@ public final class Engine {
   private @Nullable Answer localHit(
       Request request, TypedKey typedKey, long now, double xfetchDraw) {
     CacheState cacheState = request.cacheState();
-    CachedValue copy = cacheState.local().find(typedKey, now, node.store.heardAt());
+    CachedValue copy = cacheState.local().find(typedKey, now, node.store.heardAt(typedKey.key()));
     if (copy == null) {
       return null;
     }

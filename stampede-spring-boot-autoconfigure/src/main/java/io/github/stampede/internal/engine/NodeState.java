@@ -64,8 +64,8 @@ public final class NodeState {
   }
 
   /** Whether a wake-up published now can be expected to arrive. */
-  public boolean isListening() {
-    return env.nanos() - store.heardAt() <= LocalTier.LONGEST_SILENCE;
+  public boolean isListening(Key key) {
+    return env.nanos() - store.heardAt(key) <= LocalTier.LONGEST_SILENCE;
   }
 
   /** Acts on a notice from the store, or on this node's own write before its notice comes back. */

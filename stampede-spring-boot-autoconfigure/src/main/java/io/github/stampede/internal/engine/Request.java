@@ -1,6 +1,7 @@
 package io.github.stampede.internal.engine;
 
 import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.core.RouteScope;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.write.CacheTransaction;
 import org.jspecify.annotations.Nullable;
@@ -51,6 +52,7 @@ public record Request(
    */
   public boolean bypasses(TypedKey typedKey) {
     return !cacheState.isEnabled()
+        || RouteScope.isUnknown(typedKey.key().cache())
         || loadStack.isLoading(typedKey.key())
         || (transaction != null && transaction.touches(typedKey.key(), typedKey.tags()));
   }

@@ -79,7 +79,9 @@ public final class ManagerRuntime {
             new BinaryEntryStore(store),
             environment,
             settings.manager().get(ManagerSettings.FALLBACK_TTL));
-    this.support = ManagerParts.create(engine, host.beans(), tenants);
+    this.support =
+        ManagerParts.create(
+            engine, host.beans(), store.router().map(tenants::routedBy).orElse(tenants));
   }
 
   /** The parts of a manager, if it is one of ours. */

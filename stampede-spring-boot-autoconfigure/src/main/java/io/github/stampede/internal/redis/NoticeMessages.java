@@ -3,6 +3,7 @@ package io.github.stampede.internal.redis;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.RouteScope;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.WaiterHint;
 import java.util.Arrays;
@@ -49,9 +50,9 @@ final class NoticeMessages {
     } else if (notice instanceof Notice.Evicted evicted) {
       return "evicted " + text(evicted.key());
     } else if (notice instanceof Notice.Cleared cleared) {
-      return "cleared " + Escaping.NAME.escape(cleared.cache());
+      return "cleared " + Escaping.NAME.escape(RouteScope.strip(cleared.cache()));
     } else if (notice instanceof Notice.TagEvicted evicted) {
-      return "tag " + Escaping.TEXT.escape(evicted.tag());
+      return "tag " + Escaping.TEXT.escape(RouteScope.strip(evicted.tag()));
     } else if (notice instanceof Notice.PermitFreed freed) {
       return "permit " + Escaping.NAME.escape(freed.cache());
     } else if (notice instanceof Notice.Switched) {
@@ -61,7 +62,9 @@ final class NoticeMessages {
   }
 
   private static String text(Key key) {
-    return Escaping.NAME.escape(key.cache()) + ':' + Escaping.TEXT.escape(key.text());
+    return Escaping.NAME.escape(RouteScope.strip(key.cache()))
+        + ':'
+        + Escaping.TEXT.escape(key.text());
   }
 
   private static Optional<Key> key(String about) {

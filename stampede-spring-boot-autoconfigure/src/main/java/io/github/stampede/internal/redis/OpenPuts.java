@@ -13,17 +13,14 @@ import org.jspecify.annotations.Nullable;
  * write may have run, which the put must not undo.
  */
 final class OpenPuts {
-  private final Map<Key, ScriptRequest<?>> newest = new ConcurrentHashMap<>();
+  private final Map<Key, OpenPut> newest = new ConcurrentHashMap<>();
 
-  private final Dispatcher dispatcher;
+  private record OpenPut(Dispatcher dispatcher, ScriptRequest<?> request) {}
 
-  OpenPuts(Dispatcher dispatcher) {
-    this.dispatcher = dispatcher;
-  }
-
-  void add(Key key, ScriptRequest<?> put) {
+  void add(Key key, Dispatcher dispatcher, ScriptRequest<?> request) {
+    OpenPut put = new OpenPut(dispatcher, request);
     supersede(newest.put(key, put));
-    put.whenComplete((result, failure) -> newest.remove(key, put));
+    request.whenComplete((result, failure) -> newest.remove(key, put));
   }
 
   void evicting(Key key) {
@@ -34,14 +31,14 @@ final class OpenPuts {
     newest.forEach(
         (key, put) -> {
           if (key.cache().equals(cache)) {
-            dispatcher.supersede(put);
+            supersede(put);
           }
         });
   }
 
-  private void supersede(@Nullable ScriptRequest<?> put) {
+  private static void supersede(@Nullable OpenPut put) {
     if (put != null) {
-      dispatcher.supersede(put);
+      put.dispatcher().supersede(put.request());
     }
   }
 }

@@ -78,7 +78,9 @@ final class RedisEvictions {
     return CompletableFuture.allOf(ages.toArray(CompletableFuture<?>[]::new))
         .thenApply(
             all ->
-                ages.stream().map(CompletableFuture::join).min(Duration::compareTo).orElseThrow());
+                ages.stream()
+                    .map(CompletableFuture::join)
+                    .reduce(sharedMemory, (a, b) -> a.compareTo(b) < 0 ? a : b));
   }
 
   private Duration age(byte @Nullable [] micros, ServerClock server) {

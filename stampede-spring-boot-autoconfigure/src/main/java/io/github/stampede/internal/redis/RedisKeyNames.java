@@ -3,6 +3,7 @@ package io.github.stampede.internal.redis;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.RouteScope;
 import io.github.stampede.internal.redis.connection.RedisNames;
 import io.github.stampede.internal.store.Notice;
 import java.util.List;
@@ -44,26 +45,21 @@ final class RedisKeyNames implements RedisNames {
 
   EntryKeys of(Key key) {
     return new EntryKeys(
-        prefix
-            + '{'
-            + Escaping.NAME.escape(key.cache())
-            + ':'
-            + Escaping.TEXT.escape(key.text())
-            + '}');
+        prefix + '{' + cache(key.cache()) + ':' + Escaping.TEXT.escape(key.text()) + '}');
   }
 
   /** Matches a cache's entries. */
   byte[] entries(String cache) {
-    return (prefix + '{' + Escaping.NAME.escape(cache) + ":*}").getBytes(UTF_8);
+    return (prefix + '{' + cache(cache) + ":*}").getBytes(UTF_8);
   }
 
   /** Matches a cache's leases, fences and backoffs. */
   byte[] guards(String cache) {
-    return (prefix + '{' + Escaping.NAME.escape(cache) + ":*}:[lfb]").getBytes(UTF_8);
+    return (prefix + '{' + cache(cache) + ":*}:[lfb]").getBytes(UTF_8);
   }
 
   byte[] tag(String tag) {
-    return (prefix + "{@" + Escaping.TEXT.escape(tag) + "}:t").getBytes(UTF_8);
+    return (prefix + "{@" + Escaping.TEXT.escape(RouteScope.strip(tag)) + "}:t").getBytes(UTF_8);
   }
 
   /** Matches every tag's token. */
@@ -72,7 +68,7 @@ final class RedisKeyNames implements RedisNames {
   }
 
   byte[] tagEvictedAt(String tag) {
-    return (prefix + "{@" + Escaping.TEXT.escape(tag) + "}:te").getBytes(UTF_8);
+    return (prefix + "{@" + Escaping.TEXT.escape(RouteScope.strip(tag)) + "}:te").getBytes(UTF_8);
   }
 
   byte[] clearedAt(String cache) {
@@ -108,6 +104,10 @@ final class RedisKeyNames implements RedisNames {
   }
 
   private byte[] ofCache(String cache, String suffix) {
-    return (prefix + "{#" + Escaping.NAME.escape(cache) + "}:" + suffix).getBytes(UTF_8);
+    return (prefix + "{#" + cache(cache) + "}:" + suffix).getBytes(UTF_8);
+  }
+
+  private static String cache(String name) {
+    return Escaping.NAME.escape(RouteScope.strip(name));
   }
 }

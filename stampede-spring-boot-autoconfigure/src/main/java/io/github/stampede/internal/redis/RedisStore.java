@@ -9,10 +9,11 @@ import static io.github.stampede.internal.redis.connection.Resp.number;
 
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.RouteScope;
 import io.github.stampede.internal.redis.connection.Dispatcher;
 import io.github.stampede.internal.redis.connection.ReadRequest;
-import io.github.stampede.internal.redis.connection.RedisCommands;
 import io.github.stampede.internal.redis.connection.RedisRequest;
+import io.github.stampede.internal.redis.connection.Routes;
 import io.github.stampede.internal.redis.connection.Script;
 import io.github.stampede.internal.redis.connection.ScriptRequest;
 import io.github.stampede.internal.redis.filter.RedisFilterStorage;
@@ -24,6 +25,7 @@ import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.PermitRequest;
 import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.internal.store.Release;
+import io.github.stampede.internal.store.Router;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.store.WaiterHint;
@@ -33,6 +35,7 @@ import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -42,7 +45,6 @@ import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import org.springframework.context.Lifecycle;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 
 /** The store on Redis. Each method names its keys, its script, and the meaning of the reply. */
@@ -56,10 +58,10 @@ public final class RedisStore implements Store {
 
   private final RedisKeyNames names;
 
-  private volatile @Nullable Running running;
-  private boolean closed;
+  private final OpenPuts puts = new OpenPuts();
 
-  private record Running(Dispatcher dispatcher, RedisEvictions evictions, OpenPuts puts) {}
+  private volatile @Nullable Routes running;
+  private boolean closed;
 
   /** A store that connects when it is started. */
   public RedisStore(RedisConnectionFactory factory, RedisSettings settings, Clock clock) {
@@ -73,56 +75,54 @@ public final class RedisStore implements Store {
   @Override
   public synchronized void start(Consumer<Notice> listener) {
     if (running == null && !closed) {
-      Dispatcher dispatcher =
-          new Dispatcher(
-              RedisCommands.of(factory, settings.timeout()),
-              names,
-              settings.timeout(),
-              clock,
-              () -> !(factory instanceof Lifecycle lifecycle) || lifecycle.isRunning(),
-              listener);
-      dispatcher.listen();
-      running =
-          new Running(
-              dispatcher,
-              new RedisEvictions(dispatcher, names, settings, clock),
-              new OpenPuts(dispatcher));
+      Routes routes = new Routes(factory, names, settings.timeout(), clock, listener);
+      routes.byDefault().listen();
+      running = routes;
     }
   }
 
   @Override
+  public Optional<Router> router() {
+    return Routes.mayRoute(factory) ? Optional.ofNullable(running) : Optional.empty();
+  }
+
+  @Override
   public boolean isDown(Key key) {
-    Running now = running;
-    return now != null
-        && now.dispatcher().isDegraded()
-        && now.dispatcher().isDown(names.of(key).entry());
+    Routes now = running;
+    return now != null && now.isDown(RouteScope.routeOf(key.cache()), () -> names.of(key).entry());
   }
 
   @Override
   public boolean isDegraded() {
-    Running now = running;
-    return now != null && now.dispatcher().isDegraded();
+    Routes now = running;
+    return now != null && now.isDegraded();
   }
 
   @Override
   public long heardAt() {
-    Running now = running;
-    return now == null ? clock.nanos() - NEVER_HEARD_AGO : now.dispatcher().heardAt();
+    Routes now = running;
+    return now == null ? clock.nanos() - NEVER_HEARD_AGO : now.byDefault().heardAt();
+  }
+
+  @Override
+  public long heardAt(Key key) {
+    return RouteScope.routeOf(key.cache()).isEmpty() ? heardAt() : clock.nanos() - NEVER_HEARD_AGO;
   }
 
   @Override
   public void together(Runnable commands) {
-    Running now = running;
+    Routes now = running;
     if (now == null) {
       commands.run();
     } else {
-      now.dispatcher().together(commands);
+      now.byDefault().together(commands);
     }
   }
 
   @Override
   public CompletableFuture<RawEntry> get(Key key) {
     return submit(
+        key.cache(),
         new ReadRequest<>(
             names.of(key).entry(), (bytes, server) -> new RawEntry(bytes, server.epoch())));
   }
@@ -139,6 +139,7 @@ public final class RedisStore implements Store {
             number(seen == null ? 0 : 1),
             seen == null ? NONE : seen);
     return submit(
+        key.cache(),
         new ScriptRequest<>(
                 StoreScripts.ACQUIRE,
                 List.of(keys.entry(), keys.lease(), keys.fence(), keys.backoff()),
@@ -164,6 +165,7 @@ public final class RedisStore implements Store {
   public CompletableFuture<Boolean> renew(Key key, LoadGrant grant, Duration lease) {
     RedisKeyNames.EntryKeys keys = names.of(key);
     return submit(
+        key.cache(),
         new ScriptRequest<>(
             StoreScripts.RENEW,
             List.of(keys.lease(), keys.fence()),
@@ -185,6 +187,7 @@ public final class RedisStore implements Store {
                 NoticeMessages.encode(new Notice.Settled(key, WaiterHint.LEASE))));
     arguments.addAll(write.keep());
     return submit(
+        key.cache(),
         new ScriptRequest<>(
                 StoreScripts.FILL,
                 List.of(keys.entry(), keys.lease(), keys.fence(), keys.backoff()),
@@ -210,6 +213,7 @@ public final class RedisStore implements Store {
             ScriptRequest.CHANNEL,
             NoticeMessages.encode(new Notice.Settled(key, release.advice())));
     return submit(
+        key.cache(),
         new ScriptRequest<>(
             StoreScripts.RELEASE,
             List.of(keys.lease(), keys.fence(), keys.backoff()),
@@ -221,6 +225,7 @@ public final class RedisStore implements Store {
   public CompletableFuture<Boolean> removeRecord(Key key, LoadGrant grant, byte[] id) {
     RedisKeyNames.EntryKeys keys = names.of(key);
     return submit(
+        key.cache(),
         new ScriptRequest<>(
             StoreScripts.REMOVE_RECORD,
             List.of(keys.entry(), keys.fence()),
@@ -248,35 +253,30 @@ public final class RedisStore implements Store {
                 reply -> asLong(reply.get(0)) != 0)
             .withDeadline()
             .atMostOnce();
-    Running now = running;
-    if (seen == null && now != null) {
+    Dispatcher dispatcher = dispatcherOf(key.cache());
+    if (seen == null && dispatcher != null) {
       // A conditional put is always waited for, and must not turn its rivals into evictions.
-      now.puts().add(key, put);
+      puts.add(key, dispatcher, put);
     }
-    return submit(put);
+    return submit(key.cache(), put);
   }
 
   @Override
   public CompletableFuture<Boolean> evict(Key key) {
-    return inSteps(
-        now -> {
-          now.puts().evicting(key);
-          return now.evictions().evict(key);
-        });
+    puts.evicting(key);
+    return evicting(key.cache(), evictions -> evictions.evict(key));
   }
 
   @Override
   public CompletableFuture<Boolean> clear(String cache) {
-    return inSteps(
-        now -> {
-          now.puts().clearing(cache);
-          return now.evictions().clear(cache);
-        });
+    puts.clearing(cache);
+    return evicting(cache, evictions -> evictions.clear(cache));
   }
 
   @Override
   public CompletableFuture<Long> tagToken(String tag) {
     return submit(
+        tag,
         new ReadRequest<>(
             names.tag(tag), (bytes, server) -> bytes == null ? 0L : token(asText(bytes))));
   }
@@ -284,6 +284,7 @@ public final class RedisStore implements Store {
   @Override
   public CompletableFuture<Long> touchTag(String tag, Duration keep) {
     return submit(
+        tag,
         new ScriptRequest<>(
             StoreScripts.TOUCH_TAG,
             List.of(names.tag(tag)),
@@ -297,17 +298,20 @@ public final class RedisStore implements Store {
 
   @Override
   public CompletableFuture<Void> evictTag(String tag) {
-    return inSteps(now -> now.evictions().evictTag(tag).thenAccept(existed -> {}));
+    return unwrapped(evicting(tag, evictions -> evictions.evictTag(tag)).thenAccept(existed -> {}));
   }
 
   @Override
   public CompletableFuture<Void> evictAllTags() {
-    return inSteps(now -> now.evictions().evictAllTags().thenAccept(existed -> {}));
+    return unwrapped(onEveryRoute(RedisEvictions::evictAllTags).thenAccept(existed -> {}));
   }
 
   @Override
   public CompletableFuture<Duration> sinceEviction(Key key, List<String> tags) {
-    return inSteps(now -> now.evictions().since(key, tags));
+    Dispatcher dispatcher = dispatcherOf(key.cache());
+    return dispatcher == null
+        ? CompletableFuture.failedFuture(notRunning())
+        : unwrapped(evictionsOn(dispatcher).since(key, tags));
   }
 
   @Override
@@ -382,6 +386,7 @@ public final class RedisStore implements Store {
   @Override
   public CompletableFuture<Duration> leaseLeft(Key key) {
     return submit(
+        key.cache(),
         new ScriptRequest<>(
             StoreScripts.LEASE_LEFT,
             List.of(names.of(key).lease()),
@@ -419,19 +424,67 @@ public final class RedisStore implements Store {
       }
       closed = true;
     }
-    Running now = running;
+    Routes now = running;
     if (now != null) {
-      now.dispatcher().close();
+      now.close();
     }
   }
 
+  /** The dispatcher for the route of a cache or a tag. */
+  private @Nullable Dispatcher dispatcherOf(String name) {
+    Routes now = running;
+    return now == null ? null : now.dispatcher(RouteScope.routeOf(name));
+  }
+
+  /** Sends what concerns the whole fleet, which lives on the default route. */
   private <T extends @Nullable Object> CompletableFuture<T> submit(RedisRequest<T> call) {
-    Running now = running;
-    if (now != null) {
-      return now.dispatcher().submit(call);
+    return submit(RouteScope.DEFAULT, call);
+  }
+
+  private <T extends @Nullable Object> CompletableFuture<T> submit(
+      String name, RedisRequest<T> call) {
+    Dispatcher dispatcher = dispatcherOf(name);
+    if (dispatcher != null) {
+      return dispatcher.submit(call);
     }
-    call.completeExceptionally(notStarted());
+    call.completeExceptionally(notRunning());
     return call;
+  }
+
+  /**
+   * Evicts on the route of a cache or a tag. If that route is gone, any other may have taken its
+   * place. The unknown route holds nothing, and its callers name the known routes themselves.
+   */
+  private CompletableFuture<Boolean> evicting(
+      String name, Function<RedisEvictions, CompletableFuture<Boolean>> steps) {
+    if (RouteScope.isUnknown(name)) {
+      return CompletableFuture.completedFuture(false);
+    }
+    Dispatcher dispatcher = dispatcherOf(name);
+    return unwrapped(
+        dispatcher == null ? onEveryRoute(steps) : steps.apply(evictionsOn(dispatcher)));
+  }
+
+  private CompletableFuture<Boolean> onEveryRoute(
+      Function<RedisEvictions, CompletableFuture<Boolean>> steps) {
+    Routes now = running;
+    if (now == null) {
+      return CompletableFuture.failedFuture(notRunning());
+    }
+    return now.known().stream()
+        .map(now::dispatcher)
+        .map(
+            dispatcher ->
+                dispatcher == null
+                    ? CompletableFuture.<Boolean>failedFuture(notRunning())
+                    : steps.apply(evictionsOn(dispatcher)))
+        .reduce(
+            CompletableFuture.completedFuture(false),
+            (a, b) -> a.thenCombine(b, Boolean::logicalOr));
+  }
+
+  private RedisEvictions evictionsOn(Dispatcher dispatcher) {
+    return new RedisEvictions(dispatcher, names, settings, clock);
   }
 
   @SuppressWarnings("NullAway") // Null is the only Void.
@@ -441,27 +494,22 @@ public final class RedisStore implements Store {
 
   /** Fails with the store's own exception, not with the wrapper that a chain of futures adds. */
   @SuppressWarnings("FutureReturnValueIgnored") // The outcome goes to the result.
-  private <T> CompletableFuture<T> inSteps(Function<Running, CompletableFuture<T>> steps) {
-    Running now = running;
-    if (now == null) {
-      return CompletableFuture.failedFuture(notStarted());
-    }
+  private static <T> CompletableFuture<T> unwrapped(CompletableFuture<T> steps) {
     CompletableFuture<T> result = new CompletableFuture<>();
-    steps
-        .apply(now)
-        .whenComplete(
-            (value, failure) -> {
-              if (failure == null) {
-                result.complete(value);
-              } else {
-                result.completeExceptionally(StoreException.from(failure));
-              }
-            });
+    steps.whenComplete(
+        (value, failure) -> {
+          if (failure == null) {
+            result.complete(value);
+          } else {
+            result.completeExceptionally(StoreException.from(failure));
+          }
+        });
     return result;
   }
 
-  private static StoreException notStarted() {
-    return new StoreException("The store is not running", null);
+  private static StoreException notRunning() {
+    return new StoreException(
+        "The store is not running, or the caller's Redis database is unknown", null);
   }
 
   private static boolean isYes(List<?> reply) {

@@ -4,6 +4,7 @@ import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.store.filter.FilterStorage;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
@@ -39,6 +40,16 @@ public interface Store
    * in the past before the first one. Cheap enough for every read.
    */
   long heardAt();
+
+  /** As {@link #heardAt()}, for the notices that concern one key. */
+  default long heardAt(Key key) {
+    return heardAt();
+  }
+
+  /** Present if callers may use different databases. */
+  default Optional<Router> router() {
+    return Optional.empty();
+  }
 
   /**
    * Runs {@code commands}, and sends what this thread asks meanwhile in one round trip for each

@@ -1,7 +1,9 @@
 package io.github.stampede.internal.tenant;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.RouteScope;
 import io.github.stampede.internal.core.TenantScope;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -24,6 +26,21 @@ public record CallScope(String ofCaches, String ofTags, List<CallScope> alsoEvic
    */
   static final CallScope UNRESOLVED = new CallScope("", TenantScope.of("", ""), List.of());
 
+  /** This scope on a route, with evictions that also reach some other routes. */
+  CallScope on(String route, List<String> otherRoutes) {
+    List<CallScope> others = new ArrayList<>();
+    alsoEvicted.forEach(scope -> others.add(scope.aloneOn(route)));
+    for (String other : otherRoutes) {
+      others.add(aloneOn(other));
+      alsoEvicted.forEach(scope -> others.add(scope.aloneOn(other)));
+    }
+    return new CallScope(RouteScope.of(ofCaches, route), RouteScope.of(ofTags, route), others);
+  }
+
+  private CallScope aloneOn(String route) {
+    return new CallScope(RouteScope.of(ofCaches, route), RouteScope.of(ofTags, route), List.of());
+  }
+
   /** Whether the call's names are the plain ones. */
   public boolean isPlain() {
     return ofCaches.isEmpty();
@@ -39,8 +56,8 @@ public record CallScope(String ofCaches, String ofTags, List<CallScope> alsoEvic
   }
 
   private String tag(String tag) {
-    return ofTags.equals(UNRESOLVED.ofTags) && TenantScope.tenantOf(tag) == null
-        ? tag
+    return RouteScope.strip(ofTags).equals(UNRESOLVED.ofTags) && TenantScope.tenantOf(tag) == null
+        ? RouteScope.of(tag, RouteScope.routeOf(ofTags))
         : tag + ofTags;
   }
 

@@ -10,14 +10,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Asks a question on a new thread that inherits no thread-bound state, as a worker would. */
-final class TenantlessThread {
+public final class TenantlessThread {
   private static final Logger log = LoggerFactory.getLogger(TenantlessThread.class);
   private static final int LONGEST_WAIT_SECONDS = 5;
 
   private TenantlessThread() {}
 
   /** The answer, or nothing if the question throws or takes too long. */
-  static <T> Optional<T> ask(Callable<T> question) {
+  public static <T> Optional<T> ask(Callable<T> question) {
     FutureTask<T> task = new FutureTask<>(question);
     Thread thread = new Thread(null, task, "stampede-tenant-check", 0, false);
     thread.setDaemon(true);

@@ -3,7 +3,9 @@ package io.github.stampede.internal.tenant;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.github.stampede.StampedeTenantResolver;
+import io.github.stampede.internal.core.RouteScope;
 import io.github.stampede.internal.core.TenantScope;
+import io.github.stampede.internal.store.Router;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,6 +27,7 @@ public final class Tenants {
 
   private final @Nullable StampedeTenantResolver resolver;
   private final RedisCacheFunctions functions;
+  private final @Nullable Router router;
   private final boolean inUse;
   private final Set<String> warned = ConcurrentHashMap.newKeySet();
 
@@ -42,9 +45,22 @@ public final class Tenants {
    * @param beans null for a manager outside any application context
    */
   public Tenants(@Nullable BeanFactory beans, RedisCacheFunctions functions) {
-    this.resolver = ResolverBean.in(beans);
+    this(ResolverBean.in(beans), functions, null);
+  }
+
+  private Tenants(
+      @Nullable StampedeTenantResolver resolver,
+      RedisCacheFunctions functions,
+      @Nullable Router router) {
+    this.resolver = resolver;
     this.functions = functions;
-    this.inUse = resolver != null || functions.hasComputedPrefix();
+    this.router = router;
+    this.inUse = resolver != null || router != null || functions.hasComputedPrefix();
+  }
+
+  /** The same, for a store whose callers may use different databases. */
+  public Tenants routedBy(Router router) {
+    return new Tenants(resolver, functions, router);
   }
 
   /** Whether any call can have a tenant. */
@@ -58,12 +74,13 @@ public final class Tenants {
       return CallScope.NONE;
     }
     ComputedPrefix prefix = functions.prefixOf(cache);
-    return scope(currentTenant(), prefix.isConstant() ? null : prefix.current(cache), prefix);
+    return routed(
+        scope(currentTenant(), prefix.isConstant() ? null : prefix.current(cache), prefix));
   }
 
   /** The scope of this thread's eviction of tags. */
   public CallScope scopeOfTags() {
-    return inUse ? scope(currentTenant(), null, functions.defaultPrefix()) : CallScope.NONE;
+    return inUse ? routed(scope(currentTenant(), null, functions.defaultPrefix())) : CallScope.NONE;
   }
 
   /** The scope that an operator names, by a resolver's tenant and by a computed key prefix. */
@@ -94,6 +111,9 @@ public final class Tenants {
   public boolean reachesWorkers(String scopedCache, Supplier<Executor> context) {
     if (TenantScope.tenantOf(scopedCache) == null) {
       return true;
+    }
+    if (RouteScope.isUnknown(scopedCache)) {
+      return false; // A worker with another tenant would look the same.
     }
     Boolean known = carried.getIfPresent(scopedCache);
     if (known == null) {
@@ -143,6 +163,15 @@ public final class Tenants {
           "The tenant of a call of cache '{}' does not follow it to other threads. So callers do their own refreshing, and methods that return a future or a publisher run uncached. Carry the tenant over in a TaskDecorator bean or a Micrometer ThreadLocalAccessor.",
           cache);
     }
+  }
+
+  /** A caller whose route is unknown evicts on every route, since any of them may be its own. */
+  private CallScope routed(CallScope scope) {
+    if (router == null) {
+      return scope;
+    }
+    String route = router.current();
+    return scope.on(route, route.equals(RouteScope.UNKNOWN) ? router.known() : List.of());
   }
 
   private @Nullable String currentTenant() {

@@ -124,7 +124,7 @@ public final class Flight {
         long left = leaseLeft.plusMillis(1).toNanos();
         lapse =
             node.env.schedule(
-                node.isListening() ? left : Math.min(left, POLL_WHILE_UNSUBSCRIBED),
+                node.isListening(typedKey.key()) ? left : Math.min(left, POLL_WHILE_UNSUBSCRIBED),
                 () -> lookAgain(WakeReason.LAPSED));
       }
     }

@@ -86,7 +86,10 @@ public class KeyRead extends KeyTask {
 
   final boolean tryLocalTier() {
     CachedValue local =
-        request.cacheState().local().find(typedKey, call.arrivedAt, node.store.heardAt());
+        request
+            .cacheState()
+            .local()
+            .find(typedKey, call.arrivedAt, node.store.heardAt(typedKey.key()));
     if (local == null || !freshness(local).isServable()) {
       return false;
     }
@@ -101,7 +104,7 @@ public class KeyRead extends KeyTask {
         node.flights.find(
             typedKey,
             flight -> flight.start() == Flight.Start.COLD && flight.state() != Flight.State.QUEUED);
-    if (cold == null || !node.isListening()) {
+    if (cold == null || !node.isListening(typedKey.key())) {
       return false;
     }
     waitIn(cold);
@@ -422,7 +425,7 @@ public class KeyRead extends KeyTask {
   }
 
   private @Nullable CachedValue heldOffline() {
-    return request.cacheState().local().findOffline(typedKey, node.store.heardAt());
+    return request.cacheState().local().findOffline(typedKey, node.store.heardAt(typedKey.key()));
   }
 
   private boolean heldSinceLooking() {

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.engine.write;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.RouteScope;
 import io.github.stampede.internal.store.Store;
 import java.util.concurrent.CompletableFuture;
 
@@ -29,6 +30,10 @@ public final class SecretNames {
   static CompletableFuture<Boolean> evict(Store store, Key key) {
     if (!key.text().startsWith(MARK)) {
       return store.evict(key);
+    }
+    if (!RouteScope.routeOf(key.cache()).isEmpty()) {
+      // The first release used only the default route, so no other holds such a name.
+      return CompletableFuture.completedFuture(false);
     }
     Key name = unmark(key);
     // The lease first: a load that ends between the two reads has left an entry.

@@ -2,6 +2,7 @@ package io.github.stampede.internal.engine.write;
 
 import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.RouteScope;
 import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.core.UnstorableException;
@@ -69,7 +70,7 @@ public final class WritePath {
    */
   public CompletableFuture<Answer> putIfAbsent(
       CacheState cacheState, TypedKey typedKey, Loaded.Value value) {
-    if (!cacheState.isEnabled()) {
+    if (!cacheState.isEnabled() || RouteScope.isUnknown(typedKey.key().cache())) {
       return evict(cacheState, typedKey.key()).thenApply(written -> absent(written.storeFailure()));
     }
     EncodedValue encoded = encode(cacheState, typedKey, value);
@@ -138,7 +139,10 @@ public final class WritePath {
     }
     CachedValue present;
     synchronized (this) {
-      present = ifFresh(cacheState, cacheState.local().findOffline(typedKey, node.store.heardAt()));
+      present =
+          ifFresh(
+              cacheState,
+              cacheState.local().findOffline(typedKey, node.store.heardAt(typedKey.key())));
       if (present == null && mine != null) {
         node.onNotice(eviction); // Loads that began earlier must not replace the value.
         long now = node.env.nanos();

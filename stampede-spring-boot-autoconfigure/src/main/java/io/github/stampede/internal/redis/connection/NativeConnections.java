@@ -83,4 +83,17 @@ public final class NativeConnections {
       connection.close();
     }
   }
+
+  /** Whether the connection has failed or was cut, and so must not be written to again. */
+  static boolean isBroken(RedisConnection connection) {
+    return isJedis(connection) && ((Jedis) connection.getNativeConnection()).isBroken();
+  }
+
+  /** Gives a connection back, in whatever state it is. */
+  static void release(RedisConnection connection) {
+    try {
+      connection.close();
+    } catch (RuntimeException broken) { // Its client has given it up already.
+    }
+  }
 }

@@ -16,7 +16,7 @@ public interface RedisCommands {
         ClassUtils.isPresent("io.lettuce.core.RedisClient", RedisCommands.class.getClassLoader());
     return hasLettuce && LettuceFactories.canCopy(factory)
         ? new LettuceCommands(new LettuceFactories(factory, timeout))
-        : new TemplateCommands(factory);
+        : new TemplateCommands(new FactoryConnections(factory));
   }
 
   /** Starts the loop: the one thread that sends commands, takes replies and keeps time. */

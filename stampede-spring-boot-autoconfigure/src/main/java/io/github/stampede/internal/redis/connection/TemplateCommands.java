@@ -20,12 +20,10 @@ import org.springframework.data.redis.connection.ClusterSlotHashUtil;
 import org.springframework.data.redis.connection.RedisClusterConnection;
 import org.springframework.data.redis.connection.RedisClusterNode;
 import org.springframework.data.redis.connection.RedisConnection;
-import org.springframework.data.redis.connection.RedisConnectionFactory;
-import org.springframework.data.redis.core.RedisTemplate;
 
 /**
- * Sends commands through a {@link RedisTemplate} on the application's connection factory, whatever
- * its client. The template blocks, so each primary has a few {@link TemplateQueue}s.
+ * Sends commands on connections from the application's factory, whatever its client. They block, so
+ * each primary has a few {@link TemplateQueue}s.
  */
 final class TemplateCommands implements RedisCommands {
   private static final int QUEUES_WITHOUT_PIPELINING = 8;
@@ -35,8 +33,7 @@ final class TemplateCommands implements RedisCommands {
   /** A worker that waits for a hung server keeps a place in the application's pool. */
   private static final int MOST_ABANDONED = 2;
 
-  private final RedisConnectionFactory factory;
-  private final RedisTemplate<?, ?> template = new RedisTemplate<>();
+  private final ConnectionSource source;
   private final ClientThreads threads = new ClientThreads();
   private final ExecutorService workers = threads.workers();
   private final ScheduledThreadPoolExecutor loop =
@@ -51,10 +48,8 @@ final class TemplateCommands implements RedisCommands {
   /** What the first connection showed. */
   private record Server(int database, boolean pipelines) {}
 
-  TemplateCommands(RedisConnectionFactory factory) {
-    this.factory = factory;
-    template.setConnectionFactory(factory);
-    template.afterPropertiesSet();
+  TemplateCommands(ConnectionSource source) {
+    this.source = source;
     loop.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
   }
 
@@ -66,7 +61,7 @@ final class TemplateCommands implements RedisCommands {
 
   @Override
   public String address() {
-    return NativeConnections.addressOf(factory);
+    return source.address();
   }
 
   @Override
@@ -123,7 +118,7 @@ final class TemplateCommands implements RedisCommands {
     return queues.computeIfAbsent(
         primary,
         name ->
-            Stream.generate(() -> new TemplateQueue(template, this::inspect, loop, workers))
+            Stream.generate(() -> new TemplateQueue(source, this::inspect, loop, workers))
                 .limit(QUEUES_WITHOUT_PIPELINING)
                 .toList());
   }
@@ -146,11 +141,7 @@ final class TemplateCommands implements RedisCommands {
   private void refreshSlots() {
     if (!slots.isEmpty() && readingSlots.compareAndSet(false, true)) {
       CompletableFuture.runAsync(
-              () -> {
-                try (RedisConnection connection = factory.getConnection()) {
-                  slots = slotsOf((RedisClusterConnection) connection);
-                }
-              },
+              () -> source.use(connection -> slots = slotsOf((RedisClusterConnection) connection)),
               workers)
           .whenComplete((done, failure) -> readingSlots.set(false));
     }
@@ -186,7 +177,7 @@ final class TemplateCommands implements RedisCommands {
   @Override
   public Runnable subscribe(List<byte[]> channels, Subscriber subscriber) {
     TemplateSubscription subscription = new TemplateSubscription(subscriber, loop);
-    ClientThreads.post(workers, () -> subscription.listen(factory, channels));
+    ClientThreads.post(workers, () -> subscription.listen(source, channels));
     return () -> ClientThreads.post(workers, subscription::end);
   }
 

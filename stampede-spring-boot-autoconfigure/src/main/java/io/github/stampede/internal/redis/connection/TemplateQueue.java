@@ -14,8 +14,6 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.connection.RedisConnection;
 import org.springframework.data.redis.connection.RedisPipelineException;
 import org.springframework.data.redis.connection.ReturnType;
-import org.springframework.data.redis.core.RedisCallback;
-import org.springframework.data.redis.core.RedisTemplate;
 
 /** Runs commands in order on a worker. It borrows a connection for all that have gathered. */
 final class TemplateQueue {
@@ -23,7 +21,7 @@ final class TemplateQueue {
   private static final Script RELAY = Script.load(TemplateQueue.class, "relay.lua");
   private static final Script SCAN = Script.load(TemplateQueue.class, "scan.lua");
 
-  private final RedisTemplate<?, ?> template;
+  private final ConnectionSource source;
   private final Consumer<RedisConnection> inspector;
   private final Executor loop;
   private final Executor workers;
@@ -34,11 +32,11 @@ final class TemplateQueue {
 
   /** The inspector sees each connection before it is used. */
   TemplateQueue(
-      RedisTemplate<?, ?> template,
+      ConnectionSource source,
       Consumer<RedisConnection> inspector,
       Executor loop,
       Executor workers) {
-    this.template = template;
+    this.source = source;
     this.inspector = inspector;
     this.loop = loop;
     this.workers = workers;
@@ -71,14 +69,12 @@ final class TemplateQueue {
       Deque<Command> left = new ArrayDeque<>(batch);
       AtomicBoolean connected = new AtomicBoolean();
       try {
-        template.execute(
-            (RedisCallback<Boolean>)
-                connection -> {
-                  inspector.accept(connection);
-                  connected.set(true);
-                  return run(connection, left);
-                },
-            true);
+        source.use(
+            connection -> {
+              inspector.accept(connection);
+              connected.set(true);
+              run(connection, left);
+            });
       } catch (RuntimeException | LinkageError e) {
         ErrorReply refusal = ErrorReply.within(e);
         Object reply =
@@ -101,7 +97,7 @@ final class TemplateQueue {
     return batch;
   }
 
-  private boolean run(RedisConnection connection, Deque<Command> left) {
+  private void run(RedisConnection connection, Deque<Command> left) {
     hold(connection);
     try {
       if (left.size() > 1 && NativeConnections.pipelines(connection) && !abandoned) {
@@ -116,7 +112,6 @@ final class TemplateQueue {
         }
         answer(left.remove(), result);
       }
-      return true;
     } finally {
       hold(null);
     }

@@ -7,7 +7,6 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.connection.Message;
 import org.springframework.data.redis.connection.MessageListener;
 import org.springframework.data.redis.connection.RedisConnection;
-import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.connection.Subscription;
 import org.springframework.data.redis.connection.SubscriptionListener;
 
@@ -23,9 +22,9 @@ final class TemplateSubscription implements MessageListener, SubscriptionListene
     this.loop = loop;
   }
 
-  void listen(RedisConnectionFactory factory, List<byte[]> channels) {
+  void listen(ConnectionSource source, List<byte[]> channels) {
     try {
-      RedisConnection connection = factory.getConnection();
+      RedisConnection connection = source.open();
       try {
         hold(connection);
         if (ended.getCount() > 0) {

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.store.format;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.RouteScope;
 import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.EntryWrite;
 import io.github.stampede.internal.store.LoadGrant;
@@ -12,10 +13,13 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps values in version 1 of the format that docs/format.md describes. */
@@ -28,7 +32,7 @@ public final class BinaryEntryStore implements EntryStore {
 
   @Override
   public CompletableFuture<StoredEntry> get(Key key) {
-    return raw.get(key).thenApply(BinaryEntryStore::parse);
+    return raw.get(key).thenApply(entry -> parse(entry, key));
   }
 
   @Override
@@ -72,10 +76,14 @@ public final class BinaryEntryStore implements EntryStore {
       buffer.get(buffer.position(), payload);
     }
     return StoredRecord.draft(
-        value.ttlMillis(), value.loadNanos(), value.shape(), value.tags(), payload);
+        value.ttlMillis(),
+        value.loadNanos(),
+        value.shape(),
+        renamed(value.tags(), RouteScope::strip),
+        payload);
   }
 
-  private static StoredEntry parse(RawEntry reading) {
+  private static StoredEntry parse(RawEntry reading, Key key) {
     EntryBytes entry = EntryBytes.parse(reading.bytes());
     List<StoredEntry.Item> records = new ArrayList<>(entry.records().size());
     for (StoredRecord record : entry.records()) {
@@ -89,8 +97,22 @@ public final class BinaryEntryStore implements EntryStore {
               reading.localTime(record.writtenAt()),
               record.end() - record.start(),
               new StoredValue(
-                  payload, record.ttlMillis(), record.loadNanos(), record.shape(), record.tags())));
+                  payload,
+                  record.ttlMillis(),
+                  record.loadNanos(),
+                  record.shape(),
+                  renamed(
+                      record.tags(), tag -> RouteScope.of(tag, RouteScope.routeOf(key.cache()))))));
     }
     return new StoredEntry(entry.stamp(), records);
+  }
+
+  private static Map<String, Long> renamed(Map<String, Long> tags, UnaryOperator<String> name) {
+    if (tags.isEmpty()) {
+      return tags;
+    }
+    Map<String, Long> renamed = new LinkedHashMap<>();
+    tags.forEach((tag, token) -> renamed.put(name.apply(tag), token));
+    return renamed;
   }
 }
