@@ -2,6 +2,7 @@ package io.github.stampede.internal.redis.connection;
 
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.StoreException;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
@@ -38,6 +39,11 @@ final class Breaker {
     void closed(Breaker breaker);
 
     void opened(Breaker breaker, StoreException outage);
+
+    /**
+     * A heartbeat was refused, perhaps only because its key is not in one of the primary's slots.
+     */
+    void checkSlots();
   }
 
   Breaker(ConnectionContext context, String name, byte[] probeKey, Listener listener) {
@@ -160,6 +166,7 @@ final class Breaker {
   private final class Heartbeat {
     final long startedAt = context.timer().now();
     private final Runnable ifHealthy;
+    private byte[] probed = probeKey;
 
     Heartbeat(Runnable ifHealthy) {
       this.ifHealthy = ifHealthy;
@@ -167,6 +174,7 @@ final class Breaker {
 
     void send() {
       long sentAt = context.clock().nanos();
+      probed = probeKey;
       context
           .commands()
           .send(
@@ -196,7 +204,12 @@ final class Breaker {
         }
         ifHealthy.run();
       } else if (reply instanceof ErrorReply refusal) {
-        open(refusal.toException());
+        listener.checkSlots();
+        if (Arrays.equals(probed, probeKey)) {
+          open(refusal.toException());
+        } else {
+          send();
+        }
       } else if (reply instanceof Command.NoReply none) {
         if (none.reason() == Command.NoReply.Reason.UNREACHABLE || outage != null) {
           open(none.cause());

@@ -352,9 +352,7 @@ public final class Dispatcher implements Breaker.Listener {
       timer.tick(context.commands().isWarmingUp());
       if (primaries.isDegraded() || timer.realNow() - slotsDueAt >= 0) {
         slotsDueAt = timer.realNow() + SLOTS_NANOS;
-        if (primaries.refresh()) {
-          sendWaiting();
-        }
+        checkSlots();
       }
       primaries.all().forEach(Breaker::tick);
       failOverdue();
@@ -394,6 +392,13 @@ public final class Dispatcher implements Breaker.Listener {
     List<RedisRequest<?>> requests = List.copyOf(waiting);
     waiting.clear();
     resend(requests);
+  }
+
+  @Override
+  public void checkSlots() {
+    if (primaries.refresh()) {
+      sendWaiting();
+    }
   }
 
   @Override

@@ -11,6 +11,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.data.redis.connection.RedisClusterConnection;
 import org.springframework.data.redis.connection.RedisConnection;
 import org.springframework.data.redis.connection.RedisPipelineException;
 import org.springframework.data.redis.connection.ReturnType;
@@ -150,7 +151,11 @@ final class TemplateQueue {
     byte[][] keys = command.keys().toArray(byte[][]::new);
     List<byte[]> arguments = command.arguments();
     return switch (command.verb()) {
-      case UNLINK -> connection.keyCommands().unlink(keys);
+      // Spring's UNLINK for a Jedis Cluster does not follow a key whose slot is being moved.
+      case UNLINK ->
+          connection instanceof RedisClusterConnection
+              ? relay(connection, command, Command.Verb.UNLINK, command.keys())
+              : connection.keyCommands().unlink(keys);
       case EVAL -> eval(connection, Objects.requireNonNull(command.script()), command, arguments);
       case EVALSHA ->
           connection
@@ -164,10 +169,16 @@ final class TemplateQueue {
       // Other clients may send a plain read to a replica, but none sends a script there.
       case GET, MGET ->
           NativeConnections.readsFromPrimary(connection)
-              ? connection.stringCommands().mGet(keys)
+              ? read(connection, keys)
               : relay(connection, command, Command.Verb.MGET, command.keys());
       case INFO, CLUSTER -> relay(connection, command, command.verb(), arguments);
     };
+  }
+
+  private static @Nullable Object read(RedisConnection connection, byte[][] keys) {
+    return keys.length == 1
+        ? connection.stringCommands().get(keys[0])
+        : connection.stringCommands().mGet(keys);
   }
 
   private static @Nullable Object relay(
@@ -193,6 +204,7 @@ final class TemplateQueue {
   private void answer(Command command, @Nullable Object result) {
     boolean isSingle =
         command.verb() == Command.Verb.GET
+            || command.verb() == Command.Verb.UNLINK
             || command.verb() == Command.Verb.INFO
             || command.verb() == Command.Verb.CLUSTER;
     Object reply = isSingle && result instanceof List<?> values ? values.get(0) : result;
