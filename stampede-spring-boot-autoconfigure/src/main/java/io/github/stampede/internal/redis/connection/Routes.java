@@ -206,14 +206,12 @@ public final class Routes implements Router {
       if (closed || isKnown(target)) {
         return;
       }
-      if (routes.size() >= MOST && !makeRoom()) {
+      if (target.name().equals(tenantlessTarget())) {
+        defaultTargets.add(target.name());
+      } else if (routes.size() >= MOST && !makeRoom()) {
         warnOnce(
             "More than {} Redis databases are in use at once. Calls for the others run uncached, and their evictions are lost.",
             MOST);
-      } else if (TenantlessThread.ask(this::visit)
-          .filter(own -> own.name().equals(target.name()))
-          .isPresent()) {
-        defaultTargets.add(target.name());
       } else if (!Thread.currentThread().isInterrupted()) {
         LentConnections connections = connectionsFor(target);
         routes.put(
@@ -231,6 +229,10 @@ public final class Routes implements Router {
     } finally {
       changes.unlock();
     }
+  }
+
+  private @Nullable String tenantlessTarget() {
+    return TenantlessThread.ask(this::visit).map(RedisTarget::name).orElse(null);
   }
 
   private LentConnections connectionsFor(RedisTarget target) {
