@@ -30,6 +30,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import reactor.core.Disposable;
+import reactor.core.Disposables;
 
 /** The store's own Lettuce client. Its methods that open a connection block. */
 final class LettuceClient implements NettyCustomizer {
@@ -37,6 +39,7 @@ final class LettuceClient implements NettyCustomizer {
   private final Runnable onChannel;
   private final ClientResources resources;
   private final List<LettuceConnectionFactory> factories;
+  private final Disposable.Swap events = Disposables.swap();
   private final Set<Channel> channels = ConcurrentHashMap.newKeySet();
 
   /** Of static nodes, the one that took writes when last asked. */
@@ -67,15 +70,26 @@ final class LettuceClient implements NettyCustomizer {
         client = factory.getRequiredNativeClient();
         StatefulRedisConnection<byte[], byte[]> opened =
             ((RedisClient) client).connect(ByteArrayCodec.INSTANCE);
-        if (factories.size() == 1 || opened.sync().info("replication").contains("role:master")) {
+        if (factories.size() == 1 || keepIfPrimary(opened)) {
           return opened;
         }
-        opened.close();
       } catch (RuntimeException e) {
         failure = e;
       }
     }
     throw failure;
+  }
+
+  private static boolean keepIfPrimary(StatefulRedisConnection<byte[], byte[]> opened) {
+    boolean isPrimary = false;
+    try {
+      isPrimary = opened.sync().info("replication").contains("role:master");
+      return isPrimary;
+    } finally {
+      if (!isPrimary) {
+        opened.closeAsync();
+      }
+    }
   }
 
   StatefulRedisPubSubConnection<byte[], byte[]> connectPubSub() {
@@ -101,11 +115,12 @@ final class LettuceClient implements NettyCustomizer {
 
   /** Tells of each attempt to reconnect that fails, with the server's host and port. */
   void onReconnectFailure(BiConsumer<String, Throwable> listener) {
-    resources
-        .eventBus()
-        .get()
-        .ofType(ReconnectFailedEvent.class)
-        .subscribe(event -> listener.accept(nameOf(event.remoteAddress()), event.getCause()));
+    events.update(
+        resources
+            .eventBus()
+            .get()
+            .ofType(ReconnectFailedEvent.class)
+            .subscribe(event -> listener.accept(nameOf(event.remoteAddress()), event.getCause())));
   }
 
   /**
@@ -134,6 +149,8 @@ final class LettuceClient implements NettyCustomizer {
   }
 
   void close() {
+    events.dispose(); // Or a late event would find its executor ended, and log an error.
+
     factories.forEach(LettuceConnectionFactory::destroy);
     resources.shutdown(0, 1, TimeUnit.SECONDS);
   }

@@ -3,11 +3,14 @@ package io.github.stampede.internal.redis.connection;
 import java.util.OptionalInt;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.data.redis.connection.RedisConnection;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.connection.jedis.JedisConnectionFactory;
 import org.springframework.util.ClassUtils;
 import redis.clients.jedis.Jedis;
+import redis.clients.jedis.JedisCluster;
+import redis.clients.jedis.providers.ClusterConnectionProvider;
 
 /** What Spring's connections do not say or offer, taken from the client where it is known. */
 public final class NativeConnections {
@@ -94,6 +97,22 @@ public final class NativeConnections {
     try {
       connection.close();
     } catch (RuntimeException broken) { // Its client has given it up already.
+    }
+  }
+
+  static boolean isJedisCluster(RedisConnection connection) {
+    return HAS_JEDIS && connection.getNativeConnection() instanceof JedisCluster;
+  }
+
+  /**
+   * Makes a Jedis Cluster client reload its slots. By itself it does so only after it has slept for
+   * a share of its timeout, and it has no public way to be asked.
+   */
+  static void reloadSlots(RedisConnection connection) {
+    if (isJedisCluster(connection)
+        && new DirectFieldAccessor(connection.getNativeConnection()).getPropertyValue("provider")
+            instanceof ClusterConnectionProvider provider) {
+      provider.renewSlotCache();
     }
   }
 }

@@ -111,8 +111,7 @@ public final class OutageLog {
               ? " The user's ACL must allow SUBSCRIBE, PUBLISH and the channels: &" + channel + "*"
               : "";
       log.warn(
-          "Redis refused the subscription to {}: {}. Caching goes on, but waiters wake only when a"
-              + " lease would lapse, and the local tier is not used.{}",
+          "Redis refused the subscription to {}: {}. Caching goes on, but waiters poll, and the local tier is not used.{}",
           channel,
           refusal.message(),
           remedy);

@@ -140,10 +140,19 @@ final class TemplateCommands implements RedisCommands {
 
   private void refreshSlots() {
     if (!slots.isEmpty() && readingSlots.compareAndSet(false, true)) {
-      CompletableFuture.runAsync(
-              () -> source.use(connection -> slots = slotsOf((RedisClusterConnection) connection)),
-              workers)
+      CompletableFuture.runAsync(() -> source.use(this::readSlots), workers)
           .whenComplete((done, failure) -> readingSlots.set(false));
+    }
+  }
+
+  private void readSlots(RedisConnection connection) {
+    Map<String, BitSet> read = slotsOf((RedisClusterConnection) connection);
+    try {
+      if (!read.equals(slots)) {
+        NativeConnections.reloadSlots(connection);
+      }
+    } finally {
+      slots = read;
     }
   }
 

@@ -30,6 +30,7 @@ final class TemplateQueue {
   private boolean busy;
   private volatile boolean abandoned;
   private @Nullable RedisConnection borrowed;
+  private @Nullable Thread borrower;
 
   /** The inspector sees each connection before it is used. */
   TemplateQueue(
@@ -60,7 +61,12 @@ final class TemplateQueue {
   synchronized void abandon() {
     abandoned = true;
     queued.clear();
-    if (borrowed != null) {
+    if (borrowed == null || borrower == null) {
+      return;
+    }
+    if (NativeConnections.isJedisCluster(borrowed)) {
+      borrower.interrupt(); // It sleeps between attempts on a dead node.
+    } else {
       NativeConnections.cut(borrowed);
     }
   }
@@ -120,6 +126,7 @@ final class TemplateQueue {
 
   private synchronized void hold(@Nullable RedisConnection connection) {
     borrowed = connection;
+    borrower = Thread.currentThread();
   }
 
   private static List<@Nullable Object> pipeline(

@@ -16,6 +16,7 @@ final class TemplateSubscription implements MessageListener, SubscriptionListene
   private final Executor loop;
   private final CountDownLatch ended = new CountDownLatch(1);
   private @Nullable RedisConnection subscribed;
+  private volatile @Nullable Thread worker;
 
   TemplateSubscription(RedisCommands.Subscriber subscriber, Executor loop) {
     this.subscriber = subscriber;
@@ -23,6 +24,7 @@ final class TemplateSubscription implements MessageListener, SubscriptionListene
   }
 
   void listen(ConnectionSource source, List<byte[]> channels) {
+    worker = Thread.currentThread();
     try {
       RedisConnection connection = source.open();
       try {
@@ -65,8 +67,10 @@ final class TemplateSubscription implements MessageListener, SubscriptionListene
 
   @Override
   public void onChannelSubscribed(byte[] channel, long count) {
-    if (ended.getCount() == 0) {
-      end(); // It was ended while the client was still subscribing.
+    // It was ended while Jedis was still subscribing. Other clients call this on their event loop,
+    // which must not block, and their worker goes on to close the connection.
+    if (ended.getCount() == 0 && Thread.currentThread().equals(worker)) {
+      end();
     }
     ClientThreads.post(loop, () -> subscriber.subscribed(channel));
   }
