@@ -3,6 +3,12 @@ package io.github.stampede.internal.redis;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.RouteScope;
+import io.github.stampede.internal.store.Notice;
+import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.StoreNode;
+import io.github.stampede.testbed.RedisCluster;
 import io.github.stampede.testbed.RedisProcess;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -17,8 +23,11 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.springframework.core.io.Resource;
 import org.springframework.core.io.support.PathMatchingResourcePatternResolver;
+import org.springframework.data.redis.connection.RedisClusterConfiguration;
 import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
 
 /** The whole contract holds for a user with exactly the rights that the manual lists. */
@@ -49,6 +58,38 @@ class DocumentedAclTest {
     assertThat(needed).isNotEmpty().isSubsetOf(words(rule()));
   }
 
+  @ParameterizedTest
+  @EnumSource
+  void aClusterNeedsOnlyTheDocumentedAdditions(Client client) throws IOException {
+    Matcher additions = Pattern.compile("On a Cluster add `(.*?)`").matcher(page());
+    assertThat(additions.find()).isTrue();
+    String[] user =
+        words("ACL SETUSER app " + rule().replace("stampede:", "test-") + ' ' + additions.group(1));
+    try (RedisCluster cluster = RedisCluster.start(3, 0);
+        Nodes nodes = new Nodes()) {
+      cluster.nodes().forEach(each -> each.call(user));
+      RedisClusterConfiguration configuration = Client.cluster(cluster);
+      configuration.setUsername("app");
+      configuration.setPassword("secret");
+      StoreNode node = nodes.join(client.factory(configuration), Nodes.PATIENT);
+      node.put(new Key("products", "42"), "value");
+
+      assertThat(node.store().clear("products").join()).isTrue();
+      assertThat(node.await(new Notice.Cleared("products")).heard())
+          .doesNotContain(new Notice.Down());
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aWrappedFactorysDatabaseCanBeIdentified(Client client) {
+    try (Nodes nodes = new Nodes()) {
+      Store store = nodes.join(Nodes.wrapped(client.factory(asApp())), Nodes.PATIENT).store();
+
+      assertThat(store.router().orElseThrow().current()).isEqualTo(RouteScope.DEFAULT);
+    }
+  }
+
   @Nested
   class Lettuce extends RedisContract {
     Lettuce() {
@@ -57,9 +98,13 @@ class DocumentedAclTest {
   }
 
   private static String rule() throws IOException {
-    Matcher rule = RULE.matcher(Files.readString(Path.of("..", "docs", "redis.md")));
+    Matcher rule = RULE.matcher(page());
     assertThat(rule.find()).isTrue();
     return rule.group(1).strip();
+  }
+
+  private static String page() throws IOException {
+    return Files.readString(Path.of("..", "docs", "redis.md"));
   }
 
   private static String[] words(String command) {
