@@ -40,6 +40,7 @@ class LayoutTest {
   private static final String WARM = ROOT + ".internal.warm..";
   private static final String FILTER = ROOT + ".internal.filter..";
   private static final String TENANT = ROOT + ".internal.tenant..";
+  private static final String IN_PLACE = ROOT + ".internal.inplace..";
   private static final String WIRING = ROOT + ".autoconfigure..";
 
   private static final DescribedPredicate<JavaClass> LANGUAGE =
@@ -66,7 +67,7 @@ class LayoutTest {
         .should()
         .resideInAnyPackage(
             ROOT, CORE, STORE, ENGINE, REDIS, MEMORY, LOCAL, SYSTEM, CODEC, KEY, SPRING, CONFIG,
-            MANAGER, WARM, FILTER, OBSERVE, TENANT, WIRING)
+            MANAGER, WARM, FILTER, OBSERVE, TENANT, IN_PLACE, WIRING)
         .check(PRODUCT);
   }
 

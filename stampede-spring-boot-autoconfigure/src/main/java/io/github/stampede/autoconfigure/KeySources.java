@@ -56,13 +56,17 @@ final class KeySources
 
   @Override
   public void started(ManagerRuntime assembly) {
-    managers.add(assembly);
+    if (!assembly.isInPlace()) {
+      managers.add(assembly);
+    }
   }
 
   @Override
   public CacheDefinition decorate(
       ManagerRuntime assembly, CacheSettings settings, CacheDefinition cacheState) {
-    return cacheState.with(filters.forNewCache(assembly, cacheState.name()));
+    return assembly.isInPlace()
+        ? cacheState
+        : cacheState.with(filters.forNewCache(assembly, cacheState.name()));
   }
 
   @Override

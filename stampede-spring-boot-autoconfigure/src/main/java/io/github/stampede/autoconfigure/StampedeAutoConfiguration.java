@@ -6,9 +6,12 @@ import io.github.stampede.StampedeCacheManagerCustomizer;
 import io.github.stampede.internal.config.InvalidSettingsException;
 import io.github.stampede.internal.config.PropertySettings;
 import io.github.stampede.internal.config.StampedeProperties;
+import io.github.stampede.internal.inplace.InPlaceCaches;
+import io.github.stampede.internal.inplace.ManagerProxies;
 import io.github.stampede.internal.manager.EngineCacheManager;
 import io.github.stampede.internal.spring.aop.InterceptionConfiguration;
 import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
@@ -21,6 +24,7 @@ import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.Lazy;
+import org.springframework.context.annotation.Role;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 
@@ -58,7 +62,7 @@ public final class StampedeAutoConfiguration {
   }
 
   @Bean
-  @Conditional({CacheType.OnNoOther.class, BootProvider.OnNonePreferred.class})
+  @Conditional({CacheType.OnNoOther.class, BootProvider.OnNonePreferred.class, OnOwnLayout.class})
   @ConditionalOnMissingBean(value = CacheManager.class, name = "cacheManager")
   StampedeCacheManager cacheManager(
       ConfigurableListableBeanFactory beans,
@@ -108,5 +112,18 @@ public final class StampedeAutoConfiguration {
   @Configuration(proxyBeanMethods = false)
   @Conditional(CacheType.OnOurs.class)
   @Import(InterceptionConfiguration.class)
-  static class Interception {}
+  static class Interception {
+    @Bean
+    @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+    static ManagerProxies stampedeManagerProxies(ConfigurableListableBeanFactory beans) {
+      return new ManagerProxies(beans);
+    }
+
+    @Bean
+    @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+    static InPlaceCaches stampedeInPlaceCaches(
+        ConfigurableListableBeanFactory beans, PropertySettings settings) {
+      return new InPlaceCaches(beans, settings);
+    }
+  }
 }

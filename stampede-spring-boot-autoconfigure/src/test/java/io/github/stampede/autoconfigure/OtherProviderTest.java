@@ -65,7 +65,9 @@ class OtherProviderTest {
         .withBean(Cache.class, () -> own)
         .run(
             context ->
-                assertThat(context.getBean(CacheManager.class).getCache("products")).isSameAs(own));
+                assertThat(
+                        context.getBean(CacheManager.class).getCache("products").getNativeCache())
+                    .isSameAs(own.getNativeCache()));
   }
 
   @Test

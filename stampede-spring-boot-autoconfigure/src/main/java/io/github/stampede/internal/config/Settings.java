@@ -1,6 +1,7 @@
 package io.github.stampede.internal.config;
 
 import io.github.stampede.internal.config.PropertySettings.Assignment;
+import java.time.Duration;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -19,6 +20,9 @@ import org.springframework.boot.convert.DurationStyle;
  * beans. Boot's {@code spring.cache.redis.*} come last.
  */
 public final class Settings {
+  /** The source of a setting that a cache which is protected in place decides for itself. */
+  public static final String IN_PLACE = "the application's cache";
+
   private static final Logger log = LoggerFactory.getLogger(Settings.class);
   private static final Pattern TTL_IN_NAME = Pattern.compile("#(\\d[^#]*)");
 
@@ -81,6 +85,21 @@ public final class Settings {
       readTtlFromName(name, own);
     }
     return new CacheSettings(name, properties.boot().overrides().over(own).over(defaults));
+  }
+
+  /**
+   * The settings of a cache that is protected in place. Its TTL stays the application's unless the
+   * cache's own property gives one.
+   *
+   * @param fixed ranks above all else
+   */
+  public CacheSettings inPlace(String name, Layer fixed) {
+    Layer kept = new Layer();
+    kept.put(CacheSettings.TTL, Duration.ZERO, IN_PLACE);
+    Layer own = properties.layer(target -> target.appliesTo(name)).over(kept);
+    Layer lowest = new Layer();
+    lowest.put(CacheSettings.NULL_TTL, own.get(CacheSettings.TTL), IN_PLACE);
+    return new CacheSettings(name, fixed.over(own).over(defaults).over(lowest));
   }
 
   /**

@@ -8,6 +8,7 @@ import io.github.stampede.internal.core.UnstorableException;
 import io.github.stampede.internal.engine.load.Permits;
 import io.github.stampede.internal.local.LocalTier;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
@@ -26,6 +27,7 @@ public final class CacheState {
   private final LogThrottle stuckWarnings = new LogThrottle();
   private final LogThrottle failureWarnings = new LogThrottle();
   private final AtomicLong longestStaleMillis = new AtomicLong();
+  private final Map<String, Policy> methodPolicies = new ConcurrentHashMap<>();
   private volatile boolean switchedOff;
 
   CacheState(CacheDefinition settings, LocalTier local, Permits permits) {
@@ -43,8 +45,14 @@ public final class CacheState {
   }
 
   /** Notes the policy of a method that reads this cache, so that values are kept for it. */
-  public void addReader(Policy reader) {
+  public void addReader(String method, Policy reader) {
+    methodPolicies.put(method, reader);
     longestStaleMillis.accumulateAndGet(reader.staleWindow().toMillis(), Math::max);
+  }
+
+  /** The policy of each annotated method that reads this cache, by the method's name. */
+  public Map<String, Policy> methodPolicies() {
+    return Map.copyOf(methodPolicies);
   }
 
   /** How long to keep a value, so that every reader has its stale window; zero for ever. */

@@ -12,9 +12,17 @@ public sealed interface Loaded {
    *
    * @param ttl this value's own TTL, zero meaning for ever; null for the policy's
    */
-  record Value(@Nullable Object value, @Nullable Duration ttl) implements Loaded {
+  record Value(@Nullable Object value, @Nullable Duration ttl, boolean jittered) implements Loaded {
+    public Value(@Nullable Object value, @Nullable Duration ttl) {
+      this(value, ttl, true);
+    }
+
     public Value(@Nullable Object value) {
       this(value, null);
+    }
+
+    public Value withoutJitter() {
+      return new Value(value, ttl, false);
     }
   }
 

@@ -75,7 +75,9 @@ public final class EngineCacheManager
   public @Nullable StampedeCache getCache(String cacheName) {
     Objects.requireNonNull(cacheName, "A cache needs a name");
     ManagerRuntime running = assembly();
-    return running.settings().hasCache(cacheName) ? running.cache(cacheName).cache() : null;
+    return running.settings().hasCache(cacheName)
+        ? (StampedeCache) running.cache(cacheName).cache()
+        : null;
   }
 
   @Override

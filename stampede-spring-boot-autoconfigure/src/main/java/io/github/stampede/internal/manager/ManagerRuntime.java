@@ -2,21 +2,22 @@ package io.github.stampede.internal.manager;
 
 import io.github.stampede.internal.codec.Codecs;
 import io.github.stampede.internal.config.CacheSettings;
+import io.github.stampede.internal.config.CodeSettings;
 import io.github.stampede.internal.config.Layer;
 import io.github.stampede.internal.config.ManagerSettings;
 import io.github.stampede.internal.config.Settings;
-import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.engine.CacheDefinition;
 import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Engine;
-import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.internal.redis.RedisSettings;
-import io.github.stampede.internal.redis.RedisStore;
+import io.github.stampede.internal.spring.cache.CacheMapping;
 import io.github.stampede.internal.spring.cache.CacheParts;
 import io.github.stampede.internal.spring.cache.EngineCache;
 import io.github.stampede.internal.spring.cache.ManagerParts;
+import io.github.stampede.internal.spring.cache.ProtectedCache;
+import io.github.stampede.internal.spring.cache.StampedeMapping;
+import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.Store;
-import io.github.stampede.internal.store.format.BinaryEntryStore;
 import io.github.stampede.internal.system.SystemEnvironment;
 import io.github.stampede.internal.tenant.RedisCacheFunctions;
 import io.github.stampede.internal.tenant.Tenants;
@@ -30,17 +31,19 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BiFunction;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.aop.framework.AopProxyUtils;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 
 /** The running parts of one manager. */
 public final class ManagerRuntime {
   /** Each cache holds memory and meters for good, so names made from requests must not pass. */
-  static final int MOST_CACHES = 10_000;
+  public static final int MOST_CACHES = 10_000;
 
   private static final Logger log = LoggerFactory.getLogger(ManagerRuntime.class);
 
@@ -52,7 +55,8 @@ public final class ManagerRuntime {
   private final List<ManagerExtension> extensions;
   private final Codecs codecs;
   private final SystemEnvironment environment;
-  private final Store store;
+  private final Storage storage;
+  private final boolean inPlace;
   private final Engine engine;
   private final ManagerParts support;
   private final Map<String, ManagedCache> caches = new ConcurrentHashMap<>();
@@ -65,23 +69,60 @@ public final class ManagerRuntime {
       Settings settings,
       RedisCacheFunctions functions,
       Supplier<RedisConnectionFactory> redis) {
-    Tenants tenants = new Tenants(host.beans(), functions);
+    this(
+        name,
+        host,
+        settings,
+        functions,
+        new Tenants(host.beans(), functions),
+        settings.manager().get(ManagerSettings.STORE) == ManagerSettings.StoreType.MEMORY
+            ? Storage.inMemory()
+            : Storage.onRedis(redis),
+        false);
+  }
+
+  private ManagerRuntime(
+      String name,
+      HostContext host,
+      Settings settings,
+      RedisCacheFunctions functions,
+      Tenants tenants,
+      Storage.Opener opener,
+      boolean inPlace) {
+    this.inPlace = inPlace;
     this.name = name;
     this.functions = functions;
     this.settings = settings;
     this.extensions = host.extensions();
     this.codecs = host.codecs(settings.manager());
     this.environment = new SystemEnvironment(host.classLoader());
-    this.store = openStore(settings, redis, environment);
+    this.storage = opener.open(redisSettings(settings), environment);
     this.engine =
         new Engine(
-            store,
-            new BinaryEntryStore(store),
+            storage.store(),
+            storage.entries(),
             environment,
             settings.manager().get(ManagerSettings.FALLBACK_TTL));
     this.support =
         ManagerParts.create(
-            engine, host.beans(), store.router().map(tenants::routedBy).orElse(tenants));
+            engine,
+            host.beans(),
+            inPlace ? tenants : storage.store().router().map(tenants::routedBy).orElse(tenants));
+  }
+
+  /**
+   * Starts the parts that protect a manager of the application's own, which knows its tenants
+   * itself.
+   */
+  public static ManagerRuntime inPlace(
+      String name, ConfigurableListableBeanFactory beans, Storage.Opener opener) {
+    HostContext host = HostContext.of(beans);
+    Settings settings = new Settings(host.properties(), new CodeSettings(), new CodeSettings());
+    RedisCacheFunctions none = RedisCacheFunctions.NONE;
+    ManagerRuntime runtime =
+        new ManagerRuntime(name, host, settings, none, new Tenants(null, none), opener, true);
+    runtime.extensions.forEach(extension -> extension.started(runtime));
+    return runtime;
   }
 
   /** The parts of a manager, if it is one of ours. */
@@ -109,7 +150,20 @@ public final class ManagerRuntime {
   }
 
   public Store store() {
-    return store;
+    return storage.store();
+  }
+
+  public EntryStore entries() {
+    return storage.entries();
+  }
+
+  /** Whether the manager is the application's own, whose caches are {@linkplain #adopt adopted}. */
+  public boolean isInPlace() {
+    return inPlace;
+  }
+
+  public boolean isClosed() {
+    return closed.get();
   }
 
   public Codecs codecs() {
@@ -133,7 +187,21 @@ public final class ManagerRuntime {
   /** A cache, made now if need be. */
   public ManagedCache cache(String cacheName) {
     ManagedCache known = caches.get(cacheName);
-    return known != null ? known : add(cacheName);
+    // The settings may run the application's code, so no lock is held for them.
+    return known != null ? known : add(settings.cache(cacheName), this::ownCache);
+  }
+
+  /**
+   * A cache of the application's own manager, added now if its name is new.
+   *
+   * @param fixed the settings that the cache's kind decides
+   */
+  public ManagedCache adopt(
+      String cacheName,
+      Layer fixed,
+      BiFunction<CacheState, CacheSettings, ProtectedCache> protection) {
+    ManagedCache known = caches.get(cacheName);
+    return known != null ? known : add(settings.inPlace(cacheName, fixed), protection);
   }
 
   void start() {
@@ -155,9 +223,9 @@ public final class ManagerRuntime {
     }
   }
 
-  private ManagedCache add(String cacheName) {
-    // This may run the application's code, so no lock is held.
-    CacheSettings own = settings.cache(cacheName);
+  private ManagedCache add(
+      CacheSettings own, BiFunction<CacheState, CacheSettings, ProtectedCache> protection) {
+    String cacheName = own.name();
     ManagedCache made;
     creation.lock();
     try {
@@ -165,7 +233,8 @@ public final class ManagerRuntime {
       if (known != null) {
         return known;
       }
-      made = make(cacheName, own);
+      CacheState state = newState(cacheName, own);
+      made = new ManagedCache(protection.apply(state, own), state, own);
       caches.put(cacheName, made);
     } finally {
       creation.unlock();
@@ -174,7 +243,7 @@ public final class ManagerRuntime {
     return made;
   }
 
-  private ManagedCache make(String cacheName, CacheSettings own) {
+  private CacheState newState(String cacheName, CacheSettings own) {
     if (caches.size() >= MOST_CACHES) {
       throw new IllegalStateException(
           "Cache '%s' cannot be made, since manager '%s' has %d caches already. Put the part of the name that varies, such as a tenant, into the key or a tag instead."
@@ -195,40 +264,32 @@ public final class ManagerRuntime {
           "Cache '{}' has a soft-timeout but no stale-if-error, so there is no stale value to fall back on. Set stale-if-error for the cache or in its annotations.",
           cacheName);
     }
-    CacheState cacheState = engine.cacheState(parts);
+    return engine.cacheState(parts);
+  }
+
+  private ProtectedCache ownCache(CacheState cacheState, CacheSettings own) {
     boolean detaches =
         own.values().get(CacheSettings.UNFETCHED_ASSOCIATIONS)
             == CacheSettings.UnfetchedAssociations.DETACH;
-    return new ManagedCache(
-        new EngineCache(
-            new CacheParts(
-                engine,
-                cacheState,
-                detaches ? codecs.detaching() : codecs,
-                own::policy,
-                functions.ttlOf(cacheName),
-                support)),
-        cacheState,
-        own);
+    CacheMapping mapping =
+        new StampedeMapping(
+            own.name(),
+            support.tenants(),
+            detaches ? codecs.detaching() : codecs,
+            functions.ttlOf(own.name()));
+    return new EngineCache(new CacheParts(engine, cacheState, mapping, own::policy, support));
   }
 
-  private static Store openStore(
-      Settings settings, Supplier<RedisConnectionFactory> redis, Clock clock) {
+  private static RedisSettings redisSettings(Settings settings) {
     Layer manager = settings.manager();
     Duration evictionMemory =
         Collections.max(
             List.of(
                 RedisSettings.LEAST_EVICTION_MEMORY,
                 settings.defaults().get(CacheSettings.LOAD_TIMEOUT)));
-    if (manager.get(ManagerSettings.STORE) == ManagerSettings.StoreType.MEMORY) {
-      return new MemoryStore(clock, evictionMemory);
-    }
-    return new RedisStore(
-        redis.get(),
-        new RedisSettings(
-            manager.get(ManagerSettings.KEY_PREFIX),
-            manager.get(ManagerSettings.TIMEOUT),
-            evictionMemory),
-        clock);
+    return new RedisSettings(
+        manager.get(ManagerSettings.KEY_PREFIX),
+        manager.get(ManagerSettings.TIMEOUT),
+        evictionMemory);
   }
 }

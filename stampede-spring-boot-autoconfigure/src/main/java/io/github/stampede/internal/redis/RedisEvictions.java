@@ -39,9 +39,10 @@ final class RedisEvictions {
 
   CompletableFuture<Boolean> evict(Key key) {
     RedisKeyNames.EntryKeys keys = names.of(key);
-    return remove(
-        List.of(keys.entry(), keys.backoff(), keys.lease(), keys.fence(), keys.evictedAt()),
-        new Notice.Evicted(key));
+    List<byte[]> all = new ArrayList<>(List.of(keys.entry()));
+    keys.parts().forEach(part -> all.add(keys.part(part)));
+    all.addAll(List.of(keys.backoff(), keys.lease(), keys.fence(), keys.evictedAt()));
+    return remove(all, new Notice.Evicted(key));
   }
 
   CompletableFuture<Boolean> evictTag(String tag) {
@@ -59,7 +60,12 @@ final class RedisEvictions {
     byte[] clearedAt = names.clearedAt(cache);
     return stamp(clearedAt)
         .thenCompose(stamped -> KeySweep.run(dispatcher, names.guards(cache)))
-        .thenCompose(swept -> KeySweep.run(dispatcher, names.entries(cache)))
+        .thenCompose(
+            swept ->
+                names.entries(cache).stream()
+                    .map(pattern -> KeySweep.run(dispatcher, pattern))
+                    .reduce((first, next) -> first.thenCombine(next, Boolean::logicalOr))
+                    .orElseThrow())
         .thenCompose(
             found ->
                 dispatcher

@@ -5,7 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.RouteScope;
 import io.github.stampede.internal.redis.connection.RedisNames;
+import io.github.stampede.internal.redis.connection.Script;
 import io.github.stampede.internal.store.Notice;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
@@ -13,17 +15,37 @@ import java.util.Optional;
  * Names every key. A name has one pair of braces, its hash tag, and what follows them tells its
  * kind. Only entries end in a brace, so a cache's patterns match nothing else.
  */
-final class RedisKeyNames implements RedisNames {
+class RedisKeyNames implements RedisNames {
   private final String prefix;
 
   RedisKeyNames(String prefix) {
     this.prefix = Escaping.PREFIX.escape(prefix);
   }
 
-  /** The keys that belong to one entry, all in its slot. */
-  record EntryKeys(String name) {
+  /**
+   * The keys that belong to one entry, all in its slot.
+   *
+   * @param name what the names of all but the entry start with
+   * @param parts the suffixes of keys that are evicted with the entry
+   */
+  record EntryKeys(String entryName, String name, List<String> parts) {
+    EntryKeys(String name) {
+      this(name, name, List.of());
+    }
+
     byte[] entry() {
-      return name.getBytes(UTF_8);
+      return entryName.getBytes(UTF_8);
+    }
+
+    /** The entry, the lease, the fence, the backoff, and any further parts of the entry. */
+    List<byte[]> all() {
+      List<byte[]> keys = new ArrayList<>(List.of(entry(), lease(), fence(), backoff()));
+      parts.forEach(part -> keys.add(part(part)));
+      return keys;
+    }
+
+    byte[] part(String suffix) {
+      return (name + suffix).getBytes(UTF_8);
     }
 
     byte[] lease() {
@@ -49,8 +71,13 @@ final class RedisKeyNames implements RedisNames {
   }
 
   /** Matches a cache's entries. */
-  byte[] entries(String cache) {
-    return (prefix + '{' + cache(cache) + ":*}").getBytes(UTF_8);
+  List<byte[]> entries(String cache) {
+    return List.of((prefix + '{' + cache(cache) + ":*}").getBytes(UTF_8));
+  }
+
+  /** The script that asks for a lease, which must know how an entry shows its version. */
+  Script acquireScript() {
+    return StoreScripts.ACQUIRE;
   }
 
   /** Matches a cache's leases, fences and backoffs. */

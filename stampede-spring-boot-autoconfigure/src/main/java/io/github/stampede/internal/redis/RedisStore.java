@@ -65,11 +65,16 @@ public final class RedisStore implements Store {
 
   /** A store that connects when it is started. */
   public RedisStore(RedisConnectionFactory factory, RedisSettings settings, Clock clock) {
+    this(factory, settings, clock, new RedisKeyNames(settings.keyPrefix()));
+  }
+
+  RedisStore(
+      RedisConnectionFactory factory, RedisSettings settings, Clock clock, RedisKeyNames names) {
     this.factory = factory;
     this.settings = settings;
     this.clock = clock;
 
-    names = new RedisKeyNames(settings.keyPrefix());
+    this.names = names;
   }
 
   @Override
@@ -141,10 +146,7 @@ public final class RedisStore implements Store {
     return submit(
         key.cache(),
         new ScriptRequest<>(
-                StoreScripts.ACQUIRE,
-                List.of(keys.entry(), keys.lease(), keys.fence(), keys.backoff()),
-                arguments,
-                reply -> acquisition(claim, reply))
+                names.acquireScript(), keys.all(), arguments, reply -> acquisition(claim, reply))
             .withDeadline());
   }
 
@@ -238,7 +240,7 @@ public final class RedisStore implements Store {
     RedisKeyNames.EntryKeys keys = names.of(key);
     List<?> arguments =
         List.of(
-            expiry(settings.evictionMemory()),
+            evictionExpiry(),
             ScriptRequest.CHANNEL,
             NoticeMessages.encode(new Notice.Evicted(key)),
             write.draft(),
@@ -253,6 +255,16 @@ public final class RedisStore implements Store {
                 reply -> asLong(reply.get(0)) != 0)
             .withDeadline()
             .atMostOnce();
+    return submitPut(key, put, seen);
+  }
+
+  byte[] evictionExpiry() {
+    return expiry(settings.evictionMemory());
+  }
+
+  /** Sends a put, and keeps it in order with this node's other writes of the key. */
+  CompletableFuture<Boolean> submitPut(
+      Key key, ScriptRequest<Boolean> put, byte @Nullable [] seen) {
     Dispatcher dispatcher = dispatcherOf(key.cache());
     if (seen == null && dispatcher != null) {
       // A conditional put is always waited for, and must not turn its rivals into evictions.
@@ -437,7 +449,7 @@ public final class RedisStore implements Store {
   }
 
   /** Sends what concerns the whole fleet, which lives on the default route. */
-  private <T extends @Nullable Object> CompletableFuture<T> submit(RedisRequest<T> call) {
+  <T extends @Nullable Object> CompletableFuture<T> submit(RedisRequest<T> call) {
     return submit(RouteScope.DEFAULT, call);
   }
 

@@ -34,7 +34,8 @@ public record EncodedValue(
   public static EncodedValue of(
       TypedKey typedKey, Loaded.Value given, Policy policy, EngineEnvironment env) {
     Object value = given.value();
-    long ttlMillis = policy.jitteredTtlMillis(value, given.ttl(), env.draw());
+    long ttlMillis =
+        policy.jitteredTtlMillis(value, given.ttl(), given.jittered() ? env.draw() : 0);
     return value == null
         ? new EncodedValue(typedKey, Void.class, null, ttlMillis)
         : new EncodedValue(

@@ -4,7 +4,6 @@ import io.github.stampede.internal.config.CacheSettings;
 import io.github.stampede.internal.config.PropertyText;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.observe.meters.ObservedCache;
-import io.github.stampede.internal.spring.cache.ProtectedCache;
 import java.time.Duration;
 import java.util.Map;
 import java.util.TreeMap;
@@ -23,9 +22,9 @@ final class MethodOverrides {
   /** By method, then by setting. */
   static Map<String, Map<String, SettingReport>> of(ObservedCache cache) {
     Map<String, Map<String, SettingReport>> methods = new TreeMap<>();
-    ProtectedCache.protect(cache.managed().cache())
-        .map(ProtectedCache::methodPolicies)
-        .orElse(Map.of())
+    cache
+        .cacheState()
+        .methodPolicies()
         .forEach(
             (method, own) -> methods.put(method, differences(own, cache.cacheState().policy())));
     methods.values().removeIf(Map::isEmpty);

@@ -5,6 +5,7 @@ import io.github.stampede.StampedeCacheable;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.PolicyBuilder;
 import io.github.stampede.internal.spring.cache.CacheReader;
+import io.github.stampede.internal.spring.cache.EngineCache;
 import io.github.stampede.internal.spring.cache.ProtectedCache;
 import io.github.stampede.internal.spring.expression.MethodExpression;
 import io.github.stampede.internal.spring.expression.Signature;
@@ -144,7 +145,7 @@ final class CacheableAdvice extends OwnAdvice {
           return CacheReader.of(
               cache,
               policy,
-              cache.parts().codecs().forType(valueType),
+              cache.parts().mapping().codecFor(valueType),
               interception.application().routesByThread()
                   ? Policy.Refresh.CALLER
                   : Policy.Refresh.BACKGROUND);
@@ -152,7 +153,7 @@ final class CacheableAdvice extends OwnAdvice {
     ReadRule rule = new ReadRule(method, operation, tags, readers, interception.tagTargets());
     // A node may write to a cache before it has called the method whose stale window it must keep.
     for (Cache cache : operation.namedCaches()) {
-      ProtectedCache.protect(cache).ifPresent(rule::readerOf);
+      EngineCache.behind(cache).ifPresent(rule::readerOf);
     }
     return rule;
   }

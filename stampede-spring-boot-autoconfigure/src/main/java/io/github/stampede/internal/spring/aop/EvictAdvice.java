@@ -2,8 +2,8 @@ package io.github.stampede.internal.spring.aop;
 
 import io.github.stampede.StampedeEvict;
 import io.github.stampede.internal.spring.cache.CacheWriter;
+import io.github.stampede.internal.spring.cache.EngineCache;
 import io.github.stampede.internal.spring.cache.ManagerParts;
-import io.github.stampede.internal.spring.cache.ProtectedCache;
 import io.github.stampede.internal.spring.cache.TagNames;
 import io.github.stampede.internal.spring.cache.TagTargets;
 import io.github.stampede.internal.spring.caller.ApplicationBeans;
@@ -99,7 +99,9 @@ final class EvictAdvice extends OwnAdvice {
       MethodWrites outer = MethodWrites.openIn(invocation);
       MethodWrites changes = outer != null ? outer : new MethodWrites();
       if (keys != null) {
-        List<Function<Caller, CacheWriter>> writers = CacheWriter.forThisTenant(root.getCaches());
+        List<Function<Caller, CacheWriter>> writers =
+            CacheWriter.forThisTenant(
+                root.getCaches(), cache -> EngineCache.behind(cache).isPresent());
         changes
             .inner()
             .add(ifApplies(root, (call, variables) -> evictKeys(keys, writers, call, variables)));
@@ -137,7 +139,7 @@ final class EvictAdvice extends OwnAdvice {
             .map(writer -> writer.apply(caller))
             .forEach(writer -> sent.add(writer.evictAll(writer.evictable(evicted))));
         for (Cache cache : root.getCaches()) {
-          if (ProtectedCache.protect(cache).isEmpty()) {
+          if (EngineCache.behind(cache).isEmpty()) {
             evicted.forEach(cache::evict);
           }
         }

@@ -48,7 +48,7 @@ public final class BatchKeys<K> {
                 .formatted(owner, typedKey.key().text()));
       }
       ids.put(typedKey, id);
-      if (reader.cache().parts().ttl() != null) {
+      if (reader.cache().parts().mapping().ttl() != null) {
         userKeys.put(typedKey, key);
       }
     }

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.springframework.data.redis.cache.CacheStatisticsCollector;
 
 /**
  * Reads one cache as one type, under one policy.
@@ -42,6 +43,11 @@ public record CacheReader(
   /** Asks for one typed key, whose key the user knows as {@code key}. */
   public CompletableFuture<Answer> ask(
       Caller caller, Request.Kind kind, @Nullable Loader loader, TypedKey typedKey, Object key) {
+    return cache.ask(this, caller, kind, loader, typedKey, key);
+  }
+
+  CompletableFuture<Answer> askEngine(
+      Caller caller, Request.Kind kind, @Nullable Loader loader, TypedKey typedKey, Object key) {
     return WarmingBatch.ask(
             request(
                 caller,
@@ -58,8 +64,9 @@ public record CacheReader(
         request -> caller.askAll(cache.parts().engine(), request, typedKeys));
   }
 
-  /** Tells the application if the store failed on the way to an answer. */
+  /** Counts an answer, and tells the application if the store failed on the way to it. */
   Answer reported(Caller caller, Answer answer, Object key) {
+    count(answer.source());
     StoreException failure = answer.storeFailure();
     if (failure != null) {
       caller
@@ -71,11 +78,24 @@ public record CacheReader(
 
   private Loader prepared(
       Loader loader, Caller caller, List<TypedKey> typedKeys, Function<TypedKey, Object> keys) {
-    Loader timed = new ValueTtl(cache.parts().ttl(), policy).around(loader, keys);
-    return TenantLoader.around(timed, cache.parts().support(), caller, typedKeys);
+    Loader timed = new ValueTtl(cache.parts().mapping().ttl(), policy).around(loader, keys);
+    return TenantLoader.around(timed, cache.parts().manager(), caller, typedKeys);
   }
 
   private Request request(Caller caller, Request.Kind kind, @Nullable Loader loader) {
     return caller.request(cache.parts().engine(), cache.parts().cacheState(), policy, kind, loader);
+  }
+
+  private void count(Answer.Source source) {
+    CacheStatisticsCollector statistics = cache.parts().mapping().statistics();
+    statistics.incGets(cache.getName());
+    switch (source) {
+      case LOCAL, STORE, FALLBACK, FILTER, SHARED -> statistics.incHits(cache.getName());
+      case BYPASS, NONE -> statistics.incMisses(cache.getName());
+      case LOADED -> {
+        statistics.incMisses(cache.getName());
+        statistics.incPuts(cache.getName());
+      }
+    }
   }
 }

@@ -2,14 +2,11 @@ package io.github.stampede.internal.spring.cache;
 
 import io.github.stampede.StampedeCache;
 import io.github.stampede.internal.core.Codec;
-import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.LoadFailure;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.Request;
-import io.github.stampede.internal.key.KeyText;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.caller.Loader;
 import io.github.stampede.internal.spring.caller.ReturnAdapter;
@@ -21,6 +18,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -40,11 +38,33 @@ import org.springframework.util.ClassUtils;
 public final class EngineCache implements StampedeCache, ProtectedCache {
   private final CacheParts parts;
   private final CacheReader untyped;
-  private final Map<String, Policy> methodPolicies = new ConcurrentHashMap<>();
+  private final Map<Object, CacheReader> readers = new ConcurrentHashMap<>();
+  private final EngineCache transactionAware;
 
+  /** A cache whose writes wait for the caller's transaction. */
   public EngineCache(CacheParts parts) {
+    this(parts, null);
+  }
+
+  private EngineCache(CacheParts parts, @Nullable EngineCache transactionAware) {
     this.parts = parts;
-    this.untyped = CacheReader.of(this, parts.codecs().untyped());
+    this.untyped = CacheReader.of(this, parts.mapping().untyped());
+    this.transactionAware = transactionAware == null ? this : transactionAware;
+  }
+
+  /** A cache whose writes apply at once, as those of Spring's own caches do. */
+  public static EngineCache writingAtOnce(CacheParts parts) {
+    return new EngineCache(parts, new EngineCache(parts));
+  }
+
+  /**
+   * The protection of a cache whose values the engine stores. Only such a cache has tags, batches
+   * and asynchronous loads.
+   */
+  public static Optional<EngineCache> behind(Cache cache) {
+    return ProtectedCache.of(cache) instanceof EngineCache engine
+        ? Optional.of(engine)
+        : Optional.empty();
   }
 
   @Override
@@ -53,14 +73,33 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
   }
 
   @Override
-  public Map<String, Policy> methodPolicies() {
-    return Map.copyOf(methodPolicies);
+  public ProtectedCache transactionAware() {
+    return transactionAware;
+  }
+
+  boolean isTransactionAware() {
+    return transactionAware.equals(this);
   }
 
   @Override
-  public void usedBy(String method, Policy policy) {
-    methodPolicies.put(method, policy);
-    parts.cacheState().addReader(policy);
+  public Map<Object, CacheReader> readers() {
+    return readers;
+  }
+
+  @Override
+  public CompletableFuture<Answer> ask(
+      CacheReader reader,
+      Caller caller,
+      Request.Kind kind,
+      @Nullable Loader loader,
+      TypedKey typedKey,
+      Object key) {
+    return reader.askEngine(caller, kind, loader, typedKey, key);
+  }
+
+  @Override
+  public CacheWriter writer(CallScope scope, Caller caller) {
+    return new EngineWriter(this, scope, caller);
   }
 
   @Override
@@ -83,7 +122,7 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
     Class<?> expected = type == null ? Object.class : ClassUtils.resolvePrimitiveIfNecessary(type);
     Codec codec =
         new PreferredType(
-            parts.codecs().forType(ResolvableType.forClass(expected)), untyped.codec());
+            parts.mapping().codecFor(ResolvableType.forClass(expected)), untyped.codec());
     Object value = joined(peek(caller(), CacheReader.of(this, codec), key)).value();
     if (value != null && !expected.isInstance(value)) {
       throw new IllegalStateException(
@@ -160,7 +199,7 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
     CallScope scope = scope();
-    if (!parts.support().reachesWorkers(scope.cache(getName()))) {
+    if (!parts.manager().reachesWorkers(scope.cache(getName()))) {
       return loader.get();
     }
     Loader origin = loaderOf(untyped, (caller, typedKeys) -> loaded(caller.valueOf(loader.get())));
@@ -180,8 +219,8 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
   @Override
   public @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
     checkStorable(value);
-    CacheWriter writer = writer();
-    TransactionScope transaction = writer.caller().transaction();
+    EngineWriter writer = writer();
+    TransactionScope transaction = writer.transaction();
     if (transaction == null || !transaction.isOpen()) {
       return wrapped(writer.putIfAbsent(key, value));
     }
@@ -220,23 +259,6 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
   @Override
   public String toString() {
     return "Cache '" + getName() + "'";
-  }
-
-  @Override
-  public CallScope scope() {
-    return parts.support().tenants().scopeOf(getName());
-  }
-
-  @Override
-  public Key keyOf(CallScope scope, @Nullable Object key) {
-    if (key == null) {
-      throw new IllegalArgumentException(this + " was given a null key. Every entry needs a key.");
-    }
-    try {
-      return Key.of(scope.cache(getName()), KeyText.of(key));
-    } catch (IllegalArgumentException unstable) {
-      throw new RefusedKeyException(this + " refuses a key. " + unstable.getMessage(), unstable);
-    }
   }
 
   /** Turns Spring's marker for null into null. */
@@ -303,7 +325,7 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
     try {
       return Objects.requireNonNull(
           trusted(
-              ReturnAdapter.of(CompletableFuture.class).run(parts.support().application(), work)));
+              ReturnAdapter.of(CompletableFuture.class).run(parts.manager().application(), work)));
     } catch (Throwable thrown) {
       return CompletableFuture.failedFuture(thrown);
     }
@@ -317,15 +339,15 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
   }
 
   private CacheReader readerOf(ResolvableType type) {
-    return CacheReader.of(this, parts.codecs().forType(type));
+    return CacheReader.of(this, parts.mapping().codecFor(type));
   }
 
   private Caller caller() {
-    return parts.support().caller();
+    return parts.manager().caller();
   }
 
-  private CacheWriter writer() {
-    return new CacheWriter(this, scope(), caller());
+  private EngineWriter writer() {
+    return new EngineWriter(this, scope(), caller());
   }
 
   private static Loader loaderOf(CacheReader reader, Loader loader) {

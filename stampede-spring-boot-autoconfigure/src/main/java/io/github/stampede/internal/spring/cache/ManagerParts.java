@@ -1,19 +1,15 @@
 package io.github.stampede.internal.spring.cache;
 
 import io.github.stampede.internal.engine.Engine;
-import io.github.stampede.internal.engine.write.CacheTransaction;
 import io.github.stampede.internal.engine.write.WriteResult;
 import io.github.stampede.internal.spring.caller.ApplicationBeans;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.transaction.TransactionScope;
-import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.tenant.CallScope;
 import io.github.stampede.internal.tenant.Tenants;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.support.DefaultListableBeanFactory;
@@ -55,43 +51,25 @@ public final class ManagerParts {
 
   /** Whether a load on another thread would see the tenant of this thread's call. */
   public boolean reachesWorkers(String scopedCache) {
-    return tenants.reachesWorkers(scopedCache, application::contextExecutor);
+    return !tenants.areInUse() || tenants.reachesWorkers(scopedCache, application::contextExecutor);
   }
 
-  ApplicationBeans application() {
+  public ApplicationBeans application() {
     return application;
   }
 
-  Caller caller() {
+  public Caller caller() {
     return Caller.blocking(application);
   }
 
   /** An error handler is told of no failure here, since it must be given a cache. */
   CompletableFuture<Boolean> evictTags(Caller caller, CallScope scope, List<String> plainTags) {
     List<String> tags = scope.tagsToEvict(plainTags);
-    return write(
-        caller,
-        transaction -> tags.forEach(transaction::evictTag),
-        () -> evictFrom(0, tags),
-        failure -> {});
-  }
-
-  /** Leaves a write to the caller's transaction if there is one, and otherwise sends it. */
-  CompletableFuture<Boolean> write(
-      Caller caller,
-      Consumer<CacheTransaction> later,
-      Supplier<CompletableFuture<WriteResult>> now,
-      Consumer<StoreException> onFailure) {
-    return defer(caller, later, onFailure)
-        ? CompletableFuture.completedFuture(false)
-        : caller.await(engine, now.get(), onFailure);
-  }
-
-  /** Leaves a write to the caller's transaction, and says whether there is one to take it. */
-  boolean defer(
-      Caller caller, Consumer<CacheTransaction> write, Consumer<StoreException> onFailure) {
     TransactionScope transaction = caller.transaction();
-    return transaction != null && transaction.defer(engine, write, onFailure);
+    return transaction != null
+            && transaction.defer(engine, later -> tags.forEach(later::evictTag), failure -> {})
+        ? CompletableFuture.completedFuture(false)
+        : caller.await(engine, evictFrom(0, tags), failure -> {});
   }
 
   /** Sends a burst at a time, so that the last tag does not time out behind the others. */

@@ -39,9 +39,9 @@ public final class TagTargets {
 
   /** Notes a cache that a tagged operation uses. A resolver may wrap it anew for every call. */
   public void add(Cache cache, Operation user) {
-    Optional<ProtectedCache> ours = ProtectedCache.protect(cache);
+    Optional<EngineCache> ours = EngineCache.behind(cache);
     if (ours.isPresent()) {
-      add(ours.get().parts().support());
+      add(ours.get().parts().manager());
     } else {
       Object storage = cache.getNativeCache();
       Object holder = storage == null || storage == cache ? user : storage;

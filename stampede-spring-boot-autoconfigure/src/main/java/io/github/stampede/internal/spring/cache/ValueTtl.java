@@ -5,6 +5,7 @@ import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.caller.Loader;
+import io.github.stampede.internal.tenant.RedisCacheFunctions;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletionStage;
@@ -28,6 +29,10 @@ record ValueTtl(@Nullable TtlFunction function, Policy policy) {
     }
     Duration asked = function.getTimeToLive(key, value);
     Duration limit = value == null ? policy.nullTtl() : policy.ttl();
+    if (RedisCacheFunctions.isConstant(function) && (asked.isNegative() || !limit.isZero())) {
+      // A fixed TTL is only a default, and to Spring a negative one means no expiry.
+      return new Loaded.Value(value);
+    }
     if (asked.isZero() || asked.compareTo(limit.isZero() ? LONGEST : limit) > 0) {
       return new Loaded.Value(value);
     }

@@ -4,6 +4,7 @@ import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.spring.cache.BatchKeys;
 import io.github.stampede.internal.spring.cache.CacheReader;
+import io.github.stampede.internal.spring.cache.EngineCache;
 import io.github.stampede.internal.spring.cache.ProtectedCache;
 import io.github.stampede.internal.spring.cache.RefusedKeyException;
 import io.github.stampede.internal.spring.caller.ApplicationBeans;
@@ -18,7 +19,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -53,7 +53,7 @@ public final class BatchReads implements MethodInterceptor {
     }
     Set<Object> ids = BatchKeys.distinct(shape.idsIn(invocation.getArguments()), method);
     Cache cache = cacheOf(root);
-    ProtectedCache ours = ProtectedCache.protect(cache).orElse(null);
+    ProtectedCache ours = EngineCache.behind(cache).orElse(null);
     if (ours == null) {
       return method
           .returnAdapter()
@@ -61,7 +61,7 @@ public final class BatchReads implements MethodInterceptor {
     }
     CallScope scope = ours.scope();
     if (!method.returnAdapter().isBlocking()
-        && !ours.parts().support().reachesWorkers(scope.cache(ours.getName()))) {
+        && !ours.parts().manager().reachesWorkers(scope.cache(ours.getName()))) {
       return CachedMethod.proceed(invocation);
     }
     Lookup lookup;
@@ -179,8 +179,12 @@ public final class BatchReads implements MethodInterceptor {
       List<Object> ids = batch.idsOf(typedKeys);
       BooleanSupplier sameKeys =
           () ->
-              ProtectedCache.protect(cacheOf(rule.begin(invocation)))
-                      .equals(Optional.of(reader.cache()))
+              EngineCache.behind(cacheOf(rule.begin(invocation)))
+                      .filter(
+                          now ->
+                              now.parts().cacheState().equals(reader.cache().parts().cacheState())
+                                  && now.scope().equals(scope))
+                      .isPresent()
                   && ids.stream()
                       .map(id -> typedKeyOf(id, keyOf(invocation, root, id)))
                       .toList()

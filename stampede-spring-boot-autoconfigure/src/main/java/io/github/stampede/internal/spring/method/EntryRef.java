@@ -26,7 +26,7 @@ public record EntryRef(
 
   /** Whether a load on another thread would see this call's tenant. */
   boolean reachesWorkers() {
-    return reader.cache().parts().support().reachesWorkers(typedKey.key().cache());
+    return reader.cache().parts().manager().reachesWorkers(typedKey.key().cache());
   }
 
   /** Whether the names are equal, though the caches may belong to two managers. */
@@ -35,6 +35,7 @@ public record EntryRef(
   }
 
   boolean isSameEntryAs(EntryRef other) {
-    return reader.cache().equals(other.reader.cache()) && typedKey.equals(other.typedKey);
+    return reader.cache().parts().cacheState().equals(other.reader.cache().parts().cacheState())
+        && typedKey.equals(other.typedKey);
   }
 }

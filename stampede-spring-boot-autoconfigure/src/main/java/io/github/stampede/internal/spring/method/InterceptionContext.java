@@ -1,5 +1,6 @@
 package io.github.stampede.internal.spring.method;
 
+import io.github.stampede.internal.spring.cache.CacheProtector;
 import io.github.stampede.internal.spring.cache.TagTargets;
 import io.github.stampede.internal.spring.caller.ApplicationBeans;
 import io.github.stampede.internal.spring.expression.MethodExpression;
@@ -51,6 +52,10 @@ public final class InterceptionContext {
 
   public void start() {
     started = true;
+  }
+
+  CacheProtector protector() {
+    return beans.getBeanProvider(CacheProtector.class).getIfUnique(() -> CacheProtector.NONE);
   }
 
   public TagTargets tagTargets() {

@@ -5,6 +5,7 @@ import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.spring.cache.CacheReader;
+import io.github.stampede.internal.spring.cache.EngineCache;
 import io.github.stampede.internal.spring.cache.ProtectedCache;
 import io.github.stampede.internal.spring.cache.RefusedKeyException;
 import io.github.stampede.internal.spring.caller.ApplicationBeans;
@@ -51,13 +52,18 @@ public final class MethodReads {
       ReadRule rule = rules.get(i);
       Root root = rule.begin(invocation);
       List<Cache> caches = root.getCaches();
-      if (!ProtectedCache.canProtectAll(caches)) {
-        return null;
+      ProtectedCache[] protections = new ProtectedCache[caches.size()];
+      for (int j = 0; j < protections.length; j++) {
+        ProtectedCache protection = ProtectedCache.of(caches.get(j));
+        if (protection == null || !canRead(protection, rule)) {
+          return null;
+        }
+        protections[j] = protection;
       }
       if (rule.operation().applies(root, Variables.NONE)) {
         Object key = rule.operation().key(root, Variables.NONE);
-        for (int j = 0; j < caches.size(); j++) {
-          CacheReader reader = rule.readerOf(ProtectedCache.protect(caches.get(j)).orElseThrow());
+        for (ProtectedCache protection : protections) {
+          CacheReader reader = rule.readerOf(protection);
           try {
             TypedKey typedKey =
                 rule.typedKey(reader, reader.cache().scope(), key, root, Variables.NONE);
@@ -70,6 +76,15 @@ public final class MethodReads {
       }
     }
     return targets;
+  }
+
+  /**
+   * A cache that stores its own values may look at its caller's thread, so only blocking calls are
+   * led to it. With {@code sync} it is left to do its own loading.
+   */
+  private boolean canRead(ProtectedCache cache, ReadRule rule) {
+    return cache instanceof EngineCache
+        || (method.returnAdapter().isBlocking() && !rule.operation().isSync());
   }
 
   /** Gives what the method should return. */
@@ -118,7 +133,9 @@ public final class MethodReads {
             Request.Kind.GET,
             targets.stream()
                 .sorted(
-                    Comparator.comparing((EntryRef target) -> target.typedKey().key().cache())
+                    Comparator.comparingInt(
+                            (EntryRef target) -> target.reader().cache().leaseOrder())
+                        .thenComparing(target -> target.typedKey().key().cache())
                         .thenComparing(target -> target.typedKey().key().text()))
                 .toList());
       }

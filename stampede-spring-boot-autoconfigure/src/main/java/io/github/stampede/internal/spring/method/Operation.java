@@ -1,10 +1,12 @@
 package io.github.stampede.internal.spring.method;
 
 import io.github.stampede.StampedeCacheManager;
+import io.github.stampede.internal.spring.cache.CacheProtector;
 import io.github.stampede.internal.spring.expression.MethodExpression;
 import io.github.stampede.internal.spring.expression.Root;
 import io.github.stampede.internal.spring.expression.Variables;
 import java.lang.reflect.Method;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import org.aopalliance.intercept.MethodInvocation;
@@ -25,6 +27,7 @@ public final class Operation {
   private final CachedMethod method;
   private final CacheOperation definition;
   private final CacheResolver resolver;
+  private final CacheProtector protector;
   private final @Nullable List<Cache> fixedCaches;
   private final KeyGenerator generator;
   private final @Nullable MethodExpression key;
@@ -44,6 +47,7 @@ public final class Operation {
     this.method = method;
     this.definition = definition;
     this.resolver = interception.resolver(definition, spring);
+    this.protector = interception.protector();
     this.generator = interception.keyGenerator(definition, spring);
     this.key = interception.parseIfAny(definition.getKey(), method);
     this.condition = interception.parseIfAny(definition.getCondition(), method);
@@ -67,6 +71,7 @@ public final class Operation {
         ? definition.getCacheNames().stream()
             .map(simple.getCacheManager()::getCache)
             .filter(Objects::nonNull)
+            .map(protector::protect)
             .toList()
         : List.of();
   }
@@ -83,9 +88,10 @@ public final class Operation {
       return method.root(invocation, arguments, fixedCaches);
     }
     List<Cache> caches =
-        List.copyOf(
+        new ArrayList<>(
             resolver.resolveCaches(
                 new Resolution(definition, method.root(invocation, arguments, List.of()))));
+    caches.replaceAll(protector::protect);
     if (caches.isEmpty()) {
       throw new IllegalStateException(
           "No cache could be resolved for " + method + ". Name at least one.");
@@ -104,6 +110,10 @@ public final class Operation {
 
   boolean vetoes(Root root, Variables variables) {
     return unless != null && unless.isTrue(root, variables);
+  }
+
+  boolean isSync() {
+    return definition instanceof CacheableOperation read && read.isSync();
   }
 
   boolean hasUnless() {

@@ -14,8 +14,6 @@ import io.github.stampede.internal.spring.expression.Root;
 import io.github.stampede.internal.spring.expression.Variables;
 import io.github.stampede.internal.tenant.CallScope;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import org.aopalliance.intercept.MethodInvocation;
 
@@ -26,7 +24,6 @@ public final class ReadRule {
   private final List<MethodExpression> tags;
   private final Function<ProtectedCache, CacheReader> newReader;
   private final TagTargets tagTargets;
-  private final Map<ProtectedCache, CacheReader> readers = new ConcurrentHashMap<>();
 
   public ReadRule(
       CachedMethod method,
@@ -58,12 +55,12 @@ public final class ReadRule {
   }
 
   public CacheReader readerOf(ProtectedCache cache) {
-    CacheReader known = readers.get(cache);
+    CacheReader known = cache.readers().get(this);
     if (known != null) {
       return known;
     }
     CacheReader made = newReader.apply(cache);
-    readers.put(cache, made);
+    cache.readers().put(this, made);
     return made;
   }
 

@@ -2,6 +2,7 @@ package io.github.stampede.internal.spring.method;
 
 import io.github.stampede.internal.spring.cache.CacheReader;
 import io.github.stampede.internal.spring.cache.CacheWriter;
+import io.github.stampede.internal.spring.cache.EngineCache;
 import io.github.stampede.internal.spring.cache.ProtectedCache;
 import io.github.stampede.internal.spring.caller.ApplicationBeans;
 import io.github.stampede.internal.spring.caller.Caller;
@@ -17,6 +18,7 @@ import java.util.stream.Stream;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.cache.interceptor.CacheOperation;
@@ -71,10 +73,11 @@ public final class SpringMethod implements MethodInterceptor {
     MethodWrites changes = new MethodWrites();
     for (Operation operation : writes) {
       Root root = operation.begin(invocation);
-      if (!ProtectedCache.canProtectAll(root.getCaches())) {
+      if (!root.getCaches().stream().allMatch(this::canWrite)) {
         return spring.invoke(invocation);
       }
-      List<Function<Caller, CacheWriter>> writers = CacheWriter.forThisTenant(root.getCaches());
+      List<Function<Caller, CacheWriter>> writers =
+          CacheWriter.forThisTenant(root.getCaches(), cache -> true);
       if (operation.definition() instanceof CacheEvictOperation eviction) {
         (eviction.isBeforeInvocation() ? changes.early() : changes.late())
             .add(result -> evict(operation, eviction, root, writers, result));
@@ -98,14 +101,20 @@ public final class SpringMethod implements MethodInterceptor {
                 : reads.run(invocation, targets));
   }
 
+  private boolean canWrite(Cache cache) {
+    ProtectedCache protection = ProtectedCache.of(cache);
+    return protection instanceof EngineCache
+        || (protection != null && method.returnAdapter().isBlocking());
+  }
+
   private static boolean hasTenants(Root root) {
     return root.getCaches().stream()
-        .flatMap(cache -> ProtectedCache.protect(cache).stream())
-        .anyMatch(cache -> cache.parts().support().tenants().areInUse());
+        .flatMap(cache -> EngineCache.behind(cache).stream())
+        .anyMatch(cache -> cache.parts().manager().tenants().areInUse());
   }
 
   private CacheReader readerOf(ProtectedCache cache) {
-    return CacheReader.of(cache, cache.parts().codecs().forType(method.valueType()));
+    return CacheReader.of(cache, cache.parts().mapping().codecFor(method.valueType()));
   }
 
   private Write put(

@@ -1,0 +1,169 @@
+package io.github.stampede.internal.inplace;
+
+import com.github.benmanes.caffeine.cache.Caffeine;
+import io.github.stampede.StampedeCacheManager;
+import io.github.stampede.StampedeTenantResolver;
+import io.github.stampede.internal.config.CodeSettings;
+import io.github.stampede.internal.config.InvalidSettingsException;
+import io.github.stampede.internal.config.Layer;
+import io.github.stampede.internal.config.ManagerSettings;
+import io.github.stampede.internal.config.PropertySettings;
+import io.github.stampede.internal.config.Setting;
+import io.github.stampede.internal.config.Settings;
+import io.github.stampede.internal.spring.cache.CacheProtector;
+import io.github.stampede.internal.spring.cache.ProtectedCache;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.BeanFactoryUtils;
+import org.springframework.beans.factory.DisposableBean;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.cache.Cache;
+import org.springframework.cache.CacheManager;
+import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
+
+/** The protection of every cache that the application's own managers and resolvers give out. */
+public final class InPlaceCaches
+    implements CacheProtector, SmartInitializingSingleton, DisposableBean {
+  private final ConfigurableListableBeanFactory beans;
+  private final Layer settings;
+  private final Placements placements;
+
+  /** The manager beans whose {@code getCache} is not intercepted. */
+  private final Set<String> unseen = ConcurrentHashMap.newKeySet();
+
+  /** Both maps compare caches by identity, and let go of those that their managers have dropped. */
+  private final Map<Cache, Placement> placed =
+      Caffeine.newBuilder().weakKeys().executor(Runnable::run).<Cache, Placement>build().asMap();
+
+  private final Map<Cache, CacheWrapper> wrappers =
+      Caffeine.newBuilder()
+          .weakKeys()
+          .weakValues()
+          .executor(Runnable::run)
+          .<Cache, CacheWrapper>build()
+          .asMap();
+
+  public InPlaceCaches(ConfigurableListableBeanFactory beans, PropertySettings properties) {
+    this.beans = beans;
+    this.settings = new Settings(properties, new CodeSettings(), new CodeSettings()).manager();
+    this.placements = new Placements(beans, settings);
+    unseen.addAll(settings.get(ManagerSettings.IN_PLACE_EXCLUDE));
+  }
+
+  public boolean isEnabled() {
+    return settings.get(ManagerSettings.IN_PLACE_ENABLED);
+  }
+
+  /** How each cache that has been used so far is protected. */
+  public List<CacheProtection> describe() {
+    return placements.describe();
+  }
+
+  @Override
+  public Cache protect(Cache cache) {
+    return wrap(cache, null, CacheWrapper::forAnnotations);
+  }
+
+  /**
+   * A cache for the application's own code, which may cast it to its class.
+   *
+   * @param owner null if the manager only passes on the caches of others
+   */
+  Cache expose(Cache cache, @Nullable String owner) {
+    return wrap(cache, owner, CacheWrapper::forApplication);
+  }
+
+  boolean leavesAlone(String manager) {
+    return !isEnabled() || settings.get(ManagerSettings.IN_PLACE_EXCLUDE).contains(manager);
+  }
+
+  void cannotIntercept(String manager) {
+    unseen.add(manager);
+  }
+
+  @Override
+  public void afterSingletonsInstantiated() {
+    List<String> managers =
+        List.of(
+            BeanFactoryUtils.beanNamesForTypeIncludingAncestors(
+                beans, CacheManager.class, true, false));
+    for (Setting<List<String>> list :
+        List.of(ManagerSettings.IN_PLACE_EXCLUDE, ManagerSettings.IN_PLACE_SHARED)) {
+      for (String name : settings.get(list)) {
+        if (!managers.contains(name) && !name.equals(Placements.RESOLVER)) {
+          throw new InvalidSettingsException(
+              "'stampede.%s' lists '%s', which is the name of no CacheManager bean."
+                  .formatted(list.name(), name),
+              "List any of %s, or '%s' for the caches that come from no manager bean."
+                  .formatted(managers, Placements.RESOLVER));
+        }
+      }
+    }
+    if (settings.get(ManagerSettings.LAYOUT) == ManagerSettings.Layout.SPRING
+        && beans.getBeanNamesForType(StampedeTenantResolver.class, true, false).length > 0
+        && beans.getBeanNamesForType(StampedeCacheManager.class, true, false).length == 0) {
+      throw new InvalidSettingsException(
+          "With 'stampede.layout=spring' the keys are Spring's, so the StampedeTenantResolver bean would not keep tenants apart.",
+          "Put the tenant into the key prefix with RedisCacheConfiguration.computePrefixWith(..) and remove the bean, or use Stampede's layout.");
+    }
+  }
+
+  @Override
+  public void destroy() {
+    placements.close();
+  }
+
+  private Cache wrap(Cache cache, @Nullable String owner, Function<CacheWrapper, Cache> view) {
+    if (cache instanceof ProtectedCache || cache instanceof ProtectedCache.Holder || !isEnabled()) {
+      return cache;
+    }
+    if (cache.getClass() == TransactionAwareCacheDecorator.class) {
+      Cache target = ((TransactionAwareCacheDecorator) cache).getTargetCache();
+      Cache wrapped = wrap(target, owner, view);
+      return wrapped == target ? cache : new TransactionAwareCacheDecorator(wrapped);
+    }
+    CacheWrapper wrapper = wrappers.get(cache);
+    if (wrapper == null) {
+      // This may run the application's code and wait for Redis, so it is outside the maps' locks.
+      Placement placement = placed.get(cache);
+      if (placement == null) {
+        placement = placements.place(cache, owner != null ? owner : ownerOf(cache));
+        placement = Objects.requireNonNullElse(placed.putIfAbsent(cache, placement), placement);
+      }
+      InPlaceManager manager = placement.manager();
+      if (manager == null) {
+        return cache;
+      }
+      wrapper = new CacheWrapper(cache, manager.protect(cache, placement.inspection()), manager);
+      wrapper = Objects.requireNonNullElse(wrappers.putIfAbsent(cache, wrapper), wrapper);
+    }
+    return view.apply(wrapper);
+  }
+
+  /** Goes by the cache's name, since asking a manager for a cache may make one. */
+  private String ownerOf(Cache cache) {
+    return unseen.stream()
+        .sorted(
+            Comparator.comparing((String name) -> !leavesAlone(name)).thenComparing(name -> name))
+        .filter(name -> lists(name, cache))
+        .findFirst()
+        .orElse(Placements.RESOLVER);
+  }
+
+  private boolean lists(String manager, Cache cache) {
+    try {
+      return beans.containsBean(manager)
+          && beans.getBean(manager) instanceof CacheManager known
+          && known.getCacheNames().contains(cache.getName());
+    } catch (RuntimeException outsideItsScope) {
+      return false;
+    }
+  }
+}

@@ -1,0 +1,52 @@
+package io.github.stampede.internal.spring.cache;
+
+import io.github.stampede.internal.core.Codec;
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.tenant.CallScope;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.core.ResolvableType;
+import org.springframework.data.redis.cache.CacheStatisticsCollector;
+import org.springframework.data.redis.cache.RedisCacheWriter.TtlFunction;
+
+/** How one cache's keys and values become the engine's names and bytes. */
+public interface CacheMapping {
+  /** Reads this thread's tenant. */
+  CallScope scope();
+
+  /**
+   * The engine's name for an application's key.
+   *
+   * @throws IllegalArgumentException if the key has no stable form
+   */
+  Key keyOf(CallScope scope, Object key);
+
+  /** The other names under which some node may hold the entry. Each write evicts them. */
+  default List<Key> otherNames(CallScope scope, Object key, Key own) {
+    return List.of();
+  }
+
+  /** The codec for callers that declare no type. */
+  Codec untyped();
+
+  default Codec codecFor(ResolvableType type) {
+    return untyped();
+  }
+
+  /** Gives each value its TTL; null if the policy alone does. */
+  default @Nullable TtlFunction ttl() {
+    return null;
+  }
+
+  /**
+   * Whether a put lasts for its whole TTL. Applications keep sessions and codes in their caches.
+   */
+  default boolean keepsPutsExact() {
+    return false;
+  }
+
+  /** The counts that the application's own cache would have kept. */
+  default CacheStatisticsCollector statistics() {
+    return CacheStatisticsCollector.none();
+  }
+}
