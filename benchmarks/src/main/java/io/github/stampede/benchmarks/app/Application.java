@@ -45,7 +45,7 @@ public record Application(ConfigurableApplicationContext context, Catalog catalo
     Map<String, Object> properties = new HashMap<>();
     properties.put("logging.level.root", "warn");
     properties.put("spring.cache.cache-names", Catalog.CACHE);
-    if (setup.contender().isStampede()) {
+    if (setup.contender().isStampede() && !setup.contender().isInPlace()) {
       properties.put("stampede.defaults.ttl", setup.ttl().toMillis() + "ms");
     } else {
       properties.put("spring.cache.redis.time-to-live", setup.ttl().toMillis() + "ms");
@@ -53,6 +53,8 @@ public record Application(ConfigurableApplicationContext context, Catalog catalo
       properties.put(
           "spring.cache.caffeine.spec",
           "recordStats,maximumSize=10000,expireAfterWrite=" + setup.ttl().toSeconds() + "s");
+    }
+    if (!setup.contender().isStampede()) {
       properties.put("spring.autoconfigure.exclude", starter());
     }
     return properties;

@@ -10,6 +10,11 @@ public enum Contender {
       "Stampede, local tier", StampedeCatalog.class, "stampede.defaults.local.enabled=true"),
   STAMPEDE_DEFLATE("Stampede, Deflate", StampedeCatalog.class, "stampede.compression=deflate"),
   STAMPEDE_CACHEABLE("Stampede, `@Cacheable`", SpringCatalogs.Plain.class),
+  STAMPEDE_IN_PLACE(
+      "Spring, protected in place", SpringCatalogs.Plain.class, "stampede.layout=spring"),
+  STAMPEDE_IN_PLACE_JSON(
+      "Spring, JSON, protected in place", SpringCatalogs.Json.class, "stampede.layout=spring"),
+  STAMPEDE_IN_PLACE_CAFFEINE("Caffeine, protected in place", SpringCatalogs.OwnCaffeine.class),
   SPRING("Spring", SpringCatalogs.Plain.class, "spring.cache.type=redis"),
   SPRING_JSON("Spring, JSON", SpringCatalogs.Json.class, "spring.cache.type=redis"),
   SPRING_JITTER("Spring, jittered TTL", SpringCatalogs.Jittered.class, "spring.cache.type=redis"),
@@ -49,6 +54,11 @@ public enum Contender {
   /** Whether the starter is switched on. */
   public boolean isStampede() {
     return name().startsWith("STAMPEDE");
+  }
+
+  /** Whether the starter protects a manager that is not its own. */
+  boolean isInPlace() {
+    return name().startsWith("STAMPEDE_IN_PLACE");
   }
 
   /** Whether this is a Redis cache that somebody could choose instead. */

@@ -6,7 +6,9 @@ import java.util.concurrent.ThreadLocalRandom;
 import org.springframework.boot.autoconfigure.cache.RedisCacheManagerBuilderCustomizer;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.cache.annotation.EnableCaching;
+import org.springframework.cache.caffeine.CaffeineCacheManager;
 import org.springframework.context.annotation.Bean;
+import org.springframework.core.env.Environment;
 import org.springframework.data.redis.cache.RedisCacheConfiguration;
 import org.springframework.data.redis.cache.RedisCacheWriter;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
@@ -70,6 +72,19 @@ final class SpringCatalogs {
           .serializeValuesWith(
               SerializationPair.fromSerializer(
                   new Jackson2JsonRedisSerializer<>(mapper, Product.class)));
+    }
+  }
+
+  static class OwnCaffeine extends Plain {
+    OwnCaffeine(Source source) {
+      super(source);
+    }
+
+    @Bean
+    static CaffeineCacheManager cacheManager(Environment environment) {
+      CaffeineCacheManager manager = new CaffeineCacheManager(CACHE);
+      manager.setCacheSpecification(environment.getRequiredProperty("spring.cache.caffeine.spec"));
+      return manager;
     }
   }
 

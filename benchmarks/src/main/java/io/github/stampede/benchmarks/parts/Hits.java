@@ -155,7 +155,7 @@ final class Hits implements Part {
   }
 
   /** To one decimal, which leaves out the heartbeats. */
-  private static double roundTrips(Sample sample) {
+  static double roundTrips(Sample sample) {
     return Math.round(sample.redis().replies() * 10) / 10.0;
   }
 

@@ -14,6 +14,7 @@ public interface Part {
     parts.put("machine", new Machine());
     parts.put("hits", new Hits());
     parts.put("local", new LocalHits());
+    parts.put("in-place", new InPlace());
     parts.put("memory", new Memory());
     parts.put("expiry", new Expiry());
     parts.put("herd", new ColdKey());
