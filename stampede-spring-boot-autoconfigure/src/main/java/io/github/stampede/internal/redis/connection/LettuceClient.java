@@ -9,6 +9,7 @@ import io.lettuce.core.cluster.RedisClusterClient;
 import io.lettuce.core.cluster.models.partitions.Partitions;
 import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
 import io.lettuce.core.codec.ByteArrayCodec;
+import io.lettuce.core.event.DefaultEventBus;
 import io.lettuce.core.event.connection.ReconnectFailedEvent;
 import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
 import io.lettuce.core.resource.ClientResources;
@@ -30,8 +31,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
-import reactor.core.Disposable;
-import reactor.core.Disposables;
+import reactor.core.scheduler.Schedulers;
 
 /** The store's own Lettuce client. Its methods that open a connection block. */
 final class LettuceClient implements NettyCustomizer {
@@ -39,7 +39,7 @@ final class LettuceClient implements NettyCustomizer {
   private final Runnable onChannel;
   private final ClientResources resources;
   private final List<LettuceConnectionFactory> factories;
-  private final Disposable.Swap events = Disposables.swap();
+
   private final Set<Channel> channels = ConcurrentHashMap.newKeySet();
 
   /** Of static nodes, the one that took writes when last asked. */
@@ -55,7 +55,12 @@ final class LettuceClient implements NettyCustomizer {
   LettuceClient(LettuceFactories settings, ClientResources.Builder resources, Runnable onChannel) {
     this.applicationCustomizer = settings.applicationResources().nettyCustomizer();
     this.onChannel = onChannel;
-    this.resources = resources.nettyCustomizer(this).build();
+    // Events are delivered at once: a late one would find an executor ended, and log an error.
+    this.resources =
+        resources
+            .nettyCustomizer(this)
+            .eventBus(new DefaultEventBus(Schedulers.immediate()))
+            .build();
     this.factories = settings.start(this.resources, LettuceCommand::mustNotBeReplayed);
     this.client = factories.get(0).getRequiredNativeClient();
   }
@@ -115,12 +120,11 @@ final class LettuceClient implements NettyCustomizer {
 
   /** Tells of each attempt to reconnect that fails, with the server's host and port. */
   void onReconnectFailure(BiConsumer<String, Throwable> listener) {
-    events.update(
-        resources
-            .eventBus()
-            .get()
-            .ofType(ReconnectFailedEvent.class)
-            .subscribe(event -> listener.accept(nameOf(event.remoteAddress()), event.getCause())));
+    resources
+        .eventBus()
+        .get()
+        .ofType(ReconnectFailedEvent.class)
+        .subscribe(event -> listener.accept(nameOf(event.remoteAddress()), event.getCause()));
   }
 
   /**
@@ -149,7 +153,6 @@ final class LettuceClient implements NettyCustomizer {
   }
 
   void close() {
-    events.dispose(); // Or a late event would find its executor ended, and log an error.
 
     factories.forEach(LettuceConnectionFactory::destroy);
     resources.shutdown(0, 1, TimeUnit.SECONDS);
