@@ -6,9 +6,11 @@ import io.github.stampede.StampedeWarmer;
 import io.github.stampede.internal.config.CacheSettings;
 import io.github.stampede.internal.config.InvalidSettingsException;
 import io.github.stampede.internal.engine.CacheDefinition;
+import io.github.stampede.internal.inplace.InPlaceCaches;
 import io.github.stampede.internal.manager.ManagedCache;
 import io.github.stampede.internal.manager.ManagerExtension;
 import io.github.stampede.internal.manager.ManagerRuntime;
+import io.github.stampede.internal.spring.cache.EngineCache;
 import io.github.stampede.internal.warm.Warmers;
 import java.time.Duration;
 import java.util.List;
@@ -25,6 +27,7 @@ import org.slf4j.LoggerFactory;
 import org.springframework.aop.scope.ScopedProxyUtils;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.boot.context.event.ApplicationReadyEvent;
+import org.springframework.cache.CacheManager;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ApplicationEvent;
 import org.springframework.context.ApplicationListener;
@@ -43,6 +46,7 @@ final class KeySources
   private final Warmers warmers;
   private final Filters filters;
   private final List<ManagerRuntime> managers = new CopyOnWriteArrayList<>();
+  private final List<ManagerRuntime> inPlace = new CopyOnWriteArrayList<>();
   private final AtomicBoolean begun = new AtomicBoolean();
 
   KeySources(ApplicationContext context, Warmers warmers) {
@@ -56,9 +60,7 @@ final class KeySources
 
   @Override
   public void started(ManagerRuntime assembly) {
-    if (!assembly.isInPlace()) {
-      managers.add(assembly);
-    }
+    (assembly.isInPlace() ? inPlace : managers).add(assembly);
   }
 
   @Override
@@ -78,7 +80,9 @@ final class KeySources
     filters.noMore();
     for (String bean : namesOf(StampedeWarmer.class)) {
       StampedeWarmer<?> warmer = (StampedeWarmer<?>) context.getBean(bean);
-      managerFor(bean).ifPresent(manager -> add(manager, warmer));
+      inPlaceWith(warmer.cacheName())
+          .or(() -> managerFor(bean))
+          .ifPresent(manager -> add(manager, warmer));
     }
   }
 
@@ -137,6 +141,29 @@ final class KeySources
         && !context.containsLocalBean("springApplicationArguments");
   }
 
+  /**
+   * The runtime of the application's own manager, if there is none of ours and the cache is fully
+   * protected.
+   */
+  private Optional<ManagerRuntime> inPlaceWith(String cache) {
+    CacheManager primary = context.getBeanProvider(CacheManager.class).getIfUnique();
+    InPlaceCaches caches = context.getBeanProvider(InPlaceCaches.class).getIfUnique();
+    if (primary == null
+        || caches == null
+        || context.getBeanNamesForType(StampedeCacheManager.class, true, false).length > 0
+        || !InPlaceReport.place(caches, primary, List.of(cache))) {
+      return Optional.empty();
+    }
+    return Optional.ofNullable(primary.getCache(cache))
+        .map(caches::protect)
+        .flatMap(EngineCache::behind)
+        .flatMap(
+            own ->
+                inPlace.stream()
+                    .filter(runtime -> runtime.engine().equals(own.parts().engine()))
+                    .findFirst());
+  }
+
   private Optional<ManagerRuntime> managerFor(String bean) {
     Optional<ManagerRuntime> primary =
         ManagerRuntime.of(context.getBeanProvider(StampedeCacheManager.class).getIfUnique());
@@ -149,7 +176,9 @@ final class KeySources
           "Mark the one that has the cache as @Primary.");
     }
     if (managers.isEmpty()) {
-      log.warn("Bean '{}' has no effect, as the application has no StampedeCacheManager.", bean);
+      log.warn(
+          "Bean '{}' has no effect, as the application has no StampedeCacheManager. In place, only warmers work, on a fully protected cache of the primary manager.",
+          bean);
     }
     return managers.stream().findFirst();
   }

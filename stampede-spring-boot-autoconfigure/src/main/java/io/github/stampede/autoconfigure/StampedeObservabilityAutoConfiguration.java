@@ -1,11 +1,13 @@
 package io.github.stampede.autoconfigure;
 
 import io.github.stampede.internal.observe.ManagerMonitor;
+import io.github.stampede.internal.observe.Protections;
 import io.github.stampede.internal.observe.endpoint.KeyPrivacy;
 import io.github.stampede.internal.observe.endpoint.StampedeEndpoint;
 import io.github.stampede.internal.warm.Warmers;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.observation.ObservationRegistry;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.actuate.autoconfigure.endpoint.expose.EndpointExposure;
@@ -43,12 +45,14 @@ public final class StampedeObservabilityAutoConfiguration {
     @ConditionalOnAvailableEndpoint(exposure = EndpointExposure.WEB)
     StampedeEndpoint stampedeEndpoint(
         ManagerMonitor monitor,
+        ListableBeanFactory beans,
         ObjectProvider<Warmers> warmers,
         EndpointProperties properties,
         ObjectProvider<SanitizingFunction> sanitizers) {
       Sanitizer sanitizer = new Sanitizer(sanitizers.orderedStream().toList());
       return new StampedeEndpoint(
           monitor,
+          new Protections(beans),
           warmers.getIfAvailable(() -> new Warmers(null)),
           new KeyPrivacy(properties.showKeys(), properties.roles(), sanitizer));
     }

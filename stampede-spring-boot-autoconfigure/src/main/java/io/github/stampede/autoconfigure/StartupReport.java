@@ -1,17 +1,19 @@
 package io.github.stampede.autoconfigure;
 
-import io.github.stampede.StampedeCache;
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.StampedeCacheManagerCustomizer;
-import io.github.stampede.internal.manager.ManagerRuntime;
-import java.util.Collection;
+import io.github.stampede.internal.config.CodeSettings;
+import io.github.stampede.internal.config.ManagerSettings;
+import io.github.stampede.internal.config.PropertySettings;
+import io.github.stampede.internal.config.Settings;
+import io.github.stampede.internal.inplace.InPlaceCaches;
+import io.github.stampede.internal.observe.Protections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -25,12 +27,16 @@ import org.springframework.context.event.ContextRefreshedEvent;
 import org.springframework.util.ClassUtils;
 
 /**
- * Says at start-up what the starter did, which caches Stampede does not protect, and which settings
- * reach no cache.
+ * Says at start-up what the starter did, how each cache is protected, and which settings reach no
+ * cache.
  */
 final class StartupReport implements ApplicationListener<ContextRefreshedEvent> {
   private static final Logger log = LoggerFactory.getLogger(StartupReport.class);
   private static final String MANAGER = "cacheManager";
+
+  /** What the settings and the endpoint call a manager that is no bean. */
+  private static final String NO_BEAN = "cacheResolver";
+
   private static final List<String> BOOTS_CUSTOMIZERS =
       List.of(
           "org.springframework.boot.autoconfigure.cache.CacheManagerCustomizer",
@@ -54,7 +60,7 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
           "Stampede is off and its annotations do nothing, because {} is '{}'. Not protected: {}. Stampede serves the type 'redis', with stampede.store=memory if there is no Redis.",
           CacheType.PROPERTY,
           CacheType.written(context.getEnvironment()),
-          list(declared.stream().map(DeclaredCache::name).toList()));
+          InPlaceReport.list(declared.stream().map(DeclaredCache::name).toList()));
       return;
     }
     reportState();
@@ -82,8 +88,12 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
               .orElse("Its cache manager replaces no provider");
     } else if (boots.isPresent() && isDeclaredIn("org.springframework.boot.")) {
       manager =
-          "It leaves Boot's %s cache manager in place (spring.cache.type=redis selects Stampede's)"
-              .formatted(boots.get().label());
+          "It leaves Boot's %s cache manager in place (%s)"
+              .formatted(
+                  boots.get().label(),
+                  settings().manager().get(ManagerSettings.LAYOUT) == ManagerSettings.Layout.SPRING
+                      ? "stampede.layout is 'spring'"
+                      : "spring.cache.type=redis selects Stampede's");
     } else {
       manager = "It leaves the application's own cache manager in place";
     }
@@ -100,11 +110,14 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
     Map<String, CacheManager> managers =
         new LinkedHashMap<>(context.getBeansOfType(CacheManager.class, false, true));
     if (usual != null && !managers.containsValue(usual)) {
-      managers.put("from CachingConfigurer", usual);
+      managers.put(NO_BEAN, usual);
     }
+    InPlaceReport inPlace = new InPlaceReport(context.getBean(InPlaceCaches.class));
+    Set<String> all = new TreeSet<>();
+    declared.forEach(cache -> all.add(cache.name()));
     managers.forEach(
         (bean, manager) -> {
-          Set<String> caches = new TreeSet<>(atStartup(manager::getCacheNames, List.of()));
+          Set<String> caches = new TreeSet<>(Protections.namesIn(manager));
           declared.stream()
               .filter(
                   cache ->
@@ -112,36 +125,18 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
                           ? manager.equals(usual)
                           : cache.manager().equals(bean))
               .forEach(cache -> caches.add(cache.name()));
-          ManagerRuntime.of(manager)
-              .ifPresentOrElse(
-                  ours -> ours.settings().doubtsAbout(caches).forEach(log::warn),
-                  () -> reportForeign(bean, manager, caches));
+          all.addAll(caches);
+          if (!(manager instanceof StampedeCacheManager)) {
+            inPlace.add(bean, manager, caches);
+          }
         });
+    inPlace.write();
+    settings().doubtsAbout(all).forEach(log::warn);
   }
 
-  private void reportForeign(String bean, CacheManager manager, Set<String> caches) {
-    // A composite manager may hand out caches of ours.
-    boolean delegates =
-        !beansOf(StampedeCacheManager.class).isEmpty()
-            && caches.removeIf(
-                name -> atStartup(() -> manager.getCache(name) instanceof StampedeCache, false));
-    if (!(manager instanceof StampedeCacheManager) && (!delegates || !caches.isEmpty())) {
-      log.warn(
-          "The cache manager '{}' is a {}, so Stampede does not handle its caches and no stampede.* property applies to them. Not protected: {}. Only a manager from the starter or from StampedeCacheManager.builder(..) protects its caches.",
-          bean,
-          ClassUtils.getUserClass(manager).getName(),
-          list(caches));
-    }
-  }
-
-  /** Another manager may need a request, a session or a tenant before it can answer. */
-  private static <T> T atStartup(Supplier<T> question, T otherwise) {
-    try {
-      return question.get();
-    } catch (RuntimeException e) {
-      log.debug("A cache manager cannot list its caches at start-up", e);
-      return otherwise;
-    }
+  private Settings settings() {
+    return new Settings(
+        context.getBean(PropertySettings.class), new CodeSettings(), new CodeSettings());
   }
 
   private void reportUnusedCustomizers() {
@@ -177,11 +172,5 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
 
   private List<String> beansOf(Class<?> type) {
     return List.of(context.getBeanNamesForType(type, true, false));
-  }
-
-  private static String list(Collection<String> caches) {
-    return caches.isEmpty()
-        ? "any cache that is used later"
-        : String.join(", ", new TreeSet<>(caches));
   }
 }

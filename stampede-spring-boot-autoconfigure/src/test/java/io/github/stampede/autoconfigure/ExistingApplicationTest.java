@@ -82,7 +82,7 @@ class ExistingApplicationTest {
   private final ApplicationContextRunner shop = Contexts.inMemory().withBean(ExistingShop.class);
 
   @Test
-  void itsOwnManagerStaysAndItsCachesAreNamedAsUnprotected(CapturedOutput output) {
+  void itsOwnManagerStaysAndItsCachesAreNamedWithTheirProtection(CapturedOutput output) {
     shop.withBean("mine", CacheManager.class, ConcurrentMapCacheManager::new)
         .run(
             context -> {
@@ -90,14 +90,14 @@ class ExistingApplicationTest {
               assertThat(context.getBean(ExistingShop.class).product()).isEqualTo("p");
             });
     assertThat(output)
-        .contains("'mine'", "ConcurrentMapCacheManager", "Not protected: products, reviews.")
+        .contains("'mine'", "ConcurrentMapCache.", "Protected on each node: products, reviews.")
         .doesNotContainIgnoringCase("remove");
   }
 
   @Test
   void aManagerThatOnlyACachingConfigurerKnowsIsFoundToo(CapturedOutput output) {
     shop.withBean(Configurer.class).run(context -> assertThat(context).hasNotFailed());
-    assertThat(output).contains("CachingConfigurer", "Not protected: products, reviews.");
+    assertThat(output).contains("'cacheResolver'. Protected on each node: products, reviews.");
   }
 
   @Test
@@ -107,7 +107,9 @@ class ExistingApplicationTest {
         .run(context -> assertThat(context).hasSingleBean(StampedeCacheManager.class));
     shop.withUserConfiguration(Composite.class).run(context -> assertThat(context).hasNotFailed());
     assertThat(output)
-        .contains("Not protected: regions.", "Not protected: reviews.")
+        .contains(
+            "'small'. Protected on each node: regions.",
+            "'composite' has each cache protected in place from its first use")
         .doesNotContain("products");
   }
 

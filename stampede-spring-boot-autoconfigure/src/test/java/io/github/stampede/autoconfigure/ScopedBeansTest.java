@@ -129,7 +129,8 @@ class ScopedBeansTest {
           assertThat(twiceInOneRequest(prices)).containsExactly(2, 2);
           assertThat(twiceInOneRequest(prices)).containsExactly(3, 3);
         });
-    assertThat(output).contains("'perRequest'", "Not protected: own.");
+    assertThat(output)
+        .contains("'perRequest' has each cache protected in place from its first use");
   }
 
   @Test

@@ -10,6 +10,7 @@ import io.github.stampede.internal.config.ManagerSettings;
 import io.github.stampede.internal.config.PropertySettings;
 import io.github.stampede.internal.config.Setting;
 import io.github.stampede.internal.config.Settings;
+import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.spring.cache.CacheProtector;
 import io.github.stampede.internal.spring.cache.ProtectedCache;
 import java.util.Comparator;
@@ -66,6 +67,11 @@ public final class InPlaceCaches
     return placements.describe();
   }
 
+  /** How a cache that an in-place runtime has adopted is protected. */
+  public CacheProtection describe(ManagerRuntime runtime, String cache) {
+    return placements.describe(runtime, cache);
+  }
+
   @Override
   public Cache protect(Cache cache) {
     return wrap(cache, null, CacheWrapper::forAnnotations);
@@ -80,7 +86,7 @@ public final class InPlaceCaches
     return wrap(cache, owner, CacheWrapper::forApplication);
   }
 
-  boolean leavesAlone(String manager) {
+  public boolean leavesAlone(String manager) {
     return !isEnabled() || settings.get(ManagerSettings.IN_PLACE_EXCLUDE).contains(manager);
   }
 

@@ -56,7 +56,7 @@ final class InPlaceManager {
             : level == ProtectionLevel.FULL
                 ? Storage.inPlace(factory)
                 : Storage.onRedis(() -> factory);
-    this.runtime = ManagerRuntime.inPlace(name, beans, storage);
+    this.runtime = ManagerRuntime.inPlace(name, beans, storage, this::refusal);
     this.level = level;
     this.factory = factory;
   }
@@ -142,7 +142,7 @@ final class InPlaceManager {
   /** Caches of one name share their state and meters, and each has its own mapping. */
   private ProtectedCache adopt(
       Cache cache, Layer fixed, BiFunction<CacheState, CacheSettings, ProtectedCache> protection) {
-    ManagedCache first = runtime.adopt(cache.getName(), fixed, protection);
+    ManagedCache first = runtime.adopt(cache, fixed, protection);
     return protection.apply(first.cacheState(), first.settings());
   }
 

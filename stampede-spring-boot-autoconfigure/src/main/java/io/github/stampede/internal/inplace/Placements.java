@@ -97,6 +97,29 @@ final class Placements {
         .toList();
   }
 
+  CacheProtection describe(ManagerRuntime runtime, String cache) {
+    Map.Entry<Kind, InPlaceManager> engine;
+    starting.lock();
+    try {
+      engine =
+          managers.entrySet().stream()
+              .filter(each -> each.getValue().runtime().equals(runtime))
+              .findFirst()
+              .orElseThrow();
+    } finally {
+      starting.unlock();
+    }
+    Kind kind = engine.getKey();
+    Placement first = byName.get(List.of(kind.owner(), cache));
+    String reason =
+        first != null && engine.getValue().equals(first.manager())
+            ? first.inspection().reason()
+            : "";
+    return new Placement(
+            kind.owner(), cache, new CacheInspection(kind.level(), reason, null), engine.getValue())
+        .describe();
+  }
+
   void close() {
     List<InPlaceManager> started;
     starting.lock();

@@ -26,6 +26,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -38,6 +39,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.cache.Cache;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 
 /** The running parts of one manager. */
@@ -62,6 +64,9 @@ public final class ManagerRuntime {
   private final Map<String, ManagedCache> caches = new ConcurrentHashMap<>();
   private final Lock creation = new ReentrantLock();
   private final AtomicBoolean closed = new AtomicBoolean();
+  private final Map<String, Cache> firstAdopted = new ConcurrentHashMap<>();
+  private final Set<String> adoptedSeveral = ConcurrentHashMap.newKeySet();
+  private volatile Supplier<String> refusal = () -> "";
 
   ManagerRuntime(
       String name,
@@ -115,12 +120,16 @@ public final class ManagerRuntime {
    * itself.
    */
   public static ManagerRuntime inPlace(
-      String name, ConfigurableListableBeanFactory beans, Storage.Opener opener) {
+      String name,
+      ConfigurableListableBeanFactory beans,
+      Storage.Opener opener,
+      Supplier<String> refusal) {
     HostContext host = HostContext.of(beans);
     Settings settings = new Settings(host.properties(), new CodeSettings(), new CodeSettings());
     RedisCacheFunctions none = RedisCacheFunctions.NONE;
     ManagerRuntime runtime =
         new ManagerRuntime(name, host, settings, none, new Tenants(null, none), opener, true);
+    runtime.refusal = refusal;
     runtime.extensions.forEach(extension -> extension.started(runtime));
     return runtime;
   }
@@ -162,6 +171,18 @@ public final class ManagerRuntime {
     return inPlace;
   }
 
+  /**
+   * Why an in-place manager does without its Redis, which refuses Stampede; empty if it does not.
+   */
+  public String refusal() {
+    return refusal.get();
+  }
+
+  /** Whether the application has several caches of one name, such as one for each tenant. */
+  public boolean hasAdoptedSeveral(String cacheName) {
+    return adoptedSeveral.contains(cacheName);
+  }
+
   public boolean isClosed() {
     return closed.get();
   }
@@ -197,11 +218,15 @@ public final class ManagerRuntime {
    * @param fixed the settings that the cache's kind decides
    */
   public ManagedCache adopt(
-      String cacheName,
-      Layer fixed,
-      BiFunction<CacheState, CacheSettings, ProtectedCache> protection) {
+      Cache cache, Layer fixed, BiFunction<CacheState, CacheSettings, ProtectedCache> protection) {
+    String cacheName = cache.getName();
     ManagedCache known = caches.get(cacheName);
-    return known != null ? known : add(settings.inPlace(cacheName, fixed), protection);
+    ManagedCache adopted =
+        known != null ? known : add(settings.inPlace(cacheName, fixed), protection);
+    if (!firstAdopted.computeIfAbsent(cacheName, first -> cache).equals(cache)) {
+      adoptedSeveral.add(cacheName);
+    }
+    return adopted;
   }
 
   void start() {

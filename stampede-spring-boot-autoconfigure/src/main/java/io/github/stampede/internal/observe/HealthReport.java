@@ -1,6 +1,7 @@
 package io.github.stampede.internal.observe;
 
 import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.observe.meters.ObservedCache;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
@@ -19,8 +20,16 @@ public record HealthReport(String status, Map<String, Object> details) {
     for (ObservedManager manager : monitor.managers()) {
       Engine engine = manager.runtime().engine();
       boolean open = engine.isDegraded();
-      details.put(manager.name(), Map.of("breakerOpen", open, "replayBacklog", engine.backlog()));
-      if (open) {
+      Map<String, Object> own = new LinkedHashMap<>();
+      own.put("breakerOpen", open);
+      own.put("replayBacklog", engine.backlog());
+      String refusal = manager.runtime().refusal();
+      if (!refusal.isEmpty()) {
+        own.put("refusedCaches", manager.caches().stream().map(ObservedCache::name).toList());
+        own.put("reason", refusal);
+      }
+      details.put(manager.name(), own);
+      if (open || !refusal.isEmpty()) {
         status = "DEGRADED";
       }
     }

@@ -3,8 +3,10 @@ package io.github.stampede.internal.observe.endpoint;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.engine.write.WritePath;
 import io.github.stampede.internal.engine.write.WriteResult;
+import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.internal.observe.ObservedManager;
 import io.github.stampede.internal.observe.meters.ObservedCache;
+import io.github.stampede.internal.spring.cache.EngineCache;
 import io.github.stampede.internal.tenant.CallScope;
 import io.github.stampede.internal.warm.Warmers;
 import java.util.List;
@@ -30,13 +32,16 @@ final class ActionRunner {
       case EVICT -> evict(selection);
       case EVICT_TAG -> evictTag(selection);
       case CLEAR -> clear(selection);
-      case WARM -> warm(selection.cache());
-      case SWITCH_OFF -> switchOff(selection.cache());
-      case SWITCH_ON -> switchOn(selection.cache());
+      case WARM -> warm(selection.protectedCache());
+      case SWITCH_OFF -> switchOff(selection.protectedCache());
+      case SWITCH_ON -> switchOn(selection.protectedCache());
     };
   }
 
   private static String evict(RequestParameters selection) {
+    if (selection.isDelegated()) {
+      return new DelegatedActions(selection).evict(selection.key().text());
+    }
     ObservedCache cache = selection.cache();
     Key key = selection.key();
     WritePath writes = cache.engine().writes();
@@ -51,7 +56,7 @@ final class ActionRunner {
   private static String evictTag(RequestParameters selection) {
     // Every manager checks the request before any of them evicts.
     Map<ObservedManager, List<String>> tags =
-        selection.managers().stream()
+        selection.managersWithTags().stream()
             .collect(Collectors.toMap(manager -> manager, selection::tagsIn));
     acknowledged(
         tags.entrySet().stream()
@@ -63,13 +68,26 @@ final class ActionRunner {
   }
 
   private static String clear(RequestParameters selection) {
+    if (selection.isDelegated()) {
+      return new DelegatedActions(selection).clear();
+    }
     ObservedCache cache = selection.cache();
     CallScope scope = selection.scope();
-    acknowledged(
-        Stream.concat(
-                Stream.of(scope.cache(cache.name())), scope.otherCaches(cache.name()).stream())
-            .map(cache.engine().writes()::clear));
-    return withScopeNote("The cache was cleared.", selection);
+    boolean inPlace = cache.manager().isInPlace();
+    if (inPlace && KeyPrefixes.textOf(scope).isEmpty()) {
+      throw BadRequestException.badRequest(
+          "The cache has no key prefix, so a clear would empty the whole database. Nothing was done.");
+    }
+    List<WriteResult> results =
+        acknowledged(
+            Stream.concat(
+                    Stream.of(scope.cache(cache.name())), scope.otherCaches(cache.name()).stream())
+                .map(cache.engine().writes()::clear));
+    return withScopeNote(
+        inPlace && !results.get(0).applied()
+            ? "No entry has that prefix."
+            : "The cache was cleared.",
+        selection);
   }
 
   private static String withScopeNote(String outcome, RequestParameters selection) {
@@ -95,14 +113,23 @@ final class ActionRunner {
 
   private static String switchOff(ObservedCache cache) {
     awaitSwitch(cache.engine().switches().switchOff(cache.name()));
-    return "The cache is off on all nodes. Every read now calls the origin.";
+    return "The cache is off on %s. Every read %snow calls the origin."
+        .formatted(
+            reachOf(cache),
+            cache.managed().cache() instanceof EngineCache ? "" : "by an annotation ");
   }
 
   private static String switchOn(ObservedCache cache) {
     awaitSwitch(cache.engine().switches().switchOn(cache.name()));
     return cache.cacheState().policy().enabled()
-        ? "The cache is on again on all nodes."
+        ? "The cache is on again on " + reachOf(cache) + "."
         : "The switch is on, but the setting 'enabled' keeps the cache off on this node.";
+  }
+
+  private static String reachOf(ObservedCache cache) {
+    return cache.manager().isInPlace() && cache.manager().store() instanceof MemoryStore
+        ? "this node only"
+        : "all nodes";
   }
 
   /**

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.observe.endpoint;
 
 import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.observe.Protections;
 import io.github.stampede.internal.observe.meters.Labels;
 import io.github.stampede.internal.observe.meters.ObservedCache;
 import io.github.stampede.internal.warm.Warmers;
@@ -17,6 +18,7 @@ import org.springframework.boot.actuate.endpoint.OperationResponseBody;
 public record CacheReport(
     boolean enabled,
     boolean switchedOff,
+    ProtectionReport protection,
     List<TuningHint> advice,
     List<HotKey> hottestKeys,
     List<Load> loadsInFlight,
@@ -43,10 +45,12 @@ public record CacheReport(
     }
   }
 
-  static CacheReport of(ObservedCache cache, Warmers warmers, KeyPrivacy.View view) {
+  static CacheReport of(
+      ObservedCache cache, Protections protections, Warmers warmers, KeyPrivacy.View view) {
     return new CacheReport(
         cache.cacheState().isEnabled(),
         cache.engine().switches().isOff(cache.name()),
+        ProtectionReport.of(protections.of(cache)),
         TuningHint.on(cache),
         cache.hottest(MOST_KEYS).stream()
             .map(hot -> new HotKey(view.key(hot.key()), hot.readsPerSecond()))

@@ -37,6 +37,10 @@ record KeyReport(
       List<String> tags) {}
 
   static KeyReport of(RequestParameters selection, KeyPrivacy.View view) {
+    if (selection.isDelegated()) {
+      throw BadRequestException.badRequest(
+          "The cache stores its own values, so Stampede cannot see a key's state.");
+    }
     ObservedCache cache = selection.cache();
     Key key = selection.key();
     String tagSuffix = selection.scope().ofTags();

@@ -9,7 +9,8 @@ import java.util.Map;
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;
 
 /** The endpoint's answer about all caches. */
-record Overview(Map<String, Manager> cacheManagers) implements OperationResponseBody {
+record Overview(Map<String, Manager> cacheManagers, List<ProtectionReport.Unprotected> unprotected)
+    implements OperationResponseBody {
 
   record Manager(
       boolean breakerOpen,
@@ -17,13 +18,18 @@ record Overview(Map<String, Manager> cacheManagers) implements OperationResponse
       Map<String, SettingReport> settings,
       Map<String, CacheReport> caches) {}
 
-  static Overview of(List<ObservedManager> managers, Warmers warmers, KeyPrivacy.View view) {
+  static Overview of(RequestParameters selection, Warmers warmers, KeyPrivacy.View view) {
+    List<ObservedManager> managers =
+        selection.isOnlyOfUnprotected() ? List.of() : selection.managers();
     Map<String, Manager> reports = new LinkedHashMap<>();
     for (ObservedManager manager : managers) {
       Map<String, CacheReport> caches = new LinkedHashMap<>();
       manager
           .caches()
-          .forEach(cache -> caches.put(cache.name(), CacheReport.of(cache, warmers, view)));
+          .forEach(
+              cache ->
+                  caches.put(
+                      cache.name(), CacheReport.of(cache, selection.protections(), warmers, view)));
       Engine engine = manager.runtime().engine();
       reports.put(
           manager.name(),
@@ -33,6 +39,7 @@ record Overview(Map<String, Manager> cacheManagers) implements OperationResponse
               SettingReport.byName(manager.runtime().settings().describe()),
               caches));
     }
-    return new Overview(reports);
+    return new Overview(
+        reports, selection.unprotected().stream().map(ProtectionReport.Unprotected::of).toList());
   }
 }

@@ -1,9 +1,14 @@
 package io.github.stampede.internal.observe.endpoint;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.inplace.CacheProtection;
+import io.github.stampede.internal.inplace.ProtectionLevel;
 import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.observe.ObservedManager;
+import io.github.stampede.internal.observe.Protections;
 import io.github.stampede.internal.observe.meters.ObservedCache;
+import io.github.stampede.internal.redis.InPlaceEntries;
+import io.github.stampede.internal.spring.cache.EngineCache;
 import io.github.stampede.internal.store.StoredValue;
 import io.github.stampede.internal.tenant.CallScope;
 import io.github.stampede.internal.tenant.Tenants;
@@ -16,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 /** What a request names. Each part is checked when it is asked for. */
 record RequestParameters(
     List<ObservedManager> running,
+    Protections protections,
     @Nullable String managerName,
     @Nullable String cacheName,
     @Nullable String keyText,
@@ -37,8 +43,51 @@ record RequestParameters(
     return named;
   }
 
+  /** The caches without protection that the request names. */
+  List<CacheProtection> unprotected() {
+    return protections.unprotected().stream()
+        .filter(cache -> managerName == null || managerName.equals(cache.cacheManager()))
+        .filter(cache -> cacheName == null || cacheName.equals(cache.cache()))
+        .toList();
+  }
+
+  /** Whether the request names only caches that no running manager has. */
+  boolean isOnlyOfUnprotected() {
+    return running.stream()
+            .filter(manager -> managerName == null || manager.name().equals(managerName))
+            .noneMatch(manager -> cacheName == null || manager.find(cacheName).isPresent())
+        && !unprotected().isEmpty();
+  }
+
+  CacheProtection protection() {
+    return protections.of(cache());
+  }
+
+  /** The cache, unless calls pass Stampede by. */
+  ObservedCache protectedCache() {
+    CacheProtection protection = protection();
+    if (protection.level() == ProtectionLevel.NONE) {
+      throw notProtected(protection);
+    }
+    return cache();
+  }
+
+  /** Whether the cache stores its own values, which Stampede cannot see. */
+  boolean isDelegated() {
+    return !(protectedCache().managed().cache() instanceof EngineCache);
+  }
+
+  private static BadRequestException notProtected(CacheProtection cache) {
+    return BadRequestException.badRequest(
+        "The cache is not protected (%s), so nothing was done. Boot's 'caches' endpoint can clear it."
+            .formatted(cache.reason()));
+  }
+
   ObservedCache cache() {
     String name = required(cacheName, "cache");
+    if (isOnlyOfUnprotected()) {
+      throw notProtected(unprotected().get(0));
+    }
     List<ObservedCache> found =
         managers().stream().flatMap(manager -> manager.find(name).stream()).toList();
     if (found.isEmpty()) {
@@ -55,18 +104,46 @@ record RequestParameters(
 
   /** Takes a key's whole text, or the shortened one that the endpoint shows for a long key. */
   Key key() {
-    return Key.parse(scope().cache(cache().name()), required(keyText, "key"));
+    ObservedCache cache = cache();
+    String text = required(keyText, "key");
+    if (!cache.manager().isInPlace()) {
+      return Key.parse(scope().cache(cache.name()), text);
+    }
+    return cache.managed().cache() instanceof EngineCache own
+        ? own.keyOf(scope(), text)
+        : new Key(cache.name(), text);
   }
 
   /** Whose entries of the cache are meant. */
   CallScope scope() {
     ObservedCache cache = cache();
     Tenants tenants = tenantsOf(cache.manager());
+    if (cache.manager().isInPlace()) {
+      return KeyPrefixes.scopeOf(cache, prefix);
+    }
     if (prefix != null && !tenants.hasComputedPrefix(cache.name())) {
       throw BadRequestException.badRequest(
           "'prefix' was given, but the cache has no computed key prefix.");
     }
     return tenants.scopeNamed(cache.name(), tenant, prefix);
+  }
+
+  /** The managers that can hold the tag. In place, tags know no tenant. */
+  List<ObservedManager> managersWithTags() {
+    List<ObservedManager> found =
+        managers().stream()
+            .filter(
+                manager ->
+                    !manager.runtime().isInPlace()
+                        || (tenant == null
+                            && manager.runtime().entries() instanceof InPlaceEntries
+                            && manager.runtime().refusal().isEmpty()))
+            .toList();
+    if (found.isEmpty()) {
+      throw BadRequestException.badRequest(
+          "No cache on this node has such tags, so nothing was done. In place, only a fully protected cache that has been used has tags, and they take no 'tenant'.");
+    }
+    return found;
   }
 
   /** The tag under each name that it has in a manager. */
@@ -76,6 +153,11 @@ record RequestParameters(
 
   /** Tells an operator who named no tenant or prefix that there may be entries under one. */
   Optional<String> scopeNote() {
+    if (cacheName != null && prefix == null && cache().manager().isInPlace()) {
+      return Optional.of(
+          "This covers the Redis keys that start with '%s'. If tenants have other prefixes, name one as 'prefix'."
+              .formatted(KeyPrefixes.textOf(scope())));
+    }
     List<ManagerRuntime> managers =
         cacheName == null
             ? managers().stream().map(ObservedManager::runtime).toList()
@@ -101,7 +183,7 @@ record RequestParameters(
     Tenants tenants = manager.support().tenants();
     if (tenant != null && !tenants.hasResolver()) {
       throw BadRequestException.badRequest(
-          "'tenant' was given, but there is no StampedeTenantResolver bean. For a computed key prefix, use 'prefix'.");
+          "'tenant' was given, but the manager has no StampedeTenantResolver bean. For a computed key prefix, use 'prefix'.");
     }
     return tenants;
   }

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.observe.endpoint;
 
 import io.github.stampede.internal.observe.ManagerMonitor;
+import io.github.stampede.internal.observe.Protections;
 import io.github.stampede.internal.warm.Warmers;
 import java.util.function.Supplier;
 import org.springframework.boot.actuate.endpoint.Access;
@@ -20,12 +21,15 @@ import org.springframework.lang.Nullable;
 @WebEndpoint(id = "stampede", defaultAccess = Access.READ_ONLY)
 public class StampedeEndpoint {
   private final ManagerMonitor monitor;
+  private final Protections protections;
   private final Warmers warmers;
   private final ActionRunner actions;
   private final KeyPrivacy privacy;
   private final AuditLog audit;
 
-  public StampedeEndpoint(ManagerMonitor monitor, Warmers warmers, KeyPrivacy privacy) {
+  public StampedeEndpoint(
+      ManagerMonitor monitor, Protections protections, Warmers warmers, KeyPrivacy privacy) {
+    this.protections = protections;
     this.monitor = monitor;
     this.warmers = warmers;
     this.actions = new ActionRunner(warmers);
@@ -43,7 +47,8 @@ public class StampedeEndpoint {
       @Nullable String tenant,
       @Nullable String prefix) {
     RequestParameters selection =
-        new RequestParameters(monitor.managers(), cacheManager, cache, key, null, tenant, prefix);
+        new RequestParameters(
+            monitor.managers(), protections, cacheManager, cache, key, null, tenant, prefix);
     KeyPrivacy.View view = privacy.viewOf(caller);
     return answer(
         () -> {
@@ -54,9 +59,12 @@ public class StampedeEndpoint {
             throw BadRequestException.badRequest(
                 "'tenant' and 'prefix' need a 'key'. A cache's report covers all tenants.");
           }
-          return cache != null
-              ? CacheReport.of(selection.cache(), warmers, view)
-              : Overview.of(selection.managers(), warmers, view);
+          if (cache == null) {
+            return Overview.of(selection, warmers, view);
+          }
+          return selection.isOnlyOfUnprotected()
+              ? ProtectionReport.Unprotected.of(selection.unprotected().get(0))
+              : CacheReport.of(selection.cache(), protections, warmers, view);
         });
   }
 
@@ -84,7 +92,8 @@ public class StampedeEndpoint {
       @Nullable String tenant,
       @Nullable String prefix) {
     RequestParameters selection =
-        new RequestParameters(monitor.managers(), cacheManager, cache, key, tag, tenant, prefix);
+        new RequestParameters(
+            monitor.managers(), protections, cacheManager, cache, key, tag, tenant, prefix);
     return answer(() -> new Message(perform(caller, EndpointAction.named(action), selection)));
   }
 

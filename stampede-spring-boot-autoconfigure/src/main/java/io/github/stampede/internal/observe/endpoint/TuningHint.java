@@ -5,6 +5,7 @@ import io.github.stampede.internal.observe.meters.CacheStatistics;
 import io.github.stampede.internal.observe.meters.CountedEvent;
 import io.github.stampede.internal.observe.meters.ObservedCache;
 import io.github.stampede.internal.observe.meters.ReadResult;
+import io.github.stampede.internal.spring.cache.EngineCache;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -64,7 +65,8 @@ public record TuningHint(String id, String finding, String remedy) {
   }
 
   private static Optional<TuningHint> hotKey(ObservedCache cache) {
-    if (cache.cacheState().policy().local().mode() != Policy.Local.Mode.OFF) {
+    if (cache.cacheState().policy().local().mode() != Policy.Local.Mode.OFF
+        || !(cache.managed().cache() instanceof EngineCache)) {
       return Optional.empty();
     }
     return cache.hottest(1).stream()

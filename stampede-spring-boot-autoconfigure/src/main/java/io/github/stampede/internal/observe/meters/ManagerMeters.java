@@ -65,7 +65,13 @@ public final class ManagerMeters {
   public void bind(ObservedCache cache) {
     prepare(cache.name(), cache.statistics());
     if (meters != null && admitted.contains(cache.name())) {
-      new CacheMeters(cache, Tags.of(MANAGER_TAG, label)).bindTo(meters);
+      CacheMeters binder = new CacheMeters(cache, Tags.of(MANAGER_TAG, label));
+      if (manager.isInPlace()) {
+        // cache.gets and its kind stay Boot's, which binds them for the application's own caches.
+        binder.bindImplementationSpecificMetrics(meters);
+      } else {
+        binder.bindTo(meters);
+      }
     }
   }
 
@@ -74,6 +80,7 @@ public final class ManagerMeters {
     if (meters != null) {
       meters.getMeters().stream()
           .filter(meter -> label.equals(meter.getId().getTag(MANAGER_TAG)))
+          .filter(meter -> !manager.isInPlace() || meter.getId().getName().startsWith("stampede."))
           .forEach(meters::remove);
     }
   }

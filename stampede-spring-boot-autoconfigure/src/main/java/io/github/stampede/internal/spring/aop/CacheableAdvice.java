@@ -152,8 +152,10 @@ final class CacheableAdvice extends OwnAdvice {
         };
     ReadRule rule = new ReadRule(method, operation, tags, readers, interception.tagTargets());
     // A node may write to a cache before it has called the method whose stale window it must keep.
-    for (Cache cache : operation.namedCaches()) {
-      EngineCache.behind(cache).ifPresent(rule::readerOf);
+    if (operation.resolvesWithoutACaller()) {
+      for (Cache cache : operation.namedCaches()) {
+        EngineCache.behind(cache).ifPresent(rule::readerOf);
+      }
     }
     return rule;
   }

@@ -2,6 +2,7 @@ package io.github.stampede.internal.spring.method;
 
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.internal.spring.cache.CacheProtector;
+import io.github.stampede.internal.spring.cache.ManagerLookups;
 import io.github.stampede.internal.spring.expression.MethodExpression;
 import io.github.stampede.internal.spring.expression.Root;
 import io.github.stampede.internal.spring.expression.Variables;
@@ -67,13 +68,26 @@ public final class Operation {
 
   /** The caches of a manager that are named outright, even if it is not ours. */
   public List<Cache> namedCaches() {
+    if (!(resolver instanceof SimpleCacheResolver simple)) {
+      return List.of();
+    }
+    try {
+      return definition.getCacheNames().stream()
+          .map(simple.getCacheManager()::getCache)
+          .filter(Objects::nonNull)
+          .map(protector::protect)
+          .toList();
+    } catch (RuntimeException e) {
+      if (resolvesWithoutACaller()) {
+        throw e;
+      }
+      return List.of(); // The manager needs a tenant, so its caches are found on their first call.
+    }
+  }
+
+  public boolean resolvesWithoutACaller() {
     return resolver instanceof SimpleCacheResolver simple
-        ? definition.getCacheNames().stream()
-            .map(simple.getCacheManager()::getCache)
-            .filter(Objects::nonNull)
-            .map(protector::protect)
-            .toList()
-        : List.of();
+        && ManagerLookups.needNoCaller(simple.getCacheManager());
   }
 
   /** Whether it must name its caches, having no resolver that could choose them. */
