@@ -7,7 +7,6 @@ import io.github.stampede.internal.observe.endpoint.StampedeEndpoint;
 import io.github.stampede.internal.warm.Warmers;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.observation.ObservationRegistry;
-import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.actuate.autoconfigure.endpoint.expose.EndpointExposure;
@@ -16,10 +15,13 @@ import org.springframework.boot.actuate.endpoint.SanitizingFunction;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
+import org.springframework.util.ClassUtils;
 
 /**
  * Adds meters and observations where the application has their registries, and the {@code stampede}
@@ -37,6 +39,11 @@ public final class StampedeObservabilityAutoConfiguration {
     return new ManagerMonitor(meters, observations);
   }
 
+  @Bean
+  UnusedRedisHealth stampedeUnusedRedisHealth(ConfigurableApplicationContext context) {
+    return new UnusedRedisHealth(context);
+  }
+
   @Configuration(proxyBeanMethods = false)
   @ConditionalOnClass(ConditionalOnAvailableEndpoint.class)
   @EnableConfigurationProperties(EndpointProperties.class)
@@ -45,16 +52,26 @@ public final class StampedeObservabilityAutoConfiguration {
     @ConditionalOnAvailableEndpoint(exposure = EndpointExposure.WEB)
     StampedeEndpoint stampedeEndpoint(
         ManagerMonitor monitor,
-        ListableBeanFactory beans,
+        ApplicationContext context,
         ObjectProvider<Warmers> warmers,
         EndpointProperties properties,
         ObjectProvider<SanitizingFunction> sanitizers) {
       Sanitizer sanitizer = new Sanitizer(sanitizers.orderedStream().toList());
       return new StampedeEndpoint(
           monitor,
-          new Protections(beans),
+          new Protections(context),
           warmers.getIfAvailable(() -> new Warmers(null)),
-          new KeyPrivacy(properties.showKeys(), properties.roles(), sanitizer));
+          new KeyPrivacy(properties.showKeys(), properties.roles(), sanitizer),
+          mustRefuseActions(context));
+    }
+
+    /** Before 3.4, Boot ignores an endpoint's default access and would allow every action. */
+    private static boolean mustRefuseActions(ApplicationContext context) {
+      return !ClassUtils.isPresent(
+              "org.springframework.boot.actuate.endpoint.Access", context.getClassLoader())
+          && !"unrestricted"
+              .equalsIgnoreCase(
+                  context.getEnvironment().getProperty("management.endpoint.stampede.access"));
     }
   }
 }

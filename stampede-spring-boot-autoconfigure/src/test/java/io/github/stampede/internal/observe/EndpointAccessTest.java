@@ -15,9 +15,11 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.boot.WebApplicationType;
+import org.springframework.boot.actuate.endpoint.Access;
 import org.springframework.boot.actuate.endpoint.Sanitizer;
 import org.springframework.boot.actuate.endpoint.SecurityContext;
 import org.springframework.boot.actuate.endpoint.Show;
+import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.cache.CacheManager;
 
 class EndpointAccessTest {
@@ -99,5 +101,32 @@ class EndpointAccessTest {
     public boolean isUserInRole(String asked) {
       return role.equals(asked);
     }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"READ_ONLY, 405", "UNRESTRICTED, 200"})
+  void aBootThatKnowsNoAccessLevelsAllowsNoActionEither(String access, int status) {
+    Applications.observed(Contexts.inMemory())
+        .withClassLoader(new FilteredClassLoader(Access.class))
+        .withPropertyValues(
+            "management.endpoints.web.exposure.include=stampede",
+            "management.endpoint.stampede.access=" + access,
+            "spring.cache.cache-names=users")
+        .run(
+            context ->
+                assertThat(
+                        context
+                            .getBean(StampedeEndpoint.class)
+                            .act(
+                                SecurityContext.NONE,
+                                "clear",
+                                null,
+                                "users",
+                                null,
+                                null,
+                                null,
+                                null)
+                            .getStatus())
+                    .isEqualTo(status));
   }
 }

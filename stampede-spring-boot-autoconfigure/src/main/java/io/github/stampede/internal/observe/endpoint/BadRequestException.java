@@ -5,6 +5,7 @@ import org.springframework.boot.actuate.endpoint.web.WebEndpointResponse;
 /** A request that the endpoint cannot carry out. Its message repeats nothing of the request. */
 final class BadRequestException extends RuntimeException {
   private static final long serialVersionUID = 1L;
+  private static final int METHOD_NOT_ALLOWED = 405;
 
   private final int status;
 
@@ -19,6 +20,10 @@ final class BadRequestException extends RuntimeException {
 
   static BadRequestException notFound(String message) {
     return new BadRequestException(WebEndpointResponse.STATUS_NOT_FOUND, message);
+  }
+
+  static BadRequestException notAllowed(String message) {
+    return new BadRequestException(METHOD_NOT_ALLOWED, message);
   }
 
   static BadRequestException unavailable(String message) {

@@ -26,9 +26,15 @@ public class StampedeEndpoint {
   private final ActionRunner actions;
   private final KeyPrivacy privacy;
   private final AuditLog audit;
+  private final boolean readOnly;
 
   public StampedeEndpoint(
-      ManagerMonitor monitor, Protections protections, Warmers warmers, KeyPrivacy privacy) {
+      ManagerMonitor monitor,
+      Protections protections,
+      Warmers warmers,
+      KeyPrivacy privacy,
+      boolean readOnly) {
+    this.readOnly = readOnly;
     this.protections = protections;
     this.monitor = monitor;
     this.warmers = warmers;
@@ -99,6 +105,10 @@ public class StampedeEndpoint {
 
   private String perform(
       SecurityContext caller, EndpointAction action, RequestParameters selection) {
+    if (readOnly) {
+      throw BadRequestException.notAllowed(
+          "Actions need management.endpoint.stampede.access=unrestricted.");
+    }
     action.refuseExtras(selection);
     try {
       String outcome = actions.perform(action, selection);

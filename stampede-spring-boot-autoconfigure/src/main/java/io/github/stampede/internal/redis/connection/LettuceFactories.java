@@ -33,6 +33,7 @@ import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
 import org.springframework.data.redis.connection.RedisStaticMasterReplicaConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceClientConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
 
 /**
@@ -61,6 +62,9 @@ final class LettuceFactories {
   /** A subclass that makes its own connections or client has settings that no getter shows. */
   static boolean canCopy(RedisConnectionFactory factory) {
     return factory instanceof LettuceConnectionFactory
+        // Boot 3.2 to 3.4 lack one or both of these.
+        && ClassUtils.hasAtLeastOneMethodWithName(ClientOptions.Builder.class, "replayFilter")
+        && ClassUtils.hasMethod(LettuceClientConfiguration.class, "getVerifyMode")
         && Stream.of("getConnection", "createClient")
             .map(name -> ReflectionUtils.findMethod(factory.getClass(), name))
             .allMatch(
