@@ -30,7 +30,9 @@ record CacheInspection(
       "org.springframework.data.redis.cache.DefaultRedisCacheWriter";
 
   static CacheInspection of(Cache cache) {
-    if (cache instanceof RedisCache redis) {
+    if (Mocks.isMock(cache)) {
+      return new CacheInspection(ProtectionLevel.NONE, "it is a mock", null);
+    } else if (cache instanceof RedisCache redis) {
       return ofRedis(redis);
     }
     Object storage = cache.getNativeCache();

@@ -20,6 +20,7 @@ import org.springframework.cglib.proxy.Enhancer;
 import org.springframework.cglib.proxy.Factory;
 import org.springframework.cglib.proxy.MethodInterceptor;
 import org.springframework.cglib.proxy.MethodProxy;
+import org.springframework.data.redis.cache.RedisCache;
 import org.springframework.objenesis.SpringObjenesis;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
@@ -72,10 +73,20 @@ final class CacheWrapper implements MethodInterceptor {
     if (method.getName().equals("finalize") && arguments.length == 0) {
       return null;
     }
+    if (target instanceof RedisCache redis && isClearByPattern(method) && !manager.stepsAside()) {
+      manager.clearSome(protection, () -> redis.clear((String) arguments[0]));
+      return null;
+    }
     Method ofCache = readOrWrite(method);
-    return ofCache == null
+    // A null key breaks Cache's contract, yet a RedisCache takes it.
+    return ofCache == null || (arguments.length > 0 && arguments[0] == null)
         ? AopUtils.invokeJoinpointUsingReflection(target, method, arguments)
         : AopUtils.invokeJoinpointUsingReflection(forAnnotations(), ofCache, arguments);
+  }
+
+  private static boolean isClearByPattern(Method method) {
+    return method.getName().equals("clear")
+        && Arrays.equals(method.getParameterTypes(), new Class<?>[] {String.class});
   }
 
   private static @Nullable Method readOrWrite(Method method) {
@@ -104,14 +115,7 @@ final class CacheWrapper implements MethodInterceptor {
       enhancer.setNamingPolicy(SpringNamingPolicy.INSTANCE);
       enhancer.setCallbackType(MethodInterceptor.class);
       Factory instance = (Factory) OBJENESIS.newInstance((Class<?>) enhancer.createClass(), true);
-      // Final methods, such as getName in Spring's own caches, read the subclass's fields.
-      ReflectionUtils.doWithFields(
-          type,
-          field -> {
-            field.setAccessible(true);
-            field.set(instance, field.get(target));
-          },
-          field -> !Modifier.isStatic(field.getModifiers()));
+      Fields.copy(target, instance);
       instance.setCallbacks(new Callback[] {this});
       return (Cache) instance;
     } catch (RuntimeException e) {

@@ -85,6 +85,10 @@ final class DelegatingCache implements ProtectedCache {
     return transactionAware.equals(this);
   }
 
+  void stopAllLoads() {
+    fences.stopAllLoads();
+  }
+
   boolean findsByKeyAlone() {
     return DelegateMapping.isOfLibrary(target);
   }

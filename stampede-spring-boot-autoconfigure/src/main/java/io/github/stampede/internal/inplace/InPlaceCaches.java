@@ -39,17 +39,14 @@ public final class InPlaceCaches
   /** The manager beans whose {@code getCache} is not intercepted. */
   private final Set<String> unseen = ConcurrentHashMap.newKeySet();
 
-  /** Both maps compare caches by identity, and let go of those that their managers have dropped. */
+  /**
+   * These maps compare caches by identity, and let go of those that their managers have dropped.
+   */
   private final Map<Cache, Placement> placed =
       Caffeine.newBuilder().weakKeys().executor(Runnable::run).<Cache, Placement>build().asMap();
 
-  private final Map<Cache, CacheWrapper> wrappers =
-      Caffeine.newBuilder()
-          .weakKeys()
-          .weakValues()
-          .executor(Runnable::run)
-          .<Cache, CacheWrapper>build()
-          .asMap();
+  private final Map<Cache, CacheWrapper> wrappers = whileInUse();
+  private final Map<Cache, Cache> decorators = whileInUse();
 
   public InPlaceCaches(ConfigurableListableBeanFactory beans, PropertySettings properties) {
     this.beans = beans;
@@ -133,7 +130,9 @@ public final class InPlaceCaches
     if (cache.getClass() == TransactionAwareCacheDecorator.class) {
       Cache target = ((TransactionAwareCacheDecorator) cache).getTargetCache();
       Cache wrapped = wrap(target, owner, view);
-      return wrapped == target ? cache : new TransactionAwareCacheDecorator(wrapped);
+      return wrapped == target
+          ? cache
+          : decorators.computeIfAbsent(wrapped, TransactionAwareCacheDecorator::new);
     }
     CacheWrapper wrapper = wrappers.get(cache);
     if (wrapper == null) {
@@ -171,5 +170,15 @@ public final class InPlaceCaches
     } catch (RuntimeException outsideItsScope) {
       return false;
     }
+  }
+
+  /** A map for values that refer to their keys. */
+  private static <V> Map<Cache, V> whileInUse() {
+    return Caffeine.newBuilder()
+        .weakKeys()
+        .weakValues()
+        .executor(Runnable::run)
+        .<Cache, V>build()
+        .asMap();
   }
 }

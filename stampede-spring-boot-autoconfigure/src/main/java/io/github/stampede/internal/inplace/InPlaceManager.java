@@ -91,6 +91,25 @@ final class InPlaceManager {
         : throughInterface(cache, inspection);
   }
 
+  /** Runs a cache's own clear by pattern. All of its loads and copies end, whatever their keys. */
+  void clearSome(ProtectedCache cache, Runnable clear) {
+    if (cache instanceof DelegatingCache delegating) {
+      delegating.stopAllLoads();
+      clear.run();
+      return;
+    }
+    InPlaceEntries entries = (InPlaceEntries) runtime.entries();
+    String scoped = cache.scope().cache(cache.getName());
+    // If Redis fails, the clear says so itself.
+    entries.dropLoadsAndStaleCopies(scoped).exceptionally(failure -> false).join();
+    try {
+      clear.run();
+    } finally {
+      entries.announceClear(scoped).exceptionally(failure -> false).join();
+      cache.parts().cacheState().local().clear(scoped);
+    }
+  }
+
   private ProtectedCache inRedis(RedisCache cache) {
     RedisCacheMapping mapping = new RedisCacheMapping(cache);
     Layer fixed = new Layer();

@@ -42,7 +42,8 @@ public final class ManagerProxies implements SmartInstantiationAwareBeanPostProc
     if (!(bean instanceof CacheManager)
         || bean instanceof StampedeCacheManager
         || !beans.containsBean(name)
-        || ScopedProxyUtils.isScopedTarget(name)) {
+        || ScopedProxyUtils.isScopedTarget(name)
+        || Mocks.isMock(bean)) {
       return bean;
     }
     InPlaceCaches caches = beans.getBean(InPlaceCaches.class);
@@ -68,10 +69,19 @@ public final class ManagerProxies implements SmartInstantiationAwareBeanPostProc
     ProxyFactory factory = new ProxyFactory(bean);
     factory.setProxyTargetClass(true);
     factory.addAdvice(protecting);
-    return factory.getProxy(beans.getBeanClassLoader());
+    try {
+      Object proxy = factory.getProxy(beans.getBeanClassLoader());
+      if (bean.getClass().isInstance(proxy)) {
+        Fields.copy(bean, proxy);
+      }
+      return proxy;
+    } catch (RuntimeException allowsNoProxy) {
+      caches.cannotIntercept(name);
+      return bean;
+    }
   }
 
-  /** A proxy has none of the bean's state, so nothing may reach its fields. */
+  /** A proxy's fields do not follow the bean's, so no public member may reach them. */
   private static boolean allowsProxy(Class<?> type) {
     return !Modifier.isFinal(type.getModifiers())
         && !type.isSealed()

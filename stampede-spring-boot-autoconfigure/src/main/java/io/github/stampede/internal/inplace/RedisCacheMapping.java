@@ -74,7 +74,7 @@ final class RedisCacheMapping extends RedisCache implements CacheMapping {
   }
 
   @Override
-  public boolean keepsPutsExact() {
+  public boolean keepsWritesExact() {
     return true;
   }
 

@@ -74,6 +74,24 @@ public final class InPlaceEntries implements EntryStore {
     scripted.put(cache, timeToIdle);
   }
 
+  /** Goes before other code removes some of a cache's values. It leaves the values alone. */
+  public CompletableFuture<Boolean> dropLoadsAndStaleCopies(String scopedCache) {
+    return store.clear(InPlaceKeyNames.withoutValues(scopedCache));
+  }
+
+  /** Goes after other code has removed some of a cache's values, and ends each node's copies. */
+  public CompletableFuture<Boolean> announceClear(String scopedCache) {
+    return store.submit(
+        new ScriptRequest<>(
+            StoreScripts.EVICT,
+            List.of(names.clearedAt(scopedCache)),
+            List.of(
+                store.evictionExpiry(),
+                ScriptRequest.CHANNEL,
+                NoticeMessages.encode(new Notice.Cleared(scopedCache))),
+            reply -> true));
+  }
+
   @Override
   public CompletableFuture<StoredEntry> get(Key key) {
     RedisKeyNames.EntryKeys keys = names.of(key);

@@ -16,6 +16,7 @@ public final class InPlaceKeyNames extends RedisKeyNames {
   static final String METADATA = ":m";
   static final String STALE_COPY = ":s";
 
+  private static final String NO_VALUES = "\0no values";
   private static final List<String> PARTS = List.of(METADATA, STALE_COPY);
 
   private final String prefix;
@@ -35,6 +36,11 @@ public final class InPlaceKeyNames extends RedisKeyNames {
     return new Key(scopedCache, text.startsWith("~") ? '~' + text : text);
   }
 
+  /** A name whose clear takes only a cache's leases, fences and stale copies. */
+  static String withoutValues(String scopedCache) {
+    return TenantScope.of(NO_VALUES, prefixOf(scopedCache));
+  }
+
   @Override
   EntryKeys of(Key key) {
     String text = key.text().startsWith("~") ? key.text().substring(1) : key.text();
@@ -49,6 +55,9 @@ public final class InPlaceKeyNames extends RedisKeyNames {
   /** The first pattern is the one that Spring clears by. */
   @Override
   List<byte[]> entries(String cache) {
+    if (TenantScope.nameOf(cache).equals(NO_VALUES)) {
+      return List.of(Resp.bytes(siblingsOf(cache) + '*' + STALE_COPY));
+    }
     return List.of(Resp.bytes(prefixOf(cache) + '*'), Resp.bytes(siblingsOf(cache) + "*:[ms]"));
   }
 

@@ -84,6 +84,8 @@ public final class CacheTransaction {
   private @Nullable LocalEntries kept;
 
   private boolean ended;
+  private boolean onlyOnCommit;
+  private boolean uncertain;
 
   public CacheTransaction(NodeState node, WritePath writes, long beganAt, Access access) {
     this.node = node;
@@ -114,11 +116,19 @@ public final class CacheTransaction {
   }
 
   /**
+   * Makes a plain rollback leave keys and caches as they are, as it does in Spring's own caches.
+   */
+  public synchronized void evictOnlyOnCommit() {
+    onlyOnCommit = true;
+  }
+
+  /**
    * Part of the work was undone, or may have been: a rollback to a savepoint, or an unknown ending.
    * Puts so far become evictions, and loads so far are dropped.
    */
   public void markUncertain() {
     synchronized (this) {
+      uncertain = true;
       keys.replaceAll((key, change) -> new KeyWrite(change.cacheState(), null, true));
       kept = null;
     }
@@ -140,6 +150,12 @@ public final class CacheTransaction {
 
   /** Applies the evictions alone. */
   public CompletableFuture<WriteResult> rollBack() {
+    synchronized (this) {
+      if (onlyOnCommit && !uncertain) {
+        keys.clear();
+        caches.clear();
+      }
+    }
     return end((typedKey, load) -> load.discard(), change -> null);
   }
 

@@ -39,9 +39,11 @@ public interface CacheMapping {
   }
 
   /**
-   * Whether a put lasts for its whole TTL. Applications keep sessions and codes in their caches.
+   * Whether writes mean just what they do in Spring, since applications keep sessions, codes and
+   * locks in their own caches. A put lasts for its whole TTL, a rollback evicts nothing, and only
+   * Redis can grant a {@code putIfAbsent}.
    */
-  default boolean keepsPutsExact() {
+  default boolean keepsWritesExact() {
     return false;
   }
 

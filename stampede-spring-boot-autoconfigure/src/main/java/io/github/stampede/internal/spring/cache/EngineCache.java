@@ -218,6 +218,11 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
 
   @Override
   public @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
+    if (value == null
+        && parts.mapping().keepsWritesExact()
+        && !parts.cacheState().policy().cacheNulls()) {
+      return get(key);
+    }
     checkStorable(value);
     EngineWriter writer = writer();
     TransactionScope transaction = writer.transaction();

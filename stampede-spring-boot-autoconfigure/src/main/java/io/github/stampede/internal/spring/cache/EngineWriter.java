@@ -9,6 +9,7 @@ import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.write.CacheTransaction;
 import io.github.stampede.internal.engine.write.WritePath;
 import io.github.stampede.internal.engine.write.WriteResult;
+import io.github.stampede.internal.spring.caller.ApplicationBeans;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.transaction.TransactionScope;
 import io.github.stampede.internal.store.StoreException;
@@ -53,7 +54,9 @@ record EngineWriter(EngineCache cache, CallScope scope, Caller caller) implement
     TypedKey typedKey = typedKeyOf(key);
     Answer answer = writes().putIfAbsent(cacheState(), typedKey, timed(key, value)).join();
     StoreException failure = answer.storeFailure();
-    if (failure != null) {
+    if (failure != null && mapping().keepsWritesExact()) {
+      throw ApplicationBeans.translated(failure);
+    } else if (failure != null) {
       putFailure(key, value).accept(failure);
     }
     return answer;
@@ -123,7 +126,13 @@ record EngineWriter(EngineCache cache, CallScope scope, Caller caller) implement
 
   private boolean defer(Consumer<CacheTransaction> later, Consumer<StoreException> onFailure) {
     TransactionScope transaction = transaction();
-    return transaction != null && transaction.defer(engine(), later, onFailure);
+    return transaction != null
+        && transaction.defer(
+            engine(),
+            mapping().keepsWritesExact()
+                ? later.andThen(CacheTransaction::evictOnlyOnCommit)
+                : later,
+            onFailure);
   }
 
   /** The transaction that writes wait for. */
@@ -164,7 +173,7 @@ record EngineWriter(EngineCache cache, CallScope scope, Caller caller) implement
   private Loaded.Value timed(Object key, @Nullable Object value) {
     Loaded.Value timed =
         new ValueTtl(mapping().ttl(), cacheState().policy()).of(key, EngineCache.unmarked(value));
-    return mapping().keepsPutsExact() ? timed.withoutJitter() : timed;
+    return mapping().keepsWritesExact() ? timed.withoutJitter() : timed;
   }
 
   private Consumer<StoreException> putFailure(Object key, @Nullable Object value) {

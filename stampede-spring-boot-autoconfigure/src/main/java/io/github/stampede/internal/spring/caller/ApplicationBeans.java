@@ -57,7 +57,8 @@ public final class ApplicationBeans {
     return contexts.get().capture();
   }
 
-  private static DataAccessException translated(StoreException failure) {
+  /** The exception that Spring Data Redis would throw. */
+  public static DataAccessException translated(StoreException failure) {
     for (Throwable cause = failure.getCause(); cause != null; cause = cause.getCause()) {
       if (cause instanceof DataAccessException springs) {
         return springs;

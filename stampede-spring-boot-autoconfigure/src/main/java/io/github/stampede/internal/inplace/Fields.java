@@ -1,0 +1,20 @@
+package io.github.stampede.internal.inplace;
+
+import java.lang.reflect.Modifier;
+import org.springframework.util.ReflectionUtils;
+
+/** Gives a generated subclass the state of the object that it stands for. */
+final class Fields {
+  private Fields() {}
+
+  /** Final methods and reflection read the subclass's own fields, which no constructor has set. */
+  static void copy(Object original, Object subclass) {
+    ReflectionUtils.doWithFields(
+        original.getClass(),
+        field -> {
+          field.setAccessible(true);
+          field.set(subclass, field.get(original));
+        },
+        field -> !Modifier.isStatic(field.getModifiers()));
+  }
+}
