@@ -37,6 +37,7 @@ import org.springframework.data.redis.util.ByteUtils;
  */
 public final class InPlaceEntries implements EntryStore {
   static final Script ACQUIRE = load("acquire.lua");
+  static final Script RELEASE = load("release.lua");
 
   private static final Script READ = load("inplace/read.lua");
   private static final Script FILL = load("inplace/fill.lua");

@@ -71,6 +71,11 @@ public final class InPlaceKeyNames extends RedisKeyNames {
     return InPlaceEntries.ACQUIRE;
   }
 
+  @Override
+  Script releaseScript() {
+    return InPlaceEntries.RELEASE;
+  }
+
   private String siblingsOf(String cache) {
     return prefix + Escaping.NAME.escape(prefixOf(cache)) + '{';
   }

@@ -80,6 +80,11 @@ class RedisKeyNames implements RedisNames {
     return StoreScripts.ACQUIRE;
   }
 
+  /** The script that gives up a lease, which must know what breaks a fence. */
+  Script releaseScript() {
+    return StoreScripts.RELEASE;
+  }
+
   /** Matches a cache's leases, fences and backoffs. */
   byte[] guards(String cache) {
     return (prefix + '{' + cache(cache) + ":*}:[lfb]").getBytes(UTF_8);

@@ -216,11 +216,7 @@ public final class RedisStore implements Store {
             NoticeMessages.encode(new Notice.Settled(key, release.advice())));
     return submit(
         key.cache(),
-        new ScriptRequest<>(
-            StoreScripts.RELEASE,
-            List.of(keys.lease(), keys.fence(), keys.backoff()),
-            arguments,
-            RedisStore::isYes));
+        new ScriptRequest<>(names.releaseScript(), keys.all(), arguments, RedisStore::isYes));
   }
 
   @Override
