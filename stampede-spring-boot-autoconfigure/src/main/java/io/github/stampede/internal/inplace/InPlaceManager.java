@@ -81,7 +81,7 @@ final class InPlaceManager {
   /** False if another cache of the name differs in a way that the engine cannot follow. */
   boolean admits(RedisCache cache) {
     Traits own = new Traits(cache.isAllowNullValues(), new RedisCacheMapping(cache).timeToIdle());
-    return runtime.find(cache.getName()).isEmpty() && traits.size() >= ManagerRuntime.MOST_CACHES
+    return (runtime.find(cache.getName()).isEmpty() && traits.size() >= ManagerRuntime.MOST_CACHES)
         || traits.computeIfAbsent(cache.getName(), name -> own).equals(own);
   }
 
