@@ -6,7 +6,6 @@ import io.github.stampede.benchmarks.parts.Rig.Sample;
 import io.github.stampede.benchmarks.report.Page;
 import io.github.stampede.benchmarks.report.Spread;
 import io.github.stampede.benchmarks.report.Table;
-import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,7 +17,7 @@ final class InPlace implements Part {
   private static final long MILLIS = 500;
 
   @Override
-  public void run(Lab lab, Page page) throws IOException {
+  public void run(Lab lab, Page page) throws Exception {
     Map<String, Slice> redis = new LinkedHashMap<>();
     redis.put("hits, 64 threads", new Slice("hit", 64, KEYS, MILLIS));
     redis.put("hits, 64 threads, one key", new Slice("hit", 64, 1, MILLIS));
@@ -39,7 +38,8 @@ final class InPlace implements Part {
   }
 
   private static void compare(
-      Lab lab, Table table, Contender without, Contender with, Map<String, Slice> slices) {
+      Lab lab, Table table, Contender without, Contender with, Map<String, Slice> slices)
+      throws Exception {
     List<Rig> rigs = Rig.start(lab, List.of(without, with), KEYS);
     rigs.forEach(rig -> rig.warmUp(new Slice("hit", 2, KEYS, 1_000)));
     slices.forEach(
