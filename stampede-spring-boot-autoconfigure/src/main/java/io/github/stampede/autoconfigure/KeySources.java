@@ -59,16 +59,16 @@ final class KeySources
   }
 
   @Override
-  public void started(ManagerRuntime assembly) {
-    (assembly.isInPlace() ? inPlace : managers).add(assembly);
+  public void started(ManagerRuntime runtime) {
+    (runtime.isInPlace() ? inPlace : managers).add(runtime);
   }
 
   @Override
   public CacheDefinition decorate(
-      ManagerRuntime assembly, CacheSettings settings, CacheDefinition cacheState) {
-    return assembly.isInPlace()
+      ManagerRuntime runtime, CacheSettings settings, CacheDefinition cacheState) {
+    return runtime.isInPlace()
         ? cacheState
-        : cacheState.with(filters.forNewCache(assembly, cacheState.name()));
+        : cacheState.with(filters.forNewCache(runtime, cacheState.name()));
   }
 
   @Override
@@ -106,7 +106,7 @@ final class KeySources
   }
 
   @Override
-  public void closing(ManagerRuntime assembly) {
+  public void closing(ManagerRuntime runtime) {
     CompletableFuture<Void> resigned = filters.stop();
     try {
       warmers.stop(SHUTDOWN_GRACE);

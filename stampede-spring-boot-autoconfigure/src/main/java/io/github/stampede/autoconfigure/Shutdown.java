@@ -35,8 +35,8 @@ final class Shutdown
   }
 
   @Override
-  public void started(ManagerRuntime assembly) {
-    managers.add(assembly);
+  public void started(ManagerRuntime runtime) {
+    managers.add(runtime);
   }
 
   @Override

@@ -156,7 +156,7 @@ public final class Engine {
 
   /** How many evictions wait to be replayed. */
   public int backlog() {
-    return node.backlog.size();
+    return node.replay.size();
   }
 
   /** How many callers wait in a cache's flights. */
@@ -198,7 +198,7 @@ public final class Engine {
       List<CompletableFuture<Boolean>> last =
           new ArrayList<>(
               Futures.together(node.store, List.copyOf(node.leases), LeaseKeeper::abandon));
-      last.add(node.backlog.replay());
+      last.add(node.replay.sendDue());
       Futures.all(last).get(2 * node.store.timeout().toNanos(), TimeUnit.NANOSECONDS);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
@@ -208,10 +208,10 @@ public final class Engine {
       node.store.close();
       node.onNotice(new Notice.Down());
     }
-    if (node.backlog.size() > 0) {
+    if (node.replay.size() > 0) {
       log.warn(
           "{} evictions never reached Redis. Their entries may be served until they expire.",
-          node.backlog.size());
+          node.replay.size());
     }
   }
 

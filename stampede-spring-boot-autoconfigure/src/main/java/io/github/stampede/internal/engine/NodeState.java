@@ -40,7 +40,7 @@ public final class NodeState {
   public final Invalidations invalidations;
   public final LocalEntries fallback;
   public final Backoffs backoffs;
-  public final EvictionReplay backlog;
+  public final EvictionReplay replay;
   public final EntryFetcher fetcher;
   public final Flights flights = new Flights();
   public final BackgroundLoads background;
@@ -57,9 +57,8 @@ public final class NodeState {
     this.fallback =
         new LocalEntries(FALLBACK_KEYS, FALLBACK_BYTES, fallbackTtl, invalidations, env);
     this.backoffs = new Backoffs(env);
-    this.backlog =
-        new EvictionReplay(store, env, eviction -> WritePath.sendToStore(this, eviction));
-    this.fetcher = new EntryFetcher(store, entries, backlog, env);
+    this.replay = new EvictionReplay(store, env, eviction -> WritePath.sendToStore(this, eviction));
+    this.fetcher = new EntryFetcher(store, entries, replay, env);
     this.background = new BackgroundLoads();
   }
 
@@ -115,7 +114,7 @@ public final class NodeState {
                 .toList();
     return store
         .sinceEviction(typedKey.key(), tags)
-        .thenApply(since -> since.toNanos() > env.nanos() - time && !backlog.covers(typedKey));
+        .thenApply(since -> since.toNanos() > env.nanos() - time && !replay.covers(typedKey));
   }
 
   public KeyFilter filterOf(String scopedCache) {

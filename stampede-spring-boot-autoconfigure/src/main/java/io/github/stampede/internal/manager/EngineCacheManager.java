@@ -37,7 +37,7 @@ public final class EngineCacheManager
   private volatile RedisCacheFunctions functions = RedisCacheFunctions.NONE;
   private volatile String name = "cacheManager";
   private volatile @Nullable ConfigurableListableBeanFactory beans;
-  private volatile @Nullable ManagerRuntime assembly;
+  private volatile @Nullable ManagerRuntime runtime;
 
   /** Creates a manager that asks for {@code redis} only if its store is Redis. */
   public EngineCacheManager(CodeSettings code, Supplier<RedisConnectionFactory> redis) {
@@ -63,18 +63,18 @@ public final class EngineCacheManager
 
   @Override
   public void afterPropertiesSet() {
-    if (assembly != null) {
+    if (runtime != null) {
       log.warn(
           "Cache manager '{}' was used before it became a bean, so it has no meters and ignores the stampede.* properties. Return it from its @Bean method unused, and name its caches in the builder.",
           name);
     }
-    assembly();
+    runtime();
   }
 
   @Override
   public @Nullable StampedeCache getCache(String cacheName) {
     Objects.requireNonNull(cacheName, "A cache needs a name");
-    ManagerRuntime running = assembly();
+    ManagerRuntime running = runtime();
     return running.settings().hasCache(cacheName)
         ? (StampedeCache) running.cache(cacheName).cache()
         : null;
@@ -82,12 +82,12 @@ public final class EngineCacheManager
 
   @Override
   public Collection<String> getCacheNames() {
-    return assembly().caches().stream().map(cache -> cache.cacheState().name()).toList();
+    return runtime().caches().stream().map(cache -> cache.cacheState().name()).toList();
   }
 
   @Override
   public void evictTag(String tag) {
-    assembly().support().evictTag(tag);
+    runtime().support().evictTag(tag);
   }
 
   @Override
@@ -96,7 +96,7 @@ public final class EngineCacheManager
     lifecycle.lock();
     try {
       closed = true;
-      running = assembly;
+      running = runtime;
     } finally {
       lifecycle.unlock();
     }
@@ -105,15 +105,15 @@ public final class EngineCacheManager
     }
   }
 
-  ManagerRuntime assembly() {
-    ManagerRuntime running = assembly;
+  ManagerRuntime runtime() {
+    ManagerRuntime running = runtime;
     return running != null ? running : start();
   }
 
   private ManagerRuntime start() {
     lifecycle.lock();
     try {
-      ManagerRuntime running = assembly;
+      ManagerRuntime running = runtime;
       if (running == null) {
         Assert.state(!closed, () -> "Cache manager '" + name + "' was closed before its first use");
         ConfigurableListableBeanFactory factory = beans;
@@ -121,7 +121,7 @@ public final class EngineCacheManager
         running =
             new ManagerRuntime(
                 name, host, new Settings(host.properties(), code, inherited), functions, redis);
-        assembly = running;
+        runtime = running;
         startOrClose(running);
       }
       return running;

@@ -9,17 +9,17 @@ import io.github.stampede.internal.engine.CacheDefinition;
  */
 public interface ManagerExtension {
   /** The manager has its engine, and no cache yet. */
-  default void started(ManagerRuntime assembly) {}
+  default void started(ManagerRuntime runtime) {}
 
   /** Changes what a new cache is made of. Runs under the manager's lock: do no I/O, get no bean. */
   default CacheDefinition decorate(
-      ManagerRuntime assembly, CacheSettings settings, CacheDefinition cacheState) {
+      ManagerRuntime runtime, CacheSettings settings, CacheDefinition cacheState) {
     return cacheState;
   }
 
   /** A cache was made. Runs once for each, under no lock, so others may be using it already. */
-  default void added(ManagerRuntime assembly, ManagedCache cache) {}
+  default void added(ManagerRuntime runtime, ManagedCache cache) {}
 
   /** The manager is about to close its engine, which still works. */
-  default void closing(ManagerRuntime assembly) {}
+  default void closing(ManagerRuntime runtime) {}
 }

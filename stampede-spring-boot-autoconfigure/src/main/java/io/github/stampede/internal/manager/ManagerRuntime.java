@@ -141,7 +141,7 @@ public final class ManagerRuntime {
       return of(target);
     }
     return manager instanceof EngineCacheManager ours
-        ? Optional.of(ours.assembly())
+        ? Optional.of(ours.runtime())
         : Optional.empty();
   }
 

@@ -232,7 +232,7 @@ public final class KeyLoad implements LoadStep {
                 // The fence held after sentAt, so the value missed no eviction made before then.
                 flight.end(new Outcome.Shared(fill.payload(), sentAt, null));
               } else {
-                // An eviction came at some time after the load began.
+                // An eviction may have come at any time after the load began.
                 flight.end(new Outcome.Shared(fill.payload(), lease.dataAsOf(), null));
                 cache.events().fillRefused();
               }

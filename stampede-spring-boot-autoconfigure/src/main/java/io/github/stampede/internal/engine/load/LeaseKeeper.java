@@ -117,7 +117,7 @@ public final class LeaseKeeper {
     if (now == Phase.CANNOT_WRITE || now == Phase.ENDED) {
       return CompletableFuture.completedFuture(false);
     }
-    if (held == null || node.backlog.covers(plan.typedKey())) {
+    if (held == null || node.replay.covers(plan.typedKey())) {
       return CompletableFuture.completedFuture(held == null && heardOfNoEviction());
     }
     return node.store

@@ -24,7 +24,7 @@ public final class EntryFetcher {
 
   private final Store store;
   private final EntryStore entries;
-  private final EvictionReplay backlog;
+  private final EvictionReplay replay;
   private final EngineEnvironment env;
 
   /** For each read under way, the one to follow it. */
@@ -32,10 +32,10 @@ public final class EntryFetcher {
       new ConcurrentHashMap<>();
 
   public EntryFetcher(
-      Store store, EntryStore entries, EvictionReplay backlog, EngineEnvironment env) {
+      Store store, EntryStore entries, EvictionReplay replay, EngineEnvironment env) {
     this.store = store;
     this.entries = entries;
-    this.backlog = backlog;
+    this.replay = replay;
     this.env = env;
   }
 
@@ -84,7 +84,7 @@ public final class EntryFetcher {
 
   private CompletableFuture<FetchedEntry> read(TypedKey typedKey) {
     long askedAt = env.nanos();
-    if (backlog.covers(typedKey)) {
+    if (replay.covers(typedKey)) {
       return CompletableFuture.failedFuture(
           new StoreException(
               "An eviction in cache '" + typedKey.key().cache() + "' has yet to reach Redis",
@@ -146,6 +146,6 @@ public final class EntryFetcher {
   }
 
   private CompletableFuture<Long> token(String tag) {
-    return backlog.coversTag(tag) ? CompletableFuture.completedFuture(0L) : store.tagToken(tag);
+    return replay.coversTag(tag) ? CompletableFuture.completedFuture(0L) : store.tagToken(tag);
   }
 }

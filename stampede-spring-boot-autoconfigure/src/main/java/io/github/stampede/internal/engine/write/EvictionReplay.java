@@ -88,7 +88,7 @@ public final class EvictionReplay {
   }
 
   /** Sends what is due, and answers whether any of it was acknowledged. */
-  public CompletableFuture<Boolean> replay() {
+  public CompletableFuture<Boolean> sendDue() {
     long now = env.nanos();
     List<Map.Entry<Notice, PendingEviction>> due =
         pending.entrySet().stream()
@@ -114,7 +114,7 @@ public final class EvictionReplay {
   }
 
   private void replayUntilEmpty() {
-    replay()
+    sendDue()
         .thenAccept(
             progressed -> {
               replaying.set(false);

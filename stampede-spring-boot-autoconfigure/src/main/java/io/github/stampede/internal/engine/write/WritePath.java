@@ -116,7 +116,7 @@ public final class WritePath {
   /** The write may still run, and then after an eviction that it should not outlive. */
   private void evictIfUnacknowledged(Key key, @Nullable Throwable failure) {
     if (failure != null) {
-      node.backlog.add(new Notice.Evicted(key), node.env.nanos() + node.store.timeout().toNanos());
+      node.replay.add(new Notice.Evicted(key), node.env.nanos() + node.store.timeout().toNanos());
     }
   }
 
@@ -127,9 +127,9 @@ public final class WritePath {
       @Nullable EncodedValue value,
       StoreException failure) {
     Notice eviction = new Notice.Evicted(typedKey.key());
-    if (!cacheState.filter().equals(KeyFilter.NONE) && !node.backlog.covers(typedKey)) {
+    if (!cacheState.filter().equals(KeyFilter.NONE) && !node.replay.covers(typedKey)) {
       // The filter must learn that the key exists, and only a replayed eviction tells it.
-      node.backlog.add(eviction, node.env.nanos());
+      node.replay.add(eviction, node.env.nanos());
     }
     CachedValue mine = null;
     try {
@@ -259,7 +259,7 @@ public final class WritePath {
     return reply.handle(
         (applied, failure) -> {
           if (failure != null) {
-            node.backlog.add(eviction, node.env.nanos() + mayRunForNanos);
+            node.replay.add(eviction, node.env.nanos() + mayRunForNanos);
           }
           node.onNotice(eviction);
           return failure == null

@@ -111,7 +111,7 @@ public final class MethodReads {
     @Override
     public CompletableFuture<@Nullable Object> start(Caller caller) {
       CompletableFuture<Answer> answer =
-          targets.size() == 1 ? fill(caller, Request.Kind.GET, targets) : peekFrom(0, caller);
+          targets.size() == 1 ? ask(caller, Request.Kind.GET, targets) : peekFrom(0, caller);
       if (primitive) {
         // Another method's null, or the filter's "no such row", is no answer that this one can
         // give.
@@ -120,7 +120,7 @@ public final class MethodReads {
                 found ->
                     found.value() != null
                         ? CompletableFuture.completedFuture(found)
-                        : fill(caller, Request.Kind.RELOAD, targets));
+                        : ask(caller, Request.Kind.RELOAD, targets));
       }
       return answer.thenApply(Answer::value);
     }
@@ -128,7 +128,7 @@ public final class MethodReads {
     /** Every method leases the same one of two caches, so no two wait for each other. */
     private CompletableFuture<Answer> peekFrom(int index, Caller caller) {
       if (index == targets.size()) {
-        return fill(
+        return ask(
             caller,
             Request.Kind.GET,
             targets.stream()
@@ -142,7 +142,7 @@ public final class MethodReads {
       // A refresh is judged by every rule for its key, since any of them may have stored the value.
       List<EntryRef> sameKey =
           targets.stream().skip(index).filter(targets.get(index)::hasSameKeyAs).toList();
-      return fill(caller, Request.Kind.PEEK, sameKey)
+      return ask(caller, Request.Kind.PEEK, sameKey)
           .thenCompose(
               answer -> {
                 if (!answer.isPresent()) {
@@ -161,7 +161,7 @@ public final class MethodReads {
     }
 
     /** Asks for the first entry. A load of it also fills the others, each behind its own fence. */
-    private CompletableFuture<Answer> fill(
+    private CompletableFuture<Answer> ask(
         Caller caller, Request.Kind kind, List<EntryRef> entries) {
       return entries.get(0).ask(caller, kind, new Filler(kind, entries));
     }
@@ -210,12 +210,12 @@ public final class MethodReads {
       private CompletableFuture<Answer> fillRest(
           Caller caller, EntryRef first, List<EntryRef> rest) {
         if (first.hasSameKeyAs(rest.get(0))) {
-          return fill(caller.reloadingOwnKey(), Request.Kind.RELOAD, rest);
+          return ask(caller.reloadingOwnKey(), Request.Kind.RELOAD, rest);
         }
         // After a veto all of the first entry's waiters come here, and must share the next one's
         // load.
         boolean shared = kind == Request.Kind.GET && first.rule().operation().hasUnless();
-        return fill(caller, shared ? Request.Kind.GET : Request.Kind.RELOAD, rest);
+        return ask(caller, shared ? Request.Kind.GET : Request.Kind.RELOAD, rest);
       }
 
       @Override
