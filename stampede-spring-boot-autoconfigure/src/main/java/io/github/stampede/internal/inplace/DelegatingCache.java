@@ -95,7 +95,7 @@ final class DelegatingCache implements ProtectedCache {
 
   @Override
   public int leaseOrder() {
-    return level.ordinal();
+    return level == ProtectionLevel.FLEET ? 1 : 2;
   }
 
   @Override
