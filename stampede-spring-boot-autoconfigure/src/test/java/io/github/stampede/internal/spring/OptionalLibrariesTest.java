@@ -27,7 +27,7 @@ import reactor.core.publisher.Mono;
 class OptionalLibrariesTest {
   private static final Pattern OPTIONAL =
       Pattern.compile(
-          "(kotlin|reactor|reactive-streams|lettuce|context-propagation|spring-security|spring-jdbc|hibernate).*");
+          "(kotlin|reactor|reactive-streams|lettuce|context-propagation|spring-security|spring-jdbc|cache-api|hibernate).*");
 
   @Test
   void blockingAndFutureMethodsAreCached() throws Exception {

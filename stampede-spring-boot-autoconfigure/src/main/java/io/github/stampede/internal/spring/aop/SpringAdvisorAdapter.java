@@ -9,6 +9,7 @@ import org.aopalliance.intercept.MethodInvocation;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.aop.framework.ProxyFactory;
+import org.springframework.aop.support.AbstractBeanFactoryPointcutAdvisor;
 import org.springframework.aop.support.NameMatchMethodPointcutAdvisor;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.config.BeanPostProcessor;
@@ -23,6 +24,10 @@ import org.springframework.core.PriorityOrdered;
  */
 final class SpringAdvisorAdapter implements BeanPostProcessor, PriorityOrdered {
   private static final Logger log = LoggerFactory.getLogger(SpringAdvisorAdapter.class);
+
+  /** By name, since JSR-107 is optional. */
+  private static final String JCACHE_ADVISOR =
+      "org.springframework.cache.jcache.interceptor.BeanFactoryJCacheOperationSourceAdvisor";
 
   private final BeanFactory beans;
   private final Map<Object, SpringAdvice> adviceByBean = new ConcurrentHashMap<>();
@@ -45,6 +50,9 @@ final class SpringAdvisorAdapter implements BeanPostProcessor, PriorityOrdered {
   public Object postProcessAfterInitialization(Object bean, String name) {
     if (bean.getClass() == CacheInterceptor.class) {
       return redirect((CacheInterceptor) bean);
+    }
+    if (bean.getClass().getName().equals(JCACHE_ADVISOR)) {
+      JCacheAdvice.adapt((AbstractBeanFactoryPointcutAdvisor) bean, beans);
     }
     if (bean instanceof BeanFactoryCacheOperationSourceAdvisor advisor) {
       SpringAdvice advice = adviceByBean.get(advisor.getAdvice());

@@ -4,6 +4,7 @@ import io.github.stampede.internal.spring.cache.CacheProtector;
 import io.github.stampede.internal.spring.cache.TagTargets;
 import io.github.stampede.internal.spring.caller.ApplicationBeans;
 import io.github.stampede.internal.spring.expression.MethodExpression;
+import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import org.aopalliance.intercept.MethodInterceptor;
@@ -54,7 +55,7 @@ public final class InterceptionContext {
     started = true;
   }
 
-  CacheProtector protector() {
+  public CacheProtector protector() {
     return beans.getBeanProvider(CacheProtector.class).getIfUnique(() -> CacheProtector.NONE);
   }
 
@@ -110,14 +111,31 @@ public final class InterceptionContext {
 
   /** Spring's own handling of an operation, for caches that are not ours. */
   public MethodInterceptor plainCaching(CacheOperation operation) {
-    CacheInterceptor interceptor = new CacheInterceptor();
     CacheAspectSupport spring = springAspect();
+    return plainCaching(
+        List.of(operation), spring, keyGenerator(operation, spring), resolver(operation, spring));
+  }
+
+  /** Spring's own handling of a method's operations, with the defaults of its interceptor. */
+  MethodInterceptor plainCaching(Collection<CacheOperation> operations, CacheInterceptor spring) {
+    CacheResolver resolver = spring.getCacheResolver();
+    return resolver == null
+        ? spring
+        : plainCaching(operations, spring, spring.getKeyGenerator(), resolver);
+  }
+
+  private MethodInterceptor plainCaching(
+      Collection<CacheOperation> operations,
+      @Nullable CacheAspectSupport spring,
+      KeyGenerator keyGenerator,
+      CacheResolver resolver) {
+    CacheInterceptor interceptor = new PlainInterceptor(protector());
     if (spring != null) {
       interceptor.setErrorHandler(spring.getErrorHandler());
     }
-    interceptor.setKeyGenerator(keyGenerator(operation, spring));
-    interceptor.setCacheResolver(resolver(operation, spring));
-    interceptor.setCacheOperationSource((method, type) -> List.of(operation));
+    interceptor.setKeyGenerator(keyGenerator);
+    interceptor.setCacheResolver(resolver);
+    interceptor.setCacheOperationSource((method, type) -> operations);
     interceptor.setBeanFactory(beans);
     interceptor.afterSingletonsInstantiated();
     return interceptor;

@@ -46,7 +46,7 @@ public final class SpringMethod implements MethodInterceptor {
       CacheInterceptor spring,
       InterceptionContext interception) {
     this.method = method;
-    this.spring = spring;
+    this.spring = interception.plainCaching(definitions, spring);
     this.application = interception.application();
     List<ReadRule> rules = new ArrayList<>();
     for (CacheOperation definition : definitions) {

@@ -1,0 +1,142 @@
+package io.github.stampede.internal.spring.aop;
+
+import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.engine.LoadFailure;
+import io.github.stampede.internal.engine.Loaded;
+import io.github.stampede.internal.engine.Request;
+import io.github.stampede.internal.spring.cache.CacheReader;
+import io.github.stampede.internal.spring.cache.ProtectedCache;
+import io.github.stampede.internal.spring.caller.ApplicationBeans;
+import io.github.stampede.internal.spring.caller.Caller;
+import io.github.stampede.internal.spring.caller.Loader;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
+import org.springframework.cache.interceptor.CacheOperationInvoker;
+import org.springframework.cache.interceptor.CacheOperationInvoker.ThrowableWrapper;
+
+/**
+ * One call of a JSR-107 method. If Spring misses an entry, the method runs as that entry's load.
+ */
+final class JCacheCall {
+  private final ApplicationBeans application;
+  private boolean cachesExceptions;
+  private @Nullable Miss miss;
+
+  private record Miss(CacheReader reader, TypedKey typedKey, Object key) {}
+
+  JCacheCall(ApplicationBeans application) {
+    this.application = application;
+  }
+
+  /** Spring looks for a cached exception after a miss, so the miss must be a true one. */
+  void cachesExceptions() {
+    cachesExceptions = true;
+  }
+
+  /** The cache that Spring is given for this call. */
+  Cache view(Cache cache) {
+    ProtectedCache protection = ProtectedCache.of(cache);
+    return protection == null ? cache : new View(cache, protection);
+  }
+
+  /** Gives the entry's value, or else just runs the method. */
+  @Nullable Object run(CacheOperationInvoker method) {
+    Miss entry = miss;
+    if (entry == null) {
+      return method.invoke();
+    }
+    Loader loader =
+        (caller, typedKeys) -> {
+          try {
+            return CompletableFuture.completedFuture(List.of(new Loaded.Value(method.invoke())));
+          } catch (ThrowableWrapper failure) {
+            throw failure.getOriginal();
+          }
+        };
+    try {
+      return entry
+          .reader()
+          .ask(
+              Caller.blocking(application), Request.Kind.GET, loader, entry.typedKey(), entry.key())
+          .join()
+          .value();
+    } catch (CompletionException failure) {
+      if (failure.getCause() instanceof LoadFailure load) {
+        throw new ThrowableWrapper(load.thrown());
+      }
+      throw failure.getCause() instanceof RuntimeException own ? own : failure;
+    }
+  }
+
+  private final class View implements Cache {
+    private final Cache cache;
+    private final ProtectedCache protection;
+
+    View(Cache cache, ProtectedCache protection) {
+      this.cache = cache;
+      this.protection = protection;
+    }
+
+    /** Where it can, this leaves the read to the load, which then refreshes a hot entry too. */
+    @Override
+    public @Nullable ValueWrapper get(Object key) {
+      CacheReader reader = CacheReader.of(protection, protection.parts().mapping().untyped());
+      TypedKey typedKey = new TypedKey(protection.keyOf(protection.scope(), key), reader.codec());
+      ValueWrapper hit = cachesExceptions ? protection.get(key) : null;
+      miss = new Miss(reader, typedKey, key);
+      return hit;
+    }
+
+    /** After a miss the load has stored the value, unless an eviction won. */
+    @Override
+    public void put(Object key, @Nullable Object value) {
+      if (miss == null) {
+        cache.put(key, value);
+      }
+    }
+
+    @Override
+    public String getName() {
+      return cache.getName();
+    }
+
+    @Override
+    public Object getNativeCache() {
+      return cache.getNativeCache();
+    }
+
+    @Override
+    public <T> @Nullable T get(Object key, @Nullable Class<T> type) {
+      return cache.get(key, type);
+    }
+
+    @Override
+    public <T> @Nullable T get(Object key, Callable<T> loader) {
+      return cache.get(key, loader);
+    }
+
+    @Override
+    public void evict(Object key) {
+      cache.evict(key);
+    }
+
+    @Override
+    public boolean evictIfPresent(Object key) {
+      return cache.evictIfPresent(key);
+    }
+
+    @Override
+    public void clear() {
+      cache.clear();
+    }
+
+    @Override
+    public boolean invalidate() {
+      return cache.invalidate();
+    }
+  }
+}
