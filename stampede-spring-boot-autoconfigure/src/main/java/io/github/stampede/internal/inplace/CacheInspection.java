@@ -16,6 +16,8 @@ import org.springframework.data.redis.cache.RedisCacheConfiguration;
 import org.springframework.data.redis.cache.RedisCacheWriter;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.core.RedisAccessor;
+import org.springframework.data.redis.serializer.RedisSerializer;
+import org.springframework.data.redis.serializer.StringRedisSerializer;
 import org.springframework.util.ReflectionUtils;
 
 /**
@@ -82,6 +84,8 @@ record CacheInspection(
     } else if (Routes.mayRoute(factory)) {
       return "its connection factory, %s, may choose a Redis for each call"
           .formatted(factory.getClass().getName());
+    } else if (!hasSpringsKeySerializer(configuration)) {
+      return "it has a key serializer other than Spring's StringRedisSerializer";
     } else if (!configuration.getKeySerializationPair().write(probe).equals(UTF_8.encode(probe))) {
       return "its keys are not UTF-8 text";
     } else if (configuration.isTimeToIdleEnabled()
@@ -89,6 +93,15 @@ record CacheInspection(
       return "its time-to-idle is computed for each key";
     }
     return "";
+  }
+
+  /** Another may add the thread's tenant, which no trial of it would show. */
+  private static boolean hasSpringsKeySerializer(RedisCacheConfiguration configuration) {
+    Object writer = configuration.getKeySerializationPair().getWriter();
+    Object serializer = fieldOf(writer, RedisSerializer.class);
+    return writer.getClass().getPackageName().equals(RedisSerializer.class.getPackageName())
+        && serializer != null
+        && serializer.getClass() == StringRedisSerializer.class;
   }
 
   private static boolean overridesAnything(Class<?> type) {

@@ -49,6 +49,11 @@ final class DelegateFences {
     return fills.open(lease);
   }
 
+  /** For a load that the cache runs itself. Only an eviction stops it: a put waits for its lock. */
+  OpenFills.OpenFill openOwnLoad(Object key) {
+    return fills.open(ownLoadOf(key));
+  }
+
   /**
    * Notes the fleet's fence before a load. While the store fails, only this node's evictions count.
    *
@@ -79,7 +84,7 @@ final class DelegateFences {
             .join();
   }
 
-  /** To be called before the key is written or evicted. Some writers take a key for a pattern. */
+  /** To be called before the key is written. Some writers take a key for a pattern. */
   void stopLoadsOf(Object key) {
     boolean shared = fleetWide.getAsBoolean();
     if (key instanceof CharSequence text && text.toString().contains("*")) {
@@ -89,6 +94,14 @@ final class DelegateFences {
       if (fills.cancel(lease) || shared) {
         await(parts.engine().writes().evict(parts.cacheState(), lease));
       }
+    }
+  }
+
+  /** To be called before the key is evicted. */
+  void stopEveryLoadOf(Object key) {
+    stopLoadsOf(key);
+    if (!fills.isEmpty()) {
+      fills.cancel(ownLoadOf(key));
     }
   }
 
@@ -107,6 +120,11 @@ final class DelegateFences {
    */
   private void await(CompletableFuture<WriteResult> eviction) {
     parts.manager().caller().await(parts.engine(), eviction, failure -> {}).join();
+  }
+
+  private Key ownLoadOf(Object key) {
+    Key lease = mapping.leaseOf(key);
+    return new Key(lease.cache(), lease.text() + " own");
   }
 
   private String cacheTag() {

@@ -89,8 +89,9 @@ final class DelegatingCache implements ProtectedCache {
     fences.stopAllLoads();
   }
 
+  /** Shared caches of one name have the same leases, though each may be another tenant's. */
   boolean findsByKeyAlone() {
-    return DelegateMapping.isOfLibrary(target);
+    return level == ProtectionLevel.NODE && DelegateMapping.isOfLibrary(target);
   }
 
   @Override
@@ -171,7 +172,7 @@ final class DelegatingCache implements ProtectedCache {
           target.get(
               key,
               () -> {
-                opened.set(fences.open(fences.leaseOf(key).key()));
+                opened.set(fences.openOwnLoad(key));
                 return loader.call();
               });
       Optional.ofNullable(opened.get())
@@ -196,13 +197,13 @@ final class DelegatingCache implements ProtectedCache {
 
   @Override
   public void evict(Object key) {
-    fences.stopLoadsOf(key);
+    fences.stopEveryLoadOf(key);
     target.evict(key);
   }
 
   @Override
   public boolean evictIfPresent(Object key) {
-    fences.stopLoadsOf(key);
+    fences.stopEveryLoadOf(key);
     return target.evictIfPresent(key);
   }
 

@@ -79,6 +79,11 @@ final class RedisCacheMapping extends RedisCache implements CacheMapping {
   }
 
   @Override
+  public boolean hasOwnPrefix() {
+    return true;
+  }
+
+  @Override
   public CacheStatisticsCollector statistics() {
     return statistics;
   }

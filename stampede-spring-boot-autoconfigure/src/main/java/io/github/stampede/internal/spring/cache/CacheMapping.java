@@ -47,6 +47,11 @@ public interface CacheMapping {
     return false;
   }
 
+  /** Whether the scope is a key prefix that the application computes. */
+  default boolean hasOwnPrefix() {
+    return false;
+  }
+
   /** The counts that the application's own cache would have kept. */
   default CacheStatisticsCollector statistics() {
     return CacheStatisticsCollector.none();

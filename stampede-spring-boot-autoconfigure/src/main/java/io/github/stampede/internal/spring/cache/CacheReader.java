@@ -79,7 +79,9 @@ public record CacheReader(
   private Loader prepared(
       Loader loader, Caller caller, List<TypedKey> typedKeys, Function<TypedKey, Object> keys) {
     Loader timed = new ValueTtl(cache.parts().mapping().ttl(), policy).around(loader, keys);
-    return TenantLoader.around(timed, cache.parts().manager(), caller, typedKeys);
+    return cache.parts().mapping().hasOwnPrefix()
+        ? new PrefixLoader(timed, cache)
+        : TenantLoader.around(timed, cache.parts().manager(), caller, typedKeys);
   }
 
   private Request request(Caller caller, Request.Kind kind, @Nullable Loader loader) {
