@@ -6,6 +6,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import org.aopalliance.intercept.MethodInterceptor;
+import org.jspecify.annotations.Nullable;
 import org.springframework.aop.framework.ProxyFactory;
 import org.springframework.aop.scope.ScopedProxyUtils;
 import org.springframework.aop.support.AopUtils;
@@ -40,7 +41,7 @@ public final class ManagerProxies implements SmartInstantiationAwareBeanPostProc
   @Override
   public Object postProcessAfterInitialization(Object bean, String name) {
     if (!(bean instanceof CacheManager)
-        || bean instanceof StampedeCacheManager
+        || isStampedes(bean)
         || !beans.containsBean(name)
         || ScopedProxyUtils.isScopedTarget(name)
         || Mocks.isMock(bean)) {
@@ -79,6 +80,12 @@ public final class ManagerProxies implements SmartInstantiationAwareBeanPostProc
       caches.cannotIntercept(name);
       return bean;
     }
+  }
+
+  private static boolean isStampedes(@Nullable Object manager) {
+    return manager instanceof StampedeCacheManager
+        || (manager instanceof TransactionAwareCacheManagerProxy
+            && isStampedes(CacheInspection.fieldOf(manager, CacheManager.class)));
   }
 
   /** A proxy's fields do not follow the bean's, so no public member may reach them. */

@@ -24,6 +24,7 @@ import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Tag;
@@ -217,6 +218,17 @@ class SameAsSpringTest {
                           id ->
                               run.note(
                                   () -> OwnManagers.elsewhere(() -> run.cache().get(id)).join()));
+          // Before any clear: a transaction that begins just after one may count as older.
+          transaction.executeWithoutResult(status -> stock.find("c"));
+          look.run();
+          if (transactionAware) {
+            transaction.executeWithoutResult(
+                status -> {
+                  stock.find("a");
+                  status.setRollbackOnly();
+                });
+            look.run();
+          }
           for (boolean commits : List.of(true, false)) {
             for (Runnable writes :
                 List.<Runnable>of(
@@ -253,17 +265,6 @@ class SameAsSpringTest {
                   });
               look.run();
             }
-          }
-          stock.deleteAll();
-          transaction.executeWithoutResult(status -> stock.find("c"));
-          look.run();
-          if (transactionAware) {
-            transaction.executeWithoutResult(
-                status -> {
-                  stock.find("a");
-                  status.setRollbackOnly();
-                });
-            look.run();
           }
         });
   }
@@ -442,7 +443,9 @@ class SameAsSpringTest {
                   }
                 })
             .toList();
-    assertThat(notes.get(1)).containsExactlyElementsOf(notes.get(0));
+    assertThat(IntStream.range(0, notes.get(0).size()))
+        .allSatisfy(i -> assertThat(notes.get(1).get(i)).isEqualTo(notes.get(0).get(i)));
+    assertThat(notes.get(1)).hasSameSizeAs(notes.get(0));
   }
 
   private static ConfigurableApplicationContext start(
