@@ -1,16 +1,21 @@
 package io.github.stampede.proof.fleet;
 
+import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.redis.InPlaceEntries;
 import io.github.stampede.internal.redis.RedisSettings;
 import io.github.stampede.internal.redis.RedisStore;
+import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.format.BinaryEntryStore;
 import io.github.stampede.internal.system.SystemEnvironment;
 import io.github.stampede.proof.history.Event;
+import io.github.stampede.proof.workload.Layout;
 import io.github.stampede.proof.workload.Leftovers;
 import io.github.stampede.proof.workload.WatchedStore;
 import io.github.stampede.proof.workload.WorkloadClient;
 import io.github.stampede.proof.workload.WorkloadHost;
+import io.github.stampede.proof.workload.WorkloadKeys;
 import io.github.stampede.proof.workload.WorkloadSettings;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -37,31 +42,45 @@ final class FleetNode {
   private final WorkloadClient client;
   private volatile boolean stopping;
 
-  private FleetNode(WorkloadHost host, String address, int port) {
-    WorkloadSettings settings = FleetSettings.of(host.node());
+  private FleetNode(WorkloadHost host, Layout layout, String address, int port) {
+    WorkloadSettings settings = FleetSettings.of(layout, host.node());
     LettuceConnectionFactory factory = new LettuceConnectionFactory(address, port);
     factory.start();
     SystemEnvironment environment = new SystemEnvironment(FleetNode.class.getClassLoader());
-    Store store =
-        new RedisStore(
-            factory,
-            new RedisSettings("proof:", settings.timeout(), settings.policy().loadTimeout()),
-            environment);
+    RedisSettings redis =
+        new RedisSettings("proof:", settings.timeout(), settings.policy().loadTimeout());
+    Store store;
+    EntryStore entries;
+    if (layout == Layout.IN_PLACE) {
+      InPlaceEntries inPlace = new InPlaceEntries(factory, redis, environment);
+      if (settings.policy().local().mode() != Policy.Local.Mode.OFF) {
+        WorkloadKeys.CACHES.forEach(cache -> inPlace.readWithExpiry(cache, Duration.ZERO));
+      }
+      store = inPlace.store();
+      entries = inPlace;
+    } else {
+      store = new RedisStore(factory, redis, environment);
+      entries = new BinaryEntryStore(store);
+    }
     this.host = host;
-    Store watched = WatchedStore.of(store, host, FleetSettings.LIMITS);
     this.engine =
-        new Engine(watched, new BinaryEntryStore(watched), environment, settings.fallbackTtl());
+        new Engine(
+            WatchedStore.of(Store.class, store, host, FleetSettings.LIMITS),
+            WatchedStore.of(EntryStore.class, entries, host, FleetSettings.LIMITS),
+            environment,
+            settings.fallbackTtl());
     this.client = new WorkloadClient(host, engine, store, settings);
   }
 
-  /** Takes its number, the directory for its journal, and Redis's host and port. */
+  /** Takes its number, the directory for its journal, its layout, and Redis's host and port. */
   public static void main(String[] arguments) throws IOException, InterruptedException {
     int number = Integer.parseInt(arguments[0]);
     WorkloadHost host =
         new RealHost(number, new EventFile(Path.of(arguments[1]), "node-" + number));
     Thread.setDefaultUncaughtExceptionHandler(
         (thread, thrown) -> host.record(new Event.Anomaly(number, host.now(), thrown.toString())));
-    new FleetNode(host, arguments[2], Integer.parseInt(arguments[3])).run();
+    new FleetNode(host, Layout.valueOf(arguments[2]), arguments[3], Integer.parseInt(arguments[4]))
+        .run();
     System.exit(0);
   }
 

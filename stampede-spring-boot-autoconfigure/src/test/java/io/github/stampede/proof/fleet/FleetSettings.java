@@ -5,6 +5,7 @@ import static java.time.Duration.ofSeconds;
 
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.proof.history.Limits;
+import io.github.stampede.proof.workload.Layout;
 import io.github.stampede.proof.workload.Mix;
 import io.github.stampede.proof.workload.WorkloadSettings;
 import java.time.Duration;
@@ -16,12 +17,13 @@ final class FleetSettings {
   static final Duration LONGEST_FAULT = ofSeconds(3);
 
   /** A command can be held back by the network, and then again by a frozen Redis. */
-  static final Limits LIMITS = of(0).limits(ofMillis(200), LONGEST_FAULT.multipliedBy(3));
+  static final Limits LIMITS =
+      of(Layout.STAMPEDE, 0).limits(ofMillis(200), LONGEST_FAULT.multipliedBy(3));
 
   private FleetSettings() {}
 
   /** Nodes with even numbers have a local tier. */
-  static WorkloadSettings of(int node) {
+  static WorkloadSettings of(Layout layout, int node) {
     Policy.Local.Mode tier = node % 2 == 0 ? Policy.Local.Mode.ALL : Policy.Local.Mode.OFF;
     Policy policy =
         Policy.builder()
@@ -50,6 +52,6 @@ final class FleetSettings {
             0.002,
             millisecond,
             60 * millisecond);
-    return new WorkloadSettings(policy, ofSeconds(1), ofMillis(300), mix);
+    return new WorkloadSettings(layout, policy, ofSeconds(1), ofMillis(300), mix);
   }
 }

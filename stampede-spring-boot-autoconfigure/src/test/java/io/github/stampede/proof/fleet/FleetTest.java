@@ -1,14 +1,17 @@
 package io.github.stampede.proof.fleet;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.github.stampede.proof.history.Checker;
 import io.github.stampede.proof.history.Event;
 import io.github.stampede.proof.history.Violation;
+import io.github.stampede.proof.workload.Layout;
 import io.github.stampede.proof.workload.WorkloadKeys;
 import io.github.stampede.testbed.RedisProcess;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -23,8 +26,10 @@ import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.CleanupMode;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.springframework.core.io.ClassPathResource;
 
-@Tag("redis")
 @EnabledOnOs(value = OS.LINUX, disabledReason = "Processes must share one monotonic clock")
 class FleetTest {
 
@@ -41,24 +46,27 @@ class FleetTest {
   /** The least PTTL seen for each key. It is read before each blow, since one empties Redis. */
   private final Map<String, Long> expiries = new TreeMap<>();
 
-  @Test
+  @Tag("redis")
+  @ParameterizedTest
+  @EnumSource
   @Timeout(value = 1, unit = TimeUnit.DAYS) // The length is the user's, and every wait is bounded.
   void realProcessesKeepTheGuaranteesThroughKillsFreezesAndBrokenConnections(
-      @TempDir(cleanup = CleanupMode.ON_SUCCESS) Path directory) throws Exception {
+      Layout layout, @TempDir(cleanup = CleanupMode.ON_SUCCESS) Path directory) throws Exception {
     System.out.println("The journals are in " + directory);
-    try (ProcessFleet fleet = new ProcessFleet(directory)) {
+    try (ProcessFleet fleet = new ProcessFleet(layout, directory)) {
       fleet.start();
       long mostKeys = batter(fleet);
-      for (NodeProcess node : fleet.alive) {
-        node.askToStop();
-      }
-      for (NodeProcess node : fleet.alive) {
-        assertThat(node.endsCleanly()).as("node %d ends cleanly", node.number).isTrue();
-      }
+      fleet.stop();
       System.out.println("Blows: " + fleet.blows);
       System.out.println("Heap and threads of node 0: " + fleet.alive.get(0).vitals());
       System.out.printf("Redis keys: at most %d, and left %s%n", mostKeys, keys(fleet.redis, "*"));
-      assertThat(check(directory)).isEmpty();
+      Map<String, Long> totals = new TreeMap<>();
+      assertThat(check(directory, Long.MAX_VALUE, totals)).isEmpty();
+      System.out.println("Events: " + totals);
+      assertThat(totals).containsKeys("Served CONNECTED", "LoadBegan", "Sent", "Died", "Wiped");
+      if (layout == Layout.IN_PLACE) {
+        assertThat(totals).containsKeys("Served UNPROTECTED", "Deletion");
+      }
       for (NodeProcess node : fleet.everyNode) {
         assertThat(node.errors()).as("errors of node %d", node.number).isEmpty();
       }
@@ -66,10 +74,40 @@ class FleetTest {
       noteExpiries(fleet.redis);
       assertThat(expiries.keySet())
           .as("keys that were seen in Redis")
-          .anyMatch(key -> key.endsWith("}"))
+          .anyMatch(key -> key.endsWith(layout == Layout.IN_PLACE ? ":s" : "}"))
           .anyMatch(key -> key.endsWith(":t"));
       assertThat(expiries).as("-1 is a key without an expiry").doesNotContainValue(-1L);
     }
+  }
+
+  @Test
+  void aFenceThatIgnoresTheValueIsCaughtOverwritingAnUnprotectedWrite(@TempDir Path directory)
+      throws Exception {
+    String resource = "io/github/stampede/internal/redis/inplace/common.lua";
+    String script = new ClassPathResource(resource).getContentAsString(UTF_8);
+    assertThat(script).containsOnlyOnce("current == digest");
+    Path sabotaged = directory.resolve(resource);
+    Files.createDirectories(sabotaged.getParent());
+    Files.writeString(sabotaged, script.replace("current == digest", "true"));
+
+    try (ProcessFleet fleet = new ProcessFleet(Layout.IN_PLACE, directory)) {
+      fleet.start();
+      await()
+          .atMost(Duration.ofMinutes(2))
+          .pollInterval(Duration.ofSeconds(1))
+          .until(
+              () ->
+                  check(directory, System.nanoTime(), new TreeMap<>()).stream()
+                      .anyMatch(FleetTest::losesAnUnprotectedWrite));
+      fleet.stop();
+      assertThat(check(directory, Long.MAX_VALUE, new TreeMap<>()))
+          .anyMatch(FleetTest::losesAnUnprotectedWrite);
+    }
+  }
+
+  private static boolean losesAnUnprotectedWrite(Violation violation) {
+    return violation.rule() == Violation.Rule.EVICT_WINS
+        && violation.evidence().contains("node=" + Event.UNPROTECTED_NODE + ", scope=KEY");
   }
 
   /** Returns the most keys that Redis was seen to hold. */
@@ -96,29 +134,28 @@ class FleetTest {
     }
   }
 
-  /** Only one key's events are in memory at a time. */
-  static List<Violation> check(Path directory) throws IOException {
+  /** Judges the calls that had ended by a time, and counts the events, one key at a time. */
+  private static List<Violation> check(Path directory, long until, Map<String, Long> totals)
+      throws IOException {
     List<String> keys = new ArrayList<>(List.of(Event.EVERY_KEY));
     for (int i = 0; i < FleetSettings.KEYS; i++) {
       keys.add(WorkloadKeys.name(WorkloadKeys.key(i)));
     }
     List<Violation> found = new ArrayList<>();
-    Map<String, Long> totals = new TreeMap<>();
     for (String key : keys) {
       List<Event> events = EventFile.read(directory, key);
+      events.removeIf(event -> event instanceof Event.Served served && served.end() > until);
       Checker.checkKey(key, events, FleetSettings.LIMITS, found::add);
       events.stream()
           .filter(event -> event.key().equals(key))
           .forEach(event -> totals.merge(kindOf(event), 1L, Long::sum));
     }
-    System.out.println("Events: " + totals);
-    assertThat(totals).containsKeys("Served CONNECTED", "LoadBegan", "Sent", "Died", "Wiped");
     return found;
   }
 
   private static String kindOf(Event event) {
     return event instanceof Event.Served served
-        ? "Served " + served.link()
+        ? "Served " + (served.node() == Event.UNPROTECTED_NODE ? "UNPROTECTED" : served.link())
         : event.getClass().getSimpleName();
   }
 

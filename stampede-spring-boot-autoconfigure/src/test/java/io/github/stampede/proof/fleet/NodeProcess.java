@@ -1,7 +1,9 @@
 package io.github.stampede.proof.fleet;
 
+import io.github.stampede.proof.workload.Layout;
 import io.github.stampede.testbed.RedisNode;
 import io.github.stampede.testbed.TcpProxy;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -16,7 +18,8 @@ final class NodeProcess implements AutoCloseable {
   private final Process process;
   private final Path output;
 
-  NodeProcess(int number, RedisNode redis, Path directory) throws IOException {
+  /** Starts it. A resource in the directory takes the place of the product's. */
+  NodeProcess(int number, Layout layout, RedisNode redis, Path directory) throws IOException {
     this.number = number;
     this.network = TcpProxy.start(redis);
     this.output = directory.resolve("node-" + number + ".log");
@@ -28,10 +31,11 @@ final class NodeProcess implements AutoCloseable {
                 "-XX:+UseSerialGC",
                 "-XX:TieredStopAtLevel=1",
                 "-cp",
-                System.getProperty("java.class.path"),
+                directory + File.pathSeparator + System.getProperty("java.class.path"),
                 FleetNode.class.getName(),
                 Integer.toString(number),
                 directory.toString(),
+                layout.name(),
                 network.host(),
                 Integer.toString(network.port()))
             .redirectErrorStream(true)

@@ -1,8 +1,10 @@
 package io.github.stampede.proof.fleet;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.github.stampede.proof.history.Event;
+import io.github.stampede.proof.workload.Layout;
 import io.github.stampede.proof.workload.WorkloadKeys;
 import io.github.stampede.testbed.RedisProcess;
 import io.github.stampede.testbed.TcpProxy;
@@ -15,7 +17,7 @@ import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 
-/** Three JVMs and a Redis, and all that is done to them. */
+/** Three JVMs, a Redis and, in place, an unprotected node, and all that is done to them. */
 final class ProcessFleet implements AutoCloseable {
 
   enum Blow {
@@ -36,10 +38,14 @@ final class ProcessFleet implements AutoCloseable {
   final List<NodeProcess> alive = new ArrayList<>();
   final Map<Blow, Integer> blows = new TreeMap<>();
   private final SplittableRandom random = new SplittableRandom(1);
+  private final Layout layout;
   private final Path directory;
   private final EventFile journal;
 
-  ProcessFleet(Path directory) throws IOException {
+  private UnprotectedNode unprotected;
+
+  ProcessFleet(Layout layout, Path directory) throws IOException {
+    this.layout = layout;
     this.directory = directory;
     this.journal = new EventFile(directory, "faults");
   }
@@ -53,6 +59,26 @@ final class ProcessFleet implements AutoCloseable {
           .atMost(Duration.ofMinutes(2))
           .pollInterval(Duration.ofMillis(250))
           .until(() -> hasHitRedis(node));
+    }
+    if (layout == Layout.IN_PLACE) {
+      unprotected = new UnprotectedNode(redis, directory);
+    }
+  }
+
+  /** Lets every node finish its calls. */
+  void stop() throws IOException, InterruptedException {
+    stopUnprotected();
+    for (NodeProcess node : alive) {
+      node.askToStop();
+    }
+    for (NodeProcess node : alive) {
+      assertThat(node.endsCleanly()).as("node %d ends cleanly", node.number).isTrue();
+    }
+  }
+
+  private void stopUnprotected() throws IOException {
+    if (unprotected != null) {
+      unprotected.close();
     }
   }
 
@@ -129,7 +155,7 @@ final class ProcessFleet implements AutoCloseable {
   }
 
   private NodeProcess startNode() throws IOException {
-    NodeProcess node = new NodeProcess(everyNode.size(), redis, directory);
+    NodeProcess node = new NodeProcess(everyNode.size(), layout, redis, directory);
     everyNode.add(node);
     return node;
   }
@@ -139,5 +165,6 @@ final class ProcessFleet implements AutoCloseable {
     alive.forEach(NodeProcess::close);
     redis.close();
     journal.close();
+    stopUnprotected();
   }
 }

@@ -18,6 +18,9 @@ public sealed interface Event {
 
   String EVERY_KEY = "*";
 
+  /** The number of the node that has no Stampede, and uses plain GET, SET and DEL. */
+  int UNPROTECTED_NODE = 1_000_000;
+
   default String key() {
     return EVERY_KEY;
   }
@@ -60,7 +63,9 @@ public sealed interface Event {
   enum WriteOutcome {
     ACKNOWLEDGED,
     UNACKNOWLEDGED,
-    /** A put-if-absent that Redis did not answer. It may have left the stored value as it was. */
+    /**
+     * A put-if-absent or a plain command that Redis did not answer. It may have changed nothing.
+     */
     HELD_ON_NODE,
     /** A put-if-absent found a value. */
     DECLINED
@@ -121,6 +126,9 @@ public sealed interface Event {
   }
 
   record WriteEnded(long id, String key, long at, WriteOutcome result) implements Event {}
+
+  /** That write of the unprotected node is a DEL. Its others are SETs. */
+  record Deletion(long id, String key) implements Event {}
 
   /** The node no longer owed Redis an unacknowledged write. */
   record Replayed(long id, long at) implements Event {}

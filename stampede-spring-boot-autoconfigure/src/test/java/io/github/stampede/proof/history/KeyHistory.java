@@ -18,8 +18,10 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /** All that bears on one key, with each beginning joined to its end. */
 final class KeyHistory {
@@ -49,6 +51,10 @@ final class KeyHistory {
    */
   record Write(WriteBegan began, long end, WriteOutcome result, long reachedRedis, long overBy) {
 
+    boolean isUnprotected() {
+      return began.node() == Event.UNPROTECTED_NODE;
+    }
+
     boolean covers(Load load) {
       return began.scope() != Scope.TAG
           || Arrays.asList(load.began().tags().split(",", -1)).contains(began.target());
@@ -62,6 +68,7 @@ final class KeyHistory {
   final List<Wiped> wipes = new ArrayList<>();
   final Map<Long, Load> loadsById = new HashMap<>();
   final Map<Long, Write> writesById = new HashMap<>();
+  final Set<Long> deletions = new HashSet<>();
   private final Map<Integer, Long> deaths = new HashMap<>();
 
   KeyHistory(String key, List<Event> all) {
@@ -85,6 +92,8 @@ final class KeyHistory {
         transactions.put(ended.id(), ended);
       } else if (event instanceof Sent one) {
         sent.merge(one.value(), one.by(), Math::max);
+      } else if (event instanceof Event.Deletion deletion) {
+        deletions.add(deletion.id());
       } else if (event instanceof Replayed replayed) {
         replays.put(replayed.id(), replayed.at());
       } else if (event instanceof Fault fault) {
@@ -145,7 +154,12 @@ final class KeyHistory {
     if (ended == null) {
       return new Write(began, NEVER, null, NEVER, death);
     }
-    if (ended.result() != WriteOutcome.UNACKNOWLEDGED) {
+    // An unanswered put-if-absent is owed too, as an eviction.
+    boolean owed =
+        ended.result() == WriteOutcome.UNACKNOWLEDGED
+            || (ended.result() == WriteOutcome.HELD_ON_NODE
+                && began.node() != Event.UNPROTECTED_NODE);
+    if (!owed) {
       return new Write(began, ended.at(), ended.result(), ended.at(), ended.at());
     }
     long replay = replayedAt == null ? NEVER : replayedAt;

@@ -3,6 +3,7 @@ package io.github.stampede.proof.history;
 /**
  * The settings that the guarantees refer to, in nanoseconds.
  *
+ * @param shortestTtl the least that jitter leaves of the TTL
  * @param refreshAge the youngest that a value may be when it is refreshed
  * @param slowLoad a load that takes longer may be refreshed at half that age
  * @param staleWindow how long past its TTL a value may be served
@@ -12,11 +13,13 @@ package io.github.stampede.proof.history;
  */
 public record Limits(
     long ttl,
+    long shortestTtl,
     long refreshAge,
     long slowLoad,
     long staleWindow,
     long lease,
     long loadTimeout,
+    boolean localTier,
     long localTtl,
     long fallbackTtl,
     long timeout,

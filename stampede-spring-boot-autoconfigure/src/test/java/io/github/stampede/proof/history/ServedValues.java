@@ -27,11 +27,13 @@ final class ServedValues {
 
   private final KeyHistory history;
   private final Limits limits;
+  private final UnprotectedLimits unprotected;
   private final Map<Long, Long> firstSeen = new HashMap<>();
 
   ServedValues(KeyHistory history, Limits limits) {
     this.history = history;
     this.limits = limits;
+    this.unprotected = new UnprotectedLimits(history, limits);
     for (Served served : history.served) {
       Load load = history.loadsById.get(served.value());
       if (load != null && !isUncommitted(load, served)) {
@@ -75,14 +77,17 @@ final class ServedValues {
     }
     long keptFrom =
         load.sentBy() != NEVER ? load.sentBy() : firstSeen.getOrDefault(load.began().id(), NEVER);
-    if (!own && served.start() > keptFrom + limits.ttl() + limits.staleWindow()) {
+    if (!own && served.start() > keptFrom + lifeFor(served)) {
       return violation(Rule.TTL, served, load);
     }
     boolean fromSnapshot = !own && load.began().transaction() != Event.NONE;
     long readAt = fromSnapshot ? load.began().askedAt() : load.start();
     long heldFrom = load.began().node() == served.node() ? keptFrom : -NEVER;
     for (Write write : history.writesBetween(readAt, served.start())) {
-      if (write.covers(load) && binds(write, served, heldFrom) && !wasLostBefore(write, load)) {
+      if (write.covers(load)
+          && binds(write, served, heldFrom)
+          && !wasLostBefore(write, load)
+          && !unprotected.mayMiss(write, load, served)) {
         return violation(Rule.EVICT_WINS, served, List.of(load, write));
       }
     }
@@ -95,15 +100,22 @@ final class ServedValues {
         put.result() == WriteOutcome.ACKNOWLEDGED
             ? put.end()
             : Math.min(put.end(), history.deathOf(put.began().node())) + limits.timeout();
-    if (served.start() > arrivedBy + limits.ttl() + limits.staleWindow()) {
+    if (served.start() > arrivedBy + lifeFor(served)) {
       return violation(Rule.TTL, served, put);
     }
     for (Write write : history.writesBetween(arrivedBy, served.start())) {
-      if (write.began().scope() != Scope.TAG && binds(write, served, -NEVER)) {
+      if (write.began().scope() != Scope.TAG
+          && binds(write, served, -NEVER)
+          && !unprotected.mayMiss(write, put, served)) {
         return violation(Rule.EVICT_WINS, served, List.of(put, write));
       }
     }
     return null;
+  }
+
+  /** The value's own key ends with its TTL, so an unprotected reader sees no stale value. */
+  private long lifeFor(Served served) {
+    return limits.ttl() + (served.node() == Event.UNPROTECTED_NODE ? 0 : limits.staleWindow());
   }
 
   /**

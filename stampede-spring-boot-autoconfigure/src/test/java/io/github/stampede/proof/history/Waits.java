@@ -46,7 +46,8 @@ public final class Waits {
   /**
    * Nobody waits out a doomed load: a call that is still going after half a lease must have a load
    * to wait for that had not been evicted before the call began. Queues for a permit and open
-   * transactions are other reasons to wait, so the history must have neither.
+   * transactions are other reasons to wait, so the history must have neither. An unprotected node's
+   * write tells nobody that a load is doomed.
    */
   public static List<Violation> waitsForDoomedLoads(List<Event> events, Limits limits) {
     List<KeyHistory> keys =
@@ -71,7 +72,9 @@ public final class Waits {
         .anyMatch(
             load ->
                 key.writesBetween(load.start(), call.start()).stream()
-                    .filter(write -> write.result() == WriteOutcome.ACKNOWLEDGED)
+                    .filter(
+                        write ->
+                            write.result() == WriteOutcome.ACKNOWLEDGED && !write.isUnprotected())
                     .noneMatch(write -> write.covers(load) && write.end() < call.start()));
   }
 

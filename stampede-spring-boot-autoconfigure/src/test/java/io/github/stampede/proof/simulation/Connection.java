@@ -1,5 +1,6 @@
 package io.github.stampede.proof.simulation;
 
+import io.github.stampede.internal.redis.InPlaceServerEntries;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.proof.history.Event;
@@ -7,7 +8,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 
 /** Carries one node's commands to the server, with every mishap that a store's contract allows. */
-final class Connection {
+final class Connection implements InPlaceServerEntries.Wire {
 
   private static final long TIMEOUT = Scenario.TIMEOUT.toNanos();
 
@@ -37,8 +38,8 @@ final class Connection {
     return send(name, about, command, command);
   }
 
-  /** Sends a command that runs {@code tooLate} instead if it arrives after its timeout. */
-  <T> CompletableFuture<T> send(
+  @Override
+  public <T> CompletableFuture<T> send(
       String name, Object about, Supplier<T> command, Supplier<T> tooLate) {
     if (down) {
       return CompletableFuture.failedFuture(unanswered());

@@ -28,7 +28,16 @@ enum Sabotage {
   NO_AGEING("core.Lifespan", "at", minusOneFrom("staleFor"), Rule.TTL),
   NO_WAKE_UPS("engine.flight.Flight", "settledElsewhere", emptyBody(), Rule.PROGRESS),
   NO_REMOVAL_OF_LOCAL_COPIES("local.LocalEntries", "remove", emptyBody(), Rule.EVICT_WINS),
-  NO_RETURN_OF_PERMITS("engine.load.Permits$Place", "release", emptyBody(), Rule.BOUNDS);
+  NO_RETURN_OF_PERMITS("engine.load.Permits$Place", "release", emptyBody(), Rule.BOUNDS),
+  NO_VALUE_CHECK_IN_THE_FENCE(
+      "redis.InPlaceServer",
+      "innerIfUntouched",
+      answerOf("isUntouched", ICONST_1),
+      Rule.EVICT_WINS),
+  NO_REREAD_IN_PLACE(
+      "redis.InPlaceServer", "acquire", answerOf("differs", ICONST_0), Rule.ONE_LOAD),
+  STALE_COPY_FOR_A_DELETED_VALUE(
+      "redis.InPlaceRead", "mayHaveStaleCopy", answerOf("hasExpired", ICONST_1), Rule.EVICT_WINS);
 
   private static final int API = SpringAsmInfo.ASM_VERSION;
 

@@ -8,6 +8,7 @@ import static java.time.Duration.ofSeconds;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.PolicyBuilder;
 import io.github.stampede.proof.history.Limits;
+import io.github.stampede.proof.workload.Layout;
 import io.github.stampede.proof.workload.Mix;
 import io.github.stampede.proof.workload.WorkloadSettings;
 import java.time.Duration;
@@ -20,6 +21,7 @@ import java.time.Duration;
  * @param cancelled the share of calls that their caller gives up
  * @param mishaps the share of commands and messages that are lost, late or doubled
  * @param faults how many pauses, crashes, cuts and restarts there are
+ * @param unprotected the share of calls that go to nodes without Stampede
  */
 record Scenario(
     Weather weather,
@@ -29,7 +31,8 @@ record Scenario(
     long span,
     double cancelled,
     double mishaps,
-    int faults) {
+    int faults,
+    double unprotected) {
 
   static final Duration TIMEOUT = ofMillis(200);
   static final long LONGEST_HOP = 3 * MILLISECOND;
@@ -47,10 +50,10 @@ record Scenario(
     STORMY
   }
 
-  static Scenario draw(Timeline dice) {
+  static Scenario draw(Timeline dice, Layout layout) {
     int draw = dice.random.nextInt(32);
     if (draw == 0) {
-      return hot(dice);
+      return hot(dice, layout);
     }
     Weather weather = draw < 6 ? Weather.CALM : draw < 14 ? Weather.BUSY : Weather.STORMY;
     double trouble = weather == Weather.CALM ? 0 : 1;
@@ -74,13 +77,14 @@ record Scenario(
     return new Scenario(
         weather,
         new WorkloadSettings(
-            policy(dice, weather), ofMillis(dice.oneOf(0, 700, 2500, 2500)), TIMEOUT, mix),
+            layout, policy(dice, weather), ofMillis(dice.oneOf(0, 700, 2500, 2500)), TIMEOUT, mix),
         dice.oneOf(1, 2, 3, 3, 4),
         dice.oneOf(40, 100, 200),
         dice.oneOf(1L, 4L, 10L) * SECOND,
         dice.oneOf(0.0, 0.0, 0.15),
         storm * dice.oneOf(0.0, 0.01, 0.05, 0.2),
-        (int) (storm * dice.oneOf(0, 1, 3, 6)));
+        (int) (storm * dice.oneOf(0, 1, 3, 6)),
+        layout == Layout.IN_PLACE ? dice.oneOf(0.0, 0.1, 0.4, 0.4) : 0);
   }
 
   boolean waitsOnlyForLoads() {
@@ -115,17 +119,18 @@ record Scenario(
   }
 
   /** Sixty reads in each Δ, so that a cliff by bad luck is less likely than one in 10⁸. */
-  private static Scenario hot(Timeline dice) {
+  private static Scenario hot(Timeline dice, Layout layout) {
     long load = 200 * MILLISECOND;
     Mix mix =
         new Mix(1, 1, dice.oneOf(0.0, 1.0), 0, 0, 0, dice.oneOf(0.0, 1.0), 0, 0, 0, 0, 0, load, 0);
     Policy policy = common(dice).ttl(ofMillis(1600)).build();
     return new Scenario(
         Weather.HOT,
-        new WorkloadSettings(policy, ofSeconds(1), TIMEOUT, mix),
+        new WorkloadSettings(layout, policy, ofSeconds(1), TIMEOUT, mix),
         dice.oneOf(1, 3),
         1200,
         20 * load,
+        0,
         0,
         0,
         0);

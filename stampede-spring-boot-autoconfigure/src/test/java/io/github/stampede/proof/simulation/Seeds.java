@@ -37,6 +37,7 @@ public final class Seeds {
       if (!found.isEmpty()) {
         failures.put(seed, found.get(0));
       }
+      totals.merge(simulation.scenario.settings().layout().name(), 1L, Long::sum);
       totals.merge(simulation.scenario.weather().name(), 1L, Long::sum);
       simulation
           .history()

@@ -7,9 +7,10 @@ import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.LoadStack;
 import io.github.stampede.internal.engine.Request;
+import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.Store;
-import io.github.stampede.internal.store.format.BinaryEntryStore;
 import io.github.stampede.proof.history.Event;
+import io.github.stampede.proof.workload.Layout;
 import io.github.stampede.proof.workload.Leftovers;
 import io.github.stampede.proof.workload.WatchedStore;
 import io.github.stampede.proof.workload.WorkloadClient;
@@ -29,7 +30,7 @@ final class SimulatedNode implements WorkloadHost {
   private final int number;
   private final Simulation world;
   private final Timeline timeline;
-  private final Store store;
+  private final SimulatedStore store;
   private final Engine engine;
   private final WorkloadClient client;
   private int unfinished;
@@ -41,11 +42,17 @@ final class SimulatedNode implements WorkloadHost {
     this.process = new SimulatedProcess(timeline);
     this.subscription = new SimulatedSubscription(timeline, world.scenario, process);
     this.connection = new Connection(world, process, subscription);
-    this.store = new SimulatedStore(world, process, connection, subscription);
     WorkloadSettings settings = world.scenario.settings();
-    Store watched = WatchedStore.of(store, this, world.limits);
+    this.store =
+        settings.layout() == Layout.IN_PLACE
+            ? new SimulatedInPlaceStore(world, process, connection, subscription)
+            : new SimulatedStore(world, process, connection, subscription);
     this.engine =
-        new Engine(watched, new BinaryEntryStore(watched), process, settings.fallbackTtl());
+        new Engine(
+            WatchedStore.of(Store.class, store, this, world.limits),
+            WatchedStore.of(EntryStore.class, store.entries(), this, world.limits),
+            process,
+            settings.fallbackTtl());
     this.client = new WorkloadClient(this, engine, store, settings);
     process.afterEachStep(client::noteReplays);
   }

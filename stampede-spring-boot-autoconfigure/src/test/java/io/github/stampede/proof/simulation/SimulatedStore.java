@@ -2,6 +2,7 @@ package io.github.stampede.proof.simulation;
 
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.memory.MemoryServer;
+import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.EntryWrite;
 import io.github.stampede.internal.store.LeaseAnswer;
 import io.github.stampede.internal.store.LeaseRequest;
@@ -12,6 +13,7 @@ import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.internal.store.Release;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.filter.FilterStorage;
+import io.github.stampede.internal.store.format.BinaryEntryStore;
 import java.time.Duration;
 import java.util.List;
 import java.util.OptionalLong;
@@ -20,7 +22,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
 /** A node's view of the real {@link MemoryServer}, from across a simulated network. */
-final class SimulatedStore implements Store {
+class SimulatedStore implements Store {
 
   private final Timeline timeline;
   private final MemoryServer server;
@@ -38,6 +40,11 @@ final class SimulatedStore implements Store {
     this.process = process;
     this.connection = connection;
     this.subscription = subscription;
+  }
+
+  /** The values that go with this store. */
+  EntryStore entries() {
+    return new BinaryEntryStore(this);
   }
 
   @Override
@@ -193,7 +200,7 @@ final class SimulatedStore implements Store {
     process.kill();
   }
 
-  private CompletableFuture<Void> tell(String name, Object about, Runnable command) {
+  CompletableFuture<Void> tell(String name, Object about, Runnable command) {
     return connection.send(
         name,
         about,

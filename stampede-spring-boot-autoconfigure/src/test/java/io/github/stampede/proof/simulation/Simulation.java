@@ -4,6 +4,7 @@ import static io.github.stampede.proof.simulation.Timeline.MILLISECOND;
 import static io.github.stampede.proof.simulation.Timeline.SECOND;
 
 import io.github.stampede.internal.memory.MemoryServer;
+import io.github.stampede.internal.redis.InPlaceServer;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.proof.history.Checker;
@@ -13,6 +14,7 @@ import io.github.stampede.proof.history.Violation;
 import io.github.stampede.proof.history.Violation.Rule;
 import io.github.stampede.proof.history.Waits;
 import io.github.stampede.proof.simulation.Scenario.Weather;
+import io.github.stampede.proof.workload.Layout;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -30,6 +32,7 @@ final class Simulation {
   final Scenario scenario;
   final Limits limits;
   final MemoryServer server;
+  final InPlaceServer inPlace;
   private final Consumer<String> trace;
   private final List<SimulatedNode> everyNode = new ArrayList<>();
   private final List<SimulatedNode> alive = new ArrayList<>();
@@ -43,10 +46,11 @@ final class Simulation {
   Simulation(long seed, Consumer<String> trace) {
     this.trace = trace;
     this.timeline = new Timeline(seed);
-    this.scenario = Scenario.draw(timeline);
+    this.scenario = Scenario.draw(timeline, seed % 3 == 2 ? Layout.IN_PLACE : Layout.STAMPEDE);
     this.limits = scenario.limits();
     this.server =
         new MemoryServer(timeline::now, scenario.settings().policy().loadTimeout(), this::publish);
+    this.inPlace = new InPlaceServer(server, timeline::now);
     say(scenario);
     for (int i = 0; i < scenario.nodes(); i++) {
       alive.add(startNode());
@@ -92,6 +96,8 @@ final class Simulation {
       Object shown = result;
       if (result instanceof RawEntry reading) {
         shown = reading.bytes() == null ? "nothing" : HexFormat.of().formatHex(reading.bytes());
+      } else if (result instanceof byte[] bytes) {
+        shown = HexFormat.of().formatHex(bytes);
       }
       say("  redis, for node %d: %s %s -> %s".formatted(node, command, about, shown));
     }
@@ -116,6 +122,7 @@ final class Simulation {
 
   /** Calls come in bursts, since races need neighbours. A hot key's come evenly. */
   private void planCalls() {
+    SimulatedUnprotectedNode unprotected = new SimulatedUnprotectedNode(this);
     long at = 0;
     for (int i = 0; i < scenario.calls(); i++) {
       if (scenario.weather() == Weather.HOT) {
@@ -126,7 +133,11 @@ final class Simulation {
                 ? at + timeline.upTo(2 * MILLISECOND)
                 : timeline.upTo(scenario.span());
       }
-      timeline.after(at, () -> alive.get(timeline.random.nextInt(alive.size())).act());
+      timeline.after(
+          at,
+          timeline.chance(scenario.unprotected())
+              ? unprotected::act
+              : () -> alive.get(timeline.random.nextInt(alive.size())).act());
     }
   }
 
@@ -148,6 +159,7 @@ final class Simulation {
       case 4, 5 -> cut(node, span);
       default -> {
         server.flush();
+        inPlace.flush();
         record(new Event.Wiped(timeline.now(), timeline.now()));
         alive.forEach(each -> cut(each, span / 4));
       }
@@ -183,8 +195,9 @@ final class Simulation {
     }
     timeline.after(Duration.ofMinutes(2).toNanos(), () -> {});
     timeline.runUntil(2 * LONGEST_RUN, MOST_STEPS);
-    if (server.size() > 0) {
-      found.add(new Violation(Rule.BOUNDS, server.size() + " keys outlive every expiry"));
+    long keys = server.size() + inPlace.size();
+    if (keys > 0) {
+      found.add(new Violation(Rule.BOUNDS, keys + " keys outlive every expiry"));
     }
   }
 }

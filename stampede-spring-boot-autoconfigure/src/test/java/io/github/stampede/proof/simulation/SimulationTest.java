@@ -15,7 +15,7 @@ class SimulationTest {
   @Test
   @Timeout(value = 1, unit = TimeUnit.DAYS) // The range is the user's, and each seed is bounded.
   void everyScheduleKeepsTheGuarantees() {
-    assertThat(Seeds.run(System.getProperty("stampede.proof.seeds", "0..399")))
+    assertThat(Seeds.run(System.getProperty("stampede.proof.seeds", "0..599")))
         .as("failing seeds, each of which -Dstampede.proof.seeds=<seed> replays with a trace")
         .isEmpty();
   }

@@ -7,14 +7,13 @@ import java.nio.ByteBuffer;
 /** Values are the ids of the loads and puts that made them. */
 public record IdCodec(int shape) implements Codec {
 
-  /** The id that a record's draft ends with. */
-  public static long idIn(byte[] draft) {
-    return ByteBuffer.wrap(draft).getLong(draft.length - Long.BYTES);
+  static byte[] bytesOf(long id) {
+    return ByteBuffer.allocate(Long.BYTES).putLong(id).array();
   }
 
   @Override
   public Encoded encode(Object value) {
-    return new Encoded(ByteBuffer.allocate(Long.BYTES).putLong((Long) value).array(), true);
+    return new Encoded(bytesOf((Long) value), true);
   }
 
   @Override

@@ -1,8 +1,7 @@
 package io.github.stampede.proof.workload;
 
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.store.EntryWrite;
-import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.StoredValue;
 import io.github.stampede.proof.history.Event;
 import io.github.stampede.proof.history.Limits;
 import java.lang.reflect.InvocationHandler;
@@ -13,22 +12,20 @@ import java.util.concurrent.CompletableFuture;
 /** Adds to the history what callers cannot see: when values were sent, and when Redis was amiss. */
 public final class WatchedStore implements InvocationHandler {
 
-  private final Store store;
+  private final Object store;
   private final WorkloadHost host;
   private final Limits limits;
 
-  private WatchedStore(Store store, WorkloadHost host, Limits limits) {
+  private WatchedStore(Object store, WorkloadHost host, Limits limits) {
     this.store = store;
     this.host = host;
     this.limits = limits;
   }
 
-  public static Store of(Store store, WorkloadHost host, Limits limits) {
-    return (Store)
+  public static <T> T of(Class<T> type, T store, WorkloadHost host, Limits limits) {
+    return type.cast(
         Proxy.newProxyInstance(
-            Store.class.getClassLoader(),
-            new Class<?>[] {Store.class},
-            new WatchedStore(store, host, limits));
+            type.getClassLoader(), new Class<?>[] {type}, new WatchedStore(store, host, limits)));
   }
 
   @Override
@@ -50,7 +47,7 @@ public final class WatchedStore implements InvocationHandler {
           if (method.getName().equals("fill")) {
             host.record(
                 new Event.Sent(
-                    IdCodec.idIn(((EntryWrite) arguments[2]).draft()),
+                    ((StoredValue) arguments[2]).payload().duplicate().getLong(),
                     WorkloadKeys.name((Key) arguments[0]),
                     failure == null ? end : end + limits.lateness()));
           }

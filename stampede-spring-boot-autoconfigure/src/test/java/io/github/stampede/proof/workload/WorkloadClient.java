@@ -95,9 +95,9 @@ public final class WorkloadClient {
       return new Change(
           id,
           Scope.CACHE,
-          key.cache(),
-          () -> writes.clear(cacheState.name()),
-          in -> in.clear(cacheState.name()));
+          WorkloadKeys.cacheOf(key),
+          () -> writes.clear(key.cache()),
+          in -> in.clear(key.cache()));
     }
     if (draw <= 2 && settings.mix().tagged() > 0) {
       String tag = "t" + host.random().nextInt(2);
@@ -120,7 +120,7 @@ public final class WorkloadClient {
   }
 
   private TypedKey anySubject() {
-    Key key = WorkloadKeys.key(host.random().nextInt(settings.mix().keys()));
+    Key key = settings.layout().keyOf(host.random().nextInt(settings.mix().keys()));
     return new TypedKey(key, new IdCodec(Codec.UNTYPED));
   }
 
@@ -211,7 +211,7 @@ public final class WorkloadClient {
 
   private void end(WriteBegan began, WriteOutcome result) {
     host.record(new WriteEnded(began.id(), began.key(), host.now(), result));
-    if (result == WriteOutcome.UNACKNOWLEDGED) {
+    if (result == WriteOutcome.UNACKNOWLEDGED || result == WriteOutcome.HELD_ON_NODE) {
       owed.add(began.id());
     }
   }

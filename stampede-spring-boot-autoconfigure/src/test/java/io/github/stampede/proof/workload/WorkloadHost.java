@@ -4,31 +4,16 @@ import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.Request;
-import io.github.stampede.proof.history.Event;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.random.RandomGenerator;
 
 /** Where a {@link WorkloadClient} runs: on a simulated node, or in a JVM of its own. */
-public interface WorkloadHost {
+public interface WorkloadHost extends Actor {
 
   int node();
 
-  /** The time on the history's clock. */
-  long now();
-
   /** A reading of the engine's clock, on the history's. */
   long toHistory(long engineNanos);
-
-  RandomGenerator random();
-
-  /** A number that is positive and unique in the fleet. */
-  long nextId();
-
-  void record(Event event);
-
-  /** Lets time pass, by blocking or not. */
-  CompletableFuture<Void> sleep(long nanos);
 
   /** The same result, where it is safe to go on with a call that may block. */
   <T> CompletableFuture<T> await(CompletableFuture<T> future);

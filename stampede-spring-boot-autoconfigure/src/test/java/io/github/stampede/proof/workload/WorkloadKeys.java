@@ -1,6 +1,7 @@
 package io.github.stampede.proof.workload;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.TenantScope;
 import java.util.List;
 
 /** The few keys and tags that everybody fights over. Every fourth key is in a second cache. */
@@ -16,7 +17,12 @@ public final class WorkloadKeys {
 
   /** The key as a history names it. */
   public static String name(Key key) {
-    return key.cache() + "/" + key.text();
+    return cacheOf(key) + "/" + key.text();
+  }
+
+  /** The name of the key's cache, in either layout. */
+  public static String cacheOf(Key key) {
+    return TenantScope.nameOf(key.cache());
   }
 
   static int number(Key key) {

@@ -3,6 +3,8 @@ package io.github.stampede.proof.workload;
 import static java.util.Comparator.comparing;
 
 import io.github.stampede.StampedeOverloadException;
+import io.github.stampede.internal.core.Codec;
+import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.CacheDefinition;
@@ -84,13 +86,16 @@ final class WorkloadReader {
   }
 
   CacheState cacheStateOf(String cache) {
-    return engine.cacheState(new CacheDefinition(cache, settings.policy()));
+    return engine.cacheState(new CacheDefinition(TenantScope.nameOf(cache), settings.policy()));
   }
 
   private TypedKey typedKey(int number) {
     return new TypedKey(
-        WorkloadKeys.key(number),
-        new IdCodec(1 + host.random().nextInt(mix.shapes())),
+        settings.layout().keyOf(number),
+        new IdCodec(
+            settings.layout() == Layout.IN_PLACE
+                ? Codec.UNTYPED
+                : 1 + host.random().nextInt(mix.shapes())),
         chance(mix.tagged()) ? WorkloadKeys.tags(number) : List.of());
   }
 

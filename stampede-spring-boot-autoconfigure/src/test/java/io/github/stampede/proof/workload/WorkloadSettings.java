@@ -9,7 +9,8 @@ import java.time.Duration;
  *
  * @param timeout of a Redis command
  */
-public record WorkloadSettings(Policy policy, Duration fallbackTtl, Duration timeout, Mix mix) {
+public record WorkloadSettings(
+    Layout layout, Policy policy, Duration fallbackTtl, Duration timeout, Mix mix) {
 
   /** The checker's view of these settings, on a network with the given delays. */
   public Limits limits(Duration roundTrips, Duration lateness) {
@@ -20,13 +21,16 @@ public record WorkloadSettings(Policy policy, Duration fallbackTtl, Duration tim
             || policy.softTimeout() != null
             || policy.maxWaiters() < 100
             || policy.maxConcurrentLoads() + policy.maxFleetLoads() > 0;
+    // In place, the key's expiry ends a value, and Redis keeps a key through its last millisecond.
     return new Limits(
-        policy.ttl().toNanos(),
+        policy.ttl().plusMillis(layout == Layout.IN_PLACE ? 1 : 0).toNanos(),
+        shortestTtl,
         policy.beta() == 0 ? shortestTtl : shortestTtl / 2,
         policy.beta() == 0 ? Long.MAX_VALUE : shortestTtl / 8,
         (loadsMayLetDown ? policy.staleWindow() : policy.staleWhileRevalidate()).toNanos(),
         policy.lease().toNanos(),
         policy.loadTimeout().toNanos(),
+        policy.local().mode() != Policy.Local.Mode.OFF,
         policy.local().ttl().toNanos(),
         fallbackTtl.toNanos(),
         timeout.toNanos(),
