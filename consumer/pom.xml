@@ -19,6 +19,7 @@
     <web.tests>none</web.tests>
     <actuator.tests>none</actuator.tests>
     <upgrade.tests>none</upgrade.tests>
+    <roll.tests>none</roll.tests>
   </properties>
 
   <dependencyManagement>
@@ -68,6 +69,7 @@
             <testInclude>com/example/shop/${web.tests}/*.java</testInclude>
             <testInclude>com/example/shop/${actuator.tests}/*.java</testInclude>
             <testInclude>com/example/${upgrade.tests}/*.java</testInclude>
+            <testInclude>com/example/${roll.tests}/*.java</testInclude>
           </testIncludes>
         </configuration>
       </plugin>
@@ -201,6 +203,21 @@
       <properties>
         <upgrade.tests>upgrade</upgrade.tests>
       </properties>
+    </profile>
+    <!-- Rolls the starter into and out of an application that has its own cache managers. -->
+    <profile>
+      <id>roll</id>
+      <properties>
+        <roll.tests>roll</roll.tests>
+        <!-- It starts twelve JVMs, so it runs alone, with no web server or database to start. -->
+        <test>RollingDeployTest</test>
+      </properties>
+      <dependencies>
+        <dependency>
+          <groupId>org.springframework</groupId>
+          <artifactId>spring-web</artifactId>
+        </dependency>
+      </dependencies>
     </profile>
   </profiles>
 </project>
