@@ -25,8 +25,8 @@ import org.springframework.cache.jcache.interceptor.JCacheInterceptor;
  */
 final class JCacheAdvice implements MethodInterceptor {
   private static final Logger log = LoggerFactory.getLogger(JCacheAdvice.class);
+  private static final ThreadLocal<@Nullable JCacheCall> CURRENT = new ThreadLocal<>();
 
-  private final ThreadLocal<@Nullable JCacheCall> current = new ThreadLocal<>();
   private final JCacheInterceptor spring;
   private final InterceptionContext interception;
   private final JCacheInterceptor protecting;
@@ -54,17 +54,17 @@ final class JCacheAdvice implements MethodInterceptor {
     if (!interception.isStarted()) {
       return spring.invoke(invocation);
     }
-    JCacheCall outer = current.get();
-    current.set(new JCacheCall(interception.application()));
+    JCacheCall outer = CURRENT.get();
+    CURRENT.set(new JCacheCall(interception.application()));
     try {
       return protecting.invoke(invocation);
     } finally {
-      current.set(outer);
+      CURRENT.set(outer);
     }
   }
 
-  private JCacheCall call() {
-    return Objects.requireNonNull(current.get());
+  private static JCacheCall call() {
+    return Objects.requireNonNull(CURRENT.get());
   }
 
   @SuppressWarnings("serial")
