@@ -236,7 +236,9 @@ public final class InPlaceEntries implements EntryStore {
     }
 
     List<Object> arguments() {
-      return new ArrayList<>(List.of(value, Resp.number(ttlMillis), metadata, Resp.millis(life)));
+      // No tag could evict a value that had outlived its metadata.
+      long expiry = ttlMillis == 0 && metadata.length > 0 ? life.toMillis() : ttlMillis;
+      return new ArrayList<>(List.of(value, Resp.number(expiry), metadata, Resp.millis(life)));
     }
 
     Receipt receipt(long writtenAt) {

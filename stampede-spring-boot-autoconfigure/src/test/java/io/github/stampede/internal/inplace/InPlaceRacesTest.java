@@ -209,6 +209,16 @@ class InPlaceRacesTest {
     assertThat(fleet.get(0).findInSync("b")).isEqualTo("v3");
   }
 
+  @Test
+  void aValueThatNeverExpiresDoesNotOutliveItsTags() {
+    app.start(app.configuration(Duration.ZERO)).getBean(Stock.class).findTagged("k");
+
+    Object metadata = redis.list("KEYS", "s-" + app.prefix + "*:m").get(0);
+    long tagsLast = redis.number("PTTL", metadata.toString());
+    assertThat(redis.number("PTTL", app.redisKey("k")))
+        .isBetween(Duration.ofDays(29).toMillis(), tagsLast);
+  }
+
   private CacheManager managerAt(ProtectionLevel level, RedisConnectionFactory factory) {
     RedisCacheConfiguration configuration = app.configuration(HOUR);
     return level == ProtectionLevel.NODE
