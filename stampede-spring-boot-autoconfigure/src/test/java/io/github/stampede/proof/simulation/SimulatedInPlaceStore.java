@@ -41,7 +41,7 @@ final class SimulatedInPlaceStore extends SimulatedStore {
         new InPlaceServerEntries(
             server,
             connection,
-            process::nanos,
+            process,
             () -> process.origin() - world.timeline.upTo(Scenario.LONGEST_HOP));
     if (world.scenario.settings().policy().local().mode() != Policy.Local.Mode.OFF) {
       WorkloadKeys.CACHES.forEach(entries::readWithExpiry);
