@@ -115,7 +115,7 @@ final class CacheWrapper implements MethodInterceptor {
       enhancer.setNamingPolicy(SpringNamingPolicy.INSTANCE);
       enhancer.setCallbackType(MethodInterceptor.class);
       Factory instance = (Factory) OBJENESIS.newInstance((Class<?>) enhancer.createClass(), true);
-      Fields.copy(target, instance);
+      PrivateFields.copy(target, instance);
       instance.setCallbacks(new Callback[] {this});
       return (Cache) instance;
     } catch (RuntimeException e) {

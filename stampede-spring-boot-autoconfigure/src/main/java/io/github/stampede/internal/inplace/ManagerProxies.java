@@ -73,7 +73,7 @@ public final class ManagerProxies implements SmartInstantiationAwareBeanPostProc
     try {
       Object proxy = factory.getProxy(beans.getBeanClassLoader());
       if (bean.getClass().isInstance(proxy)) {
-        Fields.copy(bean, proxy);
+        PrivateFields.copy(bean, proxy);
       }
       return proxy;
     } catch (RuntimeException allowsNoProxy) {

@@ -4,8 +4,8 @@ import java.lang.reflect.Modifier;
 import org.springframework.util.ReflectionUtils;
 
 /** Gives a generated subclass the state of the object that it stands for. */
-final class Fields {
-  private Fields() {}
+final class PrivateFields {
+  private PrivateFields() {}
 
   /** Final methods and reflection read the subclass's own fields, which no constructor has set. */
   static void copy(Object original, Object subclass) {
