@@ -45,14 +45,6 @@ enum CacheType {
     }
   }
 
-  /** Methods are cached by Stampede. */
-  static final class OnOurs extends SpringBootCondition {
-    @Override
-    public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata bean) {
-      return isAnyOf(context, OURS);
-    }
-  }
-
   /** No other provider was asked for. */
   static final class OnNoOther extends SpringBootCondition {
     @Override

@@ -110,7 +110,7 @@ public final class StampedeAutoConfiguration {
   static class Caching {}
 
   @Configuration(proxyBeanMethods = false)
-  @Conditional(CacheType.OnOurs.class)
+  @Conditional(CacheType.OnCaching.class)
   @Import(InterceptionConfiguration.class)
   static class Interception {
     @Bean

@@ -55,14 +55,7 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
       return;
     }
     Set<DeclaredCache> declared = DeclaredCache.allIn(context.getBeanFactory());
-    if (type == CacheType.OTHER) {
-      log.warn(
-          "Stampede is off and its annotations do nothing, because {} is '{}'. Not protected: {}. Stampede serves the type 'redis', with stampede.store=memory if there is no Redis.",
-          CacheType.PROPERTY,
-          CacheType.written(context.getEnvironment()),
-          InPlaceReport.list(declared.stream().map(DeclaredCache::name).toList()));
-      return;
-    }
+
     reportState();
     CacheAspectSupport aspect = context.getBeanProvider(CacheAspectSupport.class).getIfUnique();
     if (aspect != null && !(aspect instanceof CacheInterceptor)) {
@@ -86,6 +79,11 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
           boots
               .map(provider -> "It replaces Boot's %s cache manager".formatted(provider.label()))
               .orElse("Its cache manager replaces no provider");
+    } else if (CacheType.of(context.getEnvironment()) == CacheType.OTHER
+        && isDeclaredIn("org.springframework.boot.")) {
+      manager =
+          "It leaves Boot's cache manager in place (%s is '%s')"
+              .formatted(CacheType.PROPERTY, CacheType.written(context.getEnvironment()));
     } else if (boots.isPresent() && isDeclaredIn("org.springframework.boot.")) {
       manager =
           "It leaves Boot's %s cache manager in place (%s)"

@@ -114,7 +114,7 @@ class ExistingApplicationTest {
   }
 
   @Test
-  void anotherCacheTypeIsHonouredAndSaidSo(CapturedOutput output) {
+  void anotherCacheTypeIsHonouredAndProtectedInPlace(CapturedOutput output) {
     shop.withPropertyValues("spring.cache.type=simple")
         .run(
             context ->
@@ -122,7 +122,8 @@ class ExistingApplicationTest {
                     .getBean(CacheManager.class)
                     .isInstanceOf(ConcurrentMapCacheManager.class));
     assertThat(output)
-        .contains("spring.cache.type is 'simple'", "Not protected: products, reviews.")
+        .contains("spring.cache.type is 'simple'", "products, reviews")
+        .doesNotContain("Not protected")
         .doesNotContainIgnoringCase("remove");
   }
 

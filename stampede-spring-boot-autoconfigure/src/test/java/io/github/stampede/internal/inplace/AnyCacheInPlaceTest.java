@@ -14,6 +14,8 @@ import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.caffeine.CaffeineCache;
@@ -96,6 +98,16 @@ class AnyCacheInPlaceTest {
     assertThat(app.herd(List.of(node), 6, asNewTenant))
         .doesNotHaveDuplicates()
         .allMatch(answer -> answer.startsWith("failure"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"simple", "caffeine"})
+  void theManagerThatBootMakesForAnotherCacheTypeIsProtected(String type) {
+    ConfigurableApplicationContext node =
+        app.with("spring.cache.type=" + type).startWith(context -> {});
+
+    assertThat(app.herd(List.of(node), 10, stock -> stock.find("j"))).containsOnly("v1");
+    assertThatWritesWin(node, node);
   }
 
   @Test
