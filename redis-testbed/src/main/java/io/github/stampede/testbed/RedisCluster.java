@@ -54,12 +54,13 @@ public final class RedisCluster implements AutoCloseable {
         int next = (i + 1) * SLOTS / primaries;
         node.call("CLUSTER", "ADDSLOTSRANGE", "" + (i * SLOTS / primaries), "" + (next - 1));
       }
-      // Introducing every pair is much quicker than waiting for gossip.
-      for (RedisProcess earlier : nodes.subList(0, i)) {
-        node.call("CLUSTER", "MEET", earlier.host(), "" + earlier.port());
-      }
     }
-    awaitAgreement();
+    Poll.until(
+        "the cluster's nodes to meet",
+        () -> {
+          nodes.forEach(this::introduce);
+          return agrees();
+        });
     for (int i = primaries; i < nodes.size(); i++) {
       nodes.get(i).call("CLUSTER", "REPLICATE", idOf(nodes.get(i % primaries)));
     }
@@ -151,10 +152,25 @@ public final class RedisCluster implements AutoCloseable {
         .anyMatch(primary -> ("" + primary.port()).equals(source) && !node.follows(primary));
   }
 
+  /**
+   * Introducing every pair is much quicker than waiting for gossip. Redis drops a handshake that
+   * outlasts the node timeout and never tries it again, so a busy machine needs this repeated.
+   */
+  private void introduce(RedisProcess node) {
+    List<Integer> known = ClusterMember.seenBy(node).stream().map(ClusterMember::port).toList();
+    for (RedisProcess other : nodes) {
+      if (!other.equals(node) && !known.contains(other.port())) {
+        node.call("CLUSTER", "MEET", other.host(), "" + other.port());
+      }
+    }
+  }
+
   private void awaitAgreement() {
-    Poll.until(
-        "the cluster's nodes to agree",
-        () -> responsive().stream().map(RedisCluster::rolesSeenBy).distinct().count() == 1);
+    Poll.until("the cluster's nodes to agree", this::agrees);
+  }
+
+  private boolean agrees() {
+    return responsive().stream().map(RedisCluster::rolesSeenBy).distinct().count() == 1;
   }
 
   private static List<String> rolesSeenBy(RedisNode node) {
