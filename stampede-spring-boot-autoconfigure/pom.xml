@@ -221,7 +221,7 @@
       <artifactId>aspectjweaver</artifactId>
       <scope>test</scope>
     </dependency>
-    <!-- With two JCache providers, Boot picks one only in the tests that name it. -->
+    <!-- With several JCache providers, Boot picks one only in the tests that name it. -->
     <dependency>
       <groupId>org.ehcache</groupId>
       <artifactId>ehcache</artifactId>
@@ -237,6 +237,20 @@
       <groupId>com.github.ben-manes.caffeine</groupId>
       <artifactId>jcache</artifactId>
       <scope>test</scope>
+    </dependency>
+    <!-- Not its starter, which would replace every test's connection factory. -->
+    <dependency>
+      <groupId>org.redisson</groupId>
+      <artifactId>redisson-spring-data-35</artifactId>
+      <version>3.52.0</version>
+      <scope>test</scope>
+      <exclusions>
+        <!-- It would add reactive adapters to Spring in other tests. -->
+        <exclusion>
+          <groupId>io.reactivex.rxjava3</groupId>
+          <artifactId>rxjava</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>org.hibernate.orm</groupId>

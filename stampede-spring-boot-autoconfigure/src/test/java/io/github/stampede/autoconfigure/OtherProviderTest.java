@@ -96,6 +96,7 @@ class OtherProviderTest {
         return Collections.enumeration(
             Collections.list(super.getResources(name)).stream()
                 .filter(url -> !url.getPath().contains("ehcache"))
+                .filter(url -> !url.getPath().contains("redisson"))
                 .toList());
       }
     };

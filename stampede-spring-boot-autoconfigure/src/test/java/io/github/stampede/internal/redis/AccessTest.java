@@ -88,8 +88,9 @@ class AccessTest {
         .contains("NOPERM", "must allow scripts");
   }
 
+  /** Redisson logs the refusal itself, and does not pass it on. */
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = {"LETTUCE", "JEDIS"})
   void forbiddenChannelsLeaveTheCacheWorkingWithoutNotices(Client client) {
     allow("+@all", "allkeys", "resetchannels");
     StoreNode node = start(client);

@@ -16,10 +16,11 @@ import org.springframework.data.redis.connection.jedis.JedisConnectionFactory;
 import org.springframework.data.redis.connection.lettuce.LettuceClientConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
-/** The clients that an application may use, one for each transport. */
+/** The clients that an application may use. */
 enum Client {
   LETTUCE,
-  JEDIS;
+  JEDIS,
+  REDISSON;
 
   /** Far longer than any test, to show that the application's own timeout plays no part. */
   private static final Duration THEIR_TIMEOUT = Duration.ofMinutes(10);
@@ -42,7 +43,11 @@ enum Client {
 
   /** A factory that has not been started. */
   RedisConnectionFactory factory(RedisConfiguration configuration) {
-    return this == LETTUCE ? Lettuce.factory(configuration) : Jedis.factory(configuration);
+    return switch (this) {
+      case LETTUCE -> Lettuce.factory(configuration);
+      case JEDIS -> Jedis.factory(configuration);
+      case REDISSON -> RedissonFactory.of(configuration);
+    };
   }
 
   private static final class Lettuce {

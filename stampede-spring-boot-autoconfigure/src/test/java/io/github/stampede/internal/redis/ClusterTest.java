@@ -120,8 +120,9 @@ class ClusterTest {
     assertThat(node.values(KEY)).isEmpty();
   }
 
+  /** Redisson waits for seconds on each slot that is half moved, so it has only the test of one. */
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = {"LETTUCE", "JEDIS"})
   void reshardingUnderLoadGivesNoErrorAndNoStaleRead(Client client) {
     try (Fleet fleet =
         new Fleet(nodes, 2, () -> client.factory(Client.cluster(cluster)), PATIENT)) {

@@ -72,7 +72,8 @@ class FullRedisTest {
     assertThat(logged.about(server.address()))
         .singleElement()
         .asString()
-        .contains("OOM", "Raise maxmemory");
+        .contains("OOM", "Raise maxmemory")
+        .doesNotContain("params");
     Nodes.awaitHealthy(node);
     StoreNode newcomer = nodes.start(client.factory(Client.standalone(server)), PATIENT);
     assertThat(newcomer.store().switchedOff().join()).containsExactly("products");

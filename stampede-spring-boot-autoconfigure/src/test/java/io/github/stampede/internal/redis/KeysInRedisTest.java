@@ -136,8 +136,9 @@ class KeysInRedisTest {
     assertThat(keys).allMatch(name -> server.number("PTTL", name) > 0);
   }
 
+  /** Redisson reads through a script, to reach the primary. */
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = {"LETTUCE", "JEDIS"})
   void aHitIsOneGetAndReadsTogetherAreOneMget(Client client) {
     StoreNode node = nodes.join(client, server, PATIENT);
     List<CompletableFuture<RawEntry>> reads = new ArrayList<>();

@@ -348,7 +348,7 @@ class OutageTest {
                             .contains("GenericObjectPool.addObject")));
     server.thaw();
     eventually("no threads", () -> left.get().findAny().isEmpty());
-    if (client == Client.JEDIS) {
+    if (client != Client.LETTUCE) {
       ((Lifecycle) factory).stop(); // Closes the pool's idle connections, and no borrowed one.
     }
     Nodes.awaitNoConnection(server);

@@ -45,4 +45,18 @@ class RedisStoreContractTest {
       super(Client.JEDIS, Client.cluster(cluster));
     }
   }
+
+  @Nested
+  class Redisson extends RedisContract {
+    Redisson() {
+      super(Client.REDISSON, Client.standalone(server));
+    }
+  }
+
+  @Nested
+  class RedissonOnCluster extends RedisContract {
+    RedissonOnCluster() {
+      super(Client.REDISSON, Client.cluster(cluster));
+    }
+  }
 }

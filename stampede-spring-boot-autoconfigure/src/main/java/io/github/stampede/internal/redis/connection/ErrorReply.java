@@ -28,12 +28,27 @@ public record ErrorReply(String message) {
   static @Nullable ErrorReply within(Throwable failure) {
     ErrorReply deepest = null;
     for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
-      String message = cause.getMessage();
+      String message = wordsOfRedis(cause);
       if (message != null && CODE.matcher(message).matches()) {
         deepest = new ErrorReply(message);
       }
     }
     return deepest;
+  }
+
+  /**
+   * Redisson drops the code of one error, and appends the command with its cached values to all.
+   */
+  private static @Nullable String wordsOfRedis(Throwable failure) {
+    String message = failure.getMessage();
+    if (message == null) {
+      return null;
+    }
+    int appended = message.indexOf(". channel: ");
+    String words = appended < 0 ? message : message.substring(0, appended);
+    return failure.getClass().getName().equals("org.redisson.client.RedisOutOfMemoryException")
+        ? "OOM " + words
+        : words;
   }
 
   Kind kind() {

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.redis.connection;
 
+
 import java.util.OptionalInt;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -26,13 +27,17 @@ public final class NativeConnections {
             && !jedis.isRedisClusterAware()
             && !jedis.isRedisSentinelAware()
         ? jedis.getHostName() + ':' + jedis.getPort()
-        : "the address of " + ClassUtils.getUserClass(factory).getSimpleName();
+        : RedissonSettings.addressOf(factory)
+            .orElse("the address of " + ClassUtils.getUserClass(factory).getSimpleName());
   }
 
   /** The selected database, unless neither the client nor Redis will tell. */
   public static OptionalInt databaseOf(RedisConnection connection) {
     if (isJedis(connection)) {
       return OptionalInt.of(((Jedis) connection.getNativeConnection()).getDB());
+    } else if (isRedisson(connection)) {
+      // It cannot send CLIENT INFO.
+      return OptionalInt.of(RedissonSettings.databaseOf(connection.getNativeConnection()));
     }
     try {
       Matcher database =
@@ -44,6 +49,11 @@ public final class NativeConnections {
       connection.ping(); // Throws if the fault was the connection's, and not the command's.
       return OptionalInt.empty();
     }
+  }
+
+  static boolean isRedisson(RedisConnection connection) {
+    Object own = connection.getNativeConnection();
+    return own != null && own.getClass().getName().equals("org.redisson.Redisson");
   }
 
   /** Whether it is one socket of a Jedis pool, whose database a borrower can change. */

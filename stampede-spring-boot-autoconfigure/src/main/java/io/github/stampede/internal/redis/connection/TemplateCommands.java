@@ -130,6 +130,9 @@ final class TemplateCommands implements RedisCommands {
         slots = slotsOf(cluster);
         server = new Server(0, false);
       } else {
+        if (NativeConnections.isRedisson(connection)) {
+          connection.ping(); // It may not have connected yet, and that is part of warming up.
+        }
         server =
             new Server(
                 NativeConnections.databaseOf(connection).orElse(0),

@@ -64,8 +64,8 @@ final class TemplateQueue {
     if (borrowed == null || borrower == null) {
       return;
     }
-    if (NativeConnections.isJedisCluster(borrowed)) {
-      borrower.interrupt(); // It sleeps between attempts on a dead node.
+    if (NativeConnections.isJedisCluster(borrowed) || NativeConnections.isRedisson(borrowed)) {
+      borrower.interrupt(); // Both wait between attempts on a dead node.
     } else {
       NativeConnections.cut(borrowed);
     }
@@ -79,7 +79,8 @@ final class TemplateQueue {
         source.use(
             connection -> {
               inspector.accept(connection);
-              connected.set(true);
+              // Redisson fails a command only when it has given up reconnecting.
+              connected.set(!NativeConnections.isRedisson(connection));
               run(connection, left);
             });
       } catch (RuntimeException | LinkageError e) {

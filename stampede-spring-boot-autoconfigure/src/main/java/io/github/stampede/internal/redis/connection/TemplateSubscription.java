@@ -29,16 +29,28 @@ final class TemplateSubscription implements MessageListener, SubscriptionListene
       RedisConnection connection = source.open();
       try {
         hold(connection);
-        if (ended.getCount() > 0) {
+        if (NativeConnections.isRedisson(connection)) {
+          listenToTopics(connection.getNativeConnection(), channels);
+        } else if (ended.getCount() > 0) {
           connection.subscribe(this, channels.toArray(byte[][]::new));
         }
-        ended.await(); // Jedis blocks above, and other clients do not.
+        ended.await(); // Jedis blocks above, and Lettuce does not.
       } finally {
         hold(null);
         NativeConnections.discard(connection);
       }
     } catch (InterruptedException | RuntimeException | LinkageError e) {
       ClientThreads.post(loop, () -> subscriber.lost(e));
+    }
+  }
+
+  private void listenToTopics(Object redisson, List<byte[]> channels) throws InterruptedException {
+    RedissonTopics topics = new RedissonTopics(redisson, subscriber, loop);
+    try {
+      channels.forEach(topics::subscribe);
+      ended.await();
+    } finally {
+      topics.close();
     }
   }
 
