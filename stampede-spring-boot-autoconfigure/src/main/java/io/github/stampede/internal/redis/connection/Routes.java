@@ -260,9 +260,13 @@ public final class Routes implements Router {
   void sweep() {
     for (Route route : routes.values()) {
       route.stopIfUnusedFor(IDLE);
+      boolean replaced =
+          route.hasHadNoCallerFor(REPLACED)
+              && routes.values().stream().anyMatch(route::mayHaveBecome);
+      // A stopped dispatcher would never find out that its connection is dead.
       if (route.connections().isEmpty()
-          && route.hasHadNoCallerFor(
-              routes.values().stream().anyMatch(route::mayHaveBecome) ? REPLACED : LOST)) {
+          ? replaced || route.hasHadNoCallerFor(LOST)
+          : replaced && route.running() == null && route.hasHadNoCallerFor(IDLE)) {
         remove(route);
       }
     }

@@ -98,6 +98,19 @@ class RoutesTest {
     assertThat(read(routes.dispatcher(routeOf(1))).join()).isEmpty();
   }
 
+  @Test
+  void aRouteThatWasIdleWhenItsServerRestartedIsForgottenToo() {
+    String before = routeOf(1);
+    pass(Routes.IDLE);
+    server.kill();
+    server.restart();
+    eventually("a new route", () -> !List.of(before, RouteScope.UNKNOWN).contains(routeOf(1)));
+
+    pass(Routes.REPLACED);
+
+    assertThat(routes.known()).doesNotContain(before);
+  }
+
   private String routeOf(int database) {
     DATABASE.set(database);
     try {
