@@ -82,7 +82,7 @@ enum BootProvider {
               && hasClass(beans, "javax.cache.Caching")
               && (environment.containsProperty("spring.cache.jcache.provider")
                   || hasBean(beans, "javax.cache.CacheManager")
-                  || countServices(beans, "javax.cache.spi.CachingProvider") == 1);
+                  || hasOneUsableJCache(beans, environment));
       case HAZELCAST ->
           hasClass(beans, "com.hazelcast.spring.cache.HazelcastCacheManager")
               && hasBean(beans, "com.hazelcast.core.HazelcastInstance");
@@ -108,9 +108,21 @@ enum BootProvider {
             > 0;
   }
 
-  private static long countServices(ConfigurableListableBeanFactory beans, String type) {
-    ClassLoader loader = beans.getBeanClassLoader();
-    return ServiceLoader.load(ClassUtils.resolveClassName(type, loader), loader).stream().count();
+  /** Redisson's jar brings a provider, which can make no cache unless it is configured. */
+  private static boolean hasOneUsableJCache(
+      ConfigurableListableBeanFactory beans, Environment environment) {
+    ClassLoader loader = Objects.requireNonNull(beans.getBeanClassLoader());
+    List<String> providers =
+        ServiceLoader.load(
+                ClassUtils.resolveClassName("javax.cache.spi.CachingProvider", loader), loader)
+            .stream()
+            .map(provider -> provider.type().getName())
+            .toList();
+    return providers.size() == 1
+        && (!providers.get(0).startsWith("org.redisson.")
+            || environment.containsProperty("spring.cache.jcache.config")
+            || Stream.of("redisson-jcache.yaml", "redisson-jcache.json")
+                .anyMatch(file -> loader.getResource(file) != null));
   }
 
   /** Boot would choose no provider in preference to Redis. */

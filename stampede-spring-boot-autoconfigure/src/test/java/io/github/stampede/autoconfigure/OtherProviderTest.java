@@ -9,6 +9,7 @@ import java.net.URL;
 import java.util.Collections;
 import java.util.Enumeration;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.springframework.boot.test.context.FilteredClassLoader;
@@ -42,7 +43,9 @@ class OtherProviderTest {
   @Test
   void jcacheStaysWhenItIsNamedOrTheOnlyOneOnTheClassPath(CapturedOutput output) {
     for (ApplicationContextRunner runner :
-        List.of(caching.withPropertyValues(PROVIDER), caching.withClassLoader(withOneProvider()))) {
+        List.of(
+            caching.withPropertyValues(PROVIDER),
+            caching.withClassLoader(without("ehcache", "redisson")))) {
       runner
           .withBean(SecondLevelCache.class)
           .run(
@@ -75,6 +78,7 @@ class OtherProviderTest {
     List<ApplicationContextRunner> runners =
         List.of(
             caching,
+            caching.withClassLoader(without("ehcache", "caffeine")),
             caching.withPropertyValues(PROVIDER, "spring.cache.type=redis"),
             caching
                 .withPropertyValues(PROVIDER)
@@ -89,14 +93,14 @@ class OtherProviderTest {
     }
   }
 
-  private ClassLoader withOneProvider() {
+  /** Hides the JCache providers of some jars. */
+  private ClassLoader without(String... jars) {
     return new ClassLoader(getClass().getClassLoader()) {
       @Override
       public Enumeration<URL> getResources(String name) throws IOException {
         return Collections.enumeration(
             Collections.list(super.getResources(name)).stream()
-                .filter(url -> !url.getPath().contains("ehcache"))
-                .filter(url -> !url.getPath().contains("redisson"))
+                .filter(url -> Stream.of(jars).noneMatch(url.getPath()::contains))
                 .toList());
       }
     };

@@ -11,9 +11,15 @@ public enum Contender {
   STAMPEDE_DEFLATE("Stampede, Deflate", StampedeCatalog.class, "stampede.compression=deflate"),
   STAMPEDE_CACHEABLE("Stampede, `@Cacheable`", SpringCatalogs.Plain.class),
   STAMPEDE_IN_PLACE(
-      "Spring, protected in place", SpringCatalogs.Plain.class, "stampede.layout=spring"),
+      "Spring, protected in place",
+      SpringCatalogs.Plain.class,
+      "stampede.layout=spring",
+      "spring.cache.type=redis"),
   STAMPEDE_IN_PLACE_JSON(
-      "Spring, JSON, protected in place", SpringCatalogs.Json.class, "stampede.layout=spring"),
+      "Spring, JSON, protected in place",
+      SpringCatalogs.Json.class,
+      "stampede.layout=spring",
+      "spring.cache.type=redis"),
   STAMPEDE_IN_PLACE_CAFFEINE("Caffeine, protected in place", SpringCatalogs.OwnCaffeine.class),
   SPRING("Spring", SpringCatalogs.Plain.class, "spring.cache.type=redis"),
   SPRING_JSON("Spring, JSON", SpringCatalogs.Json.class, "spring.cache.type=redis"),
