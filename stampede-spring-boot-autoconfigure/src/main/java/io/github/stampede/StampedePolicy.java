@@ -105,6 +105,16 @@ public final class StampedePolicy {
     return set(CacheSettings.MAX_FLEET_LOADS, limit);
   }
 
+  /** Clears by finding and deleting the cache's keys, which is the default. */
+  public StampedePolicy clearByScan() {
+    return set(CacheSettings.CLEAR, Policy.Clear.SCAN);
+  }
+
+  /** Makes a clear cost the same whatever Redis holds. Each hit also reads the cache's token. */
+  public StampedePolicy clearInstantly() {
+    return set(CacheSettings.CLEAR, Policy.Clear.INSTANT);
+  }
+
   /** Keeps a copy in the process of each entry that is read. */
   public StampedePolicy localForAllKeys() {
     return set(CacheSettings.LOCAL_ENABLED, "true");

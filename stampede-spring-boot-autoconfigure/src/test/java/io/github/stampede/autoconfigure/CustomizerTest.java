@@ -85,6 +85,7 @@ class CustomizerTest {
                 .maxWaiters(11)
                 .maxConcurrentLoads(12)
                 .maxFleetLoads(13)
+                .clearInstantly()
                 .localForHotKeys()
                 .localMaxSize(14)
                 .localMaxBytes(DataSize.ofBytes(15))
@@ -112,6 +113,7 @@ class CustomizerTest {
                   12,
                   13,
                   new Policy.Local(Policy.Local.Mode.HOT, 14, 15, ofSeconds(16), true),
+                  Policy.Clear.INSTANT,
                   true));
     }
   }

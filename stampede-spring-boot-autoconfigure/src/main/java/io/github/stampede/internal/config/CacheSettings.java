@@ -65,6 +65,7 @@ public record CacheSettings(String name, Layer values) {
   public static final Setting<Duration> LOCAL_TTL = property("local.ttl", DURATION);
   public static final Setting<Boolean> LOCAL_SHARE_INSTANCES =
       property("local.share-instances", FLAG);
+  public static final Setting<Policy.Clear> CLEAR = property("clear", any("scan or instant"));
   public static final Setting<Boolean> ENABLED = property("enabled", FLAG);
   public static final Setting<UnfetchedAssociations> UNFETCHED_ASSOCIATIONS =
       property("unfetched-associations", any("refuse or detach"));
@@ -125,6 +126,7 @@ public record CacheSettings(String name, Layer values) {
                     values.get(LOCAL_MAX_BYTES).toBytes(),
                     values.get(LOCAL_TTL),
                     values.get(LOCAL_SHARE_INSTANCES)))
+            .clear(values.get(CLEAR))
             .enabled(values.get(ENABLED));
     Optional.ofNullable(values.find(SOFT_TIMEOUT)).ifPresent(policy::softTimeout);
     Optional.ofNullable(values.find(NULL_TTL)).ifPresent(policy::nullTtl);

@@ -98,6 +98,8 @@ public record StampedeProperties(
    * @param maxWaiters How many callers on a node may wait for one key.
    * @param maxConcurrentLoads How many loads run at once on a node. 0 means any number.
    * @param maxFleetLoads How many loads run at once on all nodes together. 0 means any number.
+   * @param clear How the cache is cleared. "scan" finds and deletes its keys. With "instant" a clear
+   *     costs the same whatever Redis holds, and each hit also reads the cache's token.
    * @param unfetchedAssociations Whether an entity with an unfetched lazy association is refused,
    *     or stored detached.
    * @param enabled Whether reads use the cache. If not, they go to the method, and writes still
@@ -119,6 +121,7 @@ public record StampedeProperties(
       @DefaultValue("10000") int maxWaiters,
       @DefaultValue("0") int maxConcurrentLoads,
       @DefaultValue("0") int maxFleetLoads,
+      @DefaultValue("scan") Policy.Clear clear,
       @DefaultValue("refuse") CacheSettings.UnfetchedAssociations unfetchedAssociations,
       @DefaultValue Local local,
       @DefaultValue Warming warming,

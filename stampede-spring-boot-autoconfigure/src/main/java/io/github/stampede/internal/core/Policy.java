@@ -32,6 +32,7 @@ public record Policy(
     int maxConcurrentLoads,
     int maxFleetLoads,
     Local local,
+    Clear clear,
     boolean enabled) {
 
   /** No duration in a policy may be longer: sums of them must fit in nanoseconds. */
@@ -42,6 +43,14 @@ public record Policy(
     BY_ANNOTATION,
     BACKGROUND,
     CALLER
+  }
+
+  /** How a cache is cleared. */
+  public enum Clear {
+    /** Its keys are found and deleted. */
+    SCAN,
+    /** Its token is replaced, which each hit reads. */
+    INSTANT
   }
 
   /**
@@ -86,6 +95,7 @@ public record Policy(
         maxConcurrentLoads,
         maxFleetLoads,
         local,
+        clear,
         enabled);
   }
 

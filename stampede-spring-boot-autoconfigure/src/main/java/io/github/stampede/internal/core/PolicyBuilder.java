@@ -24,6 +24,7 @@ public final class PolicyBuilder {
   private int maxConcurrentLoads;
   private int maxFleetLoads;
   private Policy.Local local = Policy.Local.DEFAULTS;
+  private Policy.Clear clear = Policy.Clear.SCAN;
   private boolean enabled = true;
 
   PolicyBuilder() {}
@@ -114,6 +115,11 @@ public final class PolicyBuilder {
     return this;
   }
 
+  public PolicyBuilder clear(Policy.Clear value) {
+    clear = value;
+    return this;
+  }
+
   public PolicyBuilder enabled(boolean value) {
     enabled = value;
     return this;
@@ -138,6 +144,7 @@ public final class PolicyBuilder {
         maxConcurrentLoads,
         maxFleetLoads,
         local,
+        clear,
         enabled);
   }
 

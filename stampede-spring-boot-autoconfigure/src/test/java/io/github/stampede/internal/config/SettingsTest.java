@@ -62,6 +62,7 @@ class SettingsTest {
           max-concurrent-loads: 12
           max-fleet-loads: 13
           local: {enabled: auto, max-size: 14, max-bytes: 15kb, ttl: 16s, share-instances: true}
+          clear: instant
           enabled: false
         """);
     assertThat(sources.policy("a"))
@@ -84,6 +85,7 @@ class SettingsTest {
                 12,
                 13,
                 new Policy.Local(Policy.Local.Mode.HOT, 14, 15 * 1024, ofSeconds(16), true),
+                Policy.Clear.INSTANT,
                 false));
   }
 
