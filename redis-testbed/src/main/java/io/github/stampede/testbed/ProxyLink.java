@@ -6,6 +6,7 @@ import java.net.Socket;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 
 /** One proxied connection: two sockets, and a thread copying each way. */
 final class ProxyLink {
@@ -15,7 +16,10 @@ final class ProxyLink {
   private final List<Thread> pumps;
   private final AtomicInteger running = new AtomicInteger(2);
 
-  ProxyLink(Socket client, Socket server, Gate requests, Gate replies, Consumer<ProxyLink> onEnd) {
+  /** One direction: what may rewrite its bytes, and what may hold them back. */
+  record Lane(UnaryOperator<InputStream> filter, Gate gate) {}
+
+  ProxyLink(Socket client, Socket server, Lane requests, Lane replies, Consumer<ProxyLink> onEnd) {
     this.client = client;
     this.server = server;
     this.onEnd = onEnd;
@@ -32,13 +36,13 @@ final class ProxyLink {
     }
   }
 
-  private void pump(Socket from, Gate gate, Socket to) {
+  private void pump(Socket from, Lane lane, Socket to) {
     byte[] buffer = new byte[64 * 1024];
     try {
       to.setTcpNoDelay(true);
-      InputStream in = from.getInputStream();
+      InputStream in = lane.filter().apply(from.getInputStream());
       for (int length = in.read(buffer); length >= 0; length = in.read(buffer)) {
-        gate.pass();
+        lane.gate().pass();
         to.getOutputStream().write(buffer, 0, length);
       }
       // Only a half-close, so that held commands still run after their client has given up.

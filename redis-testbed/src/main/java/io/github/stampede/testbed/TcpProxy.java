@@ -1,12 +1,16 @@
 package io.github.stampede.testbed;
 
+import io.github.stampede.testbed.ProxyLink.Lane;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** A network between one client and a test server, which can stall, break or refuse. */
@@ -24,18 +28,28 @@ public final class TcpProxy implements AutoCloseable {
 
   private final RedisNode server;
   private final int port = Loopback.claimPort();
-  private final Gate requests = new Gate();
-  private final Gate replies = new Gate();
+  private final Lane requests;
+  private final Lane replies;
+  private final AtomicLong accepted = new AtomicLong();
   private final Set<ProxyLink> links = ConcurrentHashMap.newKeySet();
   private @Nullable Listener listener;
 
-  private TcpProxy(RedisNode server) {
+  private TcpProxy(RedisNode server, Lane requests, Lane replies) {
     this.server = server;
+    this.requests = requests;
+    this.replies = replies;
   }
 
   /** Starts a proxy on loopback in front of {@code server}. */
   public static TcpProxy start(RedisNode server) {
-    TcpProxy proxy = new TcpProxy(server);
+    return start(server, UnaryOperator.identity(), UnaryOperator.identity());
+  }
+
+  /** Starts a proxy that reads each connection's requests and replies through these filters. */
+  static TcpProxy start(
+      RedisNode server, UnaryOperator<InputStream> requests, UnaryOperator<InputStream> replies) {
+    TcpProxy proxy =
+        new TcpProxy(server, new Lane(requests, new Gate()), new Lane(replies, new Gate()));
     proxy.acceptConnections();
     return proxy;
   }
@@ -76,6 +90,11 @@ public final class TcpProxy implements AutoCloseable {
   /** Returns the number of open connections. */
   public int connections() {
     return links.size();
+  }
+
+  /** Returns the number of connections accepted so far, closed ones included. */
+  public long connectionsAccepted() {
+    return accepted.get();
   }
 
   /** Stops listening, so that connecting fails at once. Open connections go on. */
@@ -123,6 +142,7 @@ public final class TcpProxy implements AutoCloseable {
   }
 
   private void link(Socket client) {
+    accepted.incrementAndGet();
     try {
       Socket upstream = new Socket(server.host(), server.port());
       ProxyLink link = new ProxyLink(client, upstream, requests, replies, links::remove);
@@ -134,7 +154,7 @@ public final class TcpProxy implements AutoCloseable {
   }
 
   private Gate gate(Direction direction) {
-    return direction == Direction.REQUESTS ? requests : replies;
+    return (direction == Direction.REQUESTS ? requests : replies).gate();
   }
 
   @Override
