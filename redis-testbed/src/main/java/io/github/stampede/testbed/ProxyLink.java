@@ -17,7 +17,11 @@ final class ProxyLink {
   private final AtomicInteger running = new AtomicInteger(2);
 
   /** One direction: what may rewrite its bytes, and what may hold them back. */
-  record Lane(UnaryOperator<InputStream> filter, Gate gate) {}
+  record Lane(UnaryOperator<InputStream> filter, Gate gate, Bandwidth bandwidth) {
+    Lane(UnaryOperator<InputStream> filter, Gate gate) {
+      this(filter, gate, new Bandwidth());
+    }
+  }
 
   ProxyLink(Socket client, Socket server, Lane requests, Lane replies, Consumer<ProxyLink> onEnd) {
     this.client = client;
@@ -43,7 +47,7 @@ final class ProxyLink {
       InputStream in = lane.filter().apply(from.getInputStream());
       for (int length = in.read(buffer); length >= 0; length = in.read(buffer)) {
         lane.gate().pass();
-        to.getOutputStream().write(buffer, 0, length);
+        lane.bandwidth().write(to.getOutputStream(), buffer, length);
       }
       // Only a half-close, so that held commands still run after their client has given up.
       to.shutdownOutput();

@@ -82,6 +82,11 @@ public final class TcpProxy implements AutoCloseable {
     gate(direction).open();
   }
 
+  /** Limits the bytes a second that all connections together carry one way. Zero lifts it. */
+  public void throttle(Direction direction, long bytesPerSecond) {
+    (direction == Direction.REQUESTS ? requests : replies).bandwidth().limit(bytesPerSecond);
+  }
+
   /** Closes every open connection. What they held is lost. */
   public void dropConnections() {
     List.copyOf(links).forEach(ProxyLink::drop);
