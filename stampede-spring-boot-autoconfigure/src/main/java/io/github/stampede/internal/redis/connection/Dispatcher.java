@@ -46,6 +46,10 @@ public final class Dispatcher implements Breaker.Listener {
   private List<Command> unsent = new ArrayList<>();
   private long slotsDueAt = System.nanoTime();
   private boolean listens;
+
+  /** A Cluster behind one address shows itself only by refusing an {@code MGET}. */
+  private boolean mergesReads = true;
+
   private volatile boolean closed;
 
   /**
@@ -203,7 +207,7 @@ public final class Dispatcher implements Breaker.Listener {
           new StoreException("Redis at " + destination + " is no longer a primary", null));
     } else if (!primary.isReady()) {
       waiting.add(request);
-    } else if (request instanceof ReadRequest && !primaries.isCluster()) {
+    } else if (request instanceof ReadRequest && mergesReads && !primaries.isCluster()) {
       reads.add(request);
       if (reads.size() == MOST_MERGED_READS) {
         mergeReads();
@@ -230,6 +234,13 @@ public final class Dispatcher implements Breaker.Listener {
             keys,
             List.of(),
             reply -> {
+              if (merged.size() > 1
+                  && reply instanceof ErrorReply refusal
+                  && refusal.message().contains("CROSSSLOT")) {
+                mergesReads = false;
+                merged.forEach(this::retry);
+                return;
+              }
               for (int i = 0; i < merged.size(); i++) {
                 replied(
                     merged.get(i),
