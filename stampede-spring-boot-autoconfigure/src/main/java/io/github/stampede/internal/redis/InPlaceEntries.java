@@ -210,7 +210,7 @@ public final class InPlaceEntries implements EntryStore {
   }
 
   private static Script load(String resource) {
-    return Script.load(InPlaceEntries.class, StoreScripts.COMMON, "inplace/common.lua", resource);
+    return Script.load(InPlaceEntries.class, Script.COMMON, "inplace/common.lua", resource);
   }
 
   /** A value, and its metadata if that would tell a reader anything. */

@@ -3,10 +3,7 @@ package io.github.stampede.internal.redis;
 import io.github.stampede.internal.redis.connection.Script;
 
 /** The store's scripts. Each may call the functions of {@code common.lua}. */
-public final class StoreScripts {
-  /** Its path holds from any package, so that other scripts can start with it. */
-  public static final String COMMON = "/io/github/stampede/internal/redis/common.lua";
-
+final class StoreScripts {
   static final Script ACQUIRE = load("acquire.lua");
   static final Script RENEW = load("renew.lua");
   static final Script FILL = load("fill.lua");
@@ -24,6 +21,6 @@ public final class StoreScripts {
   private StoreScripts() {}
 
   private static Script load(String resource) {
-    return Script.load(StoreScripts.class, COMMON, resource);
+    return Script.load(StoreScripts.class, Script.COMMON, resource);
   }
 }

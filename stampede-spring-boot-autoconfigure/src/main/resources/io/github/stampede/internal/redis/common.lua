@@ -1,12 +1,6 @@
 -- Put before every other script. Any key may hold a foreign type or foreign bytes, which count as
 -- nothing: MGET gives false for another type, and SET replaces it.
 
--- Redis's clock in microseconds.
-local function now()
-  local time = redis.call('TIME')
-  return time[1] * 1000000 + time[2]
-end
-
 -- Lua would write a large number with an exponent.
 local function digits(number)
   return string.format('%.0f', number)
@@ -16,9 +10,47 @@ local function failed(reply)
   return type(reply) == 'table' and reply.err ~= nil
 end
 
--- An ACL may forbid the channel. Waiters then go by the lease's timer.
+-- Redis's clock in milliseconds, read from how far off an expiry is. The key is left as it was.
+local function millisByExpiry(key)
+  local FAR, left = 2 ^ 42, redis.call('PTTL', key)
+  if left == -2 then
+    redis.call('SET', key, '')
+  end
+  redis.call('PEXPIREAT', key, digits(FAR))
+  local millis = FAR - redis.call('PTTL', key)
+  if left == -1 then
+    redis.call('PERSIST', key)
+  else
+    redis.call('PEXPIREAT', key, digits(millis + left))
+  end
+  return millis
+end
+
+-- Redis's clock in microseconds, and by how many it may be ahead. Some services refuse TIME here.
+local function now()
+  local time = redis.pcall('TIME')
+  if failed(time) then
+    return millisByExpiry(KEYS[#KEYS]) * 1000 + 999, 999
+  end
+  return time[1] * 1000000 + time[2], 0
+end
+
+-- The channels and messages that this script was not allowed to publish.
+local unsent = {}
+
 local function publish(channel, message)
-  redis.pcall('PUBLISH', channel, message)
+  if failed(redis.pcall('PUBLISH', channel, message)) then
+    unsent[#unsent + 1] = channel
+    unsent[#unsent + 1] = message
+  end
+end
+
+-- The reply of a script that publishes. Anything unsent goes last, for the node to publish itself.
+local function withUnsent(reply)
+  if #unsent > 0 and not failed(reply) then
+    reply[#reply + 1] = unsent
+  end
+  return reply
 end
 
 -- Sixteen hex digits. The time makes them differ when one command runs twice.

@@ -16,4 +16,4 @@ redis.call('SET', KEYS[#KEYS], digits(now()), 'PX', ARGV[1])
 if ARGV[3] then
   publish(ARGV[2], ARGV[3])
 end
-return {existed}
+return withUnsent({existed})

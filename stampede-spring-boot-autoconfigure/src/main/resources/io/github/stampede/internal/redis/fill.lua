@@ -56,4 +56,4 @@ end
 if (owner and awaited) or (written and holder and not owner) then
   publish(ARGV[5], ARGV[6])
 end
-return reply
+return withUnsent(reply)

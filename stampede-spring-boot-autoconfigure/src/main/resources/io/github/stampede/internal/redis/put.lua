@@ -16,4 +16,4 @@ end
 redis.call('UNLINK', KEYS[2], KEYS[3], KEYS[4])
 redis.call('SET', KEYS[5], digits(time), 'PX', ARGV[1])
 publish(ARGV[2], ARGV[3])
-return {late and -1 or 1}
+return withUnsent({late and -1 or 1})

@@ -13,4 +13,4 @@ if holder == ARGV[1] then
     publish(ARGV[5], ARGV[6])
   end
 end
-return {fence == ARGV[2] and isToken(fence) and 1 or 0}
+return withUnsent({fence == ARGV[2] and isToken(fence) and 1 or 0})

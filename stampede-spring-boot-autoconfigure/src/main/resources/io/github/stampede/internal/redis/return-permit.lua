@@ -10,4 +10,4 @@ end
 if redis.call('ZCARD', KEYS[2]) > 0 then
   publish(ARGV[2], ARGV[3])
 end
-return {}
+return withUnsent({})

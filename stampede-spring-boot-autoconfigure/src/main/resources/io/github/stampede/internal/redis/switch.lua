@@ -9,4 +9,4 @@ if ARGV[2] == 'OFF' then
   redis.call('SADD', KEYS[1], ARGV[1])
 end
 publish(ARGV[3], ARGV[4])
-return {}
+return withUnsent({})

@@ -37,8 +37,12 @@ if queued ~= size(places) then
   redis.call('UNLINK', queue, places)
   queued = 0
 elseif queued > 0 then
-  for _, lapsed in ipairs(redis.call('ZRANGE', places, '-inf', digits(millis), 'BYSCORE')) do
-    leave(lapsed)
+  while queued > 0 do
+    local oldest, expiry = unpack(redis.call('ZRANGE', places, 0, 0, 'WITHSCORES'))
+    if tonumber(expiry) > millis then
+      break
+    end
+    leave(oldest)
     queued = queued - 1
   end
   rank = redis.call('ZRANK', queue, token)

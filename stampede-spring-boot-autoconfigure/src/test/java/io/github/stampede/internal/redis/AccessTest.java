@@ -99,11 +99,7 @@ class AccessTest {
     assertThat(node.store().acquire(KEY, miss(2)).join()).isInstanceOf(LeaseAnswer.Busy.class);
     assertThat(node.store().fill(KEY, grant, write("value")).join()).isPresent();
     assertThat(node.store().evict(KEY).join()).isTrue();
-    eventually("a warning", () -> !logged.about(nodes.prefix()).isEmpty());
-    assertThat(logged.about(nodes.prefix()))
-        .singleElement()
-        .asString()
-        .contains("NOPERM", "&" + nodes.prefix() + "notices:0");
+    assertToldOnceOfSubscribingAndPublishing();
     assertThat(node.heard()).isEmpty();
     assertThat(System.nanoTime() - node.store().heardAt())
         .isGreaterThan(Duration.ofDays(1).toNanos());
@@ -216,6 +212,17 @@ class AccessTest {
     assertThat(server.info("keyspace")).containsOnlyKeys("db3");
   }
 
+  private void assertToldOnceOfSubscribingAndPublishing() {
+    eventually("two warnings", () -> logged.about(nodes.prefix()).size() >= 2);
+    assertThat(logged.about(nodes.prefix()))
+        .allSatisfy(
+            line ->
+                assertThat(line).contains("NOPERM", "PUBLISH", "&" + nodes.prefix() + "notices:0"))
+        .satisfiesExactlyInAnyOrder(
+            line -> assertThat(line).contains("refused the subscription"),
+            line -> assertThat(line).contains("refused to publish"));
+  }
+
   private void allow(String... rules) {
     server.call(
         Stream.concat(Stream.of("ACL", "SETUSER", "app", "on", ">secret"), Stream.of(rules))
@@ -246,8 +253,7 @@ class AccessTest {
     StoreNode node = start(client);
     node.put(KEY, "value");
 
-    eventually("a warning", () -> !logged.about(nodes.prefix()).isEmpty());
-    assertThat(logged.about(nodes.prefix())).singleElement().asString().contains("PUBLISH");
+    assertToldOnceOfSubscribingAndPublishing();
     assertThat(System.nanoTime() - node.store().heardAt())
         .isGreaterThan(Duration.ofDays(1).toNanos());
   }

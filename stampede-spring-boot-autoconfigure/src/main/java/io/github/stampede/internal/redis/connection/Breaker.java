@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
 final class Breaker {
   static final long HEARTBEAT_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
   private static final long PROBE_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
-  private static final Script HEARTBEAT = Script.load(Breaker.class, "heartbeat.lua");
+  private static final Script HEARTBEAT =
+      Script.load(Breaker.class, Script.COMMON, "heartbeat.lua");
 
   private final ConnectionContext context;
   private final String name;
@@ -197,8 +198,8 @@ final class Breaker {
         noteAnswer();
         clock.sample(
             sentAt,
-            Resp.asLong(time.get(0)) * 1_000_000 + Resp.asLong(time.get(1)),
-            context.clock().nanos());
+            Resp.asLong(time.get(0)),
+            context.clock().nanos() + 1000 * Resp.asLong(time.get(1)));
         if (equals(pending)) {
           healthy();
         }

@@ -31,10 +31,11 @@ public record Command(
     UNLINK,
     SCAN,
     INFO,
+    PUBLISH,
     CLUSTER;
 
     boolean takesKeys() {
-      return this != SCAN && this != INFO && this != CLUSTER;
+      return this != SCAN && this != INFO && this != PUBLISH && this != CLUSTER;
     }
   }
 

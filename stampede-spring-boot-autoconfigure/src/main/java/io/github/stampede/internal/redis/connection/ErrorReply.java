@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 /** Redis's refusal of a command. */
 public record ErrorReply(String message) {
   private static final Pattern CODE =
-      Pattern.compile("(ERR|OOM|ASK|MOVED|BUSY|[A-Z]{6,}) .*", Pattern.DOTALL);
+      Pattern.compile("(ERR|OOM|@user_script:|ASK|MOVED|BUSY|[A-Z]{6,}) .*", Pattern.DOTALL);
 
   /** What a refusal means for the cache. */
   enum Kind {
@@ -53,8 +53,8 @@ public record ErrorReply(String message) {
 
   Kind kind() {
     // Redis 6 puts its own words before the error of a command inside a script.
-    int inner = message.startsWith("ERR Error running script") ? message.indexOf(" -") : -1;
-    String code = message.substring(inner < 0 ? 0 : inner + 2).split(" ", 2)[0];
+    int inner = message.contains("@user_script:") ? message.indexOf(": -") : -1;
+    String code = message.substring(inner < 0 ? 0 : inner + 3).split(" ", 2)[0];
     return switch (code) {
       case "MOVED", "ASK" -> Kind.REDIRECTED;
       case "TRYAGAIN" -> Kind.TRY_AGAIN;

@@ -24,8 +24,6 @@ public final class NoticeSubscription {
   /** How long to wait for a ping that Redis says nobody received. A proxy may count wrongly. */
   private static final long UNHEARD_NANOS = TimeUnit.SECONDS.toNanos(1);
 
-  private static final Script PING = Script.load(NoticeSubscription.class, "ping.lua");
-
   private final ConnectionContext context;
   private final Primaries primaries;
   private @Nullable Attempt current;
@@ -89,31 +87,31 @@ public final class NoticeSubscription {
 
     void ping(Breaker through) {
       dueAt = context.timer().realNow() + Breaker.HEARTBEAT_NANOS;
+      if (!confirmed) {
+        return; // A proxy that has no SUBSCRIBE may answer PUBLISH by closing the connection.
+      }
       long sentAt = context.clock().nanos();
       context
           .commands()
           .send(
               List.of(
-                  new Command(
-                      Command.Verb.EVAL,
+                  Command.of(
+                      Command.Verb.PUBLISH,
                       through.name(),
-                      PING.source(),
                       List.of(through.probeKey()),
                       List.of(own, Resp.number(sentAt)),
-                      true,
                       reply -> published(sentAt, reply))));
     }
 
     private void published(long sentAt, @Nullable Object reply) {
       if (reply instanceof ErrorReply refusal
-          && confirmed
           && (refusal.kind() == ErrorReply.Kind.FORBIDDEN
               || refusal.kind() == ErrorReply.Kind.OTHER)) {
         lost(refusal.toException());
-      } else if (reply instanceof List<?> receivers && owedSince == null && heardAt - sentAt < 0) {
+      } else if (reply instanceof Long receivers && owedSince == null && heardAt - sentAt < 0) {
         owedSince = context.timer().now();
         // A Cluster counts only the subscribers of the one node.
-        delivered = primaries.isCluster() || Resp.asLong(receivers.get(0)) > 0;
+        delivered = primaries.isCluster() || receivers > 0;
       }
     }
 

@@ -6,11 +6,13 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.core.NestedExceptionUtils;
@@ -23,12 +25,17 @@ public final class OutageLog {
       Pattern.compile("^maxmemory_policy:(\\S+)", Pattern.MULTILINE);
   private static final Pattern UNLIMITED = Pattern.compile("^maxmemory:0\\s", Pattern.MULTILINE);
   private static final long REMINDER_NANOS = TimeUnit.MINUTES.toNanos(10);
+  private static final long RECENT_NANOS = TimeUnit.SECONDS.toNanos(30);
 
   private final BooleanSupplier factoryIsRunning;
   private final Map<String, Set<String>> outages = new HashMap<>();
   private final Map<ErrorReply.Kind, Long> refusedAt = new EnumMap<>(ErrorReply.Kind.class);
+  private volatile @Nullable Refusal lastRefusal;
+  private boolean publishRefused;
   private boolean subscriptionRefused;
   private boolean policyReported;
+
+  private record Refusal(long at, String text) {}
 
   OutageLog(BooleanSupplier factoryIsRunning) {
     this.factoryIsRunning = factoryIsRunning;
@@ -87,20 +94,42 @@ public final class OutageLog {
 
   /** A refusal of one command that is no outage. */
   void refusal(String address, ErrorReply refusal) {
-    Long last = refusedAt.get(refusal.kind());
-    if (last != null && System.nanoTime() - last < REMINDER_NANOS) {
-      return;
-    }
-    refusedAt.put(refusal.kind(), System.nanoTime());
     String remedy =
         switch (refusal.kind()) {
           case FULL ->
               " It is full, so new values are not cached. Raise maxmemory, or set maxmemory-policy to allkeys-lru.";
           case FORBIDDEN ->
               " The user's ACL must allow the commands and keys listed in docs/redis.md.";
-          default -> "";
+          default -> " docs/redis.md lists the commands that a server or a proxy must allow.";
         };
-    log.warn("Redis at {} refused a command: {}.{}", address, refusal.message(), remedy);
+    String text =
+        "Redis at %s refused a command: %s.%s".formatted(address, refusal.message(), remedy);
+    long now = System.nanoTime();
+    lastRefusal = new Refusal(now, text);
+    Long last = refusedAt.get(refusal.kind());
+    if (last == null || now - last >= REMINDER_NANOS) {
+      refusedAt.put(refusal.kind(), now);
+      log.warn("{}", text);
+    }
+  }
+
+  void publishRefused(String channel, ErrorReply refusal) {
+    String text =
+        ("Redis refused to publish to %s: %s. Other nodes keep their local copies of what this node"
+                + " evicts until local.ttl. The user's ACL must allow PUBLISH and the channels: &%s*")
+            .formatted(channel, refusal.message(), channel);
+    lastRefusal = new Refusal(System.nanoTime(), text);
+    if (!publishRefused) {
+      publishRefused = true;
+      log.warn("{}", text);
+    }
+  }
+
+  /** What Redis last refused and the remedy, if that was within 30 seconds. For any thread. */
+  Optional<String> recentRefusal() {
+    return Optional.ofNullable(lastRefusal)
+        .filter(refusal -> System.nanoTime() - refusal.at() < RECENT_NANOS)
+        .map(Refusal::text);
   }
 
   void subscriptionRefused(String channel, ErrorReply refusal) {

@@ -95,10 +95,14 @@ public final class ScriptRequest<T extends @Nullable Object> extends RedisReques
       deadline = Resp.number(superseded && retries > 0 ? 0 : to.clock().microsAt(end));
       all.add(deadline);
     }
-    return bySource
-        ? new Command(Command.Verb.EVAL, to.name(), script.source(), keys, all, repeatable, onReply)
-        : new Command(
-            Command.Verb.EVALSHA, to.name(), script.digest(), keys, all, repeatable, onReply);
+    return new Command(
+        bySource ? Command.Verb.EVAL : Command.Verb.EVALSHA,
+        to.name(),
+        bySource ? script.source() : script.digest(),
+        keys,
+        all,
+        repeatable,
+        arguments.contains(CHANNEL) ? new UnsentNotices(context, to, onReply) : onReply);
   }
 
   @Override

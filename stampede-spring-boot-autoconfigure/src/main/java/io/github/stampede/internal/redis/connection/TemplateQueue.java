@@ -173,6 +173,11 @@ final class TemplateQueue {
                   ReturnType.MULTI,
                   keys.length,
                   join(command.keys(), arguments));
+      // Spring's publish for Jedis can't be pipelined, and its execute can't be used on a Cluster.
+      case PUBLISH ->
+          connection.isPipelined()
+              ? connection.execute("PUBLISH", arguments.get(0), arguments.get(1))
+              : connection.publish(arguments.get(0), arguments.get(1));
       case SCAN -> eval(connection, SCAN.source(), command, arguments);
       // Other clients may send a plain read to a replica, but none sends a script there.
       case GET, MGET ->

@@ -1,7 +1,6 @@
 package io.github.stampede.internal.redis.filter;
 
 import io.github.stampede.internal.redis.RedisStore;
-import io.github.stampede.internal.redis.StoreScripts;
 import io.github.stampede.internal.redis.connection.Resp;
 import io.github.stampede.internal.redis.connection.Script;
 import io.github.stampede.internal.store.filter.FilterSize;
@@ -95,6 +94,6 @@ public final class RedisFilterStorage implements FilterStorage {
   }
 
   private static Script script(String name) {
-    return Script.load(RedisFilterStorage.class, StoreScripts.COMMON, "filter.lua", name);
+    return Script.load(RedisFilterStorage.class, Script.COMMON, "filter.lua", name);
   }
 }

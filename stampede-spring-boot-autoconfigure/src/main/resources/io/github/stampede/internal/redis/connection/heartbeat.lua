@@ -1,3 +1,5 @@
--- Fails unless the server takes writes. A full Redis passes. KEYS: one that is never written.
+-- Fails unless the server takes writes. A full Redis passes.
+-- KEYS  one that is never written
+-- Reply {time in us, by how many it may be ahead}
 redis.call('UNLINK', KEYS[1])
-return redis.call('TIME')
+return {now()}

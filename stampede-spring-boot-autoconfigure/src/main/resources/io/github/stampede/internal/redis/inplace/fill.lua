@@ -21,4 +21,4 @@ end
 if (owner and awaited) or (written and holder and not owner) then
   publish(ARGV[7], ARGV[8])
 end
-return reply
+return withUnsent(reply)

@@ -14,4 +14,4 @@ end
 redis.call('UNLINK', KEYS[2], KEYS[3], KEYS[4])
 redis.call('SET', KEYS[7], digits(time), 'PX', ARGV[5])
 publish(ARGV[6], ARGV[7])
-return {late and -1 or 1}
+return withUnsent({late and -1 or 1})
