@@ -172,8 +172,13 @@ class OutageTest {
   @ParameterizedTest
   @EnumSource
   void aReadOnlyServerIsAnOutageEvenForAnIdleNode(Client client) {
-    StoreNode writer = nodes.join(client, server, PATIENT);
-    StoreNode idle = nodes.join(client, server, PATIENT);
+    // With a ReadFrom, Lettuce would go on to the primary.
+    RedisConnectionFactory factory =
+        client == Client.LETTUCE
+            ? new LettuceConnectionFactory(Client.standalone(server))
+            : client.factory(Client.standalone(server));
+    StoreNode writer = nodes.join(factory, PATIENT);
+    StoreNode idle = nodes.join(factory, PATIENT);
     try (RedisProcess primary = RedisProcess.start()) {
       server.call("REPLICAOF", primary.host(), "" + primary.port());
 

@@ -3,6 +3,7 @@ package io.github.stampede.internal.redis.connection;
 import io.github.stampede.internal.store.StoreException;
 import io.lettuce.core.AbstractRedisClient;
 import io.lettuce.core.RedisClient;
+import io.lettuce.core.RedisURI;
 import io.lettuce.core.api.StatefulConnection;
 import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.cluster.RedisClusterClient;
@@ -23,13 +24,18 @@ import java.net.SocketAddress;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Properties;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.DirectFieldAccessor;
+import org.springframework.data.redis.connection.convert.Converters;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import reactor.core.scheduler.Schedulers;
 
@@ -40,10 +46,14 @@ final class LettuceClient implements NettyCustomizer {
   private final ClientResources resources;
   private final List<LettuceConnectionFactory> factories;
 
+  private final boolean discoversPrimary;
   private final Set<Channel> channels = ConcurrentHashMap.newKeySet();
 
   /** Of static nodes, the one that took writes when last asked. */
   private volatile AbstractRedisClient client;
+
+  /** The primary that the configured host named, if that host is a replica. */
+  private volatile @Nullable RedisURI discovered;
 
   private @Nullable StatefulRedisSentinelConnection<String, String> sentinel;
 
@@ -52,7 +62,12 @@ final class LettuceClient implements NettyCustomizer {
    *
    * @param onChannel told whenever a connection is about to be opened
    */
-  LettuceClient(LettuceFactories settings, ClientResources.Builder resources, Runnable onChannel) {
+  LettuceClient(
+      LettuceFactories settings,
+      ClientResources.Builder resources,
+      Executor workers,
+      Runnable onChannel) {
+    this.discoversPrimary = settings.discoversPrimary();
     this.applicationCustomizer = settings.applicationResources().nettyCustomizer();
     this.onChannel = onChannel;
     // Events are delivered at once: a late one would find an executor ended, and log an error.
@@ -61,13 +76,16 @@ final class LettuceClient implements NettyCustomizer {
             .nettyCustomizer(this)
             .eventBus(new DefaultEventBus(Schedulers.immediate()))
             .build();
-    this.factories = settings.start(this.resources, LettuceCommand::mustNotBeReplayed);
+    this.factories = settings.start(this.resources, LettuceCommand::mustNotBeReplayed, workers);
     this.client = factories.get(0).getRequiredNativeClient();
   }
 
   StatefulConnection<byte[], byte[]> connect() {
     if (client instanceof RedisClusterClient cluster) {
       return cluster.connect(ByteArrayCodec.INSTANCE);
+    }
+    if (discoversPrimary) {
+      return connectToDiscovered((RedisClient) client);
     }
     RuntimeException failure = new StoreException("none of the static nodes takes writes", null);
     for (LettuceConnectionFactory factory : factories) {
@@ -85,6 +103,41 @@ final class LettuceClient implements NettyCustomizer {
     throw failure;
   }
 
+  /** Connects to the configured host, or to its primary if it is a replica. */
+  private StatefulConnection<byte[], byte[]> connectToDiscovered(RedisClient server) {
+    StatefulRedisConnection<byte[], byte[]> configured;
+    try {
+      configured = server.connect(ByteArrayCodec.INSTANCE);
+    } catch (RuntimeException unreachable) {
+      RedisURI known = discovered;
+      if (known == null) {
+        throw unreachable;
+      }
+      return server.connect(ByteArrayCodec.INSTANCE, known);
+    }
+    try {
+      Properties info = Converters.toProperties(configured.sync().info("replication"));
+      if ("slave".equals(info.getProperty("role"))) {
+        // No getter shows the client's URI. Spring Data Redis reads this field too.
+        Object given = new DirectFieldAccessor(server).getPropertyValue("redisURI");
+        RedisURI primary =
+            RedisURI.builder((RedisURI) Objects.requireNonNull(given))
+                .withHost(info.getProperty("master_host"))
+                .withPort(Integer.parseInt(info.getProperty("master_port")))
+                .build();
+        StatefulConnection<byte[], byte[]> opened =
+            server.connect(ByteArrayCodec.INSTANCE, primary);
+        discovered = primary;
+        configured.closeAsync();
+        return opened;
+      }
+    } catch (RuntimeException notFound) {
+      // The heartbeat shows whether the configured host takes writes, and logs it if not.
+    }
+    discovered = null;
+    return configured;
+  }
+
   private static boolean keepIfPrimary(StatefulRedisConnection<byte[], byte[]> opened) {
     boolean isPrimary = false;
     try {
@@ -98,9 +151,13 @@ final class LettuceClient implements NettyCustomizer {
   }
 
   StatefulRedisPubSubConnection<byte[], byte[]> connectPubSub() {
-    return client instanceof RedisClusterClient cluster
-        ? cluster.connectPubSub(ByteArrayCodec.INSTANCE)
-        : ((RedisClient) client).connectPubSub(ByteArrayCodec.INSTANCE);
+    if (client instanceof RedisClusterClient cluster) {
+      return cluster.connectPubSub(ByteArrayCodec.INSTANCE);
+    }
+    RedisURI primary = discovered;
+    return primary == null
+        ? ((RedisClient) client).connectPubSub(ByteArrayCodec.INSTANCE)
+        : ((RedisClient) client).connectPubSub(ByteArrayCodec.INSTANCE, primary);
   }
 
   /** Where a sentinel says that the primary is. For one thread at a time. */
@@ -134,6 +191,10 @@ final class LettuceClient implements NettyCustomizer {
     channels.stream()
         .filter(channel -> channel.isActive() && nameOf(channel.remoteAddress()).equals(primary))
         .forEach(Channel::close);
+    return reloadSlots();
+  }
+
+  CompletableFuture<?> reloadSlots() {
     return ((RedisClusterClient) client).refreshPartitionsAsync().toCompletableFuture();
   }
 
@@ -153,7 +214,6 @@ final class LettuceClient implements NettyCustomizer {
   }
 
   void close() {
-
     factories.forEach(LettuceConnectionFactory::destroy);
     resources.shutdown(0, 1, TimeUnit.SECONDS);
   }

@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * Cluster's slots and redirections, and remakes a connection that is lost.
  */
 final class LettuceCommands implements RedisCommands {
-  private static final long SENTINEL_POLL_MILLIS = 250;
+  private static final long SLOT_RELOAD_NANOS = TimeUnit.MINUTES.toNanos(1);
 
   /** A cold JVM is excused for this long at most, in case it is a host lookup that hangs. */
   private static final long WARM_UP_NANOS = TimeUnit.SECONDS.toNanos(10);
@@ -47,6 +47,8 @@ final class LettuceCommands implements RedisCommands {
   private final long warmBy = System.nanoTime() + WARM_UP_NANOS;
   private final Function<String, @Nullable Throwable> reconnectFailureOf = this::reconnectFailureOf;
 
+  private final @Nullable SentinelWatch sentinels;
+
   /** By host and port, since the last connection was lost. */
   private final Map<String, Throwable> reconnectFailures = new HashMap<>();
 
@@ -60,17 +62,25 @@ final class LettuceCommands implements RedisCommands {
   private @Nullable List<Command> waiting;
 
   private CompletableFuture<?> slotRefresh = CompletableFuture.completedFuture(null);
+  private long slotsLoadedAt = System.nanoTime();
 
   LettuceCommands(LettuceFactories settings) {
     this.settings = settings;
+    String master = settings.sentinelMaster();
+    sentinels =
+        master == null
+            ? null
+            : new SentinelWatch(
+                () ->
+                    CompletableFuture.completedFuture(master)
+                        .thenApplyAsync(name -> client().askSentinel(name), workers),
+                loop,
+                settings.timeout().toNanos() / 4,
+                this::disconnect);
   }
 
   @Override
   public ScheduledExecutorService start() {
-    String master = settings.sentinelMaster();
-    if (master != null) {
-      followSentinels(master, null);
-    }
     return loop;
   }
 
@@ -103,6 +113,14 @@ final class LettuceCommands implements RedisCommands {
 
   @Override
   public void send(List<Command> commands) {
+    if (sentinels == null) {
+      sendNow(commands);
+    } else {
+      sentinels.beforeSending(() -> sendNow(commands));
+    }
+  }
+
+  private void sendNow(List<Command> commands) {
     if (connection != null && !settings.isRunning()) {
       disconnect();
     }
@@ -119,6 +137,13 @@ final class LettuceCommands implements RedisCommands {
 
   private void sendToCluster(
       StatefulRedisClusterConnection<byte[], byte[]> cluster, Command command) {
+    // Lettuce's periodic reload would ask every node of the Cluster even while this one is idle.
+    if ((command.verb() == Command.Verb.GET || command.verb() == Command.Verb.CLUSTER)
+        && System.nanoTime() - slotsLoadedAt >= SLOT_RELOAD_NANOS
+        && slotRefresh.isDone()) {
+      slotsLoadedAt = System.nanoTime();
+      slotRefresh = Objects.requireNonNull(client).reloadSlots();
+    }
     LettuceCommand adapted = adapt(command);
     if (command.verb().takesKeys()) {
       cluster.dispatch(adapted);
@@ -162,7 +187,7 @@ final class LettuceCommands implements RedisCommands {
               if (failure == null) {
                 connection = opened;
                 reconnectFailures.clear();
-                send(held);
+                sendNow(held);
               } else {
                 held.forEach(
                     command ->
@@ -197,22 +222,6 @@ final class LettuceCommands implements RedisCommands {
     } else if (slotRefresh.isDone()) {
       slotRefresh = Objects.requireNonNull(client).reconnectNode(primary);
     }
-  }
-
-  /** Lettuce asks the sentinels only to connect, and a deposed primary may go on answering. */
-  private void followSentinels(String master, @Nullable SocketAddress known) {
-    CompletableFuture.supplyAsync(() -> client().askSentinel(master), workers)
-        .whenCompleteAsync(
-            (named, failure) -> {
-              if (named != null && known != null && !named.equals(known)) {
-                disconnect();
-              }
-              loop.schedule(
-                  () -> followSentinels(master, named != null ? named : known),
-                  SENTINEL_POLL_MILLIS,
-                  TimeUnit.MILLISECONDS);
-            },
-            loop);
   }
 
   @Override
@@ -280,6 +289,7 @@ final class LettuceCommands implements RedisCommands {
           new LettuceClient(
               settings,
               settings.resources().eventLoopGroupProvider(loops).threadFactoryProvider(threadNames),
+              workers,
               () -> warm = true);
       client.onReconnectFailure(
           (server, cause) -> ClientThreads.post(loop, () -> reconnectFailures.put(server, cause)));

@@ -2,6 +2,7 @@ package io.github.stampede.internal.redis.connection;
 
 import io.lettuce.core.ClientOptions;
 import io.lettuce.core.RedisURI;
+import io.lettuce.core.SocketOptions;
 import io.lettuce.core.TimeoutOptions;
 import io.lettuce.core.cluster.ClusterClientOptions;
 import io.lettuce.core.cluster.ClusterTopologyRefreshOptions;
@@ -17,6 +18,7 @@ import java.net.SocketAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -48,6 +50,7 @@ final class LettuceFactories {
   private static final int MOST_QUEUED = 200_000;
 
   private final LettuceConnectionFactory theirs;
+  private final Duration timeout;
   private final Duration openingTime;
 
   /** One, or each of the static nodes among which the primary is. */
@@ -55,6 +58,7 @@ final class LettuceFactories {
 
   LettuceFactories(RedisConnectionFactory factory, Duration timeout) {
     theirs = (LettuceConnectionFactory) factory;
+    this.timeout = timeout;
     openingTime = timeout.plus(PauseAwareClock.OPENING_TIME);
     configurations = configurationsOf(theirs);
   }
@@ -115,6 +119,17 @@ final class LettuceFactories {
     return theirs.getDatabase();
   }
 
+  Duration timeout() {
+    return timeout;
+  }
+
+  /** Given one host and a {@code ReadFrom}, the application's client asks it for the primary. */
+  boolean discoversPrimary() {
+    return configurations.size() == 1
+        && configurations.get(0) instanceof RedisStandaloneConfiguration
+        && theirs.getClientConfiguration().getReadFrom().isPresent();
+  }
+
   /** The name by which sentinels know the primary, if there are any. */
   @Nullable String sentinelMaster() {
     RedisSentinelConfiguration sentinel = theirs.getSentinelConfiguration();
@@ -163,9 +178,10 @@ final class LettuceFactories {
    * Starts a factory for each configuration.
    *
    * @param neverReplayed the commands that are dropped if their connection is lost
+   * @param workers may block
    */
   List<LettuceConnectionFactory> start(
-      ClientResources resources, Predicate<RedisCommand<?, ?, ?>> neverReplayed) {
+      ClientResources resources, Predicate<RedisCommand<?, ?, ?>> neverReplayed, Executor workers) {
     LettuceClientConfiguration given = theirs.getClientConfiguration();
     LettuceClientConfiguration.LettuceClientConfigurationBuilder client =
         LettuceClientConfiguration.builder()
@@ -174,7 +190,10 @@ final class LettuceFactories {
             .commandTimeout(openingTime)
             .shutdownQuietPeriod(Duration.ZERO);
     given.getClientName().ifPresent(client::clientName);
-    given.getRedisCredentialsProviderFactory().ifPresent(client::redisCredentialsProviderFactory);
+    given
+        .getRedisCredentialsProviderFactory()
+        .map(credentials -> new OffLoopCredentials(credentials, workers))
+        .ifPresent(client::redisCredentialsProviderFactory);
     if (given.isUseSsl()) {
       LettuceClientConfiguration.LettuceSslClientConfigurationBuilder ssl =
           client.useSsl().verifyPeer(given.getVerifyMode());
@@ -206,14 +225,23 @@ final class LettuceFactories {
         .suspendReconnectOnProtocolFailure(false)
         .requestQueueSize(MOST_QUEUED)
         .timeoutOptions(TimeoutOptions.builder().timeoutCommands(false).build())
-        .socketOptions(given.getSocketOptions().mutate().connectTimeout(openingTime).build())
+        .socketOptions(withOpeningTime(given.getSocketOptions()))
         .build();
+  }
+
+  /** Lettuce's {@code mutate()} would drop the TCP user timeout and the keep-alive periods. */
+  private SocketOptions withOpeningTime(SocketOptions given) {
+    return new SocketOptions(given) {
+      @Override
+      public Duration getConnectTimeout() {
+        return openingTime;
+      }
+    };
   }
 
   private static ClusterTopologyRefreshOptions refreshing(ClusterClientOptions given) {
     return ClusterTopologyRefreshOptions.builder()
         .dynamicRefreshSources(given.getTopologyRefreshOptions().useDynamicRefreshSources())
-        .enablePeriodicRefresh()
         .enableAllAdaptiveRefreshTriggers()
         .adaptiveRefreshTriggersTimeout(RECONNECT_PAUSE)
         .build();
