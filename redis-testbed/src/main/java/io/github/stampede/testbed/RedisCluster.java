@@ -5,6 +5,8 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** A real Redis Cluster of local processes. A node counts as failed after two silent seconds. */
 public final class RedisCluster implements AutoCloseable {
@@ -51,8 +53,11 @@ public final class RedisCluster implements AutoCloseable {
       RedisProcess node = nodes.get(i);
       node.call("CLUSTER", "SET-CONFIG-EPOCH", "" + (i + 1));
       if (i < primaries) {
-        int next = (i + 1) * SLOTS / primaries;
-        node.call("CLUSTER", "ADDSLOTSRANGE", "" + (i * SLOTS / primaries), "" + (next - 1));
+        // Redis 6 has no ADDSLOTSRANGE.
+        Stream<String> slots =
+            IntStream.range(i * SLOTS / primaries, (i + 1) * SLOTS / primaries)
+                .mapToObj(Integer::toString);
+        node.call(Stream.concat(Stream.of("CLUSTER", "ADDSLOTS"), slots).toArray(String[]::new));
       }
     }
     Poll.until(
