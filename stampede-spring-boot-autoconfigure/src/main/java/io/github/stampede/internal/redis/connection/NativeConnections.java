@@ -1,6 +1,5 @@
 package io.github.stampede.internal.redis.connection;
 
-
 import java.util.OptionalInt;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
