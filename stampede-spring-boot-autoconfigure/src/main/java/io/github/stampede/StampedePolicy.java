@@ -135,7 +135,7 @@ public final class StampedePolicy {
     return set(CacheSettings.LOCAL_MAX_SIZE, entries);
   }
 
-  /** Also bounds the local tier by the encoded size of its entries. Zero means no such bound. */
+  /** Bounds the heap that local copies take. With zero, only the limit of all caches does. */
   public StampedePolicy localMaxBytes(DataSize size) {
     return set(CacheSettings.LOCAL_MAX_BYTES, size);
   }

@@ -99,7 +99,8 @@ final class Envelope {
     if (used.expand(bytes, offset + 1 + Integer.BYTES, block, body) != size) {
       throw new UnreadableException("The compressed body is shorter than it claims");
     }
-    return serializer.read(body, 0, size);
+    Codec.Decoded decoded = serializer.read(body, 0, size);
+    return new Codec.Decoded(decoded.value(), decoded.immutable(), size);
   }
 
   private static void requireSize(int size, long limit) {

@@ -82,6 +82,10 @@ public final class ManagerSettings {
   public static final Setting<DataSize> MAX_VALUE_SIZE =
       property("max-value-size", ValueRule.size(1, DataSize.ofMegabytes(512)));
 
+  /** Its default depends on the heap, so {@link Settings} supplies it. */
+  public static final Setting<DataSize> MAX_LOCAL_BYTES =
+      property("max-local-bytes", ValueRule.size(1024, DataSize.ofTerabytes(1)));
+
   static final List<Setting<?>> LISTS =
       List.of(TRUSTED_PACKAGES, ONLY_CACHES, IN_PLACE_EXCLUDE, IN_PLACE_SHARED);
 

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.config;
 
 import io.github.stampede.internal.config.PropertySettings.Assignment;
+import io.github.stampede.internal.local.LocalMemory;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -13,6 +14,7 @@ import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.convert.DurationStyle;
+import org.springframework.util.unit.DataSize;
 
 /**
  * One manager's settings. A cache's own rank above the defaults, and at each of those levels code
@@ -38,12 +40,18 @@ public final class Settings {
     this.properties = properties;
     this.code = code;
     BootSettings boot = properties.boot();
+    Layer ofHeap = new Layer();
+    ofHeap.put(
+        ManagerSettings.MAX_LOCAL_BYTES,
+        DataSize.ofBytes(LocalMemory.DEFAULT_LIMIT),
+        Layer.DEFAULT);
     this.manager =
         boot.overrides()
             .over(code.manager())
             .over(properties.layer(name -> name.group().isEmpty()))
             .over(inherited.manager())
-            .over(boot.values());
+            .over(boot.values())
+            .over(ofHeap);
     this.onlyCaches = manager.get(ManagerSettings.ONLY_CACHES);
     this.defaults =
         code.defaults()

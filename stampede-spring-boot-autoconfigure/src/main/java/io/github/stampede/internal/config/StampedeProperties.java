@@ -30,6 +30,8 @@ import org.springframework.util.unit.DataSize;
  *     name.
  * @param onlyCaches Names of the only caches that the manager has. By default it makes any.
  * @param maxValueSize Encoded size above which a value is returned uncached.
+ * @param maxLocalBytes Heap that the local tiers of all caches, and the values kept while Redis is
+ *     down, may take together. By default a tenth of the maximum heap.
  * @param caches Settings of single caches, by name. Case and punctuation in a name are ignored
  *     unless it is in brackets.
  */
@@ -48,6 +50,7 @@ public record StampedeProperties(
     @DefaultValue List<String> trustedPackages,
     @DefaultValue List<String> onlyCaches,
     @DefaultValue("16MB") DataSize maxValueSize,
+    DataSize maxLocalBytes,
     @DefaultValue CacheProperties defaults,
     @DefaultValue Map<String, CacheProperties> caches) {
 
@@ -98,8 +101,8 @@ public record StampedeProperties(
    * @param maxWaiters How many callers on a node may wait for one key.
    * @param maxConcurrentLoads How many loads run at once on a node. 0 means any number.
    * @param maxFleetLoads How many loads run at once on all nodes together. 0 means any number.
-   * @param clear How the cache is cleared. "scan" finds and deletes its keys. With "instant" a clear
-   *     costs the same whatever Redis holds, and each hit also reads the cache's token.
+   * @param clear How the cache is cleared. "scan" finds and deletes its keys. With "instant" a
+   *     clear costs the same whatever Redis holds, and each hit also reads the cache's token.
    * @param unfetchedAssociations Whether an entity with an unfetched lazy association is refused,
    *     or stored detached.
    * @param enabled Whether reads use the cache. If not, they go to the method, and writes still
@@ -134,7 +137,8 @@ public record StampedeProperties(
    * @param enabled Which entries are also kept in the process: "true" for all, "false" for none,
    *     "auto" for hot keys.
    * @param maxSize How many entries the local tier holds.
-   * @param maxBytes Bound on the encoded size of the local tier's entries together. 0 means none.
+   * @param maxBytes Heap that this cache's local copies may take. With 0, only
+   *     stampede.max-local-bytes bounds them.
    * @param ttl How long the local tier keeps a copy at most.
    * @param shareInstances Whether local hits all return one instance, which no caller may then
    *     change.

@@ -25,6 +25,14 @@ public interface Codec {
   /** A payload, and whether its value is deeply immutable, so that callers may share it. */
   record Encoded(byte[] bytes, boolean immutable) {}
 
-  /** A value, and whether it is deeply immutable, so that callers may share it. */
-  record Decoded(Object value, boolean immutable) {}
+  /**
+   * A value, and whether it is deeply immutable, so that callers may share it.
+   *
+   * @param expandedSize the bytes that a compressed payload expanded to; zero for any other
+   */
+  record Decoded(Object value, boolean immutable, int expandedSize) {
+    public Decoded(Object value, boolean immutable) {
+      this(value, immutable, 0);
+    }
+  }
 }

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.core;
 
+import java.lang.ref.WeakReference;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -7,16 +8,36 @@ import org.jspecify.annotations.Nullable;
 /** An encoded value that is known to decode, and that gives each caller an instance of its own. */
 public final class Payload {
   /** The null value. */
-  public static final Payload NULL = new Payload(() -> null, null, 0);
+  public static final Payload NULL = new Payload(() -> null, null, null, 0, 0);
+
+  private static final long NOT_WEIGHED = -1;
 
   private final Supplier<@Nullable Object> instances;
   private final AtomicReference<@Nullable Object> spare;
-  private final int size;
 
-  private Payload(Supplier<@Nullable Object> instances, @Nullable Object spare, int size) {
+  /** What {@link #instances} keeps on the heap: the bytes, or the instance that all callers get. */
+  private final @Nullable Object held;
+
+  private final int bodySize;
+  private final long weight;
+
+  /** Estimates the heap that an object takes, with all that it refers to. */
+  public interface Weigher {
+    /** Gives bytes. {@code bodySize} is the value's encoded size before compression. */
+    long weigh(Object held, int bodySize);
+  }
+
+  private Payload(
+      Supplier<@Nullable Object> instances,
+      @Nullable Object spare,
+      @Nullable Object held,
+      int bodySize,
+      long weight) {
     this.instances = instances;
     this.spare = new AtomicReference<>(spare);
-    this.size = size;
+    this.held = held;
+    this.bodySize = bodySize;
+    this.weight = weight;
   }
 
   /**
@@ -26,14 +47,19 @@ public final class Payload {
    */
   public static Payload decode(Codec codec, byte[] bytes, int offset, int length) {
     Codec.Decoded first = codec.decode(bytes, offset, length);
+    int bodySize = Math.max(length, first.expandedSize());
     return first.immutable()
-        ? constant(first.value(), length)
+        ? constant(first.value(), bodySize)
         : new Payload(
-            () -> codec.decode(bytes, offset, length).value(), first.value(), bytes.length);
+            () -> codec.decode(bytes, offset, length).value(),
+            first.value(),
+            bytes,
+            bodySize,
+            NOT_WEIGHED);
   }
 
-  private static Payload constant(@Nullable Object value, int size) {
-    return new Payload(() -> value, null, size);
+  private static Payload constant(@Nullable Object value, int bodySize) {
+    return new Payload(() -> value, null, value, bodySize, NOT_WEIGHED);
   }
 
   /** An instance that no other caller can change. */
@@ -44,11 +70,34 @@ public final class Payload {
 
   /** A payload that gives everyone the same instance, for users who promise not to change it. */
   public Payload sharingOneInstance() {
-    return constant(value(), size);
+    return held == null || weight != NOT_WEIGHED ? this : constant(value(), bodySize);
   }
 
-  /** The encoded size in bytes. */
-  public int size() {
-    return size;
+  /**
+   * The payload in the form for keeping, which holds no more than its {@link #weight}. The spare
+   * instance still saves the first caller a decoding, but only until the collector wants it.
+   */
+  public Payload weighed(Weigher weigher) {
+    if (held == null || weight != NOT_WEIGHED) {
+      return this;
+    }
+    Supplier<@Nullable Object> kept =
+        spare.get() == null ? instances : spareOrElse(new WeakReference<>(spare), instances);
+    return new Payload(kept, null, held, bodySize, weigher.weigh(held, bodySize));
+  }
+
+  private static Supplier<@Nullable Object> spareOrElse(
+      WeakReference<AtomicReference<@Nullable Object>> weakSpare,
+      Supplier<@Nullable Object> instances) {
+    return () -> {
+      AtomicReference<@Nullable Object> spare = weakSpare.get();
+      Object unused = spare == null || spare.get() == null ? null : spare.getAndSet(null);
+      return unused != null ? unused : instances.get();
+    };
+  }
+
+  /** The bytes of heap that a {@linkplain #weighed weighed} payload holds. */
+  public long weight() {
+    return weight;
   }
 }

@@ -56,7 +56,7 @@ public record Policy(
   /**
    * The in-process tier.
    *
-   * @param maxBytes if positive, bounds the tier by encoded size as well as by {@code maxSize}
+   * @param maxBytes if positive, bounds the heap that this cache's copies take
    */
   public record Local(
       Mode mode, long maxSize, long maxBytes, Duration ttl, boolean shareInstances) {

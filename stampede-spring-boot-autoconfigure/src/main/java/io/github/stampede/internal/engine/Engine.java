@@ -13,6 +13,7 @@ import io.github.stampede.internal.engine.read.CacheCall;
 import io.github.stampede.internal.engine.read.KeyRead;
 import io.github.stampede.internal.engine.write.CacheTransaction;
 import io.github.stampede.internal.engine.write.WritePath;
+import io.github.stampede.internal.local.LocalMemory;
 import io.github.stampede.internal.local.LocalTier;
 import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.Notice;
@@ -67,14 +68,25 @@ public final class Engine {
   /** What the store holds for a key. */
   public record KeyState(List<RecordState> records, Duration leaseLeft) {}
 
+  /** An engine whose values in the process have the default limit to themselves. */
+  public Engine(
+      Store store, EntryStore entries, EngineEnvironment environment, Duration fallbackTtl) {
+    this(store, entries, environment, fallbackTtl, new LocalMemory(LocalMemory.DEFAULT_LIMIT));
+  }
+
   /**
    * Starts the store, which the engine then owns.
    *
    * @param fallbackTtl how long a value is served while the store cannot be used
+   * @param localMemory bounds those values and the local tier's together
    */
   public Engine(
-      Store store, EntryStore entries, EngineEnvironment environment, Duration fallbackTtl) {
-    this.node = new NodeState(store, entries, environment, fallbackTtl);
+      Store store,
+      EntryStore entries,
+      EngineEnvironment environment,
+      Duration fallbackTtl,
+      LocalMemory localMemory) {
+    this.node = new NodeState(store, entries, environment, fallbackTtl, localMemory);
     this.writes = new WritePath(node);
     this.switches = new KillSwitches(node);
     this.filters = new FilterNotices(node.cacheStates);
@@ -98,6 +110,7 @@ public final class Engine {
                         settings.policy(),
                         node.fallbackTtl,
                         node.fallback,
+                        node.localMemory,
                         node.invalidations,
                         node.env),
                     new Permits(name, settings.policy(), node.store, node.env)));
@@ -207,6 +220,8 @@ public final class Engine {
     } finally {
       node.store.close();
       node.onNotice(new Notice.Down());
+      node.fallback.close();
+      node.cacheStates.values().forEach(cacheState -> cacheState.local().close());
     }
     if (node.replay.size() > 0) {
       log.warn(

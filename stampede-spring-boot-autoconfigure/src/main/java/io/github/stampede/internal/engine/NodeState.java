@@ -14,6 +14,7 @@ import io.github.stampede.internal.engine.write.EvictionReplay;
 import io.github.stampede.internal.engine.write.WritePath;
 import io.github.stampede.internal.local.Invalidations;
 import io.github.stampede.internal.local.LocalEntries;
+import io.github.stampede.internal.local.LocalMemory;
 import io.github.stampede.internal.local.LocalTier;
 import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.Notice;
@@ -30,7 +31,6 @@ import java.util.stream.Stream;
 /** The parts that all caches of one engine share. */
 public final class NodeState {
   private static final int FALLBACK_KEYS = 100_000;
-  private static final long FALLBACK_BYTES = 64L << 20;
 
   public final Store store;
   public final EntryStore entries;
@@ -38,6 +38,7 @@ public final class NodeState {
   public final Duration fallbackTtl;
   final Map<String, CacheState> cacheStates = new ConcurrentHashMap<>();
   public final Invalidations invalidations;
+  final LocalMemory localMemory;
   public final LocalEntries fallback;
   public final Backoffs backoffs;
   public final EvictionReplay replay;
@@ -48,14 +49,20 @@ public final class NodeState {
   /** The loads that may still write, for shutdown and for operators. */
   public final Set<LeaseKeeper> leases = ConcurrentHashMap.newKeySet();
 
-  NodeState(Store store, EntryStore entries, EngineEnvironment env, Duration fallbackTtl) {
+  NodeState(
+      Store store,
+      EntryStore entries,
+      EngineEnvironment env,
+      Duration fallbackTtl,
+      LocalMemory localMemory) {
     this.store = store;
     this.entries = entries;
     this.env = env;
     this.fallbackTtl = fallbackTtl;
     this.invalidations = new Invalidations(env);
+    this.localMemory = localMemory;
     this.fallback =
-        new LocalEntries(FALLBACK_KEYS, FALLBACK_BYTES, fallbackTtl, invalidations, env);
+        new LocalEntries(FALLBACK_KEYS, 0, localMemory, fallbackTtl, invalidations, env);
     this.backoffs = new Backoffs(env);
     this.replay = new EvictionReplay(store, env, eviction -> WritePath.sendToStore(this, eviction));
     this.fetcher = new EntryFetcher(store, entries, replay, env);

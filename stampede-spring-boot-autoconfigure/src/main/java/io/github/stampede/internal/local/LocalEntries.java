@@ -5,41 +5,68 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.Payload;
 import io.github.stampede.internal.core.TypedKey;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A bounded set of copies that never gives back one which an eviction has overtaken. */
 public final class LocalEntries {
-  private static final int OVERHEAD_BYTES = 400;
+  /** Caffeine's node, and the records around a payload. */
+  private static final int OVERHEAD_BYTES = 600;
+
+  /** A tag's or a foreign record's place in its list, beside any text. */
+  private static final int PART_BYTES = 100;
+
   private static final int MAX_SHAPES = 4;
 
   private final Cache<Key, List<CachedValue>> copies;
   private final Invalidations invalidations;
+  private final Clock clock;
+  private final LocalMemory memory;
+  private final long maxBytes;
+  private final AtomicLong bytes = new AtomicLong();
+  private volatile boolean closed;
 
-  /**
-   * Creates an empty shelf.
-   *
-   * @param maxBytes if positive, a bound on encoded size that holds beside {@code maxSize}
-   */
+  /** Creates an empty set that shares its limit of {@code maxBytes} with no other. */
   public LocalEntries(
       long maxSize, long maxBytes, Duration ttl, Invalidations invalidations, Clock clock) {
+    this(maxSize, 0, new LocalMemory(maxBytes), ttl, invalidations, clock);
+  }
+
+  /**
+   * Creates an empty set, which {@code memory} refers to until it is closed.
+   *
+   * @param ownMaxBytes if positive, a bound on the heap that this set takes of {@code memory}
+   */
+  public LocalEntries(
+      long maxSize,
+      long ownMaxBytes,
+      LocalMemory memory,
+      Duration ttl,
+      Invalidations invalidations,
+      Clock clock) {
     this.invalidations = invalidations;
-    Caffeine<Object, Object> builder =
-        Caffeine.newBuilder().executor(Runnable::run).ticker(clock::nanos).expireAfterWrite(ttl);
-    if (maxBytes > 0) {
-      // No key weighs less than an equal share, which makes one bound serve as both.
-      long share = maxBytes / Math.max(1, maxSize);
-      copies =
-          builder
-              .maximumWeight(maxBytes)
-              .<Key, List<CachedValue>>weigher((key, kept) -> weigh(kept, share))
-              .build();
-    } else {
-      copies = builder.maximumSize(maxSize).build();
-    }
+    this.clock = clock;
+    this.memory = memory;
+    this.maxBytes = ownMaxBytes > 0 ? Math.min(ownMaxBytes, memory.limit()) : memory.limit();
+    // No key weighs less than an equal share, which makes one bound serve for bytes and for keys.
+    long share = Math.min(Integer.MAX_VALUE, maxBytes / maxSize);
+    this.copies =
+        Caffeine.newBuilder()
+            .executor(Runnable::run)
+            .ticker(clock::nanos)
+            .expireAfterWrite(ttl)
+            .maximumWeight(share < OVERHEAD_BYTES ? maxBytes : share * maxSize)
+            .<Key, List<CachedValue>>weigher(
+                (key, kept) -> (int) Math.min(Integer.MAX_VALUE, Math.max(share, bytesOf(kept))))
+            .removalListener((key, kept, cause) -> count(kept == null ? 0 : -bytesOf(kept)))
+            .build();
+    memory.join(this);
   }
 
   public @Nullable CachedValue find(TypedKey typedKey) {
@@ -61,21 +88,36 @@ public final class LocalEntries {
    * Keeps a copy unless its read raced an eviction. An eviction is noted before it {@linkplain
    * #remove removes}, and this checks under the key's lock, so one of the two sees the other.
    */
-  public void keep(CachedValue copy) {
+  public void keep(CachedValue offered) {
+    CachedValue copy = offered.with(weighed(offered.payload()));
     copies
         .asMap()
         .compute(
             copy.typedKey().key(),
-            (key, kept) -> {
-              if (!invalidations.noneSince(copy.asOf(), key, copy.tags())) {
-                return kept;
-              }
-              Stream<CachedValue> others =
-                  kept == null
-                      ? Stream.empty()
-                      : kept.stream().filter(other -> !isFor(other, copy.typedKey()));
-              return Stream.concat(Stream.of(copy), others).limit(MAX_SHAPES).toList();
-            });
+            (key, kept) ->
+                invalidations.noneSince(copy.asOf(), key, copy.tags()) ? merge(copy, kept) : kept);
+    if (closed) {
+      empty();
+    }
+    memory.trim(clock.nanos());
+  }
+
+  /** A copy that can never fit displaces only the one that it outdates. */
+  private @Nullable List<CachedValue> merge(CachedValue copy, @Nullable List<CachedValue> kept) {
+    Stream<CachedValue> others =
+        kept == null
+            ? Stream.empty()
+            : kept.stream().filter(other -> !isFor(other, copy.typedKey()));
+    List<CachedValue> merged =
+        Stream.concat(Stream.of(copy).filter(own -> bytesOf(own) <= maxBytes), others)
+            .limit(MAX_SHAPES)
+            .toList();
+    count(bytesOf(merged));
+    return merged.isEmpty() ? null : merged;
+  }
+
+  Payload weighed(Payload payload) {
+    return payload.weighed((held, bodySize) -> HeapSize.of(held, bodySize, maxBytes));
   }
 
   public void remove(Key key) {
@@ -91,9 +133,37 @@ public final class LocalEntries {
     copies.asMap().keySet().removeIf(key -> key.cache().equals(scopedCache));
   }
 
+  /** Gives back its part of the shared memory, for good. */
+  public void close() {
+    closed = true;
+    empty();
+    memory.leave(this);
+  }
+
   long size() {
-    copies.cleanUp();
+    cleanUp();
     return copies.estimatedSize();
+  }
+
+  long bytes() {
+    return bytes.get();
+  }
+
+  void cleanUp() {
+    copies.cleanUp();
+  }
+
+  /** Drops the key that is least worth keeping, and says whether anything was freed. */
+  boolean evictColdest() {
+    long before = bytes();
+    Set<Key> coldest = copies.policy().eviction().orElseThrow().coldest(1).keySet();
+    copies.invalidateAll(coldest);
+    return !coldest.isEmpty() || bytes() < before;
+  }
+
+  private void count(long change) {
+    bytes.addAndGet(change);
+    memory.add(change);
   }
 
   private static boolean isFor(CachedValue copy, TypedKey typedKey) {
@@ -101,9 +171,22 @@ public final class LocalEntries {
         && copy.typedKey().tags().equals(typedKey.tags());
   }
 
-  private static int weigh(List<CachedValue> kept, long least) {
-    long bytes =
-        kept.stream().mapToLong(copy -> OVERHEAD_BYTES + (long) copy.payload().size()).sum();
-    return (int) Math.min(Integer.MAX_VALUE, Math.max(least, bytes));
+  private static long bytesOf(List<CachedValue> kept) {
+    long sum = 0;
+    for (CachedValue copy : kept) {
+      sum += bytesOf(copy);
+    }
+    return sum;
+  }
+
+  private static long bytesOf(CachedValue copy) {
+    long sum = OVERHEAD_BYTES + copy.payload().weight();
+    Key key = copy.typedKey().key();
+    sum += HeapSize.of(key.cache()) + HeapSize.of(key.text());
+    sum += (long) PART_BYTES * copy.seen().foreign().size();
+    for (String tag : copy.tags()) {
+      sum += PART_BYTES + 2 * HeapSize.of(tag); // The typed key has its own text of each.
+    }
+    return sum;
   }
 }

@@ -3,6 +3,7 @@ package io.github.stampede.internal.local;
 import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.Payload;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TypedKey;
 import java.time.Duration;
@@ -33,6 +34,7 @@ public final class LocalTier {
       Policy policy,
       Duration fallbackTtl,
       LocalEntries fallback,
+      LocalMemory memory,
       Invalidations invalidations,
       Clock clock) {
     this.settings = policy.local();
@@ -45,7 +47,12 @@ public final class LocalTier {
         settings.mode() == Policy.Local.Mode.OFF
             ? null
             : new LocalEntries(
-                settings.maxSize(), settings.maxBytes(), settings.ttl(), invalidations, clock);
+                settings.maxSize(),
+                settings.maxBytes(),
+                memory,
+                settings.ttl(),
+                invalidations,
+                clock);
   }
 
   /** A copy that is as good as reading the store, given when the store was last heard. */
@@ -82,9 +89,18 @@ public final class LocalTier {
     if (copies != null
         && (settings.mode() == Policy.Local.Mode.ALL
             || hotKeys.isHot(copy.typedKey().key(), now))) {
-      copies.keep(
-          settings.shareInstances() ? copy.with(copy.payload().sharingOneInstance()) : copy);
+      copies.keep(copy.with(prepare(copy.payload())));
     }
+  }
+
+  /**
+   * A payload as {@link #keep} would hold it. Weighing visits the whole value, so a caller does it
+   * here if {@code keep} will run on an I/O thread.
+   */
+  public Payload prepare(Payload payload) {
+    return copies == null
+        ? payload
+        : copies.weighed(settings.shareInstances() ? payload.sharingOneInstance() : payload);
   }
 
   /** Holds a value that could not be written to the store. */
@@ -110,6 +126,12 @@ public final class LocalTier {
   public void empty() {
     if (copies != null) {
       copies.empty();
+    }
+  }
+
+  public void close() {
+    if (copies != null) {
+      copies.close();
     }
   }
 

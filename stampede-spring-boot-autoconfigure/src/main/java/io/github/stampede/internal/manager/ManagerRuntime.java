@@ -5,10 +5,12 @@ import io.github.stampede.internal.config.CacheSettings;
 import io.github.stampede.internal.config.CodeSettings;
 import io.github.stampede.internal.config.Layer;
 import io.github.stampede.internal.config.ManagerSettings;
+import io.github.stampede.internal.config.PropertyText;
 import io.github.stampede.internal.config.Settings;
 import io.github.stampede.internal.engine.CacheDefinition;
 import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.local.LocalMemory;
 import io.github.stampede.internal.redis.RedisSettings;
 import io.github.stampede.internal.spring.cache.CacheMapping;
 import io.github.stampede.internal.spring.cache.CacheParts;
@@ -41,6 +43,7 @@ import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.Cache;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.util.unit.DataSize;
 
 /** The running parts of one manager. */
 public final class ManagerRuntime {
@@ -107,7 +110,8 @@ public final class ManagerRuntime {
             storage.store(),
             storage.entries(),
             environment,
-            settings.manager().get(ManagerSettings.FALLBACK_TTL));
+            settings.manager().get(ManagerSettings.FALLBACK_TTL),
+            LocalMemory.ofProcess(maxLocalBytes().toBytes()));
     this.support =
         ManagerParts.create(
             engine,
@@ -289,7 +293,17 @@ public final class ManagerRuntime {
           "Cache '{}' has a soft-timeout but no stale-if-error, so there is no stale value to fall back on. Set stale-if-error for the cache or in its annotations.",
           cacheName);
     }
+    if (parts.policy().local().maxBytes() > maxLocalBytes().toBytes()) {
+      log.warn(
+          "Cache '{}' has a local.max-bytes above the {} that all caches share. Raise stampede.max-local-bytes.",
+          cacheName,
+          PropertyText.of(maxLocalBytes()));
+    }
     return engine.cacheState(parts);
+  }
+
+  private DataSize maxLocalBytes() {
+    return settings.manager().get(ManagerSettings.MAX_LOCAL_BYTES);
   }
 
   private ProtectedCache ownCache(CacheState cacheState, CacheSettings own) {

@@ -188,7 +188,10 @@ public final class KeyLoad implements LoadStep {
     Fill fill;
     try {
       EncodedValue encoded = EncodedValue.of(typedKey, storable, request.policy(), node.env);
-      fill = new Fill(encoded.stored(loadNanos, lease.tags()), encoded.decode());
+      Payload payload = encoded.decode();
+      fill =
+          new Fill(
+              encoded.stored(loadNanos, lease.tags()), payload, cache.local().prepare(payload));
     } catch (UnstorableException reason) {
       cache.report(reason);
       return () -> cache.isStrict() ? handOver(reason) : leaveUnstored(value);
@@ -206,7 +209,7 @@ public final class KeyLoad implements LoadStep {
 
   // 4. Fill the entry if the fence is unchanged, and end the flight.
 
-  private record Fill(StoredValue value, Payload payload) {}
+  private record Fill(StoredValue value, Payload payload, Payload forLocalTier) {}
 
   /** The answer is the store's failure, if any. */
   private CompletableFuture<Optional<StoreException>> fill(Fill fill) {
@@ -246,7 +249,9 @@ public final class KeyLoad implements LoadStep {
         && request.policy().local().mode() != Policy.Local.Mode.OFF) {
       // The store's clock counts whole milliseconds, and this copy must not outlive the entry.
       EntryVersion version = new EntryVersion(receipt.version(), receipt.recordId(), kept);
-      cache.local().keep(copyOf(fill, sentAt - 1_000_000, version), sentAt);
+      cache
+          .local()
+          .keep(copyOf(fill, sentAt - 1_000_000, version).with(fill.forLocalTier()), sentAt);
     }
     cache.events().stored(receipt.bytes());
     if (fill.value().payload() != null) {
