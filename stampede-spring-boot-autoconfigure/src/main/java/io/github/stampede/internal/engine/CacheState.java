@@ -23,6 +23,7 @@ public final class CacheState {
   private final CacheDefinition settings;
   private final LocalTier local;
   private final Permits permits;
+  private final ClearRate clearRate;
   private final Set<Class<?>> warnedOf = ConcurrentHashMap.newKeySet();
   private final LogThrottle stuckWarnings = new LogThrottle();
   private final LogThrottle failureWarnings = new LogThrottle();
@@ -34,6 +35,7 @@ public final class CacheState {
     this.settings = settings;
     this.local = local;
     this.permits = permits;
+    this.clearRate = new ClearRate(settings.name());
   }
 
   public String name() {
@@ -94,6 +96,10 @@ public final class CacheState {
 
   public Permits permits() {
     return permits;
+  }
+
+  public ClearRate clearRate() {
+    return clearRate;
   }
 
   void follow(Set<String> cachesSwitchedOff) {

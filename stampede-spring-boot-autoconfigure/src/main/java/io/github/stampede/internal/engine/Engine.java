@@ -15,6 +15,7 @@ import io.github.stampede.internal.engine.write.CacheTransaction;
 import io.github.stampede.internal.engine.write.WritePath;
 import io.github.stampede.internal.local.LocalMemory;
 import io.github.stampede.internal.local.LocalTier;
+import io.github.stampede.internal.store.ClearTag;
 import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Store;
@@ -23,6 +24,7 @@ import io.github.stampede.internal.store.StoredValue;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CancellationException;
@@ -30,6 +32,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -267,7 +270,9 @@ public final class Engine {
         Duration.ofNanos(value.loadNanos()),
         record.bytes(),
         value.payload() == null,
-        value.tags().keySet());
+        value.tags().keySet().stream()
+            .filter(tag -> !ClearTag.is(tag))
+            .collect(Collectors.toCollection(LinkedHashSet::new)));
   }
 
   private void onNotice(Notice notice) {

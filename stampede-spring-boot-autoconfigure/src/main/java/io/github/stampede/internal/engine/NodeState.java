@@ -41,6 +41,7 @@ public final class NodeState {
   final LocalMemory localMemory;
   public final LocalEntries fallback;
   public final Backoffs backoffs;
+  public final ClearTags clearTags;
   public final EvictionReplay replay;
   public final EntryFetcher fetcher;
   public final Flights flights = new Flights();
@@ -64,8 +65,9 @@ public final class NodeState {
     this.fallback =
         new LocalEntries(FALLBACK_KEYS, 0, localMemory, fallbackTtl, invalidations, env);
     this.backoffs = new Backoffs(env);
+    this.clearTags = new ClearTags(store, cacheStates);
     this.replay = new EvictionReplay(store, env, eviction -> WritePath.sendToStore(this, eviction));
-    this.fetcher = new EntryFetcher(store, entries, replay, env);
+    this.fetcher = new EntryFetcher(store, entries, replay, clearTags, env);
     this.background = new BackgroundLoads();
   }
 
@@ -114,14 +116,22 @@ public final class NodeState {
 
   /** Whether the store is sure that the key, its cache and its tags were not evicted since then. */
   public CompletableFuture<Boolean> notEvictedSince(long time, TypedKey typedKey) {
-    List<String> tags =
-        typedKey.tags().isEmpty()
-            ? List.of()
-            : Stream.concat(typedKey.tags().stream(), Stream.of(Notice.ALL_TAGS_EVICTED.tag()))
-                .toList();
-    return store
-        .sinceEviction(typedKey.key(), tags)
+    List<String> all =
+        typedKey.tags().isEmpty() ? List.of() : List.of(Notice.ALL_TAGS_EVICTED.tag());
+    return clearTags
+        .tagsOf(typedKey)
+        .thenCompose(
+            tags ->
+                store.sinceEviction(
+                    typedKey.key(), Stream.concat(tags.stream(), all.stream()).toList()))
         .thenApply(since -> since.toNanos() > env.nanos() - time && !replay.covers(typedKey));
+  }
+
+  /** Counts a clear that this node is asked for. */
+  public void noteClear(String scopedCache) {
+    if (store.favoursInstantClears() && !clearTags.isInstant(scopedCache)) {
+      inCacheState(scopedCache, cacheState -> cacheState.clearRate().swept(env.nanos()));
+    }
   }
 
   public KeyFilter filterOf(String scopedCache) {

@@ -161,6 +161,8 @@ final class InPlaceManager {
   /** Caches of one name share their state and meters, and each has its own mapping. */
   private ProtectedCache adopt(
       Cache cache, Layer fixed, BiFunction<CacheState, CacheSettings, ProtectedCache> protection) {
+    // The application's own code reads these values too, and knows of no token.
+    fixed.put(CacheSettings.CLEAR, Policy.Clear.SCAN, Settings.IN_PLACE);
     ManagedCache first = runtime.adopt(cache, fixed, protection);
     return protection.apply(first.cacheState(), first.settings());
   }

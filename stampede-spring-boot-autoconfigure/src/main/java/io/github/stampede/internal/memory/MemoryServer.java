@@ -2,6 +2,7 @@ package io.github.stampede.internal.memory;
 
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.store.ClearTag;
 import io.github.stampede.internal.store.EntryWrite;
 import io.github.stampede.internal.store.LeaseAnswer;
 import io.github.stampede.internal.store.LeaseRequest;
@@ -179,6 +180,13 @@ public final class MemoryServer {
   public boolean clearEntries(String cache) {
     announce(new Notice.Cleared(cache));
     return entries.removeIf(key -> key.cache().equals(cache));
+  }
+
+  public boolean clearInstantly(String cache) {
+    boolean existed = tagToken(ClearTag.of(cache)) != 0;
+    tags.remove(ClearTag.of(cache));
+    announce(new Notice.Cleared(cache));
+    return existed;
   }
 
   public long tagToken(String tag) {

@@ -129,6 +129,11 @@ public final class MemoryStore implements Store {
   }
 
   @Override
+  public CompletableFuture<Boolean> clearInstantly(String cache) {
+    return ask(() -> server.clearInstantly(cache));
+  }
+
+  @Override
   public CompletableFuture<Long> tagToken(String tag) {
     return ask(() -> server.tagToken(tag));
   }

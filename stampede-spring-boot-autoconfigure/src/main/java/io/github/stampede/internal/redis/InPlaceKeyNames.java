@@ -67,6 +67,16 @@ public final class InPlaceKeyNames extends RedisKeyNames {
   }
 
   @Override
+  byte[] marker(String cache, String id) {
+    return Resp.bytes(siblingsOf(cache) + "~sweep:" + id + "}:b");
+  }
+
+  @Override
+  boolean allowsInstantClears() {
+    return false;
+  }
+
+  @Override
   Script acquireScript() {
     return InPlaceEntries.ACQUIRE;
   }

@@ -4,30 +4,45 @@ import io.github.stampede.internal.redis.connection.Dispatcher;
 import io.github.stampede.internal.redis.connection.PlainRequest;
 import io.github.stampede.internal.redis.connection.Resp;
 import io.github.stampede.internal.store.StoreException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.connection.ClusterSlotHashUtil;
 
 /** Removes the keys that match a pattern from every primary, a page at a time. */
 final class KeySweep {
   private static final int MAX_ROUNDS = 10;
-  private static final int PAGE = 1000;
+
+  /** How many keys the first page looks at, and about the most that any page finds. */
+  private static final int SMALL_PAGE = 2000;
+
+  private static final int LARGEST_PAGE = 50_000;
 
   private final Dispatcher dispatcher;
   private final byte[] pattern;
+  private final int largestPage;
   private final AtomicBoolean found = new AtomicBoolean();
 
-  private KeySweep(Dispatcher dispatcher, byte[] pattern) {
+  private KeySweep(Dispatcher dispatcher, byte[] pattern, Duration roundTrip) {
     this.dispatcher = dispatcher;
     this.pattern = pattern;
+    // Redis looks at about a key a microsecond, and serves nobody meanwhile. So a page is large
+    // only where the trip would otherwise take longer than the page.
+    this.largestPage =
+        (int) Math.max(SMALL_PAGE, Math.min(LARGEST_PAGE, roundTrip.toNanos() / 1000));
   }
 
-  /** Completes with whether any key matched. Redis must have answered a request before. */
-  static CompletableFuture<Boolean> run(Dispatcher dispatcher, byte[] pattern) {
-    KeySweep sweep = new KeySweep(dispatcher, pattern);
+  /**
+   * Completes with whether any key matched.
+   *
+   * @param roundTrip how long Redis has just taken to answer a request
+   */
+  static CompletableFuture<Boolean> run(Dispatcher dispatcher, byte[] pattern, Duration roundTrip) {
+    KeySweep sweep = new KeySweep(dispatcher, pattern, roundTrip);
     BitSet all = new BitSet();
     all.set(0, ClusterSlotHashUtil.SLOT_COUNT);
     CompletableFuture<?> done =
@@ -68,47 +83,62 @@ final class KeySweep {
   }
 
   private CompletableFuture<?> scan(String primary) {
-    CompletableFuture<Boolean> done = new CompletableFuture<>();
-    page(primary, "0", dispatcher.disconnections(), done);
-    return done;
+    PrimaryScan scan = new PrimaryScan(primary);
+    scan.step(List.of(), "0", SMALL_PAGE);
+    return scan.done;
+  }
+
+  /** Removes keys in one round trip, and answers whether any of them existed. */
+  static CompletableFuture<Boolean> unlink(Dispatcher dispatcher, List<byte[]> keys) {
+    List<CompletableFuture<Object>> counts = new ArrayList<>();
+    dispatcher.together(
+        () -> keys.forEach(key -> counts.add(dispatcher.submit(PlainRequest.unlink(key)))));
+    return CompletableFuture.allOf(counts.toArray(CompletableFuture<?>[]::new))
+        .thenApply(all -> counts.stream().anyMatch(count -> Resp.asLong(count.join()) > 0));
   }
 
   /** Not a chain of futures, which would grow with the number of pages. */
-  private void page(
-      String primary, String cursor, long disconnections, CompletableFuture<Boolean> done) {
-    dispatcher
-        .submit(PlainRequest.scan(primary, cursor, pattern, PAGE))
-        .thenApply(Resp::asList)
-        .thenCompose(
-            page ->
-                unlink(Resp.asList(page.get(1))).thenApply(unlinked -> Resp.asText(page.get(0))))
-        .whenComplete(
-            (next, failure) -> {
-              if (failure != null) {
-                done.completeExceptionally(failure);
-              } else if (dispatcher.disconnections() != disconnections) {
-                // After a failover or a restart, the old server's cursor would skip keys.
-                done.completeExceptionally(
-                    new StoreException(
-                        "The connection to Redis was remade while a cache was cleared", null));
-              } else if (next.equals("0")) {
-                done.complete(true);
-              } else {
-                page(primary, next, disconnections, done);
-              }
-            });
-  }
+  private final class PrimaryScan {
+    final CompletableFuture<Boolean> done = new CompletableFuture<>();
+    private final String primary;
+    private final long disconnections = dispatcher.disconnections();
 
-  private CompletableFuture<Void> unlink(List<?> page) {
-    List<byte[]> keys = page.stream().map(byte[].class::cast).toList();
-    List<CompletableFuture<?>> calls = new ArrayList<>();
-    if (!keys.isEmpty()) {
-      found.set(true);
-      List<List<byte[]>> groups =
-          dispatcher.isCluster() ? keys.stream().map(List::of).toList() : List.of(keys);
-      dispatcher.together(
-          () -> groups.forEach(group -> calls.add(dispatcher.submit(PlainRequest.unlink(group)))));
+    PrimaryScan(String primary) {
+      this.primary = primary;
     }
-    return CompletableFuture.allOf(calls.toArray(CompletableFuture<?>[]::new));
+
+    /** Removes the keys of one page while it asks for the next. */
+    void step(List<byte[]> keys, String cursor, int count) {
+      dispatcher.together(
+          () ->
+              unlink(dispatcher, keys)
+                  .thenCombine(
+                      dispatcher.submit(PlainRequest.scan(primary, cursor, pattern, count)),
+                      (unlinked, page) -> Resp.asList(page))
+                  .thenAccept(page -> goOn(page, count))
+                  .exceptionally(this::fail));
+    }
+
+    private void goOn(List<?> page, int count) {
+      if (dispatcher.disconnections() != disconnections) {
+        // After a failover or a restart, the old server's cursor would skip keys.
+        throw new StoreException(
+            "The connection to Redis was remade while a cache was cleared", null);
+      }
+      String cursor = Resp.asText(page.get(0));
+      List<byte[]> keys = Resp.asList(page.get(1)).stream().map(byte[].class::cast).toList();
+      found.compareAndSet(false, !keys.isEmpty());
+      if (cursor.equals("0")) {
+        unlink(dispatcher, keys).thenAccept(done::complete).exceptionally(this::fail);
+      } else {
+        long fitting = (long) count * SMALL_PAGE / Math.max(1, keys.size());
+        step(keys, cursor, (int) Math.max(SMALL_PAGE, Math.min(largestPage, fitting)));
+      }
+    }
+
+    private @Nullable Void fail(Throwable failure) {
+      done.completeExceptionally(failure);
+      return null;
+    }
   }
 }

@@ -9,29 +9,45 @@ import io.github.stampede.internal.redis.connection.ReadRequest;
 import io.github.stampede.internal.redis.connection.Resp;
 import io.github.stampede.internal.redis.connection.ScriptRequest;
 import io.github.stampede.internal.redis.connection.ServerClock;
+import io.github.stampede.internal.store.ClearTag;
 import io.github.stampede.internal.store.Notice;
+import io.github.stampede.internal.store.StoreException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The invalidations that take more than one command, and the times that all of them leave. */
 final class RedisEvictions {
   private static final Pattern TIME = Pattern.compile("\\d{1,16}");
 
+  /** If there are two shards, all of them fall on one in one check of sixteen million. */
+  private static final int MARKERS = 24;
+
+  /** Longer than a sweep takes. */
+  private static final Duration MARKER_LIFE = Duration.ofHours(1);
+
   private final Dispatcher dispatcher;
   private final RedisKeyNames names;
-
+  private final ScanSupport scans;
   private final Duration memory;
   private final Duration sharedMemory;
   private final Clock clock;
 
-  RedisEvictions(Dispatcher dispatcher, RedisKeyNames names, RedisSettings settings, Clock clock) {
+  RedisEvictions(
+      Dispatcher dispatcher,
+      RedisKeyNames names,
+      RedisSettings settings,
+      ScanSupport scans,
+      Clock clock) {
     this.dispatcher = dispatcher;
     this.names = names;
-
+    this.scans = scans;
     this.memory = settings.evictionMemory();
     this.sharedMemory = settings.sharedEvictionMemory();
     this.clock = clock;
@@ -49,28 +65,97 @@ final class RedisEvictions {
     return remove(List.of(names.tag(tag), names.tagEvictedAt(tag)), new Notice.TagEvicted(tag));
   }
 
+  CompletableFuture<Boolean> clearInstantly(String cache) {
+    String tag = ClearTag.of(cache);
+    return remove(List.of(names.tag(tag), names.tagEvictedAt(tag)), new Notice.Cleared(cache));
+  }
+
   CompletableFuture<Boolean> evictAllTags() {
-    return stamp(names.tagEvictedAt(Notice.ALL_TAGS_EVICTED.tag()))
-        .thenCompose(stamped -> KeySweep.run(dispatcher, names.tags()))
-        .thenCompose(swept -> evictTag(Notice.ALL_TAGS_EVICTED.tag()));
+    String all = Notice.ALL_TAGS_EVICTED.tag();
+    return sweep(names.tagEvictedAt(all), id -> names.tag(all + id), names.tags(), List.of())
+        .thenCompose(swept -> evictTag(all));
+  }
+
+  CompletableFuture<Boolean> clear(String cache) {
+    return scans
+        .shouldSweep()
+        .thenCompose(sweep -> sweep ? clearBySweep(cache) : clearInstantly(cache));
   }
 
   /** A load that began earlier has lost its fence, or has written by the time entries are swept. */
-  CompletableFuture<Boolean> clear(String cache) {
+  private CompletableFuture<Boolean> clearBySweep(String cache) {
     byte[] clearedAt = names.clearedAt(cache);
-    return stamp(clearedAt)
-        .thenCompose(stamped -> KeySweep.run(dispatcher, names.guards(cache)))
-        .thenCompose(
-            swept ->
-                names.entries(cache).stream()
-                    .map(pattern -> KeySweep.run(dispatcher, pattern))
-                    .reduce((first, next) -> first.thenCombine(next, Boolean::logicalOr))
-                    .orElseThrow())
+    return sweep(
+            clearedAt, id -> names.marker(cache, id), names.guards(cache), names.entries(cache))
         .thenCompose(
             found ->
                 dispatcher
                     .submit(script(List.of(clearedAt), new Notice.Cleared(cache)))
                     .thenApply(told -> found));
+  }
+
+  /**
+   * Leaves the time, sweeps one pattern and then the others, and answers whether those matched.
+   * Behind one address there may be shards that {@code SCAN} does not see. So markers are now and
+   * then put in many slots, and the first pass must remove them all.
+   */
+  private CompletableFuture<Boolean> sweep(
+      byte[] time, Function<String, byte[]> marker, byte[] first, List<byte[]> then) {
+    StoreException fault = scans.fault();
+    if (fault != null) {
+      return CompletableFuture.failedFuture(fault);
+    }
+    List<byte[]> markers =
+        dispatcher.isCluster() || scans.coversAllShards()
+            ? List.of()
+            : Stream.generate(() -> marker.apply(UUID.randomUUID().toString()))
+                .limit(MARKERS)
+                .toList();
+    long sentAt = clock.nanos();
+    List<CompletableFuture<?>> written = new ArrayList<>();
+    dispatcher.together(
+        () -> {
+          written.add(stamp(time, memory));
+          markers.forEach(key -> written.add(stamp(key, MARKER_LIFE)));
+        });
+    return CompletableFuture.allOf(written.toArray(CompletableFuture<?>[]::new))
+        .thenApply(all -> Duration.ofNanos(clock.nanos() - sentAt))
+        .thenCompose(
+            roundTrip ->
+                sweep(first, roundTrip)
+                    .thenCompose(
+                        swept ->
+                            then.stream()
+                                .map(pattern -> sweep(pattern, roundTrip))
+                                .reduce(
+                                    checkSwept(markers),
+                                    (a, b) -> a.thenCombine(b, Boolean::logicalOr))));
+  }
+
+  private CompletableFuture<Boolean> sweep(byte[] pattern, Duration roundTrip) {
+    return KeySweep.run(dispatcher, pattern, roundTrip)
+        .exceptionally(
+            failure -> {
+              StoreException cause = StoreException.from(failure);
+              throw ScanSupport.isRefusal(cause)
+                  ? scans.failed("Redis refused the sweep (" + cause.getMessage() + ")")
+                  : cause;
+            });
+  }
+
+  /** Fails if a marker is left, and otherwise answers false. */
+  private CompletableFuture<Boolean> checkSwept(List<byte[]> markers) {
+    return KeySweep.unlink(dispatcher, markers)
+        .thenApply(
+            left -> {
+              if (left) {
+                throw scans.failed("SCAN does not reach every shard of this Redis");
+              }
+              if (!markers.isEmpty()) {
+                scans.covered();
+              }
+              return false;
+            });
   }
 
   CompletableFuture<Duration> since(Key key, List<String> tags) {
@@ -113,9 +198,9 @@ final class RedisEvictions {
    */
   private CompletableFuture<Boolean> removeSingly(List<byte[]> keys, Notice notice) {
     byte[] time = keys.get(keys.size() - 1);
-    CompletableFuture<Boolean> steps = stamp(time);
+    CompletableFuture<Boolean> steps = stamp(time, memory);
     for (int i = keys.size() - 2; i >= 0; i--) {
-      PlainRequest unlink = PlainRequest.unlink(List.of(keys.get(i)));
+      PlainRequest unlink = PlainRequest.unlink(keys.get(i));
       steps =
           steps
               .thenCompose(before -> dispatcher.submit(unlink))
@@ -125,10 +210,10 @@ final class RedisEvictions {
         existed -> dispatcher.submit(script(List.of(time), notice)).thenApply(told -> existed));
   }
 
-  private CompletableFuture<Boolean> stamp(byte[] time) {
+  private CompletableFuture<Boolean> stamp(byte[] time, Duration life) {
     return dispatcher.submit(
         new ScriptRequest<>(
-            StoreScripts.EVICT, List.of(time), List.of(Resp.expiry(memory)), reply -> true));
+            StoreScripts.EVICT, List.of(time), List.of(Resp.expiry(life)), reply -> true));
   }
 
   private ScriptRequest<Boolean> script(List<byte[]> keys, Notice notice) {

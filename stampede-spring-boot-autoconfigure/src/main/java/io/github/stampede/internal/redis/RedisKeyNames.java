@@ -90,6 +90,18 @@ class RedisKeyNames implements RedisNames {
     return (prefix + '{' + cache(cache) + ":*}:[lfb]").getBytes(UTF_8);
   }
 
+  /**
+   * A key that {@link #guards} matches, in the slot that the id gives. No entry has such a name.
+   */
+  byte[] marker(String cache, String id) {
+    return (prefix + '{' + cache(cache) + ":~sweep:" + id + "}:b").getBytes(UTF_8);
+  }
+
+  /** Whether all who read an entry check its tags, so that a tag can stand for its cache. */
+  boolean allowsInstantClears() {
+    return true;
+  }
+
   byte[] tag(String tag) {
     return (prefix + "{@" + Escaping.TEXT.escape(RouteScope.strip(tag)) + "}:t").getBytes(UTF_8);
   }

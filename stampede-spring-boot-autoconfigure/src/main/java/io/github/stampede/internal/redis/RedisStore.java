@@ -7,10 +7,13 @@ import static io.github.stampede.internal.redis.connection.Resp.expiry;
 import static io.github.stampede.internal.redis.connection.Resp.millis;
 import static io.github.stampede.internal.redis.connection.Resp.number;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.RouteScope;
 import io.github.stampede.internal.redis.connection.Dispatcher;
+import io.github.stampede.internal.redis.connection.PlainRequest;
 import io.github.stampede.internal.redis.connection.ReadRequest;
 import io.github.stampede.internal.redis.connection.RedisRequest;
 import io.github.stampede.internal.redis.connection.Routes;
@@ -50,6 +53,7 @@ import org.springframework.data.redis.connection.RedisConnectionFactory;
 /** The store on Redis. Each method names its keys, its script, and the meaning of the reply. */
 public final class RedisStore implements Store {
   private static final byte[] NONE = new byte[0];
+  private static final int MOST_REMEMBERED_ROUTES = 10_000;
   private static final Pattern TAG_TOKEN = Pattern.compile("1[0-9a-f]{15}");
 
   private final RedisConnectionFactory factory;
@@ -59,6 +63,10 @@ public final class RedisStore implements Store {
   private final RedisKeyNames names;
 
   private final OpenPuts puts = new OpenPuts();
+  private final SharedSweeps sweeps = new SharedSweeps();
+  private final ScanSupport defaultScans;
+  private final Cache<String, ScanSupport> scansByRoute =
+      Caffeine.newBuilder().executor(Runnable::run).maximumSize(MOST_REMEMBERED_ROUTES).build();
 
   private volatile @Nullable Routes running;
   private boolean closed;
@@ -75,6 +83,7 @@ public final class RedisStore implements Store {
     this.clock = clock;
 
     this.names = names;
+    this.defaultScans = newScanSupport(RouteScope.DEFAULT);
   }
 
   @Override
@@ -278,7 +287,23 @@ public final class RedisStore implements Store {
   @Override
   public CompletableFuture<Boolean> clear(String cache) {
     puts.clearing(cache);
-    return evicting(cache, evictions -> evictions.clear(cache));
+    return unwrapped(sweeps.run(cache, () -> evicting(cache, evictions -> evictions.clear(cache))));
+  }
+
+  @Override
+  public CompletableFuture<Boolean> clearInstantly(String cache) {
+    puts.clearing(cache);
+    return evicting(cache, evictions -> evictions.clearInstantly(cache));
+  }
+
+  @Override
+  public CompletableFuture<Boolean> needsClearTags(String cache) {
+    return scansOf(RouteScope.routeOf(cache)).needsTags();
+  }
+
+  @Override
+  public boolean favoursInstantClears() {
+    return names.allowsInstantClears();
   }
 
   @Override
@@ -319,7 +344,7 @@ public final class RedisStore implements Store {
     Dispatcher dispatcher = dispatcherOf(key.cache());
     return dispatcher == null
         ? CompletableFuture.failedFuture(notRunning())
-        : unwrapped(evictionsOn(dispatcher).since(key, tags));
+        : unwrapped(evictionsOn(RouteScope.routeOf(key.cache()), dispatcher).since(key, tags));
   }
 
   @Override
@@ -470,7 +495,9 @@ public final class RedisStore implements Store {
     }
     Dispatcher dispatcher = dispatcherOf(name);
     return unwrapped(
-        dispatcher == null ? onEveryRoute(steps) : steps.apply(evictionsOn(dispatcher)));
+        dispatcher == null
+            ? onEveryRoute(steps)
+            : steps.apply(evictionsOn(RouteScope.routeOf(name), dispatcher)));
   }
 
   private CompletableFuture<Boolean> onEveryRoute(
@@ -480,19 +507,31 @@ public final class RedisStore implements Store {
       return CompletableFuture.failedFuture(notRunning());
     }
     return now.known().stream()
-        .map(now::dispatcher)
         .map(
-            dispatcher ->
-                dispatcher == null
-                    ? CompletableFuture.<Boolean>failedFuture(notRunning())
-                    : steps.apply(evictionsOn(dispatcher)))
+            route -> {
+              Dispatcher dispatcher = now.dispatcher(route);
+              return dispatcher == null
+                  ? CompletableFuture.<Boolean>failedFuture(notRunning())
+                  : steps.apply(evictionsOn(route, dispatcher));
+            })
         .reduce(
             CompletableFuture.completedFuture(false),
             (a, b) -> a.thenCombine(b, Boolean::logicalOr));
   }
 
-  private RedisEvictions evictionsOn(Dispatcher dispatcher) {
-    return new RedisEvictions(dispatcher, names, settings, clock);
+  private RedisEvictions evictionsOn(String route, Dispatcher dispatcher) {
+    return new RedisEvictions(dispatcher, names, settings, scansOf(route), clock);
+  }
+
+  private ScanSupport scansOf(String route) {
+    return route.isEmpty() ? defaultScans : scansByRoute.get(route, this::newScanSupport);
+  }
+
+  private ScanSupport newScanSupport(String route) {
+    return new ScanSupport(
+        () -> submit(RouteScope.of("", route), PlainRequest.trialScan(names.probe(0))),
+        names.allowsInstantClears(),
+        clock);
   }
 
   @SuppressWarnings("NullAway") // Null is the only Void.

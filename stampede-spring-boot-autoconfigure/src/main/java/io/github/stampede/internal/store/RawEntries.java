@@ -55,4 +55,24 @@ public interface RawEntries {
    * @return whether there was an entry
    */
   CompletableFuture<Boolean> clear(String cache);
+
+  /**
+   * Evicts the cache's {@link ClearTag}, but publishes {@link Notice.Cleared}.
+   *
+   * @return whether the tag had a token, as it has once an entry is written
+   */
+  CompletableFuture<Boolean> clearInstantly(String cache);
+
+  /**
+   * Whether a {@link #clear} may be done {@linkplain #clearInstantly instantly}, as the store
+   * cannot list its keys. The answer never changes, and is cheap enough for every read.
+   */
+  default CompletableFuture<Boolean> needsClearTags(String cache) {
+    return CompletableFuture.completedFuture(false);
+  }
+
+  /** Whether {@link #clearInstantly} would save much over {@link #clear}, and can be used. */
+  default boolean favoursInstantClears() {
+    return false;
+  }
 }

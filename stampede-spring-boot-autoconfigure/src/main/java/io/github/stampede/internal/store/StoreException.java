@@ -7,9 +7,25 @@ import org.jspecify.annotations.Nullable;
 public final class StoreException extends RuntimeException {
   private static final long serialVersionUID = 1L;
 
+  private final boolean unsupported;
+
   public StoreException(String message, @Nullable Throwable cause) {
+    this(message, cause, false);
+  }
+
+  private StoreException(String message, @Nullable Throwable cause, boolean unsupported) {
     // Made once per call during an outage, and never on the thread whose stack would matter.
     super(message, cause, false, false);
+    this.unsupported = unsupported;
+  }
+
+  /** For what this Redis cannot do at all, so that no replay will make up for it. */
+  public static StoreException unsupported(String message) {
+    return new StoreException(message, null, true);
+  }
+
+  public boolean isUnsupported() {
+    return unsupported;
   }
 
   /** For a command that was not sent, because the breaker is open. */

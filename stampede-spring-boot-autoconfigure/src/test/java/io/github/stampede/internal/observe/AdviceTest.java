@@ -6,11 +6,22 @@ import io.github.stampede.autoconfigure.Contexts;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.observe.endpoint.TuningHint;
 import io.github.stampede.internal.observe.meters.ObservedCache;
+import io.github.stampede.testbed.TestRedis;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
+import java.util.UUID;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
+import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 
 class AdviceTest {
@@ -89,6 +100,31 @@ class AdviceTest {
           heat(reads, "k");
           assertThat(advice.get()).isEmpty();
         });
+  }
+
+  @Tag("redis")
+  @ParameterizedTest
+  @CsvSource({"defaults.clear=scan, 1", "defaults.clear=instant, 0", "layout=spring, 0"})
+  @ExtendWith(OutputCaptureExtension.class)
+  void aCacheThatIsSweptOftenIsAdvisedOnce(String setting, int times, CapturedOutput log) {
+    String name = "c" + UUID.randomUUID();
+    Applications.observed(Contexts.on(TestRedis.shared()))
+        .withPropertyValues("stampede." + setting)
+        .run(
+            context -> {
+              Cache cache = context.getBean(CacheManager.class).getCache(name);
+              IntStream.range(0, 25).parallel().forEach(i -> cache.clear());
+
+              assertThat(context.getBean(ManagerMonitor.class).managers())
+                  .flatMap(ObservedManager::caches)
+                  .hasSize(1)
+                  .flatMap(TuningHint::on)
+                  .map(TuningHint::id)
+                  .isEqualTo(Collections.nCopies(times, "often-cleared"));
+              assertThat(log.getAll().lines())
+                  .filteredOn(line -> line.contains("caches[" + name + "].clear=instant"))
+                  .hasSize(times);
+            });
   }
 
   /** Dates the reads ahead, so that they do not cool however slow the machine is. */

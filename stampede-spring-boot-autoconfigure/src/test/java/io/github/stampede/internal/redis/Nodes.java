@@ -3,6 +3,8 @@ package io.github.stampede.internal.redis;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.redis.connection.Dispatcher;
+import io.github.stampede.internal.redis.connection.RedisCommands;
 import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.RedisNode;
@@ -73,6 +75,23 @@ final class Nodes implements AutoCloseable {
     }
     closers.push(store::close);
     return store;
+  }
+
+  /** A connection without a store. */
+  Dispatcher dispatcher(Client client, RedisNode server) {
+    RedisConnectionFactory factory = client.factory(Client.standalone(server));
+    ((Lifecycle) factory).start();
+    closers.push(((Lifecycle) factory)::stop);
+    Dispatcher dispatcher =
+        new Dispatcher(
+            RedisCommands.of(factory, PATIENT),
+            new RedisKeyNames(prefix),
+            PATIENT,
+            System::nanoTime,
+            () -> true,
+            notice -> {});
+    closers.push(dispatcher::close);
+    return dispatcher;
   }
 
   /** A node that may not have connected yet. */

@@ -4,13 +4,27 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.redis.connection.Dispatcher;
+import io.github.stampede.internal.redis.connection.PlainRequest;
 import io.github.stampede.internal.redis.connection.Resp;
 import io.github.stampede.internal.redis.connection.Script;
+import io.github.stampede.internal.store.Notice;
+import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.RedisProcess;
 import io.github.stampede.testbed.TcpProxy;
 import io.github.stampede.testbed.TcpProxy.Direction;
+import io.github.stampede.testbed.TestRedis;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -22,7 +36,7 @@ class SweepTest {
   void aClearFailsRatherThanCarryItsCursorToAnotherConnection() {
     try (RedisProcess server = RedisProcess.start();
         Nodes nodes = new Nodes()) {
-      server.call("EVAL", "for i = 1, 300000 do redis.call('SET', 'k' .. i, '') end return 1", "0");
+      write(server, 60_000, nodes.prefix() + "{products:", "}:b");
       try (TcpProxy proxy = TcpProxy.start(server)) {
         StoreNode node =
             nodes.join(
@@ -30,8 +44,10 @@ class SweepTest {
                 Nodes.PATIENT);
         node.put(KEY, "value");
 
+        node.store().needsClearTags("products").join();
+        long before = server.commandCount("scan");
         CompletableFuture<Boolean> clear = node.store().clear("products");
-        while (server.commandCount("scan") == 0) {
+        while (server.commandCount("scan") == before) {
           Thread.onSpinWait();
         }
         proxy.hold(Direction.REPLIES);
@@ -58,5 +74,128 @@ class SweepTest {
       assertThatThrownBy(() -> second.call("EVAL", script, "1", "any", cursor))
           .hasMessageContaining("remade");
     }
+  }
+
+  @Test
+  void jedisRefusesTheCursorOfAnotherServerToo() {
+    try (RedisProcess first = RedisProcess.start();
+        RedisProcess second = RedisProcess.start();
+        Nodes nodes = new Nodes()) {
+      write(first, 5000, "k", "");
+      Dispatcher one = nodes.dispatcher(Client.JEDIS, first);
+      Dispatcher other = nodes.dispatcher(Client.JEDIS, second);
+      String cursor = Resp.asText(Resp.asList(page(one, "0").join()).get(0));
+
+      assertThat(Resp.asList(page(one, cursor).join())).hasSize(2);
+      assertThatThrownBy(page(other, cursor)::join).hasMessageContaining("remade");
+    }
+  }
+
+  @Test
+  void fiftyClearsAtOnceTakeTwoSweeps() {
+    try (TcpProxy proxy = TcpProxy.start(TestRedis.shared());
+        Nodes nodes = new Nodes()) {
+      StoreNode node =
+          nodes.join(
+              Client.LETTUCE.factory(Client.standalone(proxy.host(), proxy.port())), Nodes.PATIENT);
+      node.store().needsClearTags("products").join();
+
+      proxy.hold(Direction.REQUESTS);
+      List<CompletableFuture<Boolean>> clears =
+          Stream.generate(() -> node.store().clear("products")).limit(50).toList();
+      proxy.release(Direction.REQUESTS);
+      clears.forEach(CompletableFuture::join);
+
+      node.store().clear("last").join();
+      node.await(new Notice.Cleared("last"));
+      assertThat(node.count(new Notice.Cleared("products"))).isEqualTo(2);
+    }
+  }
+
+  @Test
+  void aClearDoesNotShareASweepThatBeganBeforeIt() {
+    SharedSweeps sweeps = new SharedSweeps();
+    List<CompletableFuture<Boolean>> begun = new ArrayList<>();
+    Supplier<CompletableFuture<Boolean>> sweep =
+        () -> {
+          begun.add(new CompletableFuture<>());
+          return begun.get(begun.size() - 1);
+        };
+    CompletableFuture<Boolean> first = sweeps.run("products", sweep);
+    CompletableFuture<Boolean> second = sweeps.run("products", sweep);
+
+    begun.get(0).complete(true);
+    CompletableFuture<Boolean> third = sweeps.run("products", sweep);
+    assertThat(first).isCompletedWithValue(true);
+    assertThat(second).isNotDone();
+
+    begun.get(1).completeExceptionally(StoreException.notAnswering());
+    assertThat(List.of(second, third)).allMatch(CompletableFuture::isCompletedExceptionally);
+    assertThat(sweeps.run("products", sweep)).isNotDone();
+    assertThat(begun).hasSize(3);
+  }
+
+  @Test
+  void aDistantRedisIsSweptInLargePagesUnlessTheyFindMuch() {
+    try (RedisProcess server = RedisProcess.start();
+        Nodes nodes = new Nodes()) {
+      write(server, 100_000, "other:", "");
+      write(server, 10, "few:", "");
+      Dispatcher dispatcher = nodes.dispatcher(Client.LETTUCE, server);
+      Duration distant = Duration.ofMillis(50);
+
+      assertThat(KeySweep.run(dispatcher, Resp.bytes("few:*"), distant).join()).isTrue();
+      assertThat(server.commandCount("scan")).isBetween(3L, 4L);
+      assertThat(server.number("DBSIZE")).isEqualTo(100_000);
+
+      server.call("CONFIG", "RESETSTAT");
+      assertThat(KeySweep.run(dispatcher, Resp.bytes("other:1*"), distant).join()).isTrue();
+      assertThat(server.commandCount("scan")).isBetween(6L, 9L);
+      assertThat(server.number("DBSIZE")).isEqualTo(100_000 - 11_112);
+
+      server.call("CONFIG", "RESETSTAT");
+      KeySweep.run(dispatcher, Resp.bytes("few:*"), Duration.ofMillis(1)).join();
+      assertThat(server.commandCount("scan")).isGreaterThan(40);
+    }
+  }
+
+  @Test
+  void aScanThatIsNeverAnsweredFailsClearsButAnOutageDoesNot() {
+    Deque<CompletableFuture<?>> trials = new ArrayDeque<>();
+    AtomicLong time = new AtomicLong();
+    ScanSupport scans = new ScanSupport(trials::remove, true, time::get);
+    for (int i = 0; i < 5; i++) {
+      trials.add(CompletableFuture.failedFuture(StoreException.notAnswering()));
+      assertThatThrownBy(scans.needsTags()::join).hasMessageEndingWith("not answering");
+    }
+
+    for (int i = 0; i < 3; i++) {
+      CompletableFuture<?> trial = new CompletableFuture<>();
+      trials.add(trial);
+      assertThat(List.of(scans.needsTags(), scans.shouldSweep())).noneMatch(Future::isDone);
+      trial.completeExceptionally(new StoreException("The connection was lost", null));
+    }
+    assertThat(scans.needsTags()).isCompletedWithValue(true);
+    assertThatThrownBy(scans.shouldSweep()::join).hasMessageContaining("clear=instant");
+
+    time.addAndGet(StoreNode.MINUTE.toNanos());
+    trials.add(CompletableFuture.completedFuture(List.of()));
+    assertThat(scans.shouldSweep()).isCompletedWithValue(true);
+    assertThat(scans.needsTags()).isCompletedWithValue(true);
+  }
+
+  private static CompletableFuture<Object> page(Dispatcher dispatcher, String cursor) {
+    return dispatcher.submit(
+        PlainRequest.scan(dispatcher.primaries().get(0), cursor, Resp.bytes("*"), 10));
+  }
+
+  private static void write(RedisProcess server, int count, String before, String after) {
+    server.call(
+        "EVAL",
+        "for i = 1, ARGV[1] do redis.call('SET', ARGV[2] .. i .. ARGV[3], '') end return 1",
+        "0",
+        Integer.toString(count),
+        before,
+        after);
   }
 }

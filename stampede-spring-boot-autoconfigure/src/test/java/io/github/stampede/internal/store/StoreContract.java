@@ -433,6 +433,22 @@ public abstract class StoreContract {
   }
 
   @Test
+  void anInstantClearTakesItsCachesTokenAndLeavesTheTime() {
+    String tag = ClearTag.of("products");
+    long token = store.touchTag(tag, MINUTE).join();
+    long other = store.touchTag(ClearTag.of("products2"), MINUTE).join();
+
+    assertThat(store.clearInstantly("products").join()).isTrue();
+
+    assertThat(store.tagToken(tag).join()).isZero();
+    assertThat(store.tagToken(ClearTag.of("products2")).join()).isEqualTo(other);
+    assertThat(store.sinceEviction(new Key("products", "1"), List.of(tag)).join())
+        .isLessThan(store.evictionMemory());
+    assertThat(store.clearInstantly("products").join()).isFalse();
+    assertThat(store.touchTag(tag, MINUTE).join()).isNotEqualTo(token);
+  }
+
+  @Test
   void aClearTakesAllOfItsCacheAndNothingElse() {
     List<Key> keys = IntStream.range(0, 2500).mapToObj(i -> new Key("products", "k" + i)).toList();
     keys.stream()

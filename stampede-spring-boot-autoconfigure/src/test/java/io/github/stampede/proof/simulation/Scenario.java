@@ -77,7 +77,11 @@ record Scenario(
     return new Scenario(
         weather,
         new WorkloadSettings(
-            layout, policy(dice, weather), ofMillis(dice.oneOf(0, 700, 2500, 2500)), TIMEOUT, mix),
+            layout,
+            policy(dice, weather, layout),
+            ofMillis(dice.oneOf(0, 700, 2500, 2500)),
+            TIMEOUT,
+            mix),
         dice.oneOf(1, 2, 3, 3, 4),
         dice.oneOf(40, 100, 200),
         dice.oneOf(1L, 4L, 10L) * SECOND,
@@ -98,7 +102,7 @@ record Scenario(
     return settings.limits(ofMillis(40), Duration.ofNanos(LONGEST_DELAY + LONGEST_PAUSE));
   }
 
-  private static Policy policy(Timeline dice, Weather weather) {
+  private static Policy policy(Timeline dice, Weather weather, Layout layout) {
     PolicyBuilder policy =
         common(dice)
             .ttl(ofMillis(dice.oneOf(300, 1500, 20_000)))
@@ -114,6 +118,9 @@ record Scenario(
       policy.loadTimeout(ofSeconds(30));
     } else if (dice.chance(0.1)) {
       policy.maxWaiters(2);
+    }
+    if (layout != Layout.IN_PLACE && dice.chance(0.3)) {
+      policy.clear(Policy.Clear.INSTANT);
     }
     return policy.build();
   }

@@ -126,6 +126,11 @@ class SimulatedStore implements Store {
   }
 
   @Override
+  public CompletableFuture<Boolean> clearInstantly(String cache) {
+    return connection.send("clear instantly", cache, () -> server.clearInstantly(cache));
+  }
+
+  @Override
   public CompletableFuture<Long> tagToken(String tag) {
     return connection.send("read tag", tag, () -> server.tagToken(tag));
   }

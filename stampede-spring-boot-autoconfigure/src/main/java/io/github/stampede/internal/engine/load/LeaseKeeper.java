@@ -2,6 +2,7 @@ package io.github.stampede.internal.engine.load;
 
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.engine.ClearTags;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.engine.Futures;
@@ -9,12 +10,14 @@ import io.github.stampede.internal.engine.NodeState;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.engine.flight.Outcome;
 import io.github.stampede.internal.engine.flight.WakeReason;
+import io.github.stampede.internal.store.ClearTag;
 import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Release;
 import io.github.stampede.internal.store.StoredValue;
 import io.github.stampede.internal.store.WaiterHint;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,9 +34,6 @@ import org.jspecify.annotations.Nullable;
 public final class LeaseKeeper {
   /** A load that never ends loses its fence after this many load timeouts. */
   static final int TIMEOUTS_UNTIL_LOST = 10;
-
-  /** A tag must expire, or unused ones would pile up. Entries that never do reload this often. */
-  private static final Duration LONGEST_TAG_LIFE = Duration.ofDays(30);
 
   private enum Phase {
     /** Holds the lease and the fence. */
@@ -74,7 +74,10 @@ public final class LeaseKeeper {
     grant = granted;
     node.leases.add(this);
     renewLater();
-    return touchTags(policy.lease()).thenAccept(tokens -> tags = tokens);
+    return node.clearTags
+        .tagsOf(plan.typedKey())
+        .thenCompose(names -> touchTags(names, policy.lease()))
+        .thenAccept(tokens -> tags = tokens);
   }
 
   void loading(long now, long asOf) {
@@ -133,9 +136,11 @@ public final class LeaseKeeper {
       return CompletableFuture.completedFuture(Optional.empty());
     }
     Duration lifetime = request.cacheState().lifetime(policy, value.ttlMillis());
-    Duration tagLife = lifetime.isZero() ? LONGEST_TAG_LIFE : lifetime.plus(policy.lease());
+    Duration tagLife =
+        lifetime.isZero() ? ClearTags.LONGEST_TAG_LIFE : lifetime.plus(policy.lease());
+    boolean hasClearTag = tags.keySet().stream().anyMatch(ClearTag::is);
     return node.entries
-        .fill(key, held, value, lifetime, keptRecords)
+        .fill(key, held, value, hasClearTag ? ClearTags.bounded(lifetime) : lifetime, keptRecords)
         .thenCombine(
             tagsUnchanged(tagLife), (receipt, unchanged) -> unchanged ? receipt : Optional.empty());
   }
@@ -293,12 +298,12 @@ public final class LeaseKeeper {
     Map<String, Long> before = tags;
     return before.isEmpty()
         ? CompletableFuture.completedFuture(true)
-        : touchTags(keep).thenApply(before::equals);
+        : touchTags(before.keySet(), keep).thenApply(before::equals);
   }
 
-  private CompletableFuture<Map<String, Long>> touchTags(Duration keep) {
+  private CompletableFuture<Map<String, Long>> touchTags(Collection<String> names, Duration keep) {
     Map<String, CompletableFuture<Long>> tokens = new LinkedHashMap<>();
-    plan.typedKey().tags().forEach(tag -> tokens.put(tag, node.store.touchTag(tag, keep)));
+    names.forEach(tag -> tokens.put(tag, node.store.touchTag(tag, keep)));
     return Futures.values(tokens);
   }
 }

@@ -1,14 +1,17 @@
 package io.github.stampede.internal.engine.read;
 
 import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.engine.ClearTags;
 import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.engine.Futures;
 import io.github.stampede.internal.engine.write.EvictionReplay;
+import io.github.stampede.internal.store.ClearTag;
 import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.store.StoredEntry;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -25,6 +28,7 @@ public final class EntryFetcher {
   private final Store store;
   private final EntryStore entries;
   private final EvictionReplay replay;
+  private final ClearTags clearTags;
   private final EngineEnvironment env;
 
   /** For each read under way, the one to follow it. */
@@ -32,10 +36,15 @@ public final class EntryFetcher {
       new ConcurrentHashMap<>();
 
   public EntryFetcher(
-      Store store, EntryStore entries, EvictionReplay replay, EngineEnvironment env) {
+      Store store,
+      EntryStore entries,
+      EvictionReplay replay,
+      ClearTags clearTags,
+      EngineEnvironment env) {
     this.store = store;
     this.entries = entries;
     this.replay = replay;
+    this.clearTags = clearTags;
     this.env = env;
   }
 
@@ -83,6 +92,12 @@ public final class EntryFetcher {
   }
 
   private CompletableFuture<FetchedEntry> read(TypedKey typedKey) {
+    return clearTags
+        .appliesTo(typedKey.key().cache())
+        .thenCompose(hasClearTag -> read(typedKey, hasClearTag));
+  }
+
+  private CompletableFuture<FetchedEntry> read(TypedKey typedKey, boolean hasClearTag) {
     long askedAt = env.nanos();
     if (replay.covers(typedKey)) {
       return CompletableFuture.failedFuture(
@@ -90,19 +105,30 @@ public final class EntryFetcher {
               "An eviction in cache '" + typedKey.key().cache() + "' has yet to reach Redis",
               null));
     }
-    if (typedKey.tags().isEmpty()) {
+    if (typedKey.tags().isEmpty() && !hasClearTag) {
       return entries
           .get(typedKey.key())
           .thenCompose(stored -> withTokens(typedKey, askedAt, stored, Map.of()));
     }
     Map<String, CompletableFuture<Long>> asked = new HashMap<>();
+    List<String> tags = hasClearTag ? ClearTags.withClearTag(typedKey) : typedKey.tags();
     CompletableFuture<StoredEntry> entry = new CompletableFuture<>();
     store.together(
         () -> {
-          typedKey.tags().forEach(tag -> asked.put(tag, token(tag)));
+          tags.forEach(tag -> asked.put(tag, token(tag)));
           Futures.forward(entries.get(typedKey.key()), entry);
         });
-    return entry.thenCompose(stored -> withTokens(typedKey, askedAt, stored, asked));
+    return entry.thenCompose(
+        stored -> withTokens(typedKey, askedAt, hasClearTag ? clearable(stored) : stored, asked));
+  }
+
+  /** Leaves out the records that lack the cache's tag, and so may have outlived a clear. */
+  private static StoredEntry clearable(StoredEntry entry) {
+    return new StoredEntry(
+        entry.version(),
+        entry.records().stream()
+            .filter(record -> record.value().tags().keySet().stream().anyMatch(ClearTag::is))
+            .toList());
   }
 
   /** Tags that the reader did not know of cost a second round trip. */
@@ -146,6 +172,8 @@ public final class EntryFetcher {
   }
 
   private CompletableFuture<Long> token(String tag) {
-    return replay.coversTag(tag) ? CompletableFuture.completedFuture(0L) : store.tagToken(tag);
+    return replay.coversTag(tag) && !ClearTag.is(tag)
+        ? CompletableFuture.completedFuture(0L)
+        : store.tagToken(tag);
   }
 }

@@ -8,12 +8,14 @@ import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.core.UnstorableException;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.CacheState;
+import io.github.stampede.internal.engine.ClearTags;
 import io.github.stampede.internal.engine.Futures;
 import io.github.stampede.internal.engine.KeyFilter;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.NodeState;
 import io.github.stampede.internal.engine.load.EncodedValue;
 import io.github.stampede.internal.engine.read.FetchedEntry;
+import io.github.stampede.internal.store.ClearTag;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.StoreException;
 import java.time.Duration;
@@ -31,6 +33,7 @@ public final class WritePath {
   private static final int MOST_AT_ONCE = 1000;
 
   private final NodeState node;
+  private final WriteOrder order = new WriteOrder();
 
   public WritePath(NodeState node) {
     this.node = node;
@@ -38,7 +41,7 @@ public final class WritePath {
 
   public CompletableFuture<WriteResult> evict(CacheState cacheState, Key key) {
     cacheState.events().evicted();
-    return send(new Notice.Evicted(key));
+    return order.write(key, () -> send(new Notice.Evicted(key)));
   }
 
   /** Evicts many keys, with a round trip for each thousand. */
@@ -51,7 +54,8 @@ public final class WritePath {
 
   /** Clears a cache, or one {@linkplain TenantScope tenant's} part of it. */
   public CompletableFuture<WriteResult> clear(String scopedCache) {
-    return send(new Notice.Cleared(scopedCache));
+    node.noteClear(scopedCache);
+    return order.clear(scopedCache, () -> send(new Notice.Cleared(scopedCache)));
   }
 
   public CompletableFuture<WriteResult> evictTag(String tag) {
@@ -217,11 +221,31 @@ public final class WritePath {
         .filter()
         .learn(key)
         .thenCombine(
-            node.entries.put(key, value.stored(0, Map.of()), lifetime, version),
+            order.write(
+                key,
+                clearToken(key, ClearTags.bounded(lifetime).plus(cacheState.policy().lease())),
+                token ->
+                    node.entries.put(
+                        key,
+                        value.stored(0, token),
+                        token.isEmpty() ? lifetime : ClearTags.bounded(lifetime),
+                        version)),
             (learnt, bytes) -> {
               bytes.ifPresent(cacheState.events()::stored);
               return bytes.isPresent();
             });
+  }
+
+  /** The token of the cache's tag, if it has that tag. */
+  private CompletableFuture<Map<String, Long>> clearToken(Key key, Duration keep) {
+    String tag = ClearTag.of(key.cache());
+    return node.clearTags
+        .appliesTo(key.cache())
+        .thenCompose(
+            applies ->
+                applies
+                    ? node.store.touchTag(tag, keep).thenApply(token -> Map.of(tag, token))
+                    : CompletableFuture.completedFuture(Map.of()));
   }
 
   private CompletableFuture<WriteResult> send(Notice eviction) {
@@ -239,7 +263,11 @@ public final class WritePath {
     if (eviction instanceof Notice.Cleared cleared) {
       return node.filterOf(cleared.cache())
           .forget()
-          .thenCombine(node.store.clear(cleared.cache()), (forgot, existed) -> existed);
+          .thenCombine(
+              node.clearTags.isInstant(cleared.cache())
+                  ? node.store.clearInstantly(cleared.cache())
+                  : node.store.clear(cleared.cache()),
+              (forgot, existed) -> existed);
     }
     CompletableFuture<Void> sent =
         eviction.equals(Notice.ALL_TAGS_EVICTED)

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.observe.endpoint;
 
 import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.engine.ClearRate;
 import io.github.stampede.internal.observe.meters.CacheStatistics;
 import io.github.stampede.internal.observe.meters.CountedEvent;
 import io.github.stampede.internal.observe.meters.ObservedCache;
@@ -21,7 +22,12 @@ public record TuningHint(String id, String finding, String remedy) {
 
   public static List<TuningHint> on(ObservedCache cache) {
     CacheStatistics counts = cache.statistics();
-    return Stream.of(slowLoad(counts), neverHit(counts), unstorable(counts), hotKey(cache))
+    return Stream.of(
+            slowLoad(counts),
+            neverHit(counts),
+            unstorable(counts),
+            hotKey(cache),
+            oftenCleared(cache))
         .flatMap(Optional::stream)
         .toList();
   }
@@ -62,6 +68,17 @@ public record TuningHint(String id, String finding, String remedy) {
                     "unstorable-values",
                     "Values that could not be stored, so that every read of them loads: " + values,
                     reason));
+  }
+
+  private static Optional<TuningHint> oftenCleared(ObservedCache cache) {
+    return cache.cacheState().clearRate().isHigh()
+        ? Optional.of(
+            new TuningHint(
+                "often-cleared",
+                "This node cleared the cache %s times within a minute, and a clear scans all of Redis's keys."
+                    .formatted(ClearRate.OFTEN_PER_MINUTE),
+                "Set clear=instant for this cache. A clear is then one command, and each hit reads one more key."))
+        : Optional.empty();
   }
 
   private static Optional<TuningHint> hotKey(ObservedCache cache) {

@@ -19,9 +19,18 @@ public final class PlainRequest extends RedisRequest<Object> {
     this.destination = destination;
   }
 
-  /** Removes keys that share a server, and on a Cluster a slot. */
-  public static PlainRequest unlink(List<byte[]> keys) {
-    return new PlainRequest(Command.Verb.UNLINK, keys, List.of(), null);
+  /** Removes one key. Many services refuse several that do not share a slot. */
+  public static PlainRequest unlink(byte[] key) {
+    return new PlainRequest(Command.Verb.UNLINK, List.of(key), List.of(), null);
+  }
+
+  /** The shortest {@code SCAN}, on the primary of a key. */
+  public static PlainRequest trialScan(byte[] key) {
+    return new PlainRequest(
+        Command.Verb.SCAN,
+        List.of(key),
+        List.of(Resp.bytes("0"), Resp.bytes("COUNT"), Resp.number(1)),
+        null);
   }
 
   /** One page of a primary's keys. The first cursor is {@code 0}, and so is the last. */

@@ -109,7 +109,13 @@ final class TemplateQueue {
     hold(connection);
     try {
       if (left.size() > 1 && NativeConnections.pipelines(connection) && !abandoned) {
-        pipeline(connection, left).forEach(result -> answer(left.remove(), result));
+        List<Command> piped =
+            left.stream().filter(command -> !KeylessCommands.canSend(connection, command)).toList();
+        List<@Nullable Object> results = pipeline(connection, piped);
+        left.removeIf(command -> !KeylessCommands.canSend(connection, command));
+        for (int i = 0; i < piped.size(); i++) {
+          answer(piped.get(i), results.get(i));
+        }
       }
       while (!left.isEmpty() && !abandoned) {
         Object result;
@@ -156,6 +162,9 @@ final class TemplateQueue {
   }
 
   private static @Nullable Object issue(RedisConnection connection, Command command) {
+    if (KeylessCommands.canSend(connection, command)) {
+      return KeylessCommands.send(connection, command);
+    }
     byte[][] keys = command.keys().toArray(byte[][]::new);
     List<byte[]> arguments = command.arguments();
     return switch (command.verb()) {

@@ -23,6 +23,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.interceptor.CacheErrorHandler;
+import org.springframework.dao.InvalidDataAccessResourceUsageException;
 
 /** The puts and evictions of a cache whose values the engine stores. */
 record EngineWriter(EngineCache cache, CallScope scope, Caller caller) implements CacheWriter {
@@ -185,7 +186,16 @@ record EngineWriter(EngineCache cache, CallScope scope, Caller caller) implement
   }
 
   private void clearFailed(StoreException failure) {
-    caller.application().report(failure, (handler, e) -> handler.handleCacheClearError(e, cache));
+    BiConsumer<CacheErrorHandler, RuntimeException> call =
+        (handler, e) -> handler.handleCacheClearError(e, cache);
+    if (failure.isUnsupported()) {
+      caller
+          .application()
+          .reportOrThrow(
+              new InvalidDataAccessResourceUsageException(failure.getMessage(), failure), call);
+    } else {
+      caller.application().report(failure, call);
+    }
   }
 
   private BiConsumer<CacheErrorHandler, RuntimeException> onPut(

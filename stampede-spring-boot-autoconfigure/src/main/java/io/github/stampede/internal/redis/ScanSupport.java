@@ -1,0 +1,149 @@
+package io.github.stampede.internal.redis;
+
+import io.github.stampede.internal.core.Clock;
+import io.github.stampede.internal.store.StoreException;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What a node has found out about one Redis's {@code SCAN}, on which a sweep depends. */
+final class ScanSupport {
+  private static final Logger log = LoggerFactory.getLogger(RedisStore.class);
+
+  /** The words of Redis, its ACLs and its proxies for a command that they never run. */
+  private static final Pattern REFUSAL =
+      Pattern.compile(
+          "(?i)unknown (redis )?command|unsupported|not (supported|allowed)|disabled"
+              + "|(NOPERM|ACL failure).*'scan'|can't run this command");
+
+  /** A proxy may drop the connection instead of answering. */
+  private static final int MOST_UNANSWERED = 3;
+
+  private static final long VERDICT_NANOS = Duration.ofSeconds(30).toNanos();
+  private static final CompletableFuture<Boolean> YES = CompletableFuture.completedFuture(true);
+  private static final CompletableFuture<Boolean> NO = CompletableFuture.completedFuture(false);
+
+  /** The fault is null if a sweep was seen to cover every shard. */
+  private record Verdict(long at, @Nullable StoreException fault) {}
+
+  private final Supplier<CompletableFuture<?>> trialScan;
+  private final boolean canFallBack;
+  private final Clock clock;
+  private volatile @Nullable CompletableFuture<Boolean> needsTags;
+  private @Nullable CompletableFuture<Boolean> trial;
+  private @Nullable Verdict verdict;
+  private int unanswered;
+  private boolean toldOfFallback;
+  private boolean toldOfFault;
+
+  /** With {@code canFallBack}, a cache may be cleared instantly where it cannot be swept. */
+  ScanSupport(Supplier<CompletableFuture<?>> trialScan, boolean canFallBack, Clock clock) {
+    this.trialScan = trialScan;
+    this.canFallBack = canFallBack;
+    this.clock = clock;
+    if (!canFallBack) {
+      needsTags = NO;
+      trial = YES;
+    }
+  }
+
+  static boolean isRefusal(StoreException failure) {
+    return REFUSAL.matcher(String.valueOf(failure.getMessage())).find();
+  }
+
+  /** Whether a node may clear without a sweep. The first answer stands, and a doubt is a yes. */
+  CompletableFuture<Boolean> needsTags() {
+    CompletableFuture<Boolean> known = needsTags;
+    return known != null && !known.isCompletedExceptionally() ? known : askForTags();
+  }
+
+  private synchronized CompletableFuture<Boolean> askForTags() {
+    CompletableFuture<Boolean> known = needsTags;
+    if (known == null || known.isCompletedExceptionally()) {
+      known =
+          shouldSweep()
+              .handle(
+                  (sweep, failure) -> {
+                    if (failure != null && !StoreException.from(failure).isUnsupported()) {
+                      throw StoreException.from(failure);
+                    }
+                    return failure != null || !sweep;
+                  });
+      needsTags = known;
+    }
+    return known;
+  }
+
+  /** A refusal is not remembered: once it is lifted, new nodes write what only a sweep removes. */
+  synchronized CompletableFuture<Boolean> shouldSweep() {
+    StoreException fault = fault();
+    if (fault != null) {
+      return CompletableFuture.failedFuture(fault);
+    }
+    if (trial == null || trial.isCompletedExceptionally() || !trial.getNow(true)) {
+      CompletableFuture<?> page = trialScan.get();
+      boolean sent = !page.isDone();
+      trial = page.handle((keys, failure) -> failure == null || trialFailed(failure, sent));
+    }
+    return trial;
+  }
+
+  /** Answers false for a refusal, and throws anything else. */
+  private synchronized boolean trialFailed(Throwable failure, boolean sent) {
+    StoreException cause = StoreException.from(failure);
+    if (!isRefusal(cause)) {
+      throw sent && ++unanswered >= MOST_UNANSWERED
+          ? failed("SCAN keeps failing (" + cause.getMessage() + ")")
+          : cause;
+    }
+    if (!toldOfFallback) {
+      toldOfFallback = true;
+      log.warn(
+          "Redis refuses SCAN ({}), so every cache is cleared as with clear=instant. Set stampede.defaults.clear=instant, or allow SCAN.",
+          cause.getMessage());
+    }
+    return false;
+  }
+
+  /** Whether a recent sweep covered every shard. */
+  boolean coversAllShards() {
+    Verdict known = recent();
+    return known != null && known.fault() == null;
+  }
+
+  /** Why a recent sweep could not work, so that replays need not try again. */
+  @Nullable StoreException fault() {
+    Verdict known = recent();
+    return known == null ? null : known.fault();
+  }
+
+  synchronized void covered() {
+    verdict = new Verdict(clock.nanos(), null);
+  }
+
+  /** Notes why no sweep can work, and gives the failure for its caller. */
+  synchronized StoreException failed(String reason) {
+    String remedy =
+        canFallBack
+            ? "Set stampede.defaults.clear=instant on every node, which needs no SCAN."
+            : "A cache that is protected in place needs SCAN of all shards. Allow that, or move to Stampede's own manager with stampede.defaults.clear=instant.";
+    StoreException fault =
+        StoreException.unsupported(
+            "Caches cannot be cleared, so other nodes go on serving their entries: %s. %s"
+                .formatted(reason, remedy));
+    verdict = new Verdict(clock.nanos(), fault);
+    if (!toldOfFault) {
+      toldOfFault = true;
+      log.warn("{}", fault.getMessage());
+    }
+    return fault;
+  }
+
+  private synchronized @Nullable Verdict recent() {
+    return verdict != null && clock.nanos() - verdict.at() < VERDICT_NANOS ? verdict : null;
+  }
+}
