@@ -222,48 +222,58 @@ public final class CacheTransaction {
       BiFunction<TypedKey, UncommittedLoad, CompletableFuture<Optional<StoreException>>> endLoad,
       Function<KeyWrite, @Nullable Put> putOf) {
     Map<Key, KeyWrite> changes;
-    List<Supplier<CompletableFuture<WriteResult>>> broad = new ArrayList<>();
+    List<Supplier<CompletableFuture<WriteResult>>> early = new ArrayList<>();
+    List<Supplier<CompletableFuture<WriteResult>>> together = new ArrayList<>();
     synchronized (this) {
       ended = true;
       kept = null;
       changes = new LinkedHashMap<>(keys);
-      caches.forEach(cache -> broad.add(() -> writes.clear(cache)));
-      tags.forEach(tag -> broad.add(() -> writes.evictTag(tag)));
+      caches.forEach(
+          cache -> (mustEndFirst(cache) ? early : together).add(() -> writes.clear(cache)));
+      tags.forEach(tag -> together.add(() -> writes.evictTag(tag)));
     }
-    List<Supplier<CompletableFuture<WriteResult>>> narrow = new ArrayList<>();
     List<RuntimeException> failures = new ArrayList<>();
     changes.forEach(
         (key, change) -> {
           Put put = putOf.apply(change);
           try {
             if (put != null) {
-              narrow.add(writes.prepare(change.cacheState(), put.typedKey(), put.value()));
+              together.add(writes.prepare(change.cacheState(), put.typedKey(), put.value()));
               return;
             }
           } catch (RuntimeException e) {
             failures.add(e);
           }
           if (put != null || change.evicted()) {
-            narrow.add(() -> writes.evict(change.cacheState(), key));
+            together.add(() -> writes.evict(change.cacheState(), key));
           }
         });
     takeLoads()
         .forEach(
             (typedKey, load) ->
-                narrow.add(
+                together.add(
                     () ->
                         endLoad
                             .apply(typedKey, load)
                             .thenApply(failure -> new WriteResult(false, failure.orElse(null)))));
-    // Clears go first: any put that is left came after them.
     return writes
-        .inBursts(broad)
-        .thenCompose(first -> writes.inBursts(narrow).thenApply(first::and))
+        .inBursts(early)
+        .thenCompose(first -> writes.inBursts(together).thenApply(first::and))
         .thenCompose(
             written ->
                 failures.isEmpty()
                     ? CompletableFuture.completedFuture(written)
                     : CompletableFuture.failedFuture(failures.get(0)));
+  }
+
+  /**
+   * Whether a clear must end before the other writes are sent. It would take a put that came after
+   * it. And until a sweep ends, an evicted entry could be rebuilt from entries of the swept cache.
+   */
+  private synchronized boolean mustEndFirst(String cleared) {
+    return !node.clearTags.isInstant(cleared)
+        || keys.entrySet().stream()
+            .anyMatch(key -> key.getKey().cache().equals(cleared) && key.getValue().put() != null);
   }
 
   private synchronized Map<TypedKey, UncommittedLoad> takeLoads() {
