@@ -59,7 +59,10 @@ final class LettuceFactories {
   LettuceFactories(RedisConnectionFactory factory, Duration timeout) {
     theirs = (LettuceConnectionFactory) factory;
     this.timeout = timeout;
-    openingTime = timeout.plus(PauseAwareClock.OPENING_TIME);
+    // Netty takes the connect timeout as an int of milliseconds, which is about 25 days.
+    openingTime =
+        Duration.ofMillis(
+            Math.min(Integer.MAX_VALUE, timeout.plus(PauseAwareClock.OPENING_TIME).toMillis()));
     configurations = configurationsOf(theirs);
   }
 
