@@ -13,6 +13,8 @@ import org.springframework.util.unit.DataSize;
 
 /** Writes a value as a property would have it. */
 public final class PropertyText {
+  private static final Duration MOST_MILLIS = Duration.ofMillis(Long.MAX_VALUE);
+
   private PropertyText() {}
 
   public static String of(@Nullable Object value) {
@@ -31,6 +33,9 @@ public final class PropertyText {
   }
 
   private static String inLargestUnit(Duration value) {
+    if (value.compareTo(MOST_MILLIS) > 0 || value.compareTo(MOST_MILLIS.negated()) < 0) {
+      return value.toString(); // Counting it in a unit could overflow.
+    }
     return Stream.of(
             ChronoUnit.DAYS,
             ChronoUnit.HOURS,

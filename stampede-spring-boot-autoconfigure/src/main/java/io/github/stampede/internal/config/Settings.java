@@ -1,6 +1,7 @@
 package io.github.stampede.internal.config;
 
 import io.github.stampede.internal.config.PropertySettings.Assignment;
+import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.local.LocalMemory;
 import java.time.Duration;
 import java.util.Collection;
@@ -121,10 +122,11 @@ public final class Settings {
             && own.offer(CacheSettings.TTL, DurationStyle.SIMPLE.parse(text), "cache name");
     if (!read && !text.isEmpty()) {
       log.warn(
-          "Cache '{}' has the default TTL of {}, since '{}' is not a duration with a unit, such as 2s or 10m. Write one, set 'stampede.caches[{}].ttl', or compute it with policyByName(..) in a StampedeCacheManagerCustomizer.",
+          "Cache '{}' has the default TTL of {}, since '{}' is not a duration of at most {} with a unit, such as 2s or 10m. Write one, set 'stampede.caches[{}].ttl', or compute it with policyByName(..) in a StampedeCacheManagerCustomizer.",
           name,
           PropertyText.of(defaults.get(CacheSettings.TTL)),
           text,
+          PropertyText.of(Policy.LONGEST),
           name);
     }
   }

@@ -54,6 +54,9 @@ public final class ManagerRuntime {
 
   private static final Duration SHUTDOWN_GRACE = Duration.ofSeconds(5);
 
+  /** Each evicted key leaves a key in Redis for this long, however long loads may run. */
+  private static final Duration MOST_EVICTION_MEMORY = Duration.ofDays(1);
+
   private final String name;
   private final Settings settings;
   private final RedisCacheFunctions functions;
@@ -325,7 +328,10 @@ public final class ManagerRuntime {
         Collections.max(
             List.of(
                 RedisSettings.LEAST_EVICTION_MEMORY,
-                settings.defaults().get(CacheSettings.LOAD_TIMEOUT)));
+                Collections.min(
+                    List.of(
+                        MOST_EVICTION_MEMORY,
+                        settings.defaults().get(CacheSettings.LOAD_TIMEOUT)))));
     return new RedisSettings(
         manager.get(ManagerSettings.KEY_PREFIX),
         manager.get(ManagerSettings.TIMEOUT),

@@ -139,7 +139,8 @@ final class Attributes {
     }
     require(
         duration.isZero()
-            || (duration.compareTo(Policy.LONGEST) <= 0 && !duration.minusMillis(1).isNegative()),
+            || (duration.compareTo(Policy.LONGEST) <= 0
+                && duration.compareTo(Duration.ofMillis(1)) >= 0),
         fault);
     return Optional.of(duration);
   }

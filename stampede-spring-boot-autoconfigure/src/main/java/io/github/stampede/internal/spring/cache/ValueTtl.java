@@ -21,7 +21,6 @@ import org.springframework.data.redis.cache.RedisCacheWriter.TtlFunction;
  */
 record ValueTtl(@Nullable TtlFunction function, Policy policy) {
   private static final Duration SHORTEST = Duration.ofMillis(1);
-  private static final Duration LONGEST = Duration.ofDays(3650);
 
   Loaded.Value of(Object key, @Nullable Object value) {
     if (function == null) {
@@ -33,8 +32,11 @@ record ValueTtl(@Nullable TtlFunction function, Policy policy) {
       // A fixed TTL is only a default, and to Spring a negative one means no expiry.
       return new Loaded.Value(value);
     }
-    if (asked.isZero() || asked.compareTo(limit.isZero() ? LONGEST : limit) > 0) {
+    if (asked.isZero() || (!limit.isZero() && asked.compareTo(limit) > 0)) {
       return new Loaded.Value(value);
+    }
+    if (asked.compareTo(Policy.LONGEST) > 0) {
+      return new Loaded.Value(value, Policy.LONGEST);
     }
     return new Loaded.Value(value, asked.compareTo(SHORTEST) < 0 ? SHORTEST : asked);
   }
