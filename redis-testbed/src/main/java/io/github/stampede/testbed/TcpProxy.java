@@ -6,6 +6,7 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -43,6 +44,11 @@ public final class TcpProxy implements AutoCloseable {
   /** Starts a proxy on loopback in front of {@code server}. */
   public static TcpProxy start(RedisNode server) {
     return start(server, UnaryOperator.identity(), UnaryOperator.identity());
+  }
+
+  /** Starts a proxy whose replies all arrive this much later, as from a distant server. */
+  public static TcpProxy distant(RedisNode server, Duration roundTrip) {
+    return start(server, UnaryOperator.identity(), replies -> new DelayedInput(replies, roundTrip));
   }
 
   /** Starts a proxy that reads each connection's requests and replies through these filters. */
