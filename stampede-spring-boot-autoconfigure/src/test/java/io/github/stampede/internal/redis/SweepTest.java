@@ -12,6 +12,7 @@ import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.RedisProcess;
+import io.github.stampede.testbed.RespConnection;
 import io.github.stampede.testbed.TcpProxy;
 import io.github.stampede.testbed.TcpProxy.Direction;
 import io.github.stampede.testbed.TestRedis;
@@ -27,6 +28,9 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
 
 @Tag("redis")
 class SweepTest {
@@ -156,6 +160,32 @@ class SweepTest {
       server.call("CONFIG", "RESETSTAT");
       KeySweep.run(dispatcher, Resp.bytes("few:*"), Duration.ofMillis(1)).join();
       assertThat(server.commandCount("scan")).isGreaterThan(40);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"LETTUCE, false", "LETTUCE, true", "JEDIS, false", "REDISSON, false"})
+  void everyClientRemovesAPageOfKeysInAFewRoundTrips(Client client, boolean wrapped) {
+    try (RedisProcess server = RedisProcess.start();
+        TcpProxy distant = TcpProxy.distant(server, Duration.ofMillis(20));
+        Nodes nodes = new Nodes()) {
+      RedisConnectionFactory factory =
+          client.factory(Client.standalone(distant.host(), distant.port()));
+      StoreNode node = nodes.join(wrapped ? Nodes.wrapped(factory) : factory, Nodes.PATIENT);
+      write(server, 2000, nodes.prefix() + "{products:", "}");
+      CompletableFuture<Boolean> clear;
+
+      // A client that waited for each reply could remove only a few keys once replies are held.
+      try (RespConnection watcher = server.connect()) {
+        clear = node.store().clear("products");
+        StoreNode.eventually("the first removal", () -> (Long) watcher.call("DBSIZE") < 1990);
+        distant.hold(Direction.REPLIES);
+        StoreNode.eventually("a whole batch", () -> (Long) watcher.call("DBSIZE") < 1850);
+        distant.release(Direction.REPLIES);
+      }
+
+      assertThat(clear.join()).isTrue();
+      assertThat(server.list("KEYS", "*{products:*")).isEmpty();
     }
   }
 

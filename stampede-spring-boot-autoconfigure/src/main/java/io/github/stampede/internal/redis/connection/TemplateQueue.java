@@ -19,6 +19,10 @@ import org.springframework.data.redis.connection.ReturnType;
 /** Runs commands in order on a worker. It borrows a connection for all that have gathered. */
 final class TemplateQueue {
   private static final int MOST_QUEUED = 200_000;
+
+  /** A sweep's commands are alike, so it does no harm if a client fails them all for one error. */
+  private static final int UNLINKS_WORTH_A_PIPELINE = 16;
+
   private static final Script RELAY = Script.load(TemplateQueue.class, "relay.lua");
   private static final Script SCAN = Script.load(TemplateQueue.class, "scan.lua");
 
@@ -118,6 +122,13 @@ final class TemplateQueue {
         }
       }
       while (!left.isEmpty() && !abandoned) {
+        List<Command> unlinks =
+            left.stream().takeWhile(command -> command.verb() == Command.Verb.UNLINK).toList();
+        if (unlinks.size() >= UNLINKS_WORTH_A_PIPELINE
+            && !(connection instanceof RedisClusterConnection)) {
+          pipeline(connection, unlinks).forEach(count -> answer(left.remove(), count));
+          continue;
+        }
         Object result;
         try {
           result = issue(connection, left.element());
