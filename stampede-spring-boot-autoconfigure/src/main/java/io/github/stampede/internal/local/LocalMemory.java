@@ -16,7 +16,7 @@ import java.util.concurrent.locks.ReentrantLock;
 public final class LocalMemory {
   /** A tenth of the heap, in whole megabytes. */
   public static final long DEFAULT_LIMIT =
-      Math.max(1, Runtime.getRuntime().maxMemory() / 10 >> 20) << 20;
+      Math.max(1, (Runtime.getRuntime().maxMemory() / 10) >> 20) << 20;
 
   private static final long CLEAN_UP_INTERVAL = Duration.ofSeconds(1).toNanos();
   private static final Map<Long, LocalMemory> OF_PROCESS = new ConcurrentHashMap<>();
