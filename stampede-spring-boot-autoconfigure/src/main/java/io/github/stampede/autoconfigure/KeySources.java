@@ -75,7 +75,12 @@ final class KeySources
   public void afterSingletonsInstantiated() {
     for (String bean : namesOf(StampedeExistingKeys.class)) {
       StampedeExistingKeys source = context.getBean(bean, StampedeExistingKeys.class);
-      managerFor(bean).ifPresent(manager -> filters.add(manager.cache(source.cacheName()), source));
+      managerFor(bean)
+          .ifPresent(
+              manager -> {
+                filters.add(manager.cache(source.cacheName()), source);
+                manager.store().follow(source.cacheName()); // The filter learns the evicted keys.
+              });
     }
     filters.noMore();
     for (String bean : namesOf(StampedeWarmer.class)) {

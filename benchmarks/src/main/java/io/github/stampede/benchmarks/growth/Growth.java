@@ -24,6 +24,7 @@ public final class Growth {
   static List<GrowthCase> cases() {
     return Stream.of(
             ColdKeys.cases(), // One line for each group.
+            IdleNode.cases(),
             LargeValues.cases(),
             TransactionLoads.cases())
         .flatMap(List::stream)

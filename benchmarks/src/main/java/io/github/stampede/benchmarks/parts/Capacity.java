@@ -22,7 +22,8 @@ final class Capacity implements Part {
   public void run(Lab lab, Page page) throws IOException {
     double hit = page.figure("hits.redisMicros");
     double miss = page.figure("hits.missRedisMicros");
-    double idle = page.figure("scale.idleRedisMicros");
+    double heartbeats = page.figure("scale.heartbeatRedisMicros");
+    double eviction = page.figure("scale.evictionRedisMicros");
     double bytes = page.figure("hits.bytes");
     double node = page.figure("hits.nodeMicros");
     double delivery = deliveryMicros(lab);
@@ -34,15 +35,19 @@ final class Capacity implements Part {
                 micros(miss) + " of Redis each", cores(CALLS * MISS_SHARE * miss))
             .row(
                 "1,000 evictions a second",
-                micros(delivery) + " of Redis for each node told",
-                cores(EVICTIONS * NODES * delivery))
+                micros(eviction) + " of Redis each",
+                cores(EVICTIONS * eviction))
+            .row(
+                "The same, if every node has a local tier for that cache",
+                micros(delivery) + " more for each node told",
+                cores(EVICTIONS * (eviction + NODES * delivery)))
             .row(
                 "Heartbeats",
-                Spread.number(page.figure("scale.idleCommands"))
+                Spread.number(page.figure("scale.heartbeatCommands"))
                     + " commands and "
-                    + micros(idle)
-                    + " of Redis a second for each node",
-                cores(NODES * idle))
+                    + micros(heartbeats)
+                    + " of Redis a second for each busy node",
+                cores(NODES * heartbeats))
             .row(
                 "A herd on every node",
                 Spread.number(page.figure("scale.herdCommands")) + " commands a node",
@@ -63,11 +68,12 @@ final class Capacity implements Part {
     page.write(
         "capacity",
         table,
-        "One primary is full at about %s calls a second, so the reads need %d primaries at half load. One primary can tell 1,000 nodes of about %s evictions a second."
+        "One primary is full at about %s calls a second, so the reads need %d primaries at half load. One primary takes about %s evictions a second, or %s if all 1,000 nodes must be told."
             .formatted(
                 Spread.number(1e6 / perCall),
                 (int) Math.ceil(2 * CALLS * perCall / 1e6),
-                Spread.number(1e6 / (NODES * delivery))));
+                Spread.number(1e6 / eviction),
+                Spread.number(1e6 / (eviction + NODES * delivery))));
   }
 
   private static double deliveryMicros(Lab lab) {

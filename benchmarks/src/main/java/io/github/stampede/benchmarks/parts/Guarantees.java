@@ -145,9 +145,8 @@ final class Guarantees implements Part {
         lab.fleet(Setup.of(Contender.STAMPEDE_LOCAL).on(redis).withLoadMillis(LOAD_MILLIS));
     List<Double> delays = new ArrayList<>();
     for (int round = 0; round < lab.rounds(3); round++) {
-      while (!redis
-          .list("PUBSUB", "NUMSUB", "stampede:notices:0")
-          .contains(Integer.toString(Lab.NODES))) {
+      // Each node pings a channel of its own, which is named with a UUID.
+      while (redis.list("PUBSUB", "CHANNELS", "stampede:notices:0:*-*").size() != Lab.NODES) {
         Moment.await(Moment.inMillis(50));
       }
       Moment.await(Moment.inMillis(500));

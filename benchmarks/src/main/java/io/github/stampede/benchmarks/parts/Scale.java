@@ -24,6 +24,8 @@ final class Scale implements Part {
   /** What counts as flat: far from the tenfold of a cost that grows with the load. */
   private static final double FLAT = 1.5;
 
+  private static final int EVICTIONS = 1_000;
+
   private final Table table = new Table("Quantity", "Small", "10 × as many", "Ratio");
   private final List<Finding> findings = new ArrayList<>();
   private long key;
@@ -35,6 +37,8 @@ final class Scale implements Part {
     waiters(lab);
     lab.tidy();
     nodes(lab, page);
+    lab.tidy();
+    heartbeats(lab, page);
     page.judge(Target.SCALE, findings.toArray(Finding[]::new));
     page.write("scale", table);
   }
@@ -117,12 +121,53 @@ final class Scale implements Part {
     ToDoubleFunction<Sample> loads = sample -> sample.calls().loads().size();
     row("4 nodes: loads in that herd", rounds.of(small, loads), rounds.of(large, loads));
 
-    RedisUsage before = RedisUsage.of(large);
-    Moment.await(Moment.inMillis(3_000));
-    RedisUsage idle = RedisUsage.of(large).since(before).per(3.0 * tenEach.size());
-    page.keep("scale.idleRedisMicros", idle.cpuMicros());
-    page.keep("scale.idleCommands", idle.commands());
     page.keep("scale.herdCommands", rounds.of(large, Sample::commands).median() / tenEach.size());
+
+    settle(small, four);
+    settle(large, forty);
+    Rounds<RedisProcess, RedisUsage> evictions =
+        new Rounds<>(
+            lab.interleave(
+                5,
+                List.of(small, large),
+                redis -> evict(redis, redis.equals(small) ? four : forty)));
+    row(
+        "4 nodes: Redis CPU, µs an eviction",
+        evictions.of(small, RedisUsage::cpuMicros),
+        evictions.of(large, RedisUsage::cpuMicros));
+    row(
+        "4 nodes: bytes out of Redis for an eviction",
+        evictions.of(small, RedisUsage::bytesOut),
+        evictions.of(large, RedisUsage::bytesOut));
+    page.keep("scale.evictionRedisMicros", evictions.of(large, RedisUsage::cpuMicros).median());
+  }
+
+  /** Waits until the nodes listen only to the notices that concern them. */
+  private static void settle(RedisProcess redis, Fleet fleet) {
+    while (redis.number("PUBLISH", "stampede:notices:0", "no notice") > 0) {
+      fleet.warmed(1);
+      Moment.await(Moment.inMillis(500));
+    }
+    Moment.await(Moment.inMillis(1_000));
+  }
+
+  private RedisUsage evict(RedisProcess redis, Fleet fleet) {
+    RedisUsage before = RedisUsage.of(redis);
+    for (int i = 0; i < EVICTIONS; i++) {
+      fleet.nodes().get(0).run(new Orders.Evict(++key));
+    }
+    return RedisUsage.of(redis).since(before).per(EVICTIONS);
+  }
+
+  /** Nodes that hold a local copy check on Redis as often as busy ones, and send nothing else. */
+  private static void heartbeats(Lab lab, Page page) {
+    RedisProcess redis = lab.redis();
+    settle(redis, lab.fleet(Setup.of(Contender.STAMPEDE_LOCAL).on(redis)));
+    RedisUsage before = RedisUsage.of(redis);
+    Moment.await(Moment.inMillis(6_000));
+    RedisUsage each = RedisUsage.of(redis).since(before).per(6.0 * Lab.NODES);
+    page.keep("scale.heartbeatRedisMicros", each.cpuMicros());
+    page.keep("scale.heartbeatCommands", each.commands());
   }
 
   private Spread row(String quantity, Spread small, Spread large) {

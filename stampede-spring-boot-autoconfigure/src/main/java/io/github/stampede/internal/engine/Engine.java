@@ -4,6 +4,7 @@ import io.github.stampede.StampedeOverloadException;
 import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.Freshness;
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.flight.Flight;
@@ -103,6 +104,9 @@ public final class Engine {
           "The name of cache '%s' is followed by the control character U+001F. Remove it."
               .formatted(TenantScope.nameOf(settings.name())));
     }
+    if (settings.policy().local().mode() != Policy.Local.Mode.OFF) {
+      node.store.follow(settings.name());
+    }
     CacheState cacheState =
         node.cacheStates.computeIfAbsent(
             settings.name(),
@@ -168,6 +172,11 @@ public final class Engine {
   /** Whether the breaker is open for any server. */
   public boolean isDegraded() {
     return node.store.isDegraded();
+  }
+
+  /** What is wrong with the store short of an outage, each with its remedy. */
+  public List<String> problems() {
+    return node.store.problems();
   }
 
   /** How many evictions wait to be replayed. */

@@ -1,6 +1,8 @@
 package io.github.stampede.internal.engine;
 
+import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.flight.Flight;
@@ -76,6 +78,15 @@ public final class NodeState {
     return env.nanos() - store.heardAt(key) <= LocalTier.LONGEST_SILENCE;
   }
 
+  /** Offers a copy of what the store holds to a cache's local tier. */
+  public void keepCopy(CacheState cacheState, CachedValue copy, long readAt) {
+    Policy.Local local = cacheState.policy().local();
+    if (local.mode() != Policy.Local.Mode.OFF) {
+      store.keepListening(local.ttl());
+      cacheState.local().keep(copy, readAt);
+    }
+  }
+
   /** Acts on a notice from the store, or on this node's own write before its notice comes back. */
   public void onNotice(Notice notice) {
     if (notice instanceof Notice.Settled settled) {
@@ -108,6 +119,8 @@ public final class NodeState {
       inCacheState(freed.cache(), cacheState -> cacheState.permits().freedElsewhere());
     } else if (notice instanceof Notice.Down) {
       flights.all().forEach(Flight::storeWentDown);
+    } else if (notice instanceof Notice.Following) {
+      dropAllCopies();
     } else if (notice instanceof Notice.Reset) {
       dropAllCopies();
       flights.all().forEach(Flight::noticesMissed);

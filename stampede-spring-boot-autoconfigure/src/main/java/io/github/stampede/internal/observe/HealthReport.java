@@ -3,11 +3,12 @@ package io.github.stampede.internal.observe;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.observe.meters.ObservedCache;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 
 /**
  * The caches' health, in terms that suit both generations of Boot's API. It reads the breakers and
- * sends nothing to Redis, so it never hangs.
+ * does not wait for Redis, so it never hangs.
  *
  * @param status {@code UP}, or {@code DEGRADED}, which Boot leaves out of the overall status and
  *     answers with HTTP 200
@@ -28,8 +29,12 @@ public record HealthReport(String status, Map<String, Object> details) {
         own.put("refusedCaches", manager.caches().stream().map(ObservedCache::name).toList());
         own.put("reason", refusal);
       }
+      List<String> problems = engine.problems();
+      if (!problems.isEmpty()) {
+        own.put("problems", problems);
+      }
       details.put(manager.name(), own);
-      if (open || !refusal.isEmpty()) {
+      if (open || !refusal.isEmpty() || !problems.isEmpty()) {
         status = "DEGRADED";
       }
     }

@@ -143,6 +143,11 @@ class RedisKeyNames implements RedisNames {
   }
 
   @Override
+  public String escape(String cache) {
+    return cache(cache);
+  }
+
+  @Override
   public Optional<Notice> parse(byte[] message) {
     return NoticeMessages.parse(message);
   }

@@ -115,12 +115,34 @@ public final class RedisStore implements Store {
   @Override
   public long heardAt() {
     Routes now = running;
-    return now == null ? clock.nanos() - NEVER_HEARD_AGO : now.byDefault().heardAt();
+    return now == null ? clock.nanos() - NEVER_HEARD_AGO : now.byDefault().subscription().heardAt();
   }
 
   @Override
   public long heardAt(Key key) {
     return RouteScope.routeOf(key.cache()).isEmpty() ? heardAt() : clock.nanos() - NEVER_HEARD_AGO;
+  }
+
+  @Override
+  public void follow(String cache) {
+    Routes now = running;
+    if (now != null) {
+      now.byDefault().subscription().follow(cache);
+    }
+  }
+
+  @Override
+  public void keepListening(Duration time) {
+    Routes now = running;
+    if (now != null) {
+      now.byDefault().subscription().keepListening(time);
+    }
+  }
+
+  @Override
+  public List<String> problems() {
+    Routes now = running;
+    return now == null ? List.of() : now.problems();
   }
 
   @Override

@@ -2,7 +2,11 @@ package io.github.stampede.internal.store;
 
 import io.github.stampede.internal.core.Key;
 
-/** News from the store. Published notices reach every node, the sender too, late or not at all. */
+/**
+ * News from the store. Published notices reach every node, the sender too: late, twice or not at
+ * all. Only an {@link Evicted} that met no load may be kept to those that {@link Store#follow} its
+ * cache.
+ */
 public sealed interface Notice {
 
   /** Every tag was evicted. The name is one that no application would choose. */
@@ -25,6 +29,9 @@ public sealed interface Notice {
 
   /** A kill switch was flipped. */
   record Switched() implements Notice {}
+
+  /** Not published: the evictions of a newly followed cache arrive from now on. */
+  record Following() implements Notice {}
 
   /** Not published: a breaker has just opened. */
   record Down() implements Notice {}

@@ -37,13 +37,28 @@ public interface Store
   /**
    * The time on the node's clock up to which all notices are known to have arrived, since the last
    * {@link Notice.Reset}. It stands still while the subscription is broken or silent, and lies far
-   * in the past before the first one. Cheap enough for every read.
+   * in the past before the first one. An idle node without local copies is owed no notice, so it
+   * moves unchecked then. Cheap enough for every read.
    */
   long heardAt();
 
   /** As {@link #heardAt()}, for the notices that concern one key. */
   default long heardAt(Key key) {
     return heardAt();
+  }
+
+  /**
+   * Asks a started store for all evictions of a cache, for any tenant. Without this, a node is sure
+   * to hear only of those that meet a load.
+   */
+  default void follow(String cache) {}
+
+  /** Keeps {@link #heardAt} true for this long even if the node is idle, as it has a local copy. */
+  default void keepListening(Duration time) {}
+
+  /** What is wrong short of an outage, each with its remedy. */
+  default List<String> problems() {
+    return List.of();
   }
 
   /** Present if callers may use different databases. */

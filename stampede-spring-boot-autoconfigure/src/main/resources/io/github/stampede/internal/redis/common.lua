@@ -38,10 +38,16 @@ end
 -- The channels and messages that this script was not allowed to publish.
 local unsent = {}
 
-local function publish(channel, message)
-  if failed(redis.pcall('PUBLISH', channel, message)) then
-    unsent[#unsent + 1] = channel
-    unsent[#unsent + 1] = message
+-- Publishes a notice on the database's channel, and on the narrower one that most nodes listen to.
+-- An eviction that met no load concerns only the nodes that follow its cache, for any tenant.
+local function publish(channel, message, metNoLoad)
+  local cache = metNoLoad and string.match(message, '^evicted ([^:]*):')
+  local narrower = cache and ':cache:' .. string.gsub(cache, '%%1F.*', '') or ':all'
+  for _, name in ipairs({channel, channel .. narrower}) do
+    if failed(redis.pcall('PUBLISH', name, message)) then
+      unsent[#unsent + 1] = name
+      unsent[#unsent + 1] = message
+    end
   end
 end
 

@@ -13,7 +13,7 @@ local bytes = entryHead(math.floor(time / 1000)) .. ARGV[4]
 if late or failed(setEntry(KEYS[1], bytes, tonumber(ARGV[5]))) then
   redis.call('UNLINK', KEYS[1])
 end
-redis.call('UNLINK', KEYS[2], KEYS[3], KEYS[4])
+local metNoLoad = redis.call('UNLINK', KEYS[2], KEYS[3], KEYS[4]) == 0
 redis.call('SET', KEYS[5], digits(time), 'PX', ARGV[1])
-publish(ARGV[2], ARGV[3])
+publish(ARGV[2], ARGV[3], metNoLoad)
 return withUnsent({late and -1 or 1})

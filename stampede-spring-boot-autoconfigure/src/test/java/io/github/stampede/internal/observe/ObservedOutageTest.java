@@ -5,7 +5,10 @@ import static org.awaitility.Awaitility.await;
 
 import io.github.stampede.autoconfigure.Contexts;
 import io.github.stampede.internal.observe.WebApplication.Reply;
+import io.github.stampede.testbed.Limit;
+import io.github.stampede.testbed.RedisNode;
 import io.github.stampede.testbed.RedisProcess;
+import io.github.stampede.testbed.ServiceProxy;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
 import java.util.List;
@@ -79,6 +82,37 @@ class ObservedOutageTest {
   }
 
   @Test
+  @Tag("redis")
+  void aRefusedCommandIsDegradedWithItsRemedy() throws Exception {
+    try (RedisProcess redis = RedisProcess.start();
+        WebApplication app = start(redis, "management.health.redis.enabled=false")) {
+      awaitStatus(app, "UP");
+      redis.call("ACL", "SETUSER", "default", "-mget");
+
+      app.cache("products").get("k", () -> "value");
+
+      assertThat(app.get("health/stampede").text("/status")).isEqualTo("DEGRADED");
+      assertThat(app.get("health/stampede").text("/details/cacheManager/problems/0"))
+          .contains("refused a command", "ACL must allow");
+    }
+  }
+
+  @Test
+  @Tag("redis")
+  void aLocalTierWithoutASubscriptionIsDegradedWithItsRemedy() throws Exception {
+    try (RedisProcess redis = RedisProcess.start();
+        ServiceProxy proxy = ServiceProxy.start(redis, Limit.NO_SUBSCRIBE);
+        WebApplication app = start(proxy, "stampede.defaults.local.enabled=true")) {
+      app.cache("products").get("k", () -> "value");
+
+      awaitStatus(app, "DEGRADED");
+
+      assertThat(app.get("health/stampede").text("/details/cacheManager/problems/0"))
+          .contains("the local tier is not used", "allows SUBSCRIBE");
+    }
+  }
+
+  @Test
   void theIndicatorCanBeTurnedOff() {
     var application = Applications.observed(Contexts.inMemory());
     application.run(context -> assertThat(context).hasBean("stampedeHealthIndicator"));
@@ -87,7 +121,7 @@ class ObservedOutageTest {
         .run(context -> assertThat(context).doesNotHaveBean("stampedeHealthIndicator"));
   }
 
-  private static WebApplication start(RedisProcess redis, String property) {
+  private static WebApplication start(RedisNode redis, String property) {
     return WebApplication.start(
         WebApplicationType.SERVLET,
         redis,

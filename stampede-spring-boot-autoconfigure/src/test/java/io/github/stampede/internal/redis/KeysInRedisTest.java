@@ -58,6 +58,7 @@ class KeysInRedisTest {
     "LETTUCE,SET,99999999999999999999999"
   })
   void foreignTypesAndBytesAtOurKeysDoNoHarm(Client client, String command, String value) {
+    server.call(command, nodes.prefix() + "{#0}:probe", value);
     StoreNode node = nodes.join(client, server, PATIENT);
     Store store = node.store();
     Stream.concat(
@@ -129,6 +130,7 @@ class KeysInRedisTest {
             "{products:42}:e",
             "{@shop:1}:t",
             "{@shop:1}:te",
+            "{#0}:probe",
             "{#products}:cleared",
             "{#products}:permits",
             "{#products}:queue",
@@ -164,8 +166,8 @@ class KeysInRedisTest {
     assertThat(node.store().clear("products").join()).isTrue();
 
     assertThat(server.number("DBSIZE"))
-        .as("the others, and the time of the clear")
-        .isEqualTo(100_001);
+        .as("the others, the probe, and the time of the clear")
+        .isEqualTo(100_002);
     assertThat(server.commandCount("keys")).isZero();
   }
 
@@ -186,9 +188,12 @@ class KeysInRedisTest {
   void messagesOfOthersOnTheChannelAreIgnored() {
     StoreNode node = nodes.join(Client.LETTUCE, server, PATIENT);
 
-    Stream.of("", "hello world", "evicted no-separator", "cleared products")
-        .forEach(message -> server.call("PUBLISH", nodes.prefix() + "notices:0", message));
+    for (String message : List.of("", "hello world", "evicted no-separator", "cleared products")) {
+      server.call("PUBLISH", nodes.prefix() + "notices:0", message);
+      server.call("PUBLISH", nodes.prefix() + "notices:0:all", message);
+    }
 
-    assertThat(node.await(new Notice.Cleared("products")).heard()).hasSize(2);
+    assertThat(node.await(new Notice.Cleared("products")).heard())
+        .containsOnly(new Notice.Reset(), new Notice.Cleared("products"));
   }
 }

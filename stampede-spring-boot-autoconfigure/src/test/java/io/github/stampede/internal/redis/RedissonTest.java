@@ -49,7 +49,7 @@ class RedissonTest {
     eventually("pings for four timeouts", () -> node.store().heardAt() - until > 0);
 
     assertThat(node.heard()).containsExactly(RESET);
-    assertThat(channels()).hasSize(2);
+    awaitOneSubscription();
     node.store().close();
     eventually("no subscription", () -> channels().isEmpty());
     assertThat(client.getTopic(nodes.prefix() + "notices:0").countListeners()).isZero();
@@ -85,9 +85,9 @@ class RedissonTest {
     StoreNode staying = nodes.join(factory, PATIENT);
 
     leaving.store().close();
-    eventually("its channel to go", () -> channels().size() < 3);
+    awaitOneSubscription();
 
-    assertThat(channels()).contains(nodes.prefix() + "notices:0");
+    assertThat(channels()).hasSizeGreaterThan(1);
     staying.store().evict(KEY).join();
     staying.await(new Notice.Evicted(KEY));
   }
@@ -97,7 +97,7 @@ class RedissonTest {
     RedisStandaloneConfiguration third = Client.standalone(server);
     third.setDatabase(3);
     StoreNode redisson = nodes.join(Client.REDISSON.factory(third), PATIENT);
-    assertThat(channels()).contains(nodes.prefix() + "notices:3");
+    assertThat(channels()).isNotEmpty().allMatch(name -> name.contains("notices:3"));
     StoreNode lettuce = nodes.join(Client.LETTUCE.factory(third), PATIENT);
 
     redisson.store().evict(KEY).join();
@@ -125,6 +125,13 @@ class RedissonTest {
     RedissonClient client = Redisson.create(config);
     clients.add(client);
     return client;
+  }
+
+  /** Each has a channel for its pings, which is named with a UUID. */
+  private void awaitOneSubscription() {
+    eventually(
+        "one subscription",
+        () -> server.list("PUBSUB", "CHANNELS", nodes.prefix() + "notices:*-*").size() == 1);
   }
 
   private List<String> channels() {

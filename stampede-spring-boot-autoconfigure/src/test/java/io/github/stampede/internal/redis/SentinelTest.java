@@ -71,7 +71,7 @@ class SentinelTest {
     eventually("the subscription to move", () -> node.count(new Notice.Reset()) >= 2);
     Nodes.awaitHealthy(node).put(KEY, "value");
     assertThat(promoted.number("EXISTS", nodes.name(KEY))).isOne();
-    assertThat(promoted.list("PUBSUB", "CHANNELS", nodes.prefix() + "notices:0")).hasSize(1);
+    assertThat(promoted.list("PUBSUB", "CHANNELS", nodes.prefix() + "notices:0*")).isNotEmpty();
     assertThat(old.info("replication")).containsEntry("role", "master");
     node.await(new Notice.Evicted(KEY));
   }

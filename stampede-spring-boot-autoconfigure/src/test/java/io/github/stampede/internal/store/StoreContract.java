@@ -473,6 +473,9 @@ public abstract class StoreContract {
 
   @Test
   void namesOfAnyCharactersStayApartAndComeBackInNotices() {
+    AWKWARD.forEach(store::follow);
+    StoreNode.eventually(
+        "the channels", () -> clock().nanos() - store.heardAt() < MINUTE.toNanos());
     for (String cache : AWKWARD) {
       store.switchOff(cache).join();
       AWKWARD.stream()

@@ -14,13 +14,14 @@ import java.util.Map;
 import java.util.concurrent.Callable;
 import org.awaitility.Awaitility;
 
-/** A started store, and the notices that it has given. */
+/** A started store that follows the cache {@code products}, and the notices that it has given. */
 public record StoreNode(Store store, List<Notice> notices) {
   public static final Duration MINUTE = Duration.ofMinutes(1);
 
   public static StoreNode start(Store store) {
     List<Notice> notices = Collections.synchronizedList(new ArrayList<>());
     store.start(notices::add);
+    store.follow("products");
     return new StoreNode(store, notices);
   }
 

@@ -31,7 +31,7 @@ public record LocalRefreshWaiter(NodeState node, CacheState cacheState) implemen
     if (copy == null) {
       cacheState.local().remove(entry.typedKey().key());
     } else {
-      cacheState.local().keep(copy, entry.askedAt());
+      node.keepCopy(cacheState, copy, entry.askedAt());
     }
   }
 }

@@ -167,8 +167,20 @@ public final class KeyLoad implements LoadStep {
         && plan.protection() == LoadPlan.Protection.LEASE
         && cache.local().hotKeys().isHot(typedKey.key(), now)
         && node.invalidations.noneSince(now - RECENTLY, typedKey.key(), typedKey.tags())) {
-      cache.events().hardExpiry();
+      countUnlessEvictedElsewhere(now - RECENTLY);
     }
+  }
+
+  /** A node without a local tier does not hear of other nodes' evictions. */
+  @SuppressWarnings("FutureReturnValueIgnored") // If the store fails, nothing is counted.
+  private void countUnlessEvictedElsewhere(long since) {
+    node.notEvictedSince(since, typedKey)
+        .thenAccept(
+            expired -> {
+              if (expired) {
+                cache.events().hardExpiry();
+              }
+            });
   }
 
   // 3. Validate and encode what it returned.
@@ -249,9 +261,8 @@ public final class KeyLoad implements LoadStep {
         && request.policy().local().mode() != Policy.Local.Mode.OFF) {
       // The store's clock counts whole milliseconds, and this copy must not outlive the entry.
       EntryVersion version = new EntryVersion(receipt.version(), receipt.recordId(), kept);
-      cache
-          .local()
-          .keep(copyOf(fill, sentAt - 1_000_000, version).with(fill.forLocalTier()), sentAt);
+      node.keepCopy(
+          cache, copyOf(fill, sentAt - 1_000_000, version).with(fill.forLocalTier()), sentAt);
     }
     cache.events().stored(receipt.bytes());
     if (fill.value().payload() != null) {

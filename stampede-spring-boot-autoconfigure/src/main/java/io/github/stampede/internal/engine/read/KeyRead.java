@@ -124,7 +124,7 @@ public class KeyRead extends KeyTask {
     FetchedEntry.Found found = entry.find();
     version = found.version();
     if (found.value() != null) {
-      request.cacheState().local().keep(found.value(), entry.askedAt());
+      node.keepCopy(request.cacheState(), found.value(), entry.askedAt());
     }
     judge(found.value(), Answer.Source.STORE);
   }

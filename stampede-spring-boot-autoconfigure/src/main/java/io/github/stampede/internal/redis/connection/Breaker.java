@@ -13,8 +13,8 @@ import org.jspecify.annotations.Nullable;
  * primary has first answered, and fail at once while the breaker is open.
  */
 final class Breaker {
-  static final long HEARTBEAT_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
   private static final long PROBE_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+  private static final long UNDISTURBED_MICROS = TimeUnit.SECONDS.toMicros(5);
   private static final Script HEARTBEAT =
       Script.load(Breaker.class, Script.COMMON, "heartbeat.lua");
 
@@ -31,6 +31,12 @@ final class Breaker {
 
   private long answeredAt;
   private long dueAt;
+  private long beatAt;
+
+  /** Since when the probe key has existed, and for how long, in microseconds of Redis's clock. */
+  private long probeSince;
+
+  private long probeAge;
 
   /** The heartbeat that is under way, by when it was first sent. */
   private @Nullable Heartbeat pending;
@@ -45,6 +51,9 @@ final class Breaker {
      * A heartbeat was refused, perhaps only because its key is not in one of the primary's slots.
      */
     void checkSlots();
+
+    /** Somebody has deleted the probe key since the last heartbeat. */
+    void probeDeleted();
   }
 
   Breaker(ConnectionContext context, String name, byte[] probeKey, Listener listener) {
@@ -70,7 +79,10 @@ final class Breaker {
   }
 
   void probeWith(byte[] key) {
-    probeKey = key;
+    if (!Arrays.equals(probeKey, key)) {
+      probeKey = key;
+      probeSince = 0;
+    }
   }
 
   /** Why the breaker is open, if it is. For any thread. */
@@ -80,6 +92,14 @@ final class Breaker {
 
   boolean isReady() {
     return answered >= 2;
+  }
+
+  /**
+   * Whether the fleet may have nodes that publish only on the database's channel. Each of those
+   * deletes the probe key once a second.
+   */
+  boolean mayHaveOlderNodes() {
+    return probeAge < UNDISTURBED_MICROS;
   }
 
   void noteAnswer() {
@@ -94,7 +114,7 @@ final class Breaker {
   void tick() {
     Heartbeat beat = pending;
     if (beat == null) {
-      if (context.timer().realNow() - dueAt >= 0) {
+      if (isReady() ? context.activity().isDue(beatAt) : context.timer().realNow() - dueAt >= 0) {
         beat();
       }
     } else if (outage == null) {
@@ -137,7 +157,7 @@ final class Breaker {
   }
 
   private void beat() {
-    dueAt = context.timer().realNow() + HEARTBEAT_NANOS;
+    beatAt = context.timer().realNow();
     pending = new Heartbeat(() -> {});
     pending.send();
   }
@@ -154,6 +174,15 @@ final class Breaker {
       }
       context.log().inspect(context.commands(), this);
       listener.closed(this);
+    }
+  }
+
+  private void noteProbe(long since, long serverMicros) {
+    boolean deleted = probeSince != 0 && since != probeSince;
+    probeSince = since;
+    probeAge = serverMicros - since;
+    if (deleted) {
+      listener.probeDeleted();
     }
   }
 
@@ -200,6 +229,7 @@ final class Breaker {
             sentAt,
             Resp.asLong(time.get(0)),
             context.clock().nanos() + 1000 * Resp.asLong(time.get(1)));
+        noteProbe(Resp.asLong(time.get(2)), Resp.asLong(time.get(0)));
         if (equals(pending)) {
           healthy();
         }

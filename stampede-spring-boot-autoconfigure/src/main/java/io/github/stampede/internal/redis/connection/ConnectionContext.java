@@ -11,6 +11,7 @@ public record ConnectionContext(
     ScheduledExecutorService loop,
     PauseAwareClock timer,
     Clock clock,
+    Activity activity,
     OutageLog log,
     RedisNames names,
     Consumer<Notice> listener) {

@@ -16,6 +16,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -70,6 +71,7 @@ public final class Dispatcher implements Breaker.Listener {
             commands.start(),
             new PauseAwareClock(timeout),
             clock,
+            new Activity(clock),
             new OutageLog(wanted),
             names,
             listener);
@@ -130,6 +132,7 @@ public final class Dispatcher implements Breaker.Listener {
   }
 
   public boolean isDegraded() {
+    context.activity().note();
     return primaries.isDegraded();
   }
 
@@ -146,8 +149,14 @@ public final class Dispatcher implements Breaker.Listener {
     return context.commands().disconnections();
   }
 
-  public long heardAt() {
-    return subscription.heardAt();
+  public NoticeSubscription subscription() {
+    return subscription;
+  }
+
+  /** What is wrong short of an outage, each with its remedy. */
+  public List<String> problems() {
+    return Stream.concat(context.log().recentRefusal().stream(), subscription.problem().stream())
+        .toList();
   }
 
   public void close() {
@@ -361,6 +370,7 @@ public final class Dispatcher implements Breaker.Listener {
     PauseAwareClock timer = context.timer();
     try {
       timer.tick(context.commands().isWarmingUp());
+      context.activity().tick(timer.realNow(), primaries.all().size());
       if (primaries.isDegraded() || timer.realNow() - slotsDueAt >= 0) {
         slotsDueAt = timer.realNow() + SLOTS_NANOS;
         checkSlots();
@@ -410,6 +420,11 @@ public final class Dispatcher implements Breaker.Listener {
     if (primaries.refresh()) {
       sendWaiting();
     }
+  }
+
+  @Override
+  public void probeDeleted() {
+    subscription.olderNodeSuspected();
   }
 
   @Override

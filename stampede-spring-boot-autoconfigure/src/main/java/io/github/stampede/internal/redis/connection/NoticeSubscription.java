@@ -2,171 +2,200 @@ package io.github.stampede.internal.redis.connection;
 
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Store;
-import io.github.stampede.internal.store.StoreException;
-import java.util.Arrays;
+import java.time.Duration;
 import java.util.List;
-import java.util.UUID;
+import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps the subscription to the notices, and knows up to when it has heard them all.
- *
- * <p>Five times a second it publishes a ping to a channel of its own, through a primary. When the
- * ping arrives, so has all that was published before it. No ping arrives if the connection is dead,
- * if it leads to a deposed primary, or if Redis refuses to publish.
+ * Keeps a node subscribed to the notices that concern it, and knows up to when it has heard them
+ * all. To change channels it opens a second subscription before it ends the first. The public
+ * methods are for any thread.
  */
 public final class NoticeSubscription {
-  private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
-  private static final long REFUSED_NANOS = TimeUnit.SECONDS.toNanos(5);
+  private static final long FIRST_RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+  private static final long LONGEST_RETRY_NANOS = TimeUnit.SECONDS.toNanos(5);
 
-  /** How long to wait for a ping that Redis says nobody received. A proxy may count wrongly. */
-  private static final long UNHEARD_NANOS = TimeUnit.SECONDS.toNanos(1);
+  /** Fewer failures in a row may be those of a failover. */
+  private static final int LASTING_FAILURES = 6;
+
+  /** A node hears everything at first, while the application declares its caches. */
+  private static final long START_NANOS = TimeUnit.SECONDS.toNanos(5);
 
   private final ConnectionContext context;
   private final Primaries primaries;
-  private @Nullable Attempt current;
-  private long dueAt;
+  private final NoticeChannels channels = new NoticeChannels();
+  private final long startedAt;
+  private @Nullable NoticeListener current;
+
+  /** Whether the node relies on the current listener, which has then heard a ping. */
+  private boolean trusted;
+
+  private @Nullable NoticeListener successor;
+
+  /** When the successor was first known to work, on the node's clock. */
+  private @Nullable Long overlapsSince;
+
+  private int failures;
+  private long failedAt;
   private volatile long heardAt;
 
   NoticeSubscription(ConnectionContext context, Primaries primaries) {
     this.context = context;
     this.primaries = primaries;
-    heardAt = context.clock().nanos() - Store.NEVER_HEARD_AGO;
-    dueAt = context.timer().realNow();
+    heardAt = never();
+    startedAt = context.timer().realNow();
   }
 
-  /** For any thread. */
-  long heardAt() {
-    return heardAt;
+  /** See {@link Store#heardAt()}. */
+  public long heardAt() {
+    context.activity().note();
+    return channels.isIncomplete() ? never() : heardAt;
+  }
+
+  public void follow(String cache) {
+    channels.follow(cache);
+  }
+
+  public void keepListening(Duration time) {
+    context.activity().noteFor(time.toNanos());
+  }
+
+  /** Without notices a waiter only polls, but a local tier is out of use. */
+  Optional<String> problem() {
+    return context.log().subscriptionFailure().filter(failure -> channels.followsAny());
   }
 
   void tick() {
     List<Breaker> ready = primaries.all().stream().filter(Breaker::isReady).toList();
-    if (current != null && (ready.isEmpty() || current.isBroken())) {
+    if (ready.isEmpty()) {
       close();
-      dueAt = context.timer().realNow();
+      failures = 0;
+      return;
     }
-    if (!ready.isEmpty() && context.timer().realNow() - dueAt >= 0) {
-      if (current == null) {
-        current = new Attempt();
+    Breaker through = ready.get(ThreadLocalRandom.current().nextInt(ready.size()));
+    NoticeChannels.Choice wanted = wanted(ready);
+    if (current == null && mayRetry()) {
+      current = listen(wanted);
+    } else if (current != null && current.isListening()) {
+      advance(current);
+      if (successor == null && !current.choice.equals(wanted) && mayRetry()) {
+        successor = listen(wanted);
       }
-      current.ping(ready.get(ThreadLocalRandom.current().nextInt(ready.size())));
     }
+    if (successor != null) {
+      handOver(successor, through);
+    }
+    if (current != null) {
+      current.tick(through);
+    }
+  }
+
+  /** While Redis refuses writes, a node holds values of any cache for itself. */
+  private NoticeChannels.Choice wanted(List<Breaker> ready) {
+    return context.timer().realNow() - startedAt < START_NANOS
+            || ready.stream().anyMatch(Breaker::mayHaveOlderNodes)
+            || context.log().recentRefusal().isPresent()
+        ? NoticeChannels.Choice.EVERYTHING
+        : channels.narrowest();
+  }
+
+  private NoticeListener listen(NoticeChannels.Choice choice) {
+    return new NoticeListener(context, primaries, choice, this::tick, this::lost);
+  }
+
+  private void advance(NoticeListener listener) {
+    long now = context.clock().nanos();
+    if (!trusted) {
+      trusted = true;
+      failures = 0;
+      context.log().subscribed();
+      // Nothing from before the reset is owed, so all is heard up to now.
+      channels.subscribedTo(listener.choice, () -> {});
+      context.announce(new Notice.Reset());
+      heardAt = now;
+    } else if (listener.isAtRest()) {
+      heardAt = now;
+    } else if (listener.heardAt() - heardAt > 0) {
+      heardAt = listener.heardAt();
+    }
+  }
+
+  /** The first listener ends once it has heard all from before the second was known to work. */
+  private void handOver(NoticeListener next, Breaker through) {
+    if (current == null || !next.isListening()) {
+      next.tick(through);
+    } else if (overlapsSince == null) {
+      overlapsSince = context.clock().nanos();
+      current.ping(through);
+    } else if (current.heardAt() - overlapsSince >= 0) {
+      current.close();
+      current = next;
+      successor = null;
+      overlapsSince = null;
+      failures = 0;
+      context.log().subscribed();
+      channels.subscribedTo(next.choice, () -> context.announce(new Notice.Following()));
+    }
+  }
+
+  /** What such a node has published so far, a narrow subscription has missed. */
+  void olderNodeSuspected() {
+    if (current != null && !current.choice.everything()) {
+      heardAt = never();
+      close();
+    } else {
+      dropSuccessor();
+    }
+  }
+
+  private void lost(NoticeListener listener, Throwable cause) {
+    boolean wasCurrent = listener.equals(current);
+    if (wasCurrent) {
+      close();
+    } else {
+      dropSuccessor();
+    }
+    ErrorReply refusal = ErrorReply.within(cause);
+    boolean refused = refusal != null && !refusal.passesSoon();
+    if (listener.isListening() && !refused) {
+      context.activity().note(); // The primary may be gone too.
+      return;
+    }
+    failures = refused ? LASTING_FAILURES : Math.min(failures + 1, LASTING_FAILURES);
+    failedAt = context.timer().realNow();
+    if (failures == LASTING_FAILURES && (wasCurrent || channels.isIncomplete())) {
+      context.log().subscriptionFailed(Resp.asText(context.channel()), cause);
+    }
+  }
+
+  private boolean mayRetry() {
+    long waited = context.timer().realNow() - failedAt;
+    return failures < LASTING_FAILURES
+        ? failures == 0 || waited >= FIRST_RETRY_NANOS << (failures - 1)
+        : waited >= LONGEST_RETRY_NANOS && context.activity().isDue(failedAt);
   }
 
   void close() {
+    dropSuccessor();
     if (current != null) {
-      current.end.run();
+      current.close();
       current = null;
     }
+    trusted = false;
   }
 
-  private final class Attempt implements RedisCommands.Subscriber {
-    private final byte[] notices = context.channel();
-    private final byte[] own = Resp.bytes(Resp.asText(notices) + ':' + UUID.randomUUID());
-    private final long startedAt = context.timer().now();
-    private final Runnable end = context.commands().subscribe(List.of(notices, own), this);
-    private boolean confirmed;
-    private boolean listening;
-
-    /** When the oldest ping that has not arrived was published, and whether Redis delivered it. */
-    private @Nullable Long owedSince;
-
-    private boolean delivered;
-
-    boolean isBroken() {
-      if (!listening) {
-        return context.timer().hasFailedToOpen(startedAt);
-      }
-      return owedSince != null
-          && (context.timer().hasTimedOut(owedSince)
-              || (!delivered && context.timer().now() - owedSince >= UNHEARD_NANOS));
+  private void dropSuccessor() {
+    if (successor != null) {
+      successor.close();
+      successor = null;
     }
+    overlapsSince = null;
+  }
 
-    void ping(Breaker through) {
-      dueAt = context.timer().realNow() + Breaker.HEARTBEAT_NANOS;
-      if (!confirmed) {
-        return; // A proxy that has no SUBSCRIBE may answer PUBLISH by closing the connection.
-      }
-      long sentAt = context.clock().nanos();
-      context
-          .commands()
-          .send(
-              List.of(
-                  Command.of(
-                      Command.Verb.PUBLISH,
-                      through.name(),
-                      List.of(through.probeKey()),
-                      List.of(own, Resp.number(sentAt)),
-                      reply -> published(sentAt, reply))));
-    }
-
-    private void published(long sentAt, @Nullable Object reply) {
-      if (reply instanceof ErrorReply refusal
-          && (refusal.kind() == ErrorReply.Kind.FORBIDDEN
-              || refusal.kind() == ErrorReply.Kind.OTHER)) {
-        lost(refusal.toException());
-      } else if (reply instanceof Long receivers && owedSince == null && heardAt - sentAt < 0) {
-        owedSince = context.timer().now();
-        // A Cluster counts only the subscribers of the one node.
-        delivered = primaries.isCluster() || receivers > 0;
-      }
-    }
-
-    @Override
-    public void subscribed(byte[] channel) {
-      if (!equals(current) || !Arrays.equals(channel, own)) {
-        return;
-      }
-      if (confirmed) {
-        lost(new StoreException("the client has reconnected", null));
-      } else {
-        confirmed = true;
-        dueAt = context.timer().realNow();
-        tick();
-      }
-    }
-
-    @Override
-    public void received(byte[] channel, byte[] message) {
-      if (!equals(current)) {
-        return;
-      }
-      if (!Arrays.equals(channel, own)) {
-        context.names().parse(message).ifPresent(context::announce);
-        return;
-      }
-      owedSince = null;
-      if (listening) {
-        long sentAt = Resp.asLong(message);
-        heardAt = sentAt - heardAt > 0 ? sentAt : heardAt;
-      } else {
-        listening = true;
-        context.log().subscribed();
-        // Nothing from before the reset is owed, so all is heard up to now.
-        long now = context.clock().nanos();
-        context.announce(new Notice.Reset());
-        heardAt = now;
-      }
-    }
-
-    @Override
-    public void lost(Throwable cause) {
-      if (!equals(current)) {
-        return;
-      }
-      close();
-      ErrorReply refusal = ErrorReply.within(cause);
-      if (refusal != null) {
-        context.log().subscriptionRefused(Resp.asText(notices), refusal);
-      }
-      dueAt =
-          context.timer().realNow()
-              + (refusal != null && !refusal.passesSoon()
-                  ? REFUSED_NANOS
-                  : listening ? 0 : RETRY_NANOS);
-    }
+  private long never() {
+    return context.clock().nanos() - Store.NEVER_HEARD_AGO;
   }
 }

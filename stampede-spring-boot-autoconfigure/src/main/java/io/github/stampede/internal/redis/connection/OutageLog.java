@@ -32,7 +32,7 @@ public final class OutageLog {
   private final Map<ErrorReply.Kind, Long> refusedAt = new EnumMap<>(ErrorReply.Kind.class);
   private volatile @Nullable Refusal lastRefusal;
   private boolean publishRefused;
-  private boolean subscriptionRefused;
+  private volatile @Nullable String subscriptionFailure;
   private boolean policyReported;
 
   private record Refusal(long at, String text) {}
@@ -132,24 +132,33 @@ public final class OutageLog {
         .map(Refusal::text);
   }
 
-  void subscriptionRefused(String channel, ErrorReply refusal) {
-    if (!subscriptionRefused) {
-      subscriptionRefused = true;
-      String remedy =
-          refusal.kind() == ErrorReply.Kind.FORBIDDEN
-              ? " The user's ACL must allow SUBSCRIBE, PUBLISH and the channels: &" + channel + "*"
-              : "";
-      log.warn(
-          "Redis refused the subscription to {}: {}. Caching goes on, but waiters poll, and the local tier is not used.{}",
-          channel,
-          refusal.message(),
-          remedy);
+  void subscriptionFailed(String channel, Throwable cause) {
+    if (subscriptionFailure == null) {
+      ErrorReply refusal = ErrorReply.within(cause);
+      String text =
+          "Redis %s the subscription to %s: %s. Caching goes on, but waiters poll, and the local tier is not used. %s"
+              .formatted(
+                  refusal != null ? "refused" : "does not keep",
+                  channel,
+                  reason(cause),
+                  refusal != null && refusal.kind() == ErrorReply.Kind.FORBIDDEN
+                      ? "The user's ACL must allow SUBSCRIBE, PUBLISH and the channels: &"
+                          + channel
+                          + "*"
+                      : "Both need a server, and any proxy before it, that allows SUBSCRIBE and PUBLISH.");
+      subscriptionFailure = text;
+      log.warn("{}", text);
     }
   }
 
+  /** Why there is no subscription, and the remedy. For any thread. */
+  Optional<String> subscriptionFailure() {
+    return Optional.ofNullable(subscriptionFailure);
+  }
+
   void subscribed() {
-    if (subscriptionRefused) {
-      subscriptionRefused = false;
+    if (subscriptionFailure != null) {
+      subscriptionFailure = null;
       log.info("Redis allows the subscription now.");
     }
   }

@@ -5,11 +5,14 @@ import java.util.Optional;
 
 /** The names and messages that a connection needs from the store's layout. */
 public interface RedisNames {
-  /** A key that is never written. The number picks a slot. */
+  /** The key of a heartbeat. The number picks a slot. */
   byte[] probe(int number);
 
   /** The channel of a database's notices. */
   byte[] channel(int database);
+
+  /** A cache's name as it is written in a notice. */
+  String escape(String cache);
 
   /** The notice that a published message stands for, if any. */
   Optional<Notice> parse(byte[] message);

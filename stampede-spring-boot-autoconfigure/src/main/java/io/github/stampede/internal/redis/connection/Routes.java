@@ -159,6 +159,15 @@ public final class Routes implements Router {
             .anyMatch(running -> running != null && running.isDegraded());
   }
 
+  public List<String> problems() {
+    return Stream.concat(
+            hasDefault() ? Stream.of(byDefault) : Stream.empty(),
+            routes.values().stream().map(Route::running).filter(Objects::nonNull))
+        .flatMap(running -> running.problems().stream())
+        .distinct()
+        .toList();
+  }
+
   public void close() {
     closed = true;
     sweeper.shutdownNow();

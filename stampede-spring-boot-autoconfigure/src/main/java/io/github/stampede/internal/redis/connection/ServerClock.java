@@ -34,11 +34,17 @@ public final class ServerClock {
 
   /** The node's time by which the server's clock had read this, erring late. */
   public long nodeTimeOf(long serverMicros) {
-    return latest + (serverMicros + 1) * 1000;
+    long time = latest + (serverMicros + 1) * 1000;
+    return time + driftBy(time);
   }
 
   /** What the server's clock will have reached by this time on the node's, erring early. */
   long microsAt(long nodeTime) {
-    return (nodeTime - latest) / 1000;
+    return (nodeTime - latest - driftBy(nodeTime)) / 1000;
+  }
+
+  /** An idle node takes few samples. */
+  private long driftBy(long nodeTime) {
+    return Math.max(0, nodeTime - sampledAt) / DRIFT;
   }
 }

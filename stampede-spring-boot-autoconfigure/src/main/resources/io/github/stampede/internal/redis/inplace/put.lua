@@ -11,7 +11,7 @@ local late = time > tonumber(ARGV[10])
 if late or failed(writeValue(math.floor(time / 1000))) then
   redis.call('UNLINK', KEYS[1], KEYS[5], KEYS[6])
 end
-redis.call('UNLINK', KEYS[2], KEYS[3], KEYS[4])
+local metNoLoad = redis.call('UNLINK', KEYS[2], KEYS[3], KEYS[4]) == 0
 redis.call('SET', KEYS[7], digits(time), 'PX', ARGV[5])
-publish(ARGV[6], ARGV[7])
+publish(ARGV[6], ARGV[7], metNoLoad)
 return withUnsent({late and -1 or 1})

@@ -163,6 +163,11 @@ class RoutesTest {
     }
 
     @Override
+    public String escape(String cache) {
+      return cache;
+    }
+
+    @Override
     public Optional<Notice> parse(byte[] message) {
       return Optional.empty();
     }

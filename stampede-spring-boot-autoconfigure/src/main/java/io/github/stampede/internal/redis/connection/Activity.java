@@ -1,0 +1,59 @@
+package io.github.stampede.internal.redis.connection;
+
+import io.github.stampede.internal.core.Clock;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * Whether a node is using Redis, which decides how often it checks on it. A check is due every 400
+ * ms while there are requests or local copies, and every 15 seconds on an idle node, as some
+ * services bill each command.
+ */
+final class Activity {
+  private static final long BUSY_NANOS = TimeUnit.MILLISECONDS.toNanos(400);
+  private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(15);
+
+  private final Clock clock;
+  private final AtomicLong busyUntil;
+  private volatile boolean used;
+  private long now = System.nanoTime();
+  private long usedAt = now;
+  private int primaries = 1;
+
+  Activity(Clock clock) {
+    this.clock = clock;
+    this.busyUntil = new AtomicLong(clock.nanos());
+  }
+
+  /** For any thread, and cheap enough for every read. */
+  void note() {
+    if (!used) {
+      used = true;
+    }
+  }
+
+  /** Counts the node as busy for this long. For any thread. */
+  void noteFor(long nanos) {
+    long until = clock.nanos() + nanos;
+    busyUntil.accumulateAndGet(until, (known, given) -> given - known > 0 ? given : known);
+  }
+
+  /** Each primary is checked, so an idle node waits longer the more of them there are. */
+  void tick(long realNow, int primaries) {
+    this.now = realNow;
+    this.primaries = primaries;
+    if (used || busyUntil.get() - clock.nanos() > 0) {
+      used = false;
+      usedAt = realNow;
+    }
+  }
+
+  boolean isIdleSince(long time) {
+    return usedAt - time <= 0;
+  }
+
+  /** Whether to repeat a check that was last made at this time. */
+  boolean isDue(long checkedAt) {
+    return now - checkedAt >= (isIdleSince(checkedAt) ? primaries * IDLE_NANOS : BUSY_NANOS);
+  }
+}
