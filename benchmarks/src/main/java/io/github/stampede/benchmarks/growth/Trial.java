@@ -102,7 +102,12 @@ public final class Trial {
 
   /** A new node that has connected, and has loaded one key of another cache. */
   StampedeCacheManager node(Consumer<StampedeCacheManagerBuilder> settings) {
-    LettuceConnectionFactory factory = new LettuceConnectionFactory(link.host(), link.port());
+    return node(link, settings);
+  }
+
+  /** The same on another network. */
+  StampedeCacheManager node(TcpProxy via, Consumer<StampedeCacheManagerBuilder> settings) {
+    LettuceConnectionFactory factory = new LettuceConnectionFactory(via.host(), via.port());
     factory.start();
     StampedeCacheManagerBuilder builder =
         StampedeCacheManager.builder()
