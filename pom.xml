@@ -22,6 +22,7 @@
     <module>redis-testbed</module>
     <module>stampede-spring-boot-autoconfigure</module>
     <module>stampede-spring-boot-starter</module>
+    <module>stampede-jdbc</module>
     <module>sample-app</module>
   </modules>
 
@@ -71,6 +72,11 @@
       <dependency>
         <groupId>io.github.stampede</groupId>
         <artifactId>stampede-spring-boot-starter</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.github.stampede</groupId>
+        <artifactId>stampede-jdbc</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
