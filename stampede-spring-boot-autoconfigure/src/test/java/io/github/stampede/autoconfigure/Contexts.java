@@ -1,19 +1,34 @@
 package io.github.stampede.autoconfigure;
 
 import io.github.stampede.testbed.RedisNode;
+import java.util.Map;
 import java.util.UUID;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.autoconfigure.cache.CacheAutoConfiguration;
 import org.springframework.boot.autoconfigure.data.redis.RedisAutoConfiguration;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.context.annotation.AnnotationConfigApplicationContext;
+import org.springframework.core.env.StandardEnvironment;
+import org.springframework.core.env.SystemEnvironmentPropertySource;
 
 /** Applications with the starter, for tests. */
 public final class Contexts {
   private Contexts() {}
 
-  /** Has no connection factory and no property. */
+  /** Has no connection factory and no property, nor a variable such as the test bed's. */
   public static ApplicationContextRunner bare() {
-    return new ApplicationContextRunner()
+    return new ApplicationContextRunner(
+            () -> {
+              AnnotationConfigApplicationContext context = new AnnotationConfigApplicationContext();
+              context
+                  .getEnvironment()
+                  .getPropertySources()
+                  .replace(
+                      StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME,
+                      new SystemEnvironmentPropertySource(
+                          StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME, Map.of()));
+              return context;
+            })
         .withConfiguration(
             AutoConfigurations.of(StampedeAutoConfiguration.class, CacheAutoConfiguration.class));
   }
