@@ -85,20 +85,25 @@ final class ScanSupport {
       return CompletableFuture.failedFuture(fault);
     }
     if (trial == null || trial.isCompletedExceptionally() || !trial.getNow(true)) {
-      CompletableFuture<?> page = trialScan.get();
-      boolean sent = !page.isDone();
-      trial = page.handle((keys, failure) -> failure == null || trialFailed(failure, sent));
+      trial = tryScan();
     }
     return trial;
   }
 
-  /** Answers false for a refusal, and throws anything else. */
-  private synchronized boolean trialFailed(Throwable failure, boolean sent) {
+  private CompletableFuture<Boolean> tryScan() {
+    CompletableFuture<?> page = trialScan.get();
+    boolean sent = !page.isDone();
+    return page.thenApply(keys -> true).exceptionallyCompose(failure -> trialFailed(failure, sent));
+  }
+
+  /** Answers false for a refusal, and tries again what went unanswered. */
+  private synchronized CompletableFuture<Boolean> trialFailed(Throwable failure, boolean sent) {
     StoreException cause = StoreException.from(failure);
     if (!isRefusal(cause)) {
-      throw sent && ++unanswered >= MOST_UNANSWERED
-          ? failed("SCAN keeps failing (" + cause.getMessage() + ")")
-          : cause;
+      if (sent && ++unanswered < MOST_UNANSWERED) {
+        return tryScan();
+      }
+      throw sent ? failed("SCAN keeps failing (" + cause.getMessage() + ")") : cause;
     }
     if (!toldOfFallback) {
       toldOfFallback = true;
@@ -106,7 +111,7 @@ final class ScanSupport {
           "Redis refuses SCAN ({}), so every cache is cleared as with clear=instant. Set stampede.defaults.clear=instant, or allow SCAN.",
           cause.getMessage());
     }
-    return false;
+    return NO;
   }
 
   /** Whether a recent sweep covered every shard. */

@@ -57,10 +57,18 @@ public final class PlainRequest extends RedisRequest<Object> {
     return destination;
   }
 
+  /**
+   * A proxy may drop the connection at every trial {@code SCAN}, so its sender counts the tries.
+   */
+  @Override
+  boolean isRepeatable() {
+    return verb != Command.Verb.SCAN || destination != null;
+  }
+
   @Override
   Command command(ConnectionContext context, Breaker to, Consumer<@Nullable Object> onReply) {
-    return Command.of(
-        verb, to.name(), keys.isEmpty() ? List.of(to.probeKey()) : keys, arguments, onReply);
+    List<byte[]> routed = keys.isEmpty() ? List.of(to.probeKey()) : keys;
+    return new Command(verb, to.name(), null, routed, arguments, isRepeatable(), onReply);
   }
 
   @Override
