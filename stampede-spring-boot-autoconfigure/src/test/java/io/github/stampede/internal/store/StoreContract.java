@@ -70,6 +70,10 @@ public abstract class StoreContract {
   /** Lets at least this much time pass, for the nodes and the server. */
   protected abstract void pass(Duration time);
 
+  protected final Store store() {
+    return store;
+  }
+
   @BeforeEach
   void startNode() {
     node = join(EVICTION_MEMORY);
