@@ -2,7 +2,6 @@ package io.github.stampede.internal.engine;
 
 import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.flight.Flight;
@@ -80,10 +79,8 @@ public final class NodeState {
 
   /** Offers a copy of what the store holds to a cache's local tier. */
   public void keepCopy(CacheState cacheState, CachedValue copy, long readAt) {
-    Policy.Local local = cacheState.policy().local();
-    if (local.mode() != Policy.Local.Mode.OFF) {
-      store.keepListening(local.ttl());
-      cacheState.local().keep(copy, readAt);
+    if (cacheState.local().keep(copy, readAt)) {
+      store.keepListening(cacheState.policy().local().ttl());
     }
   }
 

@@ -84,13 +84,15 @@ public final class LocalTier {
     return copy.with(copy.lifespan().cutOff(copy.asOf(), ttl).cutOff(heardAt, allowance(draw)));
   }
 
-  /** Offers a copy of what the store holds. */
-  public void keep(CachedValue copy, long now) {
-    if (copies != null
-        && (settings.mode() == Policy.Local.Mode.ALL
-            || hotKeys.isHot(copy.typedKey().key(), now))) {
-      copies.keep(copy.with(prepare(copy.payload())));
+  /** Offers a copy of what the store holds, and answers whether the tier wants its key. */
+  public boolean keep(CachedValue copy, long now) {
+    if (copies == null
+        || (settings.mode() == Policy.Local.Mode.HOT
+            && !hotKeys.isHot(copy.typedKey().key(), now))) {
+      return false;
     }
+    copies.keep(copy.with(prepare(copy.payload())));
+    return true;
   }
 
   /**

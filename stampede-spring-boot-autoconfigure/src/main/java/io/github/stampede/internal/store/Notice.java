@@ -30,7 +30,7 @@ public sealed interface Notice {
   /** A kill switch was flipped. */
   record Switched() implements Notice {}
 
-  /** Not published: the evictions of a newly followed cache arrive from now on. */
+  /** Not published: a followed cache's evictions arrive, but earlier ones may have been missed. */
   record Following() implements Notice {}
 
   /** Not published: a breaker has just opened. */

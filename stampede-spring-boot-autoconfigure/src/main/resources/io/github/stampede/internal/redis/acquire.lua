@@ -20,6 +20,9 @@ if failures and kind == 'REFRESH' then
   end
 end
 
+if full then
+  return full
+end
 if kind ~= 'FENCE' then
   local holder, awaited = holderOf(lease)
   if holder and holder ~= token then

@@ -10,11 +10,17 @@ local function failed(reply)
   return type(reply) == 'table' and reply.err ~= nil
 end
 
+-- A full Redis refuses only a script's first write. This is that refusal, if the clock met it.
+local full
+
 -- Redis's clock in milliseconds, read from how far off an expiry is. The key is left as it was.
 local function millisByExpiry(key)
   local FAR, left = 2 ^ 42, redis.call('PTTL', key)
-  if left == -2 then
-    redis.call('SET', key, '')
+  local created = redis.pcall('SET', key, '', 'NX')
+  if failed(created) then
+    full = created
+    redis.call('PEXPIREAT', key, digits(FAR))
+    redis.call('SET', key, '', 'NX')
   end
   redis.call('PEXPIREAT', key, digits(FAR))
   local millis = FAR - redis.call('PTTL', key)
@@ -92,7 +98,9 @@ local function entryHead(millis)
 end
 
 local function setEntry(key, bytes, lifetime)
-  if lifetime == 0 then
+  if full then
+    return full
+  elseif lifetime == 0 then
     return redis.pcall('SET', key, bytes)
   end
   return redis.pcall('SET', key, bytes, 'PX', digits(lifetime))

@@ -73,6 +73,25 @@ class LimitedScriptsTest {
   }
 
   @Test
+  void aFullRedisThatRefusesTimeTakesNoValueButEvictsAndFreesTheLease() {
+    try (RedisProcess full = RedisProcess.start();
+        ServiceProxy timeless = ServiceProxy.start(full, Limit.NO_TIME_IN_SCRIPTS)) {
+      StoreNode node = nodes.join(Client.LETTUCE, timeless, PATIENT);
+      node.put(KEY, "old");
+      LoadGrant grant = node.grant(KEY, miss(1));
+      full.call("CONFIG", "SET", "maxmemory", "1");
+
+      Nodes.assertFails(node.store().fill(KEY, grant, write("new")));
+      Nodes.assertFails(node.store().acquire(KEY, miss(2)));
+      assertThat(node.store().leaseLeft(KEY).join()).isZero();
+      assertThat(node.values(KEY)).containsExactly("old");
+      node.put(KEY, "new");
+      assertThat(node.values(KEY)).isEmpty();
+      node.store().close();
+    }
+  }
+
+  @Test
   void theClockIsReadWithoutChangingTheKeyThatShowsIt() {
     RedisStore store = (RedisStore) nodes.join(Client.LETTUCE, service, PATIENT).store();
     Script clock = Script.load(LimitedScriptsTest.class, Script.COMMON, "connection/heartbeat.lua");

@@ -42,14 +42,19 @@ final class Activity {
   void tick(long realNow, int primaries) {
     this.now = realNow;
     this.primaries = primaries;
-    if (used || busyUntil.get() - clock.nanos() > 0) {
+    if (isBusy()) {
       used = false;
       usedAt = realNow;
     }
   }
 
+  /** Whether there has been no use since this tick, and there is no local copy. */
   boolean isIdleSince(long time) {
-    return usedAt - time <= 0;
+    return usedAt - time <= 0 && !isBusy();
+  }
+
+  private boolean isBusy() {
+    return used || busyUntil.get() - clock.nanos() > 0;
   }
 
   /** Whether to repeat a check that was last made at this time. */

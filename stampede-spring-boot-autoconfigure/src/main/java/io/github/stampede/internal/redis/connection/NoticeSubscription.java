@@ -137,6 +137,10 @@ public final class NoticeSubscription {
       overlapsSince = null;
       failures = 0;
       context.log().subscribed();
+      if (primaries.isCluster() && channels.followsAny()) {
+        // The ping shows nothing of what other primaries still had on its way to the first.
+        context.announce(new Notice.Following());
+      }
       channels.subscribedTo(next.choice, () -> context.announce(new Notice.Following()));
     }
   }
