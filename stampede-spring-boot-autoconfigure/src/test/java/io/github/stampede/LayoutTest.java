@@ -41,6 +41,7 @@ class LayoutTest {
   private static final String FILTER = ROOT + ".internal.filter..";
   private static final String TENANT = ROOT + ".internal.tenant..";
   private static final String IN_PLACE = ROOT + ".internal.inplace..";
+  private static final String DEPENDENCY = ROOT + ".internal.dependency..";
   private static final String WIRING = ROOT + ".autoconfigure..";
 
   private static final DescribedPredicate<JavaClass> LANGUAGE =
@@ -66,8 +67,26 @@ class LayoutTest {
     classes()
         .should()
         .resideInAnyPackage(
-            ROOT, CORE, STORE, ENGINE, REDIS, MEMORY, LOCAL, SYSTEM, CODEC, KEY, SPRING, CONFIG,
-            MANAGER, WARM, FILTER, OBSERVE, TENANT, IN_PLACE, WIRING)
+            ROOT,
+            CORE,
+            STORE,
+            ENGINE,
+            REDIS,
+            MEMORY,
+            LOCAL,
+            SYSTEM,
+            CODEC,
+            KEY,
+            SPRING,
+            CONFIG,
+            MANAGER,
+            WARM,
+            FILTER,
+            OBSERVE,
+            TENANT,
+            DEPENDENCY,
+            IN_PLACE,
+            WIRING)
         .check(PRODUCT);
   }
 
@@ -122,7 +141,7 @@ class LayoutTest {
         .should()
         .onlyDependOnClassesThat(
             LANGUAGE
-                .or(resideInAnyPackage(CORE, STORE, LOCAL, ENGINE))
+                .or(resideInAnyPackage(CORE, STORE, LOCAL, DEPENDENCY, ENGINE))
                 .or(resideInAnyPackage("com.github.benmanes.caffeine..", "org.slf4j.."))
                 .or(resideInAPackage(ROOT).and(assignableTo(Throwable.class))))
         .check(PRODUCT);

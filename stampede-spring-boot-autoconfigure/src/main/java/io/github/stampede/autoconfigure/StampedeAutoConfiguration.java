@@ -77,6 +77,13 @@ public final class StampedeAutoConfiguration {
   }
 
   @Bean
+  @Lazy(false)
+  AutoInvalidation stampedeAutoInvalidation(
+      ConfigurableListableBeanFactory beans, PropertySettings settings) {
+    return new AutoInvalidation(beans, settings);
+  }
+
+  @Bean
   StartupReport stampedeStartupReport(ConfigurableApplicationContext context) {
     return new StartupReport(context);
   }

@@ -114,6 +114,7 @@ class CustomizerTest {
                   13,
                   new Policy.Local(Policy.Local.Mode.HOT, 14, 15, ofSeconds(16), true),
                   Policy.Clear.INSTANT,
+                  Policy.Invalidation.MANUAL,
                   true));
     }
   }

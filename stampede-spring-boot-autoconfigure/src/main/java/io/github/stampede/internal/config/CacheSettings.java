@@ -66,6 +66,8 @@ public record CacheSettings(String name, Layer values) {
   public static final Setting<Boolean> LOCAL_SHARE_INSTANCES =
       property("local.share-instances", FLAG);
   public static final Setting<Policy.Clear> CLEAR = property("clear", any("scan or instant"));
+  public static final Setting<Policy.Invalidation> INVALIDATION =
+      property("invalidation", any("manual or auto"));
   public static final Setting<Boolean> ENABLED = property("enabled", FLAG);
   public static final Setting<UnfetchedAssociations> UNFETCHED_ASSOCIATIONS =
       property("unfetched-associations", any("refuse or detach"));
@@ -127,6 +129,7 @@ public record CacheSettings(String name, Layer values) {
                     values.get(LOCAL_TTL),
                     values.get(LOCAL_SHARE_INSTANCES)))
             .clear(values.get(CLEAR))
+            .invalidation(values.get(INVALIDATION))
             .enabled(values.get(ENABLED));
     Optional.ofNullable(values.find(SOFT_TIMEOUT)).ifPresent(policy::softTimeout);
     Optional.ofNullable(values.find(NULL_TTL)).ifPresent(policy::nullTtl);

@@ -23,6 +23,14 @@ public record PropertySettings(
     return new PropertyBinding(environment).bind();
   }
 
+  /** The properties, as written, that give a setting this value for any cache. */
+  public <T> List<String> propertiesThatSet(Setting<T> setting, T value) {
+    return assignments.stream()
+        .filter(assignment -> value.equals(assignment.value().find(setting)))
+        .map(assignment -> assignment.property().toString())
+        .toList();
+  }
+
   Layer layer(Predicate<SettingName> wanted) {
     return assignments.stream()
         .filter(assignment -> wanted.test(assignment.name()))

@@ -103,6 +103,8 @@ public record StampedeProperties(
    * @param maxFleetLoads How many loads run at once on all nodes together. 0 means any number.
    * @param clear How the cache is cleared. "scan" finds and deletes its keys. With "instant" a
    *     clear costs the same whatever Redis holds, and each hit also reads the cache's token.
+   * @param invalidation Who evicts when the database changes. With "auto" a write evicts the
+   *     entries that read its rows, which needs stampede-jdbc.
    * @param unfetchedAssociations Whether an entity with an unfetched lazy association is refused,
    *     or stored detached.
    * @param enabled Whether reads use the cache. If not, they go to the method, and writes still
@@ -125,6 +127,7 @@ public record StampedeProperties(
       @DefaultValue("0") int maxConcurrentLoads,
       @DefaultValue("0") int maxFleetLoads,
       @DefaultValue("scan") Policy.Clear clear,
+      @DefaultValue("manual") Policy.Invalidation invalidation,
       @DefaultValue("refuse") CacheSettings.UnfetchedAssociations unfetchedAssociations,
       @DefaultValue Local local,
       @DefaultValue Warming warming,

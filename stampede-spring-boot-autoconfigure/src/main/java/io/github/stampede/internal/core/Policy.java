@@ -33,6 +33,7 @@ public record Policy(
     int maxFleetLoads,
     Local local,
     Clear clear,
+    Invalidation invalidation,
     boolean enabled) {
 
   /** No duration in a policy may be longer: sums of them must fit in nanoseconds. */
@@ -51,6 +52,14 @@ public record Policy(
     SCAN,
     /** Its token is replaced, which each hit reads. */
     INSTANT
+  }
+
+  /** Who evicts a cache's entries when the database changes. */
+  public enum Invalidation {
+    /** The application. */
+    MANUAL,
+    /** Each write evicts the entries that read its rows. */
+    AUTO
   }
 
   /**
@@ -96,6 +105,7 @@ public record Policy(
         maxFleetLoads,
         local,
         clear,
+        invalidation,
         enabled);
   }
 

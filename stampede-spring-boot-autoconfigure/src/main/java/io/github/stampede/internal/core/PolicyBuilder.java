@@ -25,6 +25,7 @@ public final class PolicyBuilder {
   private int maxFleetLoads;
   private Policy.Local local = Policy.Local.DEFAULTS;
   private Policy.Clear clear = Policy.Clear.SCAN;
+  private Policy.Invalidation invalidation = Policy.Invalidation.MANUAL;
   private boolean enabled = true;
 
   PolicyBuilder() {}
@@ -120,6 +121,11 @@ public final class PolicyBuilder {
     return this;
   }
 
+  public PolicyBuilder invalidation(Policy.Invalidation value) {
+    invalidation = value;
+    return this;
+  }
+
   public PolicyBuilder enabled(boolean value) {
     enabled = value;
     return this;
@@ -145,6 +151,7 @@ public final class PolicyBuilder {
         maxFleetLoads,
         local,
         clear,
+        invalidation,
         enabled);
   }
 

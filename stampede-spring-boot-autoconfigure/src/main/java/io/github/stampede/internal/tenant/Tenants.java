@@ -16,6 +16,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -81,6 +82,18 @@ public final class Tenants {
   /** The scope of this thread's eviction of tags. */
   public CallScope scopeOfTags() {
     return inUse ? routed(scope(currentTenant(), null, functions.defaultPrefix())) : CallScope.NONE;
+  }
+
+  /** The names that an eviction must reach of tags which belong to no tenant. */
+  public List<String> onEveryRoute(List<String> tags) {
+    if (router == null) {
+      return tags;
+    }
+    return Stream.concat(Stream.of(router.current()), router.known().stream())
+        .filter(route -> !route.equals(RouteScope.UNKNOWN))
+        .distinct()
+        .flatMap(route -> tags.stream().map(tag -> RouteScope.of(tag, route)))
+        .toList();
   }
 
   /** The scope that an operator names, by a resolver's tenant and by a computed key prefix. */

@@ -63,6 +63,7 @@ class SettingsTest {
           max-fleet-loads: 13
           local: {enabled: auto, max-size: 14, max-bytes: 15kb, ttl: 16s, share-instances: true}
           clear: instant
+          invalidation: auto
           enabled: false
         """);
     assertThat(sources.policy("a"))
@@ -86,6 +87,7 @@ class SettingsTest {
                 13,
                 new Policy.Local(Policy.Local.Mode.HOT, 14, 15 * 1024, ofSeconds(16), true),
                 Policy.Clear.INSTANT,
+                Policy.Invalidation.AUTO,
                 false));
   }
 

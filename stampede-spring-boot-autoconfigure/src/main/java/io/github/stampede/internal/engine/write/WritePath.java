@@ -62,6 +62,14 @@ public final class WritePath {
     return send(new Notice.TagEvicted(tag));
   }
 
+  /** Evicts many tags, with a round trip for each thousand. */
+  public CompletableFuture<WriteResult> evictTags(List<String> tags) {
+    return inBursts(
+        tags.stream()
+            .<Supplier<CompletableFuture<WriteResult>>>map(tag -> () -> evictTag(tag))
+            .toList());
+  }
+
   /** Writes a value, encoding it on this thread. One that may not be stored evicts the old one. */
   public CompletableFuture<WriteResult> put(
       CacheState cacheState, TypedKey typedKey, Loaded.Value value) {

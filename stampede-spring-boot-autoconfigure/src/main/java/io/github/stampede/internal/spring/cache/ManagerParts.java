@@ -16,8 +16,6 @@ import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 
 /** What the caches of one manager share. */
 public final class ManagerParts {
-  private static final int TAGS_AT_ONCE = 1000;
-
   private final Engine engine;
   private final ApplicationBeans application;
   private final Tenants tenants;
@@ -45,6 +43,11 @@ public final class ManagerParts {
     evictTags(caller(), tenants.scopeOfTags(), TagNames.of(Collections.singleton(tag), "evictTag"));
   }
 
+  /** Evicts database tags now, on every route that this node knows. */
+  CompletableFuture<?> evictDatabaseTags(List<String> tags) {
+    return engine.writes().evictTags(tenants.onEveryRoute(tags));
+  }
+
   public Tenants tenants() {
     return tenants;
   }
@@ -69,18 +72,9 @@ public final class ManagerParts {
     return transaction != null
             && transaction.defer(engine, later -> tags.forEach(later::evictTag), failure -> {})
         ? CompletableFuture.completedFuture(false)
-        : caller.await(engine, evictFrom(0, tags), failure -> {});
-  }
-
-  /** Sends a burst at a time, so that the last tag does not time out behind the others. */
-  private CompletableFuture<WriteResult> evictFrom(int from, List<String> tags) {
-    if (from >= tags.size()) {
-      return CompletableFuture.completedFuture(new WriteResult(false, null));
-    }
-    return CompletableFuture.allOf(
-            tags.subList(from, Math.min(tags.size(), from + TAGS_AT_ONCE)).stream()
-                .map(engine.writes()::evictTag)
-                .toArray(CompletableFuture<?>[]::new))
-        .thenCompose(done -> evictFrom(from + TAGS_AT_ONCE, tags));
+        : caller.await(
+            engine,
+            engine.writes().evictTags(tags).thenApply(sent -> new WriteResult(false, null)),
+            failure -> {});
   }
 }

@@ -1,8 +1,11 @@
 package io.github.stampede.internal.spring.cache;
 
+import io.github.stampede.internal.dependency.DatabaseTag;
+import io.github.stampede.internal.engine.Futures;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.method.Operation;
 import io.github.stampede.internal.tenant.CallScope;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -53,6 +56,12 @@ public final class TagTargets {
   public Map<ManagerParts, CallScope> scopes() {
     return managers.stream()
         .collect(Collectors.toMap(manager -> manager, manager -> manager.tenants().scopeOfTags()));
+  }
+
+  /** Evicts database tags in every manager, and waits. */
+  public void evictDatabaseTags(Collection<String> texts) {
+    List<String> tags = texts.stream().map(DatabaseTag::of).distinct().toList();
+    Futures.all(managers.stream().map(manager -> manager.evictDatabaseTags(tags)).toList()).join();
   }
 
   /** Evicts the tags. Another manager's cache knows no tags, so all of it goes. */
