@@ -26,6 +26,7 @@ import org.springframework.boot.context.properties.source.MapConfigurationProper
 import org.springframework.boot.convert.ApplicationConversionService;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.StandardEnvironment;
+import org.springframework.util.ClassUtils;
 import org.springframework.util.StringUtils;
 import org.springframework.util.unit.DataSize;
 
@@ -37,6 +38,8 @@ final class PropertyBinding extends NoUnboundElementsBindHandler {
 
   /** What Kubernetes and Docker define for a service whose name begins like ours. */
   private static final String SERVICE_LINK = ".*_(SERVICE_HOST|SERVICE_PORT(_.*)?|PORT(_\\d+_.*)?)";
+
+  private static final String JDBC_MODULE = "io.github.stampede.jdbc.StampedeChanges";
 
   private final ConfigurableEnvironment environment;
   private final Map<ConfigurationPropertyName, Assignment> winners = new LinkedHashMap<>();
@@ -186,6 +189,9 @@ final class PropertyBinding extends NoUnboundElementsBindHandler {
       return; // A YAML heading with nothing under it.
     }
     List<String> words = property.words();
+    if (Spelling.plain(words.get(0)).equals("jdbc") && ClassUtils.isPresent(JDBC_MODULE, null)) {
+      return; // That module binds and checks its own.
+    }
     Optional<String> nearest = Spelling.nearestProperty(words);
     boolean ambient =
         property.isVariable()

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.dependency;
 
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -25,5 +26,19 @@ public interface DependencyTracker {
    */
   default Set<String> widen(Set<String> tags, int room) {
     return tags;
+  }
+
+  /**
+   * Whether this thread has writes that it would read back from the database, and that have not
+   * evicted yet. Its reads of {@code auto} caches then go to the method, and store nothing. It is
+   * asked before each such read.
+   */
+  default boolean hasUncommittedWrites() {
+    return false;
+  }
+
+  /** The endpoint's view of what an {@code auto} cache reads, and of the writes that evict it. */
+  default Map<String, Object> describe(String cache) {
+    return Map.of();
   }
 }
