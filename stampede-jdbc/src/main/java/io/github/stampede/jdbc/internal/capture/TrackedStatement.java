@@ -1,0 +1,266 @@
+package io.github.stampede.jdbc.internal.capture;
+
+import io.github.stampede.internal.dependency.Dependencies;
+import io.github.stampede.jdbc.internal.sql.Control;
+import io.github.stampede.jdbc.internal.sql.Plan;
+import io.github.stampede.jdbc.internal.sql.Tags;
+import java.lang.reflect.Method;
+import java.sql.CallableStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Notes a statement's parameters, and reports what each execution read and wrote. */
+final class TrackedStatement extends JdbcProxy<Statement> {
+  private static final @Nullable Object[] NO_PARAMETERS = new Object[0];
+
+  /** More than any driver takes, so that a wild index allocates nothing. */
+  private static final int MOST_PARAMETERS = 1 << 20;
+
+  /** These must come before any query of their transaction, so before a question about schemas. */
+  private static final Pattern SETS_TRANSACTION =
+      Pattern.compile(
+          "(?is)\\s*+SET\\s++((LOCAL|SESSION)\\s++)?(TRANSACTION|CHARACTERISTICS)[^;]*+;?\\s*+");
+
+  /** A text, with the parameters of each time that it runs. */
+  private record Run(String sql, List<@Nullable Object[]> parameters) {}
+
+  private final TrackedConnection connection;
+  private final @Nullable String preparedSql;
+  private final boolean updatable;
+  private @Nullable Object[] parameters = NO_PARAMETERS;
+  private List<Run> batch = List.of();
+  private @Nullable Plan lastPlan;
+
+  /** Writes whose auto-commit may wait until their results have been read. */
+  private List<Tags> unfinished = List.of();
+
+  TrackedStatement(
+      Statement target,
+      TrackedConnection connection,
+      @Nullable String preparedSql,
+      boolean updatable) {
+    super(target);
+    this.connection = connection;
+    this.preparedSql = preparedSql;
+    this.updatable = updatable;
+  }
+
+  @Override
+  @Nullable Object handle(Method method, Object[] arguments) throws Throwable {
+    String name = method.getName();
+    switch (name) {
+      case "execute", "executeQuery", "executeUpdate", "executeLargeUpdate" -> {
+        String sql = method.getParameterCount() > 0 ? (String) arguments[0] : preparedSql;
+        return execute(
+            sql == null ? List.of() : List.of(new Run(sql, Collections.singletonList(parameters))),
+            method,
+            arguments);
+      }
+      case "executeBatch", "executeLargeBatch" -> {
+        return executeBatch(method, arguments);
+      }
+      case "close", "getMoreResults" -> {
+        try {
+          return proceed(method, arguments);
+        } finally {
+          finish(name.equals("close"));
+        }
+      }
+      default -> {
+        return passOn(name, method, arguments);
+      }
+    }
+  }
+
+  @Override
+  void unwrapped(Class<?> type) {
+    connection.unwrapped(type);
+  }
+
+  private @Nullable Object passOn(String name, Method method, Object[] arguments) throws Throwable {
+    Object result = proceed(method, arguments);
+    switch (name) {
+      case "getConnection" -> result = connection.proxy;
+      case "getResultSet" -> result = watchUpdates(result);
+      case "addBatch" -> addBatch(method.getParameterCount() > 0 ? (String) arguments[0] : null);
+      case "clearBatch" -> batch = List.of();
+      case "clearParameters" -> parameters = NO_PARAMETERS;
+      default -> {
+        if (method.getParameterCount() > 1
+            && name.startsWith("set")
+            && arguments[0] instanceof Integer index) {
+          bind(index, name.equals("setNull") ? null : arguments[1]);
+        }
+      }
+    }
+    return result;
+  }
+
+  private void bind(int index, @Nullable Object value) {
+    if (index > 0 && index <= MOST_PARAMETERS) {
+      if (index > parameters.length) {
+        parameters = Arrays.copyOf(parameters, Math.max(index + 3, parameters.length * 2));
+      }
+      parameters[index - 1] = value;
+    }
+  }
+
+  private void addBatch(@Nullable String text) {
+    String sql = text != null ? text : preparedSql;
+    if (sql == null) {
+      return;
+    }
+    if (batch.isEmpty()) {
+      batch = new ArrayList<>();
+      connection.willWrite();
+    }
+    if (batch.isEmpty() || !batch.get(batch.size() - 1).sql().equals(sql)) {
+      batch.add(new Run(sql, new ArrayList<>()));
+    }
+    batch.get(batch.size() - 1).parameters().add(parameters.clone());
+  }
+
+  /** A batch that fails is kept, as some drivers keep it and would run it again. */
+  private @Nullable Object executeBatch(Method method, Object[] arguments) throws Throwable {
+    Object counts = execute(batch, method, arguments);
+    batch = List.of();
+    return counts;
+  }
+
+  private @Nullable Object execute(List<Run> runs, Method method, Object[] arguments)
+      throws Throwable {
+    finish(true);
+    @Nullable Plan[] plans = new Plan[runs.size()];
+    Tags failure = null;
+    boolean onlyReads = true;
+    for (int i = 0; i < plans.length; i++) {
+      try {
+        Plan plan = planOf(runs.get(i).sql());
+        plans[i] = plan;
+        onlyReads &= plan == null || onlyReads(plan);
+      } catch (SQLException | RuntimeException e) {
+        failure = connection.tracker.failed(e);
+      }
+    }
+    lastPlan = plans.length == 1 ? plans[0] : null;
+    Dependencies load = Dependencies.current();
+    if (load == null && onlyReads && failure == null) {
+      return watchUpdates(proceed(method, arguments));
+    }
+    long startedAt = System.nanoTime();
+    boolean succeeded = false;
+    Object result = null;
+    try {
+      result = watchUpdates(proceed(method, arguments));
+      succeeded = true;
+    } finally {
+      if (load != null) {
+        result = noteReads(load, runs, plans, failure, result);
+      }
+      boolean hasResults =
+          result instanceof ResultSet
+              || Boolean.TRUE.equals(result)
+              || target instanceof CallableStatement;
+      noteWrites(runs, plans, failure, succeeded, hasResults, startedAt);
+    }
+    return result;
+  }
+
+  private @Nullable Plan planOf(String sql) throws SQLException {
+    boolean maySet =
+        sql.isEmpty() || sql.charAt(0) <= ' ' || sql.regionMatches(true, 0, "SET", 0, 3);
+    return maySet && SETS_TRANSACTION.matcher(sql).matches()
+        ? null
+        : connection.schema().plan(sql, connection.target);
+  }
+
+  private static boolean onlyReads(Plan plan) {
+    return !plan.writes()
+        && !plan.isDdl()
+        && !plan.switchesSchema()
+        && plan.control() == Control.NONE;
+  }
+
+  /** Returns the result, or a stand-in for it that learns whether a read by key found its row. */
+  private @Nullable Object noteReads(
+      Dependencies load,
+      List<Run> runs,
+      @Nullable Plan[] plans,
+      @Nullable Tags failure,
+      @Nullable Object result) {
+    if (failure != null) {
+      connection.read(load, failure);
+    }
+    for (int i = 0; i < plans.length; i++) {
+      Plan plan = plans[i];
+      if (plan == null || !plan.reads()) {
+        continue;
+      }
+      for (@Nullable Object[] bound : runs.get(i).parameters()) {
+        Tags ifAbsent = connection.analyse(schema -> plan.read(bound, 0));
+        if (result instanceof ResultSet rows && !plan.writes() && !updatable) {
+          Tags ifFound = connection.analyse(schema -> plan.read(bound, 1));
+          if (!ifFound.equals(ifAbsent)) {
+            connection.read(load, ifFound);
+            return new FirstRow(rows, proxy, () -> connection.read(load, ifAbsent)).proxy;
+          }
+        }
+        connection.read(load, ifAbsent);
+      }
+    }
+    return result;
+  }
+
+  private void noteWrites(
+      List<Run> runs,
+      @Nullable Plan[] plans,
+      @Nullable Tags failure,
+      boolean succeeded,
+      boolean hasResults,
+      long startedAt) {
+    List<Tags> written = new ArrayList<>();
+    if (failure != null) {
+      connection.mayOpenTransaction();
+      connection.wrote(failure);
+    }
+    for (int i = 0; i < plans.length; i++) {
+      Plan plan = plans[i];
+      if (plan == null) {
+        continue;
+      }
+      Run run = runs.get(i);
+      if (plan.control() == Control.UNKNOWN) {
+        connection.mayOpenTransaction();
+      }
+      if (plan.writes()) {
+        Tags tags = connection.analyse(schema -> plan.written(run.parameters(), List.of()));
+        connection.tracker.report().wrote(run.sql(), tags);
+        connection.wrote(tags);
+        written.add(tags);
+      }
+      connection.ran(plan, succeeded, startedAt);
+    }
+    unfinished = hasResults ? written : List.of();
+  }
+
+  private void finish(boolean forGood) {
+    if (!unfinished.isEmpty()) {
+      unfinished.forEach(connection::wroteAgain);
+      unfinished = forGood ? List.of() : unfinished;
+    }
+  }
+
+  private @Nullable Object watchUpdates(@Nullable Object result) {
+    if (!updatable || !(result instanceof ResultSet rows)) {
+      return result;
+    }
+    return new UpdatableRows(rows, proxy, connection, lastPlan).proxy;
+  }
+}
