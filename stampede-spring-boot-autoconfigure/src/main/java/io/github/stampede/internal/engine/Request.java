@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param origin null only for a {@link Kind#PEEK} that cannot refresh
  * @param transaction the one that the caller is already in
  * @param loadStack the loads that the caller is itself part of
+ * @param hasUncommittedWrites whether the caller's database may differ from what this cache holds
  */
 public record Request(
     CacheState cacheState,
@@ -20,7 +21,18 @@ public record Request(
     Kind kind,
     @Nullable Origin origin,
     @Nullable CacheTransaction transaction,
-    LoadStack loadStack) {
+    LoadStack loadStack,
+    boolean hasUncommittedWrites) {
+
+  public Request(
+      CacheState cacheState,
+      Policy policy,
+      Kind kind,
+      @Nullable Origin origin,
+      @Nullable CacheTransaction transaction,
+      LoadStack loadStack) {
+    this(cacheState, policy, kind, origin, transaction, loadStack, false);
+  }
 
   /** What to do about a hit and a miss. */
   public enum Kind {
@@ -54,6 +66,7 @@ public record Request(
     return !cacheState.isEnabled()
         || RouteScope.isUnknown(typedKey.key().cache())
         || loadStack.isLoading(typedKey.key())
+        || hasUncommittedWrites
         || (transaction != null && transaction.touches(typedKey.key(), typedKey.tags()));
   }
 

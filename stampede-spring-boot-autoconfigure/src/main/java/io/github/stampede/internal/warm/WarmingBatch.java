@@ -116,7 +116,8 @@ public final class WarmingBatch {
         kind,
         request.origin(),
         request.transaction(),
-        request.loadStack());
+        request.loadStack(),
+        request.hasUncommittedWrites());
   }
 
   private void around(Runnable loader) {

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.spring.caller;
 
+import io.github.stampede.internal.dependency.DependencyTracker;
 import io.github.stampede.internal.store.StoreException;
 import java.util.Optional;
 import java.util.concurrent.Executor;
@@ -19,11 +20,13 @@ public final class ApplicationBeans {
   private final Supplier<Optional<CacheErrorHandler>> errorHandler;
   private final Supplier<ThreadContexts> contexts;
   private final Supplier<Boolean> routesByThread;
+  private final Supplier<Optional<DependencyTracker>> tracker;
 
   public ApplicationBeans(BeanFactory beans) {
     this.errorHandler = once(() -> ownErrorHandler(beans));
     this.contexts = once(() -> new ThreadContexts(beans));
     this.routesByThread = once(() -> TenantRouting.isUsedIn(beans));
+    this.tracker = once(() -> beans.getBeanProvider(DependencyTracker.class).stream().findFirst());
   }
 
   /**
@@ -46,6 +49,15 @@ public final class ApplicationBeans {
   /** Whether the data that a load sees may depend on state that only its caller's thread has. */
   public boolean routesByThread() {
     return routesByThread.get();
+  }
+
+  /** What watches the application's databases, if anything does. */
+  public Optional<DependencyTracker> tracker() {
+    return tracker.get();
+  }
+
+  boolean hasUncommittedWrites() {
+    return tracker().filter(DependencyTracker::hasUncommittedWrites).isPresent();
   }
 
   /** Captures this thread's state, and gives what runs a task on any thread in that state. */

@@ -75,7 +75,8 @@ public abstract sealed class Caller permits BlockingCaller, AsyncCaller {
         kind,
         loader == null ? null : new CallerOrigin(this, loader),
         transaction == null ? null : transaction.in(engine),
-        loadStack);
+        loadStack,
+        policy.invalidation() == Policy.Invalidation.AUTO && application.hasUncommittedWrites());
   }
 
   /** The value inside what a method returned to this caller. */
