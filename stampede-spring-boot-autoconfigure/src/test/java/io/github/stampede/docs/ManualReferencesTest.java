@@ -71,6 +71,7 @@ class ManualReferencesTest {
             "src",
             "../consumer/src",
             "../consumer/kotlin/src",
+            "../stampede-jdbc/src",
             "../sample-app/src",
             "../benchmarks/src")) {
       try (Stream<Path> files = Files.walk(Path.of(folder))) {

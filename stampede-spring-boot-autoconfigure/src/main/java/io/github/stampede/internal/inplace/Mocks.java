@@ -4,7 +4,7 @@ import java.lang.reflect.Method;
 import org.springframework.util.ClassUtils;
 
 /** Mockito's mocks and spies, which are left alone so that tests can stub and verify them. */
-final class Mocks {
+public final class Mocks {
   private static final ClassLoader LOADER = Mocks.class.getClassLoader();
   private static final boolean MOCKITO_PRESENT =
       ClassUtils.isPresent("org.mockito.Mockito", LOADER);
@@ -15,7 +15,7 @@ final class Mocks {
 
   private Mocks() {}
 
-  static boolean isMock(Object candidate) {
+  public static boolean isMock(Object candidate) {
     return MOCKITO_PRESENT
         && (candidate.getClass().getName().contains("$MockitoMock$")
             || (ClassUtils.isPresent(SIGN_OF_START, LOADER) && askMockito(candidate)));

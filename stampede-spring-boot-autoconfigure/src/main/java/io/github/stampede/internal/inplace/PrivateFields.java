@@ -4,11 +4,11 @@ import java.lang.reflect.Modifier;
 import org.springframework.util.ReflectionUtils;
 
 /** Gives a generated subclass the state of the object that it stands for. */
-final class PrivateFields {
+public final class PrivateFields {
   private PrivateFields() {}
 
   /** Final methods and reflection read the subclass's own fields, which no constructor has set. */
-  static void copy(Object original, Object subclass) {
+  public static void copy(Object original, Object subclass) {
     ReflectionUtils.doWithFields(
         original.getClass(),
         field -> {

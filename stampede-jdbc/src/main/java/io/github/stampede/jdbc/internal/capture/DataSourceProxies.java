@@ -1,5 +1,7 @@
 package io.github.stampede.jdbc.internal.capture;
 
+import io.github.stampede.internal.inplace.Mocks;
+import io.github.stampede.internal.inplace.PrivateFields;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.sql.Connection;
@@ -15,10 +17,12 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.aop.framework.Advised;
 import org.springframework.aop.framework.ProxyFactory;
 import org.springframework.aop.scope.ScopedObject;
+import org.springframework.aop.support.AopUtils;
 import org.springframework.beans.factory.config.SmartInstantiationAwareBeanPostProcessor;
 import org.springframework.core.Ordered;
 import org.springframework.jdbc.datasource.TransactionAwareDataSourceProxy;
 import org.springframework.transaction.jta.JtaTransactionManager;
+import org.springframework.util.ClassUtils;
 
 /** Makes each {@code DataSource} bean give tracked connections. The bean keeps its class. */
 public final class DataSourceProxies implements SmartInstantiationAwareBeanPostProcessor, Ordered {
@@ -61,6 +65,7 @@ public final class DataSourceProxies implements SmartInstantiationAwareBeanPostP
   private Object process(Object bean, String name) {
     return bean instanceof DataSource source
             && !(bean instanceof ScopedObject)
+            && !Mocks.isMock(bean)
             && !excluded.contains(name)
         ? track(source)
         : bean;
@@ -79,9 +84,13 @@ public final class DataSourceProxies implements SmartInstantiationAwareBeanPostP
       return source;
     }
     ProxyFactory factory = new ProxyFactory(source);
-    factory.setProxyTargetClass(allowsSubclass(source.getClass()));
+    factory.setProxyTargetClass(allowsSubclass(ClassUtils.getUserClass(source)));
     factory.addAdvice(new Tracking(isFromLibrary(source)));
-    return (DataSource) factory.getProxy(source.getClass().getClassLoader());
+    Object proxy = factory.getProxy(source.getClass().getClassLoader());
+    if (source.getClass().isInstance(proxy) && !AopUtils.isAopProxy(source)) {
+      PrivateFields.copy(source, proxy);
+    }
+    return (DataSource) proxy;
   }
 
   private static boolean allowsSubclass(Class<?> type) {

@@ -11,6 +11,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -198,7 +199,12 @@ public final class TrackedConnection extends JdbcProxy<Connection> {
     boolean updatable =
         method.getParameterCount() > concurrency
             && arguments[concurrency].equals(ResultSet.CONCUR_UPDATABLE);
-    return new TrackedStatement(statement, this, prepared ? (String) arguments[0] : null, updatable)
+    boolean returnsKeys =
+        prepared
+            && method.getParameterCount() == 2
+            && !Objects.equals(arguments[1], Statement.NO_GENERATED_KEYS);
+    return new TrackedStatement(
+            statement, this, prepared ? (String) arguments[0] : null, updatable, returnsKeys)
         .proxy;
   }
 

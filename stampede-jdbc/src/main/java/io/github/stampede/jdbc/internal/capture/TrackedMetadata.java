@@ -29,7 +29,7 @@ final class TrackedMetadata extends JdbcProxy<Object> {
       return connection.proxy;
     }
     if (type == Statement.class && result instanceof Statement statement) {
-      return new TrackedStatement(statement, connection, null, false).proxy;
+      return new TrackedStatement(statement, connection, null, false, false).proxy;
     }
     return type == ResultSet.class ? of(result, connection) : result;
   }

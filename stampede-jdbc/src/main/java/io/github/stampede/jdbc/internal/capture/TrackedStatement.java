@@ -34,9 +34,11 @@ final class TrackedStatement extends JdbcProxy<Statement> {
   private final TrackedConnection connection;
   private final @Nullable String preparedSql;
   private final boolean updatable;
+  private final boolean returnsKeys;
   private @Nullable Object[] parameters = NO_PARAMETERS;
   private List<Run> batch = List.of();
   private @Nullable Plan lastPlan;
+  private @Nullable GeneratedKey generatedKey;
 
   /** Writes whose auto-commit may wait until their results have been read. */
   private List<Tags> unfinished = List.of();
@@ -45,11 +47,13 @@ final class TrackedStatement extends JdbcProxy<Statement> {
       Statement target,
       TrackedConnection connection,
       @Nullable String preparedSql,
-      boolean updatable) {
+      boolean updatable,
+      boolean returnsKeys) {
     super(target);
     this.connection = connection;
     this.preparedSql = preparedSql;
     this.updatable = updatable;
+    this.returnsKeys = returnsKeys;
   }
 
   @Override
@@ -65,6 +69,11 @@ final class TrackedStatement extends JdbcProxy<Statement> {
       }
       case "executeBatch", "executeLargeBatch" -> {
         return executeBatch(method, arguments);
+      }
+      case "getGeneratedKeys" -> {
+        GeneratedKey read = generatedKey;
+        generatedKey = null;
+        return read != null ? read.proxy : proceed(method, arguments);
       }
       case "close", "getMoreResults" -> {
         try {
@@ -137,6 +146,7 @@ final class TrackedStatement extends JdbcProxy<Statement> {
   private @Nullable Object execute(List<Run> runs, Method method, Object[] arguments)
       throws Throwable {
     finish(true);
+    generatedKey = null;
     @Nullable Plan[] plans = new Plan[runs.size()];
     Tags failure = null;
     boolean onlyReads = true;
@@ -163,6 +173,10 @@ final class TrackedStatement extends JdbcProxy<Statement> {
     } finally {
       if (load != null) {
         result = noteReads(load, runs, plans, failure, result);
+      }
+      String keyColumn = returnsKeys && lastPlan != null ? lastPlan.generatedKey() : null;
+      if (keyColumn != null && result instanceof Number count && count.longValue() == 1) {
+        generatedKey = GeneratedKey.of(this, keyColumn);
       }
       boolean hasResults =
           result instanceof ResultSet
@@ -226,6 +240,7 @@ final class TrackedStatement extends JdbcProxy<Statement> {
       boolean hasResults,
       long startedAt) {
     List<Tags> written = new ArrayList<>();
+    List<?> keys = generatedKey == null ? List.of() : generatedKey.values();
     if (failure != null) {
       connection.mayOpenTransaction();
       connection.wrote(failure);
@@ -240,8 +255,10 @@ final class TrackedStatement extends JdbcProxy<Statement> {
         connection.mayOpenTransaction();
       }
       if (plan.writes()) {
-        Tags tags = connection.analyse(schema -> plan.written(run.parameters(), List.of()));
-        connection.tracker.report().wrote(run.sql(), tags);
+        Tags tags = connection.analyse(schema -> plan.written(run.parameters(), keys));
+        if (!plan.isDdl()) {
+          connection.tracker.report().wrote(run.sql(), tags);
+        }
         connection.wrote(tags);
         written.add(tags);
       }

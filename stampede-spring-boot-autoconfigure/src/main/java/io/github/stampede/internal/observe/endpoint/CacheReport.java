@@ -1,5 +1,6 @@
 package io.github.stampede.internal.observe.endpoint;
 
+import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.observe.Protections;
 import io.github.stampede.internal.observe.meters.Labels;
@@ -14,12 +15,14 @@ import org.springframework.boot.actuate.endpoint.OperationResponseBody;
  * The endpoint's answer about one cache on this node.
  *
  * @param switchedOff by the fleet's kill switch, as opposed to the cache's own setting
+ * @param invalidation the tables that it reads and the writes that evict it, if that is automatic
  */
 public record CacheReport(
     boolean enabled,
     boolean switchedOff,
     ProtectionReport protection,
     List<TuningHint> advice,
+    @Nullable Map<String, Object> invalidation,
     List<HotKey> hottestKeys,
     List<Load> loadsInFlight,
     int waiters,
@@ -52,6 +55,7 @@ public record CacheReport(
         cache.engine().switches().isOff(cache.name()),
         ProtectionReport.of(protections.of(cache)),
         TuningHint.on(cache),
+        invalidationOf(cache),
         cache.hottest(MOST_KEYS).stream()
             .map(hot -> new HotKey(view.key(hot.key()), hot.readsPerSecond()))
             .toList(),
@@ -66,5 +70,20 @@ public record CacheReport(
         CounterReport.of(cache.statistics()),
         SettingReport.byName(cache.managed().settings().describe()),
         MethodOverrides.of(cache));
+  }
+
+  private static @Nullable Map<String, Object> invalidationOf(ObservedCache cache) {
+    if (cache.cacheState().policy().invalidation() != Policy.Invalidation.AUTO) {
+      return null;
+    }
+    return cache
+        .managed()
+        .cache()
+        .parts()
+        .manager()
+        .application()
+        .tracker()
+        .map(tracker -> tracker.describe(cache.name()))
+        .orElse(null);
   }
 }
