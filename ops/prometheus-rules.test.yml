@@ -189,3 +189,26 @@ tests:
       - eval_time: 20m
         alertname: StampedeCallersRefused
         exp_alerts: []
+
+  - name: one stale entry fires for half an hour, and other audits do not
+    interval: 1m
+    input_series:
+      - series: 'stampede_audits_total{job="shop", instance="a", cache_manager="cacheManager", cache="products", result="stale"}'
+        values: 0x9 1x40
+      - series: 'stampede_audits_total{job="shop", instance="a", cache_manager="cacheManager", cache="reviews", result="agreed"}'
+        values: 0+50x50
+      - series: 'stampede_audits_total{job="shop", instance="a", cache_manager="cacheManager", cache="reviews", result="inconclusive"}'
+        values: 0+5x50
+    alert_rule_test:
+      - eval_time: 9m
+        alertname: StampedeStaleEntries
+        exp_alerts: []
+      - eval_time: 35m
+        alertname: StampedeStaleEntries
+        exp_alerts:
+          - exp_labels: {job: shop, instance: a, cache_manager: cacheManager, cache: products, severity: warning}
+            exp_annotations:
+              summary: "Cache products on a served a value that differed from the origin."
+      - eval_time: 45m
+        alertname: StampedeStaleEntries
+        exp_alerts: []

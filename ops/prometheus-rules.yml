@@ -87,3 +87,10 @@ groups:
           severity: critical
         annotations:
           summary: "Callers of cache {{ $labels.cache }} get StampedeOverloadException."
+
+      - alert: StampedeStaleEntries
+        expr: sum by (job, instance, cache_manager, cache) (increase(stampede_audits_total{result="stale"}[30m])) > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: "Cache {{ $labels.cache }} on {{ $labels.instance }} served a value that differed from the origin."

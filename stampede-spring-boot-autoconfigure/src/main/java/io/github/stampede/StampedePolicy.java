@@ -172,6 +172,24 @@ public final class StampedePolicy {
     return set(CacheSettings.UNFETCHED_ASSOCIATIONS, CacheSettings.UnfetchedAssociations.DETACH);
   }
 
+  /**
+   * Compares this share of hits, from 0 to 1, with the origin, and evicts and reports what is
+   * stale. The cached method runs again for that, on another thread.
+   */
+  public StampedePolicy audit(double share) {
+    return set(CacheSettings.AUDIT, share);
+  }
+
+  /** Sets how long an audit waits for an eviction before it calls an entry stale. */
+  public StampedePolicy auditDelay(Duration delay) {
+    return set(CacheSettings.AUDIT_DELAY, delay);
+  }
+
+  /** Sets how many loads a second, up to 1,000, the audit may start on each node. */
+  public StampedePolicy auditRate(int loadsPerSecond) {
+    return set(CacheSettings.AUDIT_RATE, loadsPerSecond);
+  }
+
   /** Runs the cache's {@link StampedeWarmer} at start-up, which is the default. */
   public StampedePolicy warmingOnStartup() {
     return set(CacheSettings.WARMING_ON_STARTUP, true);

@@ -37,6 +37,7 @@ class LayoutTest {
   private static final String OBSERVE = ROOT + ".internal.observe..";
   private static final String CONFIG = ROOT + ".internal.config..";
   private static final String MANAGER = ROOT + ".internal.manager..";
+  private static final String AUDIT = ROOT + ".internal.audit..";
   private static final String WARM = ROOT + ".internal.warm..";
   private static final String FILTER = ROOT + ".internal.filter..";
   private static final String TENANT = ROOT + ".internal.tenant..";
@@ -80,6 +81,7 @@ class LayoutTest {
             SPRING,
             CONFIG,
             MANAGER,
+            AUDIT,
             WARM,
             FILTER,
             OBSERVE,

@@ -8,6 +8,7 @@ import static io.github.stampede.internal.config.ValueRule.count;
 import static io.github.stampede.internal.config.ValueRule.number;
 import static io.github.stampede.internal.config.ValueRule.size;
 
+import io.github.stampede.internal.audit.AuditSettings;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.PolicyBuilder;
 import io.github.stampede.internal.filter.FilterSettings;
@@ -93,6 +94,9 @@ public record CacheSettings(String name, Layer values) {
       property("filter.rebuild-interval", DURATION_OR_ZERO);
   public static final Setting<Duration> FILTER_SOURCE_LAG =
       property("filter.source-lag", DURATION_OR_ZERO);
+  public static final Setting<Double> AUDIT = property("audit", number("0", "1"));
+  public static final Setting<Duration> AUDIT_DELAY = property("audit-delay", DURATION);
+  public static final Setting<Integer> AUDIT_RATE = property("audit-rate", count(1, 1000));
   public static final Setting<Predicate<Object>> VALIDATOR =
       new Setting<>("validator", any("a predicate"), value -> true);
 
@@ -135,6 +139,10 @@ public record CacheSettings(String name, Layer values) {
     Optional.ofNullable(values.find(NULL_TTL)).ifPresent(policy::nullTtl);
     Optional.ofNullable(values.find(MAX_WAIT)).ifPresent(policy::maxWait);
     return policy;
+  }
+
+  public AuditSettings audit() {
+    return new AuditSettings(values.get(AUDIT), values.get(AUDIT_DELAY), values.get(AUDIT_RATE));
   }
 
   public WarmingSettings warming() {

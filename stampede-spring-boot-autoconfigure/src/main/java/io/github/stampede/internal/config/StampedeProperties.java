@@ -107,6 +107,9 @@ public record StampedeProperties(
    *     entries that read its rows, which needs stampede-jdbc.
    * @param unfetchedAssociations Whether an entity with an unfetched lazy association is refused,
    *     or stored detached.
+   * @param audit Share of hits, from 0 to 1, that are compared with the origin in the background.
+   * @param auditDelay How long an audit waits for an eviction before it calls an entry stale.
+   * @param auditRate How many loads a second the audit may start on each node, up to 1000.
    * @param enabled Whether reads use the cache. If not, they go to the method, and writes still
    *     invalidate.
    */
@@ -129,6 +132,9 @@ public record StampedeProperties(
       @DefaultValue("scan") Policy.Clear clear,
       @DefaultValue("manual") Policy.Invalidation invalidation,
       @DefaultValue("refuse") CacheSettings.UnfetchedAssociations unfetchedAssociations,
+      @DefaultValue("0") double audit,
+      @DefaultValue("5s") Duration auditDelay,
+      @DefaultValue("10") int auditRate,
       @DefaultValue Local local,
       @DefaultValue Warming warming,
       @DefaultValue Filter filter,

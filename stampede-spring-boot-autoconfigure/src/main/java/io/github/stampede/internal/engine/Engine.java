@@ -20,6 +20,7 @@ import io.github.stampede.internal.store.ClearTag;
 import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.store.StoredEntry;
 import io.github.stampede.internal.store.StoredValue;
 import java.time.Duration;
@@ -201,6 +202,19 @@ public final class Engine {
         .filter(load -> cacheState.owns(load.key()))
         .sorted(Comparator.comparing(RunningLoad::runningFor).reversed())
         .toList();
+  }
+
+  /**
+   * What a read would find now, in the local tier or the store. It blocks, and counts no read.
+   * Fails if the store does.
+   */
+  public @Nullable CachedValue stored(CacheState cacheState, TypedKey typedKey) {
+    if (node.store.isDown(typedKey.key())) {
+      throw StoreException.notAnswering();
+    }
+    CachedValue copy =
+        cacheState.local().find(typedKey, node.env.nanos(), node.store.heardAt(typedKey.key()));
+    return copy != null ? copy : node.fetcher.fetch(typedKey).join().find().value();
   }
 
   /** Reads a key's state from the store. Fails if the store does. */

@@ -9,7 +9,9 @@ public enum LoadCause {
   /** The load that was awaited died or is stuck. */
   TAKEOVER,
   /** The cache is left out of the call. */
-  BYPASS;
+  BYPASS,
+  /** A hit is compared with the origin. */
+  AUDIT;
 
   public boolean isRefresh() {
     return this == EARLY_REFRESH || this == STALE_REFRESH;

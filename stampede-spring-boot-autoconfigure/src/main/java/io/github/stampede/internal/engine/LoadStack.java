@@ -14,6 +14,9 @@ public final class LoadStack {
   /** Outside any load. */
   public static final LoadStack NONE = new LoadStack(null, Set.of(), Permits.Ticket.FREE);
 
+  /** Where an audit's own load starts. */
+  public static final LoadStack AUDIT = new LoadStack(null, Set.of(), Permits.Ticket.FREE);
+
   private static final ThreadLocal<LoadStack> CURRENT = new ThreadLocal<>();
 
   private final @Nullable LoadStack outer;
@@ -65,6 +68,11 @@ public final class LoadStack {
 
   boolean isLoading(Key key) {
     return outer != null && ((!ended.get() && keys.contains(key)) || outer.isLoading(key));
+  }
+
+  /** Whether this is part of an audit, which must reach the origin past every cache. */
+  public boolean isAudit() {
+    return outer == null ? equals(AUDIT) : !ended.get() && outer.isAudit();
   }
 
   public boolean holdsPermit() {

@@ -59,15 +59,26 @@ public record Request(
   }
 
   /**
-   * Whether the cache is left out for a key: it is off, the caller is itself loading that key, or
-   * the caller's transaction has written it.
+   * Whether the cache is left out for a key: it is off, the caller is itself loading that key or is
+   * part of an audit, or the caller's transaction has written it.
    */
   public boolean bypasses(TypedKey typedKey) {
     return !cacheState.isEnabled()
         || RouteScope.isUnknown(typedKey.key().cache())
         || loadStack.isLoading(typedKey.key())
         || hasUncommittedWrites
+        || isAudit()
         || (transaction != null && transaction.touches(typedKey.key(), typedKey.tags()));
+  }
+
+  /** A read with no origin is left alone, since the cache may be all that has its value. */
+  public boolean isAudit() {
+    return origin != null && loadStack.isAudit();
+  }
+
+  /** A request for what the origin has now, which stores nothing. */
+  public Request auditing(Origin background) {
+    return new Request(cacheState, policy, Kind.GET, background, null, LoadStack.AUDIT);
   }
 
   public boolean inWritingTransaction() {

@@ -1,8 +1,10 @@
 package io.github.stampede.internal.inplace;
 
+import io.github.stampede.internal.audit.AuditedEntry;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.LoadFailure;
+import io.github.stampede.internal.engine.LoadStack;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.spring.cache.CacheParts;
@@ -25,12 +27,13 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
+import org.springframework.cache.support.NoOpCache;
 import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
 import org.springframework.util.ReflectionUtils;
 
 /**
  * Protects any cache through its own interface, so with its own keys and instances. It is only ever
- * called on its caller's thread.
+ * called on its caller's thread, unless it is audited.
  */
 final class DelegatingCache implements ProtectedCache {
   private static final Answer MISS = new Answer(null, Answer.Source.NONE, 0, null);
@@ -119,6 +122,11 @@ final class DelegatingCache implements ProtectedCache {
       @Nullable Loader loader,
       TypedKey typedKey,
       Object key) {
+    if (loader != null && caller.isInAudit()) {
+      Request request =
+          caller.request(parts.engine(), parts.cacheState(), reader.policy(), kind, loader);
+      return caller.ask(parts.engine(), request, typedKey);
+    }
     boolean usable = parts.cacheState().isEnabled() && !isDown.getAsBoolean();
     ValueWrapper hit = usable && kind != Request.Kind.RELOAD ? lookUp(key, caller) : null;
     if (hit != null) {
@@ -140,12 +148,24 @@ final class DelegatingCache implements ProtectedCache {
     }
   }
 
+  @Override
+  public AuditedEntry audited(CacheReader reader, TypedKey typedKey, Object key, Answer hit) {
+    return new DelegateEntry(
+        this,
+        typedKey,
+        key,
+        DelegateMapping.isOfLibrary(target) ? null : new AuditedEntry.Hit(hit.value(), "", null));
+  }
+
   /**
    * The cache does the loading, under the lease if it is shared. One in memory has its own lock.
    */
   @Override
   @SuppressWarnings("unchecked") // As in every Cache, the caller vouches for the type.
   public <T> @Nullable T get(Object key, Callable<T> loader) {
+    if (LoadStack.current().isAudit()) {
+      return new NoOpCache(getName()).get(key, loader);
+    }
     if (level == ProtectionLevel.NODE) {
       return loadInTarget(key, loader);
     }
@@ -246,7 +266,7 @@ final class DelegatingCache implements ProtectedCache {
 
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
-    return target.retrieve(key, loader);
+    return LoadStack.current().isAudit() ? loader.get() : target.retrieve(key, loader);
   }
 
   @Override

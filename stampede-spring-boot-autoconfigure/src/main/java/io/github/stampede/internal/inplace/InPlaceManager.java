@@ -168,7 +168,13 @@ final class InPlaceManager {
   }
 
   private CacheParts partsOf(CacheState state, CacheSettings settings, CacheMapping mapping) {
-    return new CacheParts(runtime.engine(), state, mapping, settings::policy, runtime.support());
+    return new CacheParts(
+        runtime.engine(),
+        state,
+        mapping,
+        settings::policy,
+        runtime.auditorOf(settings),
+        runtime.support());
   }
 
   private boolean storeHasWorked() {

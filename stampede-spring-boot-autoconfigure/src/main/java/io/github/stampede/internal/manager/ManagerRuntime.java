@@ -1,5 +1,6 @@
 package io.github.stampede.internal.manager;
 
+import io.github.stampede.internal.audit.Auditor;
 import io.github.stampede.internal.codec.Codecs;
 import io.github.stampede.internal.config.CacheSettings;
 import io.github.stampede.internal.config.CodeSettings;
@@ -68,6 +69,7 @@ public final class ManagerRuntime {
   private final Engine engine;
   private final ManagerParts support;
   private final Map<String, ManagedCache> caches = new ConcurrentHashMap<>();
+  private final Map<String, Auditor> auditors = new ConcurrentHashMap<>();
   private final Lock creation = new ReentrantLock();
   private final AtomicBoolean closed = new AtomicBoolean();
   private final Map<String, Cache> firstAdopted = new ConcurrentHashMap<>();
@@ -236,6 +238,11 @@ public final class ManagerRuntime {
     return adopted;
   }
 
+  /** The one auditor of all caches that have these settings' name. */
+  public Auditor auditorOf(CacheSettings own) {
+    return auditors.computeIfAbsent(own.name(), cache -> new Auditor(cache, own.audit(), engine));
+  }
+
   void start() {
     extensions.forEach(extension -> extension.started(this));
     settings.initialCaches().forEach(this::cache);
@@ -246,6 +253,7 @@ public final class ManagerRuntime {
     if (closed.getAndSet(true)) {
       return;
     }
+    auditors.values().forEach(Auditor::close);
     try {
       extensions.forEach(extension -> extension.closing(this));
     } finally {
@@ -319,7 +327,8 @@ public final class ManagerRuntime {
             support.tenants(),
             detaches ? codecs.detaching() : codecs,
             functions.ttlOf(own.name()));
-    return new EngineCache(new CacheParts(engine, cacheState, mapping, own::policy, support));
+    return new EngineCache(
+        new CacheParts(engine, cacheState, mapping, own::policy, auditorOf(own), support));
   }
 
   private static RedisSettings redisSettings(Settings settings) {

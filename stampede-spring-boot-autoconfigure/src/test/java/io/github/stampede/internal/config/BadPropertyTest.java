@@ -23,6 +23,11 @@ class BadPropertyTest {
       caches.a.jitter | 10 | from 0 to 1
       caches.a.jitter | 0,1 | written like 0.5
       caches.a.jitter | NaN | from 0 to 1
+      caches.a.audit | 1.01 | from 0 to 1
+      caches.a.audit | -0.1 | from 0 to 1
+      caches.a.audit | NaN | from 0 to 1
+      caches.a.audit | true | from 0 to 1
+      caches.a.audit-rate | 0 | from 1 to 1000
       caches.a.beta | Infinity | from 0 to
       caches.a.max-waiters | 0 | from 1 to
       caches.a.max-fleet-loads | 99999999999 | to 2147483647

@@ -6,17 +6,26 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.Phaser;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** Real threads, with a clock that moves a nanosecond a reading unless a test moves it. */
-final class ManualClockEnvironment implements EngineEnvironment, AutoCloseable {
+public final class ManualClockEnvironment implements EngineEnvironment, AutoCloseable {
   private final AtomicLong now = new AtomicLong();
   private final AtomicLong tokens = new AtomicLong();
   private final ConcurrentSkipListMap<Long, Runnable> timers = new ConcurrentSkipListMap<>();
   private final ExecutorService threads = Executors.newCachedThreadPool();
 
+  /** Its parties are the test and each task that is under way. */
+  private final Phaser running = new Phaser(1);
+
+  /** Waits until no task is running. */
+  public void awaitIdle() {
+    running.arriveAndAwaitAdvance();
+  }
+
   /** Moves the clock, and runs each timer at its own time. */
-  void advance(Duration step) {
+  public void advance(Duration step) {
     long end = nanos() + step.toNanos();
     for (Map.Entry<Long, Runnable> next = timers.firstEntry();
         next != null && next.getKey() <= end;
@@ -47,7 +56,15 @@ final class ManualClockEnvironment implements EngineEnvironment, AutoCloseable {
 
   @Override
   public void execute(Runnable task) {
-    threads.execute(task);
+    running.register();
+    threads.execute(
+        () -> {
+          try {
+            task.run();
+          } finally {
+            running.arriveAndDeregister();
+          }
+        });
   }
 
   @Override

@@ -102,7 +102,10 @@ public final class BatchLoad {
     if (!origin.needsWorker()) {
       return executor;
     }
-    return request.loadStack().equals(LoadStack.NONE) ? node.env::executeLoad : node.env::execute;
+    LoadStack outer = request.loadStack();
+    return outer.equals(LoadStack.NONE) || outer.equals(LoadStack.AUDIT)
+        ? node.env::executeLoad
+        : node.env::execute;
   }
 
   // 3. Call the origin for the keys that were granted.
@@ -186,10 +189,12 @@ public final class BatchLoad {
 
   private Permits.Urgency urgency() {
     LoadCause cause = causeOf(steps);
-    if (cause.isRefresh()) {
+    if (cause.isRefresh() || request.loadStack().equals(LoadStack.AUDIT)) {
       return Permits.Urgency.REFRESH;
     }
-    return cause == LoadCause.WARMING ? Permits.Urgency.WARMING : Permits.Urgency.MISS;
+    return cause == LoadCause.WARMING || cause == LoadCause.AUDIT
+        ? Permits.Urgency.WARMING
+        : Permits.Urgency.MISS;
   }
 
   /** A load for many keys is a refresh only if nobody is waiting for any of them. */

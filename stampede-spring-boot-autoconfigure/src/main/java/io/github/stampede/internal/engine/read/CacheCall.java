@@ -70,6 +70,9 @@ public final class CacheCall {
   }
 
   private KeyTask taskFor(TypedKey typedKey) {
+    if (request.isAudit() && request.kind() != Request.Kind.PEEK) {
+      return new KeyAudit(this, typedKey);
+    }
     return switch (request.kind()) {
       case GET ->
           request.bypasses(typedKey) ? new KeyBypass(this, typedKey) : new KeyRead(this, typedKey);

@@ -29,6 +29,7 @@ public record CacheReport(
     int queuedLoads,
     long localSize,
     @Nullable WarmingReport warming,
+    @Nullable AuditReport audit,
     CounterReport counters,
     Map<String, SettingReport> policy,
     Map<String, Map<String, SettingReport>> overrides)
@@ -67,6 +68,7 @@ public record CacheReport(
         cache.cacheState().queuedLoads(),
         cache.cacheState().local().size(),
         WarmingReport.of(cache, warmers).orElse(null),
+        AuditReport.of(cache.auditor(), view),
         CounterReport.of(cache.statistics()),
         SettingReport.byName(cache.managed().settings().describe()),
         MethodOverrides.of(cache));

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.observe.meters;
 
+import io.github.stampede.internal.audit.AuditResult;
 import io.github.stampede.internal.engine.LoadCause;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
@@ -71,6 +72,12 @@ final class CacheMeters extends CacheMeterBinder<ObservedCache> {
             "Misses that were answered by another caller's load",
             counts -> counts.results.of(ReadResult.SHARED))
         .register(registry);
+    for (AuditResult result : AuditResult.values()) {
+      FunctionCounter.builder("stampede.audits", cache.auditor(), it -> it.findings().count(result))
+          .description("Hits that were compared with the origin")
+          .tags(tags.and("result", result.label()))
+          .register(registry);
+    }
     for (CountedEvent incident : CountedEvent.values()) {
       counter(incident.meter(), incident.description(), counts -> counts.incidents.of(incident))
           .register(registry);

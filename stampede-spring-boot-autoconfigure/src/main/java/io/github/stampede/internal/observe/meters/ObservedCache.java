@@ -1,5 +1,6 @@
 package io.github.stampede.internal.observe.meters;
 
+import io.github.stampede.internal.audit.Auditor;
 import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.local.HotKeys;
@@ -21,6 +22,10 @@ public record ObservedCache(
 
   public Engine engine() {
     return manager.engine();
+  }
+
+  public Auditor auditor() {
+    return managed.cache().parts().auditor();
   }
 
   public int waiters() {

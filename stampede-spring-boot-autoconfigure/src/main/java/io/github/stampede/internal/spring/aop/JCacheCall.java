@@ -84,6 +84,10 @@ final class JCacheCall {
     /** Where it can, this leaves the read to the load, which then refreshes a hot entry too. */
     @Override
     public @Nullable ValueWrapper get(Object key) {
+      protection
+          .parts()
+          .auditor()
+          .skip("@CacheResult methods", "JSR-107 calls cannot be repeated. Use @Cacheable.");
       CacheReader reader = CacheReader.of(protection, protection.parts().mapping().untyped());
       TypedKey typedKey = new TypedKey(protection.keyOf(protection.scope(), key), reader.codec());
       ValueWrapper hit = cachesExceptions ? protection.get(key) : null;

@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -80,13 +81,21 @@ public final class BatchKeys<K> {
 
   /** The ids that have a value. A failure of the store is reported once for them all. */
   public CompletableFuture<Map<K, Object>> get(Caller caller, Loader loader) {
+    return get(caller, loader, (typedKeys, answers) -> {});
+  }
+
+  /** The same, and shows a listener each typed key with its answer. */
+  public CompletableFuture<Map<K, Object>> get(
+      Caller caller, Loader loader, BiConsumer<List<TypedKey>, List<Answer>> listener) {
+    List<TypedKey> typedKeys = List.copyOf(ids.keySet());
     return reader
         .askAll(
-            caller,
-            loader,
-            List.copyOf(ids.keySet()),
-            typedKey -> Objects.requireNonNull(userKeys.get(typedKey)))
-        .thenApply(answers -> values(caller, answers));
+            caller, loader, typedKeys, typedKey -> Objects.requireNonNull(userKeys.get(typedKey)))
+        .thenApply(
+            answers -> {
+              listener.accept(typedKeys, answers);
+              return values(caller, answers);
+            });
   }
 
   private Map<K, Object> values(Caller caller, List<Answer> answers) {

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.spring.cache;
 
+import io.github.stampede.internal.audit.Auditor;
 import io.github.stampede.internal.core.PolicyBuilder;
 import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Engine;
@@ -15,4 +16,5 @@ public record CacheParts(
     CacheState cacheState,
     CacheMapping mapping,
     Supplier<PolicyBuilder> policy,
+    Auditor auditor,
     ManagerParts manager) {}

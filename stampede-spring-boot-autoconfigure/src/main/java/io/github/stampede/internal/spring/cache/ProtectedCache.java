@@ -1,5 +1,7 @@
 package io.github.stampede.internal.spring.cache;
 
+import io.github.stampede.internal.audit.AuditedEntry;
+import io.github.stampede.internal.audit.EngineEntry;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TypedKey;
@@ -84,6 +86,16 @@ public interface ProtectedCache extends Cache {
       @Nullable Loader loader,
       TypedKey typedKey,
       Object key);
+
+  /** The entry behind a hit, for its audit. */
+  default AuditedEntry audited(CacheReader reader, TypedKey typedKey, Object key, Answer hit) {
+    return new EngineEntry(
+        parts().engine(),
+        parts().cacheState(),
+        reader.policy(),
+        typedKey,
+        parts().mapping().hasOwnPrefix());
+  }
 
   CacheWriter writer(CallScope scope, Caller caller);
 

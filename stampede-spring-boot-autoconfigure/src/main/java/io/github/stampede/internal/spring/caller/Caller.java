@@ -57,6 +57,10 @@ public abstract sealed class Caller permits BlockingCaller, AsyncCaller {
     return this instanceof BlockingCaller;
   }
 
+  public boolean isInAudit() {
+    return loadStack.isAudit();
+  }
+
   /** This caller, inside a load, about to store that load's key under another rule. */
   public Caller reloadingOwnKey() {
     return within(loadStack.withoutOwnKeys());

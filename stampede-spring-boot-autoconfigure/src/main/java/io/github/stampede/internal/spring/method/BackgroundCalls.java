@@ -6,6 +6,7 @@ import io.github.stampede.internal.spring.caller.Coroutines;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -19,8 +20,18 @@ final class BackgroundCalls {
   private final CachedMethod method;
   private final ApplicationBeans application;
   private final AtomicBoolean unsafe = new AtomicBoolean();
+  private final Consumer<String> onUnsafe;
 
+  /** For refreshes, which are left to the callers once a call proves unsafe. */
   BackgroundCalls(CachedMethod method, ApplicationBeans application) {
+    this.application = application;
+    this.method = method;
+    this.onUnsafe = this::leaveToCallers;
+  }
+
+  /** For calls of which {@code onUnsafe} is told why one proved unsafe. */
+  BackgroundCalls(CachedMethod method, ApplicationBeans application, Consumer<String> onUnsafe) {
+    this.onUnsafe = onUnsafe;
     this.application = application;
     this.method = method;
   }
@@ -71,12 +82,16 @@ final class BackgroundCalls {
   }
 
   private CancellationException giveUp(String reason) {
+    onUnsafe.accept(reason);
+    return new CancellationException(method + " cannot run in the background");
+  }
+
+  private void leaveToCallers(String reason) {
     if (!unsafe.getAndSet(true)) {
       log.warn(
           "{} cannot be refreshed in the background: {}. Its callers will refresh it from now on. Carry the state over in a TaskDecorator bean, or set refresh=caller for the cache.",
           method,
           reason);
     }
-    return new CancellationException(method + " cannot be refreshed in the background");
   }
 }

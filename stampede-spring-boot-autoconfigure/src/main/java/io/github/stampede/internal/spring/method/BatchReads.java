@@ -1,6 +1,7 @@
 package io.github.stampede.internal.spring.method;
 
 import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.spring.cache.BatchKeys;
 import io.github.stampede.internal.spring.cache.CacheReader;
@@ -23,6 +24,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.BooleanSupplier;
+import java.util.stream.IntStream;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +37,7 @@ public final class BatchReads implements MethodInterceptor {
   private final ReadRule rule;
   private final ApplicationBeans application;
   private final BackgroundCalls background;
+  private final MethodAudit audit;
 
   public BatchReads(
       CachedMethod method, BatchShape shape, ReadRule rule, ApplicationBeans application) {
@@ -42,6 +45,7 @@ public final class BatchReads implements MethodInterceptor {
     this.shape = shape;
     this.rule = rule;
     this.application = application;
+    this.audit = new MethodAudit(method, application);
     this.background = new BackgroundCalls(method, application);
   }
 
@@ -55,6 +59,10 @@ public final class BatchReads implements MethodInterceptor {
     Cache cache = cacheOf(root);
     ProtectedCache ours = EngineCache.behind(cache).orElse(null);
     if (ours == null) {
+      ProtectedCache other = ProtectedCache.of(cache);
+      if (other != null) {
+        audit.leftToSpring(other.parts().auditor());
+      }
       return method
           .returnAdapter()
           .run(application, caller -> plainLookup(caller, invocation, root, ids));
@@ -104,7 +112,7 @@ public final class BatchReads implements MethodInterceptor {
     Map<Object, Object> missingKeys = new LinkedHashMap<>();
     for (Object id : ids) {
       Object key = keyOf(invocation, root, id);
-      Cache.ValueWrapper cached = cache.get(key);
+      Cache.ValueWrapper cached = caller.isInAudit() ? null : cache.get(key);
       values.put(id, cached == null ? null : cached.get());
       if (cached == null) {
         missingKeys.put(id, key);
@@ -124,7 +132,7 @@ public final class BatchReads implements MethodInterceptor {
               (id, key) -> {
                 Loaded one = results.next();
                 values.put(id, one.value());
-                if (one instanceof Loaded.Value && one.value() != null) {
+                if (one instanceof Loaded.Value && one.value() != null && !caller.isInAudit()) {
                   cache.put(key, one.value());
                 }
               });
@@ -157,7 +165,23 @@ public final class BatchReads implements MethodInterceptor {
 
     @Override
     public CompletableFuture<@Nullable Object> start(Caller caller) {
-      return batch.get(caller, this).thenApply(values -> values);
+      return batch
+          .get(caller, this, (typedKeys, answers) -> sample(caller, typedKeys, answers))
+          .thenApply(values -> values);
+    }
+
+    private void sample(Caller caller, List<TypedKey> typedKeys, List<Answer> answers) {
+      if (reader.cache().parts().auditor().isOn()) {
+        List<Object> ids = batch.idsOf(typedKeys);
+        audit.sample(
+            caller,
+            invocation,
+            reader,
+            IntStream.range(0, ids.size())
+                .mapToObj(i -> new MethodAudit.Read(typedKeys.get(i), ids.get(i), answers.get(i)))
+                .toList(),
+            this::detachedLoader);
+      }
     }
 
     @Override
@@ -171,11 +195,15 @@ public final class BatchReads implements MethodInterceptor {
 
     @Override
     public @Nullable Loader inBackground() {
-      return background.areAllowedFor(reader) ? this::refresh : null;
+      return background.areAllowedFor(reader) ? detachedLoader(background) : null;
     }
 
-    private CompletionStage<List<Loaded>> refresh(Caller caller, List<TypedKey> typedKeys)
-        throws Throwable {
+    private Loader detachedLoader(BackgroundCalls calls) {
+      return (caller, typedKeys) -> loadDetached(calls, caller, typedKeys);
+    }
+
+    private CompletionStage<List<Loaded>> loadDetached(
+        BackgroundCalls calls, Caller caller, List<TypedKey> typedKeys) throws Throwable {
       List<Object> ids = batch.idsOf(typedKeys);
       BooleanSupplier sameKeys =
           () ->
@@ -190,7 +218,7 @@ public final class BatchReads implements MethodInterceptor {
                       .toList()
                       .equals(typedKeys);
       return caller
-          .valueOf(background.proceed(invocation, argumentsFor(ids), sameKeys))
+          .valueOf(calls.proceed(invocation, argumentsFor(ids), sameKeys))
           .thenApply(result -> judge(root, ids, result));
     }
 

@@ -2,6 +2,7 @@ package io.github.stampede.internal.spring.method;
 
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.LoadStack;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.spring.cache.CacheReader;
@@ -31,6 +32,7 @@ public final class MethodReads {
   private final List<ReadRule> rules;
   private final ApplicationBeans application;
   private final BackgroundCalls background;
+  private final MethodAudit audit;
   private final boolean primitive;
 
   public MethodReads(CachedMethod method, List<ReadRule> rules, ApplicationBeans application) {
@@ -38,6 +40,7 @@ public final class MethodReads {
     this.rules = rules;
     this.application = application;
     this.background = new BackgroundCalls(method, application);
+    this.audit = new MethodAudit(method, application);
     this.primitive = method.returnsPrimitive();
   }
 
@@ -56,7 +59,10 @@ public final class MethodReads {
       for (int j = 0; j < protections.length; j++) {
         ProtectedCache protection = ProtectedCache.of(caches.get(j));
         if (protection == null || !canRead(protection, rule)) {
-          return null;
+          if (protection != null) {
+            audit.leftToSpring(protection.parts().auditor());
+          }
+          return LoadStack.current().isAudit() ? List.of() : null;
         }
         protections[j] = protection;
       }
@@ -163,7 +169,29 @@ public final class MethodReads {
     /** Asks for the first entry. A load of it also fills the others, each behind its own fence. */
     private CompletableFuture<Answer> ask(
         Caller caller, Request.Kind kind, List<EntryRef> entries) {
-      return entries.get(0).ask(caller, kind, new Filler(kind, entries));
+      EntryRef first = entries.get(0);
+      CompletableFuture<Answer> answer = first.ask(caller, kind, new Filler(kind, entries));
+      return first.reader().cache().parts().auditor().isOn()
+          ? answer.thenApply(found -> sampled(caller, first, found))
+          : answer;
+    }
+
+    private Answer sampled(Caller caller, EntryRef entry, Answer answer) {
+      audit.sample(
+          caller,
+          invocation,
+          entry.reader(),
+          List.of(new MethodAudit.Read(entry.typedKey(), entry.key(), answer)),
+          calls -> detachedLoader(calls, entry));
+      return answer;
+    }
+
+    private Loader detachedLoader(BackgroundCalls calls, EntryRef entry) {
+      return (caller, typedKeys) ->
+          caller
+              .valueOf(
+                  calls.proceed(invocation, invocation.getArguments(), () -> stillTargets(entry)))
+              .thenApply(entry::judge);
     }
 
     private boolean stillTargets(EntryRef target) {
@@ -221,15 +249,7 @@ public final class MethodReads {
       @Override
       public @Nullable Loader inBackground() {
         EntryRef first = entries.get(0);
-        if (!background.areAllowedFor(first.reader())) {
-          return null;
-        }
-        return (caller, typedKeys) ->
-            caller
-                .valueOf(
-                    background.proceed(
-                        invocation, invocation.getArguments(), () -> stillTargets(first)))
-                .thenApply(first::judge);
+        return background.areAllowedFor(first.reader()) ? detachedLoader(background, first) : null;
       }
     }
   }
