@@ -224,6 +224,8 @@ final class Audit {
       return "the load cap had no room";
     } else if (cause instanceof TimeoutException) {
       return "the load ran for load-timeout";
+    } else if (cause instanceof ValueGraph.TooLargeException) {
+      return "the value is too large to compare";
     } else if (cause instanceof StoreException) {
       return "Redis failed";
     }

@@ -33,7 +33,7 @@ import org.springframework.util.ReflectionUtils;
  * which instances are shared, and a cycle needs no special case.
  */
 final class ValueGraph {
-  private static final int MOST_NODES = 1_000_000;
+  private static final int MOST_NODES = 200_000;
   private static final int MOST_ROUNDS = 64;
 
   private static final ClassValue<Optional<List<Field>>> FIELDS =

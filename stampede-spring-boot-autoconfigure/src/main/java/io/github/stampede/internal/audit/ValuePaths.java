@@ -20,7 +20,7 @@ import java.util.TreeSet;
 final class ValuePaths {
   private static final int MOST_PATHS = 20;
   private static final int LONGEST_PATH = 200;
-  private static final int MOST_PAIRS = 2_000_000;
+  private static final int MOST_PAIRS = 400_000;
   private static final String ITEM = "[*]";
 
   private final Side one;

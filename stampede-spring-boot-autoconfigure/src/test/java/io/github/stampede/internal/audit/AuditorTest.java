@@ -3,7 +3,9 @@ package io.github.stampede.internal.audit;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.internal.codec.Codecs;
 import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.Key;
@@ -110,6 +112,12 @@ class AuditorTest {
     audit(99);
     pass(ofSeconds(6));
     assertThat(auditor.findings().count(AuditResult.STALE)).isEqualTo(Auditor.MOST_OPEN + 1);
+  }
+
+  @Test
+  void aShareAboveOneIsRefusedInCodeToo() {
+    assertThatThrownBy(() -> StampedeCacheManager.builder().cache("rows", rows -> rows.audit(5)))
+        .hasMessageContainingAll("audit", "from 0 to 1");
   }
 
   private void assertOnlyInconclusive() {

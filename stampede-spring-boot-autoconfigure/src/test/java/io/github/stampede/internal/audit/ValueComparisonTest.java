@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 import java.math.BigDecimal;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -15,6 +14,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
+import org.hibernate.collection.spi.PersistentBag;
 import org.junit.jupiter.api.Test;
 
 class ValueComparisonTest {
@@ -115,8 +115,17 @@ class ValueComparisonTest {
   }
 
   @Test
+  void aLazyAssociationIsNotFetchedAndDiffersFromNothing() {
+    ValueGraph used = ValueGraph.of(new Box("a", List.of(1)));
+    assertThat(ValuePaths.thatDiffer(used, ValueGraph.of(new Box("a", new PersistentBag<>()))))
+        .isEmpty();
+    assertThat(ValuePaths.thatDiffer(used, ValueGraph.of(new Box("b", new PersistentBag<>()))))
+        .containsExactly("$.first");
+  }
+
+  @Test
   void aHugeValueIsRefused() {
-    List<Integer> huge = new ArrayList<>(IntStream.range(0, 1_000_001).boxed().toList());
+    List<Integer> huge = IntStream.range(0, 200_000).boxed().toList();
     assertThatExceptionOfType(ValueGraph.TooLargeException.class)
         .isThrownBy(() -> ValueGraph.of(huge));
   }
