@@ -41,6 +41,10 @@ public record Tags(Set<String> names, Set<String> tables, @Nullable String unkno
     return wider;
   }
 
+  static String escape(String name) {
+    return name.replace("%", "%25").replace("#", "%23");
+  }
+
   private static int endOfTable(String tag) {
     return tag.startsWith(PREFIX) ? tag.indexOf('#') : -1;
   }

@@ -1,0 +1,132 @@
+package io.github.stampede.jdbc.internal.sql;
+
+import io.github.stampede.jdbc.internal.sql.Metadata.Access;
+import io.github.stampede.jdbc.internal.sql.Metadata.Listed;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The metadata that has been read for one {@link Schema}, a part at a time. It takes no lock, so a
+ * caller never waits for another's connection.
+ */
+final class Catalog {
+  private final Dialect dialect;
+  private final List<String> path;
+  private final Map<String, Map<String, Listed>> tables = new ConcurrentHashMap<>();
+  private final Map<String, Map<String, Access>> functions = new ConcurrentHashMap<>();
+  private final Map<Listed, Relation> relations = new ConcurrentHashMap<>();
+  private volatile @Nullable Map<String, String> schemas;
+
+  final long generation;
+  final long expiry;
+
+  Catalog(Dialect dialect, List<String> path, long generation, long expiry) {
+    this.dialect = dialect;
+    this.path = path.stream().map(dialect::stored).toList();
+    this.generation = generation;
+    this.expiry = expiry;
+  }
+
+  @Nullable Relation relation(Name name, Metadata metadata) throws SQLException {
+    for (String schema : schemasFor(name, path, metadata)) {
+      Listed table = tablesOf(schema, metadata).get(name.last());
+      if (table != null) {
+        Relation relation = relations.get(table);
+        if (relation == null) {
+          relation = metadata.relation(table);
+          relations.put(table, relation);
+        }
+        return relation;
+      }
+    }
+    return null;
+  }
+
+  /** The most that any function of this name may do. One that is not the user's does nothing. */
+  Access access(Name name, Metadata metadata) throws SQLException {
+    List<String> places = new ArrayList<>(path);
+    if (dialect.isPostgresql()) {
+      places.add("pg_catalog");
+    } else if (dialect.product() == Dialect.Product.H2) {
+      places.add(dialect.written("public"));
+    }
+    Access most = Access.NONE;
+    for (String schema : schemasFor(name, places, metadata)) {
+      most = max(most, functionsOf(schema, metadata).getOrDefault(lower(name.last()), Access.NONE));
+    }
+    return most;
+  }
+
+  /** The names that a table would have, if it were created. */
+  List<Name> candidates(Name name) {
+    String schema = name.schema();
+    return (schema == null ? path : List.of(schema))
+        .stream().map(place -> Name.of(place, name.last())).toList();
+  }
+
+  /** Forgets which tables exist, since another node may have created one. */
+  void relist() {
+    schemas = null;
+    tables.clear();
+  }
+
+  private List<String> schemasFor(Name name, List<String> places, Metadata metadata)
+      throws SQLException {
+    Map<String, String> known = schemas;
+    if (known == null) {
+      known = new HashMap<>(Map.of("", ""));
+      for (String schema : metadata.schemas()) {
+        known.put(dialect.stored(schema), schema);
+      }
+      schemas = known;
+    }
+    String schema = name.schema();
+    return (schema == null ? places : List.of(schema))
+        .stream().filter(known::containsKey).map(known::get).toList();
+  }
+
+  private Map<String, Listed> tablesOf(String schema, Metadata metadata) throws SQLException {
+    Map<String, Listed> listed = tables.get(schema);
+    if (listed == null) {
+      listed = new HashMap<>();
+      boolean system = lower(schema).matches("information_schema|performance_schema|pg_catalog");
+      for (Listed table : metadata.tables(schema)) {
+        if (!table.type().matches(".*(INDEX|SEQUENCE|TYPE).*")) {
+          listed.put(
+              dialect.stored(table.name()),
+              system ? new Listed(schema, table.name(), "SYSTEM TABLE") : table);
+        }
+      }
+      tables.put(schema, listed);
+    }
+    return listed;
+  }
+
+  private Map<String, Access> functionsOf(String schema, Metadata metadata) throws SQLException {
+    Map<String, Access> listed = functions.get(schema);
+    if (listed == null) {
+      listed = new HashMap<>();
+      for (Map.Entry<String, Access> function : metadata.functions(schema)) {
+        if (function.getValue() != Access.NONE) {
+          listed.merge(lower(function.getKey()), function.getValue(), Catalog::max);
+        }
+      }
+      functions.put(schema, listed);
+    }
+    return listed;
+  }
+
+  private static Access max(Access one, Access other) {
+    return one.compareTo(other) > 0 ? one : other;
+  }
+
+  private static String lower(String name) {
+    return name.toLowerCase(Locale.ROOT);
+  }
+}
