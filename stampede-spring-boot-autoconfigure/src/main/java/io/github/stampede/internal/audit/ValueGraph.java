@@ -166,7 +166,7 @@ final class ValueGraph {
   /** Numbers the parts of a value as it meets them, so that depth takes no stack. */
   private static final class Reader {
     final List<@Nullable Object> found = new ArrayList<>();
-    private final Map<@Nullable Object, Integer> ids = new IdentityHashMap<>();
+    private final IdentityHashMap<@Nullable Object, Integer> ids = new IdentityHashMap<>();
 
     int idOf(@Nullable Object value) {
       Integer known = ids.putIfAbsent(value, found.size());
