@@ -58,6 +58,9 @@ public @interface StampedeBatchCacheable {
   /** How long after its TTL a value is served if the method fails. */
   String staleIfError() default "";
 
-  /** Expressions that each give a tag, or a collection of tags, for the entry of {@code #id}. */
+  /**
+   * Expressions that each give a tag, or a collection of tags, for the entry of {@code #id}. They
+   * may use its {@code #result}.
+   */
   String[] tags() default {};
 }

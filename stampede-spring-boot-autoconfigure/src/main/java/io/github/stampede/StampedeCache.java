@@ -65,6 +65,14 @@ public interface StampedeCache extends Cache {
       ParameterizedTypeReference<V> type,
       Function<Set<K>, Map<K, V>> loader);
 
+  /**
+   * Stores a value in an entry that has the tags. Give it all that a method which reads the key
+   * would, also those from its {@code #result}.
+   */
+  default void put(Object key, @Nullable Object value, Collection<String> tags) {
+    evict(key); // For a stand-in that knows no tags.
+  }
+
   /** Evicts many keys, with a round trip for each thousand. */
   void evictAll(Collection<?> keys);
 }

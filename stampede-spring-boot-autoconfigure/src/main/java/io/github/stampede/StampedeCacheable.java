@@ -58,8 +58,9 @@ public @interface StampedeCacheable {
   String staleIfError() default "";
 
   /**
-   * Expressions over the arguments, each giving a tag or a collection of tags. Evicting a tag
-   * evicts every entry that has it. An entry has at most 64 tags of 256 characters.
+   * Expressions over the arguments or {@code #result}, each giving a tag or a collection of tags.
+   * Evicting a tag evicts every entry that has it. A tag has at most 256 characters. An entry has
+   * at most 64 from the arguments, and is not stored with more than 250 in all.
    */
   String[] tags() default {};
 }

@@ -24,6 +24,10 @@ public record CachedValue(
     return new CachedValue(typedKey, other, lifespan, tags, asOf, seen);
   }
 
+  public CachedValue withTags(Set<String> other) {
+    return new CachedValue(typedKey, payload, lifespan, other, asOf, seen);
+  }
+
   public CachedValue asOf(long time) {
     return new CachedValue(typedKey, payload, lifespan, tags, time, seen);
   }

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.core;
 
+import java.util.Collection;
 import java.util.List;
 
 /**
@@ -9,5 +10,9 @@ import java.util.List;
 public record TypedKey(Key key, Codec codec, List<String> tags) {
   public TypedKey(Key key, Codec codec) {
     this(key, codec, List.of());
+  }
+
+  public TypedKey withTags(Collection<String> other) {
+    return new TypedKey(key, codec, other.stream().sorted().toList());
   }
 }

@@ -5,8 +5,8 @@ import org.jspecify.annotations.Nullable;
 /** What the running load of an {@code auto} cache has read. Any thread may call its methods. */
 public interface Dependencies {
   /**
-   * The innermost load on this thread, or null unless its cache is {@code auto}. It costs one
-   * thread-local read.
+   * The innermost load of an {@code auto} cache on this thread, if any. It costs one thread-local
+   * read.
    */
   static @Nullable Dependencies current() {
     return CurrentDependencies.get();

@@ -20,11 +20,14 @@ import org.slf4j.LoggerFactory;
 public final class CacheState {
   private static final Logger log = LoggerFactory.getLogger(CacheState.class);
 
+  private static final int MOST_REASONS = 100;
+
   private final CacheDefinition settings;
   private final LocalTier local;
   private final Permits permits;
   private final ClearRate clearRate;
   private final Set<Class<?>> warnedOf = ConcurrentHashMap.newKeySet();
+  private final Set<String> warnedBecause = ConcurrentHashMap.newKeySet();
   private final LogThrottle stuckWarnings = new LogThrottle();
   private final LogThrottle failureWarnings = new LogThrottle();
   private final AtomicLong longestStaleMillis = new AtomicLong();
@@ -156,6 +159,24 @@ public final class CacheState {
   /** Whether a value that cannot be stored fails its caller. */
   public boolean isStrict() {
     return settings.onUnstorable() == CacheDefinition.OnUnstorable.FAIL;
+  }
+
+  /** Says, once for each reason, that a value goes uncached as its tags are not all known. */
+  public void reportUntracked(String reason) {
+    events().unstorable(new UnstorableException(Object.class, reason));
+    warnOnce("leaves a value uncached. " + reason);
+  }
+
+  void reportDroppedTags() {
+    warnOnce(
+        "stores a value without the tags of its nested cached calls, since an entry has at most %d. Give it a broader tag of its own."
+            .formatted(LoadDependencies.MOST_TAGS));
+  }
+
+  private void warnOnce(String text) {
+    if (warnedBecause.size() < MOST_REASONS && warnedBecause.add(text)) {
+      log.warn("Cache '{}' {}", name(), text);
+    }
   }
 
   /** Says, once for each type, that its values go uncached. */

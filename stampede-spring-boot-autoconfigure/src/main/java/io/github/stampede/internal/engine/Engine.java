@@ -5,8 +5,10 @@ import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.Freshness;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.dependency.DependencyTracker;
 import io.github.stampede.internal.engine.flight.Flight;
 import io.github.stampede.internal.engine.load.LeaseKeeper;
 import io.github.stampede.internal.engine.load.Permits;
@@ -149,6 +151,11 @@ public final class Engine {
     return new CacheCall(node, request, typedKeys, node.env.nanos(), xfetchDraw()).runAsync();
   }
 
+  /** Gives the engine the application's tracker, before any call. */
+  public void track(DependencyTracker tracker) {
+    node.tracker = tracker;
+  }
+
   public WritePath writes() {
     return writes;
   }
@@ -270,6 +277,7 @@ public final class Engine {
     boolean hit =
         request.kind() == Request.Kind.GET
             && request.transaction() == null
+            && request.loadStack().dependencies() == null
             && !request.bypasses(typedKey)
             && !node.store.isDown(typedKey.key())
             && copy.lifespan().at(now, request.policy(), xfetchDraw) == Freshness.FRESH;
@@ -294,7 +302,7 @@ public final class Engine {
         record.bytes(),
         value.payload() == null,
         value.tags().keySet().stream()
-            .filter(tag -> !ClearTag.is(tag))
+            .filter(tag -> !ClearTag.is(tag) && !TagMark.is(tag))
             .collect(Collectors.toCollection(LinkedHashSet::new)));
   }
 

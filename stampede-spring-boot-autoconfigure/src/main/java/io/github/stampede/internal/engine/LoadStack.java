@@ -1,6 +1,8 @@
 package io.github.stampede.internal.engine;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.dependency.CurrentDependencies;
+import io.github.stampede.internal.dependency.Dependencies;
 import io.github.stampede.internal.engine.load.Permits;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -12,24 +14,34 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LoadStack {
   /** Outside any load. */
-  public static final LoadStack NONE = new LoadStack(null, Set.of(), Permits.Ticket.FREE);
+  public static final LoadStack NONE = new LoadStack(null, Set.of(), Permits.Ticket.FREE, null);
 
   /** Where an audit's own load starts. */
-  public static final LoadStack AUDIT = new LoadStack(null, Set.of(), Permits.Ticket.FREE);
+  public static final LoadStack AUDIT = new LoadStack(null, Set.of(), Permits.Ticket.FREE, null);
 
   private static final ThreadLocal<LoadStack> CURRENT = new ThreadLocal<>();
 
   private final @Nullable LoadStack outer;
   private final Set<Key> keys;
   private final Permits.Ticket permit;
+  private final @Nullable LoadDependencies dependencies;
   private final AtomicBoolean ended;
 
-  public LoadStack(@Nullable LoadStack outer, Set<Key> keys, Permits.Ticket permit) {
-    this(outer, keys, permit, new AtomicBoolean());
+  public LoadStack(
+      @Nullable LoadStack outer,
+      Set<Key> keys,
+      Permits.Ticket permit,
+      @Nullable LoadDependencies dependencies) {
+    this(outer, keys, permit, dependencies, new AtomicBoolean());
   }
 
   private LoadStack(
-      @Nullable LoadStack outer, Set<Key> keys, Permits.Ticket permit, AtomicBoolean ended) {
+      @Nullable LoadStack outer,
+      Set<Key> keys,
+      Permits.Ticket permit,
+      @Nullable LoadDependencies dependencies,
+      AtomicBoolean ended) {
+    this.dependencies = dependencies;
     this.ended = ended;
     this.outer = outer;
     this.keys = keys;
@@ -44,21 +56,29 @@ public final class LoadStack {
 
   /** This load as seen by a reload of its own key, which waits for nobody and may be stored. */
   public LoadStack withoutOwnKeys() {
-    return new LoadStack(outer, Set.of(), permit, ended);
+    return new LoadStack(outer, Set.of(), permit, dependencies, ended);
   }
 
   /** Runs a task with this as the current nesting. */
   public void run(Runnable task) {
     LoadStack before = current();
     CURRENT.set(this);
+    Dependencies tracked =
+        CurrentDependencies.swap(dependencies == null ? null : dependencies.tracking());
     try {
       task.run();
     } finally {
+      CurrentDependencies.swap(tracked);
       CURRENT.set(before);
       if (before.outer == null) {
         CURRENT.remove();
       }
     }
+  }
+
+  /** What the innermost load depends on; null outside any load. */
+  public @Nullable LoadDependencies dependencies() {
+    return dependencies;
   }
 
   /** The load is over, whatever work still carries its context. */

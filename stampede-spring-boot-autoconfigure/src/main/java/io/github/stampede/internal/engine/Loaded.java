@@ -1,20 +1,27 @@
 package io.github.stampede.internal.engine;
 
 import java.time.Duration;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What the origin gave for one typed key. */
 public sealed interface Loaded {
   @Nullable Object value();
 
+  /** The tags that depend on the value. */
+  default List<String> tags() {
+    return List.of();
+  }
+
   /**
    * A value to store and share.
    *
    * @param ttl this value's own TTL, zero meaning for ever; null for the policy's
    */
-  record Value(@Nullable Object value, @Nullable Duration ttl, boolean jittered) implements Loaded {
+  record Value(@Nullable Object value, @Nullable Duration ttl, boolean jittered, List<String> tags)
+      implements Loaded {
     public Value(@Nullable Object value, @Nullable Duration ttl) {
-      this(value, ttl, true);
+      this(value, ttl, true, List.of());
     }
 
     public Value(@Nullable Object value) {
@@ -22,7 +29,11 @@ public sealed interface Loaded {
     }
 
     public Value withoutJitter() {
-      return new Value(value, ttl, false);
+      return new Value(value, ttl, false, tags);
+    }
+
+    public Value withTags(List<String> other) {
+      return new Value(value, ttl, jittered, other);
     }
   }
 

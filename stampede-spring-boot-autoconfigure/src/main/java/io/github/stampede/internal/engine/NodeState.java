@@ -2,8 +2,11 @@ package io.github.stampede.internal.engine;
 
 import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.RouteScope;
+import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.dependency.DependencyTracker;
 import io.github.stampede.internal.engine.flight.Flight;
 import io.github.stampede.internal.engine.flight.Flights;
 import io.github.stampede.internal.engine.flight.WakeReason;
@@ -21,6 +24,8 @@ import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Store;
 import java.time.Duration;
+import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -47,6 +52,9 @@ public final class NodeState {
   public final EntryFetcher fetcher;
   public final Flights flights = new Flights();
   public final BackgroundLoads background;
+
+  /** Set once, before any call, if the application has one. */
+  volatile DependencyTracker tracker = (cache, tags, notStoredBecause) -> {};
 
   /** The loads that may still write, for shutdown and for operators. */
   public final Set<LeaseKeeper> leases = ConcurrentHashMap.newKeySet();
@@ -133,8 +141,43 @@ public final class NodeState {
         .thenCompose(
             tags ->
                 store.sinceEviction(
-                    typedKey.key(), Stream.concat(tags.stream(), all.stream()).toList()))
+                    typedKey.key(),
+                    Stream.concat(tags.stream().filter(tag -> !TagMark.is(tag)), all.stream())
+                        .toList()))
         .thenApply(since -> since.toNanos() > env.nanos() - time && !replay.covers(typedKey));
+  }
+
+  /**
+   * Whether the store is sure that none of these tags, all of one route, was evicted since then.
+   */
+  public CompletableFuture<Boolean> tagsNotEvictedSince(long time, List<String> tags) {
+    if (tags.isEmpty()) {
+      return CompletableFuture.completedFuture(true);
+    }
+    Key ofNoCache = new Key(RouteScope.of("", RouteScope.routeOf(tags.get(0))), "-");
+    return store
+        .sinceEviction(
+            ofNoCache,
+            Stream.concat(tags.stream(), Stream.of(Notice.ALL_TAGS_EVICTED.tag())).toList())
+        .thenApply(since -> since.toNanos() > env.nanos() - time);
+  }
+
+  /** Reads the tags' tokens in one round trip, and makes them last at least {@code keep}. */
+  public CompletableFuture<Map<String, Long>> touchTags(Collection<String> tags, Duration keep) {
+    if (tags.isEmpty()) {
+      return CompletableFuture.completedFuture(Map.of());
+    }
+    Map<String, CompletableFuture<Long>> tokens = new LinkedHashMap<>();
+    store.together(
+        () ->
+            tags.forEach(
+                tag ->
+                    tokens.put(
+                        tag,
+                        TagMark.is(tag)
+                            ? CompletableFuture.completedFuture(TagMark.TOKEN)
+                            : store.touchTag(tag, keep))));
+    return Futures.values(tokens);
   }
 
   /** Counts a clear that this node is asked for. */

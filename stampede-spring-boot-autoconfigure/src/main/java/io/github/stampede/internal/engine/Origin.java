@@ -24,6 +24,11 @@ public interface Origin {
     return false;
   }
 
+  /** Whether a load does all its work before it returns, so that its queries can be seen. */
+  default boolean staysOnItsThread() {
+    return true;
+  }
+
   /** Runs a load with the caller's context in place, where that may be on another thread. */
   default void inContext(Runnable load) {
     load.run();

@@ -1,8 +1,10 @@
 package io.github.stampede.internal.inplace;
 
 import io.github.stampede.internal.audit.AuditedEntry;
+import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.LoadDependencies;
 import io.github.stampede.internal.engine.LoadFailure;
 import io.github.stampede.internal.engine.LoadStack;
 import io.github.stampede.internal.engine.Loaded;
@@ -127,7 +129,7 @@ final class DelegatingCache implements ProtectedCache {
           caller.request(parts.engine(), parts.cacheState(), reader.policy(), kind, loader);
       return caller.ask(parts.engine(), request, typedKey);
     }
-    boolean usable = parts.cacheState().isEnabled() && !isDown.getAsBoolean();
+    boolean usable = parts.cacheState().isEnabled() && !isDown.getAsBoolean() && !isAuto();
     ValueWrapper hit = usable && kind != Request.Kind.RELOAD ? lookUp(key, caller) : null;
     if (hit != null) {
       Answer answer = new Answer(hit.get(), Answer.Source.STORE, 0, null);
@@ -163,9 +165,10 @@ final class DelegatingCache implements ProtectedCache {
   @Override
   @SuppressWarnings("unchecked") // As in every Cache, the caller vouches for the type.
   public <T> @Nullable T get(Object key, Callable<T> loader) {
-    if (LoadStack.current().isAudit()) {
+    if (LoadStack.current().isAudit() || isAuto()) {
       return new NoOpCache(getName()).get(key, loader);
     }
+    noteUse();
     if (level == ProtectionLevel.NODE) {
       return loadInTarget(key, loader);
     }
@@ -251,22 +254,29 @@ final class DelegatingCache implements ProtectedCache {
 
   @Override
   public @Nullable ValueWrapper get(Object key) {
+    noteUse();
     return target.get(key);
   }
 
   @Override
   public <T> @Nullable T get(Object key, @Nullable Class<T> type) {
+    noteUse();
     return target.get(key, type);
   }
 
   @Override
   public @Nullable CompletableFuture<?> retrieve(Object key) {
-    return target.retrieve(key);
+    noteUse();
+    return isAuto() ? null : target.retrieve(key);
   }
 
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
-    return LoadStack.current().isAudit() ? loader.get() : target.retrieve(key, loader);
+    if (LoadStack.current().isAudit() || isAuto()) {
+      return loader.get();
+    }
+    noteUse();
+    return target.retrieve(key, loader);
   }
 
   @Override
@@ -274,7 +284,28 @@ final class DelegatingCache implements ProtectedCache {
     return "Cache '" + getName() + "'";
   }
 
+  /** No write could find this cache's entries, so loads leave it out. */
+  private boolean isAuto() {
+    if (parts.cacheState().policy().invalidation() != Policy.Invalidation.AUTO) {
+      return false;
+    }
+    parts
+        .cacheState()
+        .reportUntracked(
+            "Invalidation is auto, which needs Stampede's manager or a RedisCache at the level full. Move the cache there, or set its invalidation to manual.");
+    return true;
+  }
+
+  /** A load that reads this cache cannot know what its values depend on. */
+  private void noteUse() {
+    LoadDependencies outer = LoadStack.current().dependencies();
+    if (outer != null) {
+      outer.usedUntracked(getName());
+    }
+  }
+
   private @Nullable ValueWrapper lookUp(Object key, Caller caller) {
+    noteUse();
     try {
       return target.get(key);
     } catch (RuntimeException e) {

@@ -21,6 +21,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.beans.factory.BeanFactoryUtils;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.SmartInitializingSingleton;
@@ -28,6 +29,7 @@ import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
+import org.springframework.data.redis.cache.RedisCacheManager;
 
 /** The protection of every cache that the application's own managers and resolvers give out. */
 public final class InPlaceCaches
@@ -81,6 +83,22 @@ public final class InPlaceCaches
    */
   Cache expose(Cache cache, @Nullable String owner) {
     return wrap(cache, owner, CacheWrapper::forApplication);
+  }
+
+  /** Makes evictions of tags reach a manager, although this node may never read its caches. */
+  public void reach(String name, CacheManager manager) {
+    if (leavesAlone(name) || Mocks.isMock(manager)) {
+      return;
+    }
+    if (Objects.requireNonNullElse(AopProxyUtils.getSingletonTarget(manager), manager)
+        instanceof RedisCacheManager redis) {
+      placements.start(redis, name);
+    } else {
+      manager.getCacheNames().stream()
+          .map(manager::getCache)
+          .filter(Objects::nonNull)
+          .forEach(this::protect);
+    }
   }
 
   public boolean leavesAlone(String manager) {

@@ -4,6 +4,7 @@ import io.github.stampede.internal.config.Layer;
 import io.github.stampede.internal.config.ManagerSettings;
 import io.github.stampede.internal.manager.ManagerExtension;
 import io.github.stampede.internal.manager.ManagerRuntime;
+import io.github.stampede.internal.redis.connection.Routes;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -19,6 +20,8 @@ import org.slf4j.LoggerFactory;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.Cache;
 import org.springframework.data.redis.cache.RedisCache;
+import org.springframework.data.redis.cache.RedisCacheManager;
+import org.springframework.data.redis.cache.RedisCacheWriter;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.util.Assert;
 
@@ -86,6 +89,18 @@ final class Placements {
       byName.putIfAbsent(List.of(owner, placement.cache()), placement);
     }
     return placement;
+  }
+
+  /** Starts the engine that a manager's caches have at the full level, before any is used. */
+  void start(RedisCacheManager manager, String owner) {
+    RedisCacheWriter writer = CacheInspection.fieldOf(manager, RedisCacheWriter.class);
+    RedisConnectionFactory factory =
+        writer == null ? null : CacheInspection.fieldOf(writer, RedisConnectionFactory.class);
+    if (factory != null
+        && !Routes.mayRoute(factory)
+        && settings.get(ManagerSettings.STORE) != ManagerSettings.StoreType.MEMORY) {
+      managerFor(owner, new CacheInspection(ProtectionLevel.FULL, "", factory));
+    }
   }
 
   List<CacheProtection> describe() {

@@ -8,6 +8,7 @@ import io.github.stampede.internal.config.Layer;
 import io.github.stampede.internal.config.ManagerSettings;
 import io.github.stampede.internal.config.PropertyText;
 import io.github.stampede.internal.config.Settings;
+import io.github.stampede.internal.dependency.DependencyTracker;
 import io.github.stampede.internal.engine.CacheDefinition;
 import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Engine;
@@ -117,6 +118,9 @@ public final class ManagerRuntime {
             environment,
             settings.manager().get(ManagerSettings.FALLBACK_TTL),
             LocalMemory.ofProcess(maxLocalBytes().toBytes()));
+    Optional.ofNullable(host.beans())
+        .ifPresent(
+            beans -> beans.getBeanProvider(DependencyTracker.class).ifAvailable(engine::track));
     this.support =
         ManagerParts.create(
             engine,

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param ttlMillis zero for no expiry
  * @param loadNanos how long the origin took; zero for a put
  * @param shape as in {@link Codec#shape}
- * @param tags each tag with the token that it had before the load began
+ * @param tags each tag with the token that it had when the value was known to be current
  */
 public record StoredValue(
     @Nullable ByteBuffer payload,

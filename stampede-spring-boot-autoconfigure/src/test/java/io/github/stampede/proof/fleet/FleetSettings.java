@@ -41,6 +41,7 @@ final class FleetSettings {
             KEYS,
             2,
             0.3,
+            false,
             0.3,
             0.02,
             0.02,

@@ -98,6 +98,7 @@ public sealed interface Event {
    * The origin was called.
    *
    * @param tags separated by commas
+   * @param learnt likewise, those that the cache is told of only with the result
    * @param askedAt when the call began, or its transaction, whose snapshot the load then reads
    */
   record LoadBegan(
@@ -106,6 +107,7 @@ public sealed interface Event {
       String key,
       int shape,
       String tags,
+      String learnt,
       long askedAt,
       long at,
       Context context,

@@ -56,6 +56,12 @@ final class KeyHistory {
     }
 
     boolean covers(Load load) {
+      return dooms(load)
+          || Arrays.asList(load.began().learnt().split(",", -1)).contains(began.target());
+    }
+
+    /** Whether the cache can tell, while the load runs, that this covers it. */
+    boolean dooms(Load load) {
       return began.scope() != Scope.TAG
           || Arrays.asList(load.began().tags().split(",", -1)).contains(began.target());
     }

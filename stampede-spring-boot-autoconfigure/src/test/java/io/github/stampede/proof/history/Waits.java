@@ -75,7 +75,7 @@ public final class Waits {
                     .filter(
                         write ->
                             write.result() == WriteOutcome.ACKNOWLEDGED && !write.isUnprotected())
-                    .noneMatch(write -> write.covers(load) && write.end() < call.start()));
+                    .noneMatch(write -> write.dooms(load) && write.end() < call.start()));
   }
 
   private static List<Served> servedIn(List<Event> events) {

@@ -23,6 +23,8 @@ enum Sabotage {
   NO_REREAD_WITH_THE_LEASE(
       "memory.MemoryServer", "acquire", answerOf("hasChanged", ICONST_0), Rule.ONE_LOAD),
   NO_ARRIVAL_CHECK("engine.read.KeyRead", "takeShared", comparisons(ICONST_M1), Rule.EVICT_WINS),
+  NO_TIME_CHECK_OF_LEARNT_TAGS(
+      "engine.NodeState", "tagsNotEvictedSince", answerOf("isEmpty", ICONST_1), Rule.EVICT_WINS),
   NO_CLOSING_OF_FLIGHTS("engine.flight.Flight", "close", emptyBody(), Rule.PROGRESS),
   NO_EARLY_REFRESH("core.Lifespan", "at", answerOf("isDue", ICONST_0), Rule.NO_CLIFF),
   NO_AGEING("core.Lifespan", "at", minusOneFrom("staleFor"), Rule.TTL),

@@ -50,10 +50,10 @@ record Scenario(
     STORMY
   }
 
-  static Scenario draw(Timeline dice, Layout layout) {
+  static Scenario draw(Timeline dice, Layout layout, boolean learning) {
     int draw = dice.random.nextInt(32);
     if (draw == 0) {
-      return hot(dice, layout);
+      return hot(dice, layout, learning);
     }
     Weather weather = draw < 6 ? Weather.CALM : draw < 14 ? Weather.BUSY : Weather.STORMY;
     double trouble = weather == Weather.CALM ? 0 : 1;
@@ -63,6 +63,7 @@ record Scenario(
             dice.oneOf(1, 2, 3, 5),
             dice.oneOf(1, 1, 2),
             dice.oneOf(0.0, 0.0, 0.5, 1.0),
+            learning,
             dice.oneOf(0.0, 0.3, 0.8),
             trouble * dice.oneOf(0.0, 0.03, 0.1, 0.25),
             trouble * dice.oneOf(0.0, 0.0, 0.05, 0.3),
@@ -126,10 +127,25 @@ record Scenario(
   }
 
   /** Sixty reads in each Δ, so that a cliff by bad luck is less likely than one in 10⁸. */
-  private static Scenario hot(Timeline dice, Layout layout) {
+  private static Scenario hot(Timeline dice, Layout layout, boolean learning) {
     long load = 200 * MILLISECOND;
     Mix mix =
-        new Mix(1, 1, dice.oneOf(0.0, 1.0), 0, 0, 0, dice.oneOf(0.0, 1.0), 0, 0, 0, 0, 0, load, 0);
+        new Mix(
+            1,
+            1,
+            dice.oneOf(0.0, 1.0),
+            learning,
+            0,
+            0,
+            0,
+            dice.oneOf(0.0, 1.0),
+            0,
+            0,
+            0,
+            0,
+            0,
+            load,
+            0);
     Policy policy = common(dice).ttl(ofMillis(1600)).build();
     return new Scenario(
         Weather.HOT,

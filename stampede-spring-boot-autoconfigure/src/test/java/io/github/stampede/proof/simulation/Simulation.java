@@ -46,7 +46,8 @@ final class Simulation {
   Simulation(long seed, Consumer<String> trace) {
     this.trace = trace;
     this.timeline = new Timeline(seed);
-    this.scenario = Scenario.draw(timeline, seed % 3 == 2 ? Layout.IN_PLACE : Layout.STAMPEDE);
+    this.scenario =
+        Scenario.draw(timeline, seed % 3 == 2 ? Layout.IN_PLACE : Layout.STAMPEDE, seed % 4 == 1);
     this.limits = scenario.limits();
     this.server =
         new MemoryServer(timeline::now, scenario.settings().policy().loadTimeout(), this::publish);

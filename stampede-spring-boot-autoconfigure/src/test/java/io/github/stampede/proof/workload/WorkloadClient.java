@@ -99,6 +99,10 @@ public final class WorkloadClient {
           () -> writes.clear(key.cache()),
           in -> in.clear(key.cache()));
     }
+    if (draw >= 3 && draw <= 5 && settings.mix().learning()) {
+      String tag = "r" + host.random().nextInt(2);
+      return new Change(id, Scope.TAG, tag, () -> writes.evictTag(tag), in -> in.evictTag(tag));
+    }
     if (draw <= 2 && settings.mix().tagged() > 0) {
       String tag = "t" + host.random().nextInt(2);
       return new Change(id, Scope.TAG, tag, () -> writes.evictTag(tag), in -> in.evictTag(tag));

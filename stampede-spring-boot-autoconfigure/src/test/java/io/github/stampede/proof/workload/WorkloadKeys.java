@@ -29,6 +29,10 @@ public final class WorkloadKeys {
     return Integer.parseInt(key.text());
   }
 
+  static List<String> learntTags(long load) {
+    return load % 3 == 0 ? List.of("r0") : load % 3 == 1 ? List.of("r1") : List.of("r0", "r1");
+  }
+
   static List<String> tags(int number) {
     return number % 2 == 0 ? List.of("t0") : List.of("t0", "t1");
   }

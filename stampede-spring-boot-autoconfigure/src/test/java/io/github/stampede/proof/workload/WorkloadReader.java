@@ -161,6 +161,11 @@ final class WorkloadReader {
     }
   }
 
+  /** Successive loads of a key learn different tags, so some are expected and some are not. */
+  private List<String> learntBy(long load) {
+    return mix.learning() ? WorkloadKeys.learntTags(load) : List.of();
+  }
+
   private Detachment detachment() {
     return chance(mix.background()) ? Detachment.ALLOWED : Detachment.REFUSED;
   }
@@ -206,13 +211,15 @@ final class WorkloadReader {
     }
 
     private LoadBegan begin(TypedKey typedKey) {
+      long id = host.nextId();
       LoadBegan began =
           new LoadBegan(
-              host.nextId(),
+              id,
               host.node(),
               WorkloadKeys.name(typedKey.key()),
               typedKey.codec().shape(),
               String.join(",", typedKey.tags()),
+              String.join(",", learntBy(id)),
               caller.transaction() == null ? calledAt : caller.beganAt(),
               host.now(),
               caller.context(),
@@ -251,7 +258,7 @@ final class WorkloadReader {
       for (LoadBegan load : loads) {
         if (!chance(mix.vetoed())) {
           ended(load, Ending.VALUE);
-          results.add(new Loaded.Value(load.id()));
+          results.add(new Loaded.Value(load.id()).withTags(learntBy(load.id())));
         } else if (chance(0.5)) {
           ended(load, Ending.VETOED);
           results.add(new Loaded.Vetoed(load.id()));

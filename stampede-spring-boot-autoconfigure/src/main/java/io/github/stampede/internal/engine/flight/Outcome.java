@@ -4,6 +4,7 @@ import io.github.stampede.internal.core.Payload;
 import io.github.stampede.internal.engine.load.Permits;
 import io.github.stampede.internal.engine.read.FetchedEntry;
 import io.github.stampede.internal.store.StoreException;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** What a flight's leader and waiters are told. */
@@ -15,10 +16,12 @@ public sealed interface Outcome {
   /**
    * To the waiters: the leader's value.
    *
+   * @param tags all that the value has
    * @param cutoff the value is only for callers that arrived before this, as it may have missed a
    *     later eviction
    */
-  record Shared(Payload payload, long cutoff, @Nullable StoreException storeFailure)
+  record Shared(
+      Payload payload, Set<String> tags, long cutoff, @Nullable StoreException storeFailure)
       implements Outcome {}
 
   /** The entry was read again, once for all. */

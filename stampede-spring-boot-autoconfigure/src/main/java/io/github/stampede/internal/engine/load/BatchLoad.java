@@ -5,6 +5,7 @@ import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.CallExecutor;
 import io.github.stampede.internal.engine.Futures;
 import io.github.stampede.internal.engine.LoadCause;
+import io.github.stampede.internal.engine.LoadDependencies;
 import io.github.stampede.internal.engine.LoadStack;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.NodeState;
@@ -39,6 +40,7 @@ public final class BatchLoad {
   private final CallExecutor executor;
   private final BooleanSupplier callerLeft;
   private final CompletableFuture<Void> done = new CompletableFuture<>();
+  private final LoadDependencies dependencies;
   private Permits.Ticket permit = Permits.Ticket.FREE;
 
   public BatchLoad(
@@ -53,6 +55,7 @@ public final class BatchLoad {
     this.steps = steps;
     this.executor = executor;
     this.callerLeft = callerLeft;
+    this.dependencies = new LoadDependencies(node, request);
   }
 
   // 1. Take a permit, if the cache has a load cap.
@@ -119,11 +122,12 @@ public final class BatchLoad {
     }
     List<TypedKey> typedKeys = granted.stream().map(LoadStep::typedKey).toList();
     Set<Key> keys = typedKeys.stream().map(TypedKey::key).collect(Collectors.toSet());
-    granted.forEach(LoadStep::begin);
+    granted.forEach(step -> step.begin(dependencies));
+    dependencies.start(origin);
     OriginCall.start(
             origin,
             typedKeys,
-            new LoadStack(request.loadStack(), keys, permit),
+            new LoadStack(request.loadStack(), keys, permit, dependencies),
             () -> request.cacheState().events().loadStarted(causeOf(granted), typedKeys.size()),
             node.env)
         .thenAcceptAsync(
@@ -131,6 +135,7 @@ public final class BatchLoad {
               if (result instanceof OriginCall.Returned returned) {
                 loaded(granted, keys, returned);
               } else if (result instanceof OriginCall.Threw threw) {
+                dependencies.end(typedKeys, null);
                 boolean personal = threw.wasInterrupted() || callerLeft.getAsBoolean();
                 end(
                     granted,
@@ -149,7 +154,7 @@ public final class BatchLoad {
   private void loaded(List<LoadStep> granted, Set<Key> keys, OriginCall.Returned returned) {
     permit.release();
     List<Supplier<CompletableFuture<Void>>> fills = new ArrayList<>(granted.size());
-    LoadStack inLoad = new LoadStack(request.loadStack(), keys, Permits.Ticket.FREE);
+    LoadStack inLoad = new LoadStack(request.loadStack(), keys, Permits.Ticket.FREE, dependencies);
     inLoad.run(
         () -> {
           for (int i = 0; i < granted.size(); i++) {
@@ -157,6 +162,7 @@ public final class BatchLoad {
           }
         });
     inLoad.end();
+    dependencies.end(granted.stream().map(LoadStep::typedKey).toList(), returned.values());
     end(fills, Supplier::get);
   }
 

@@ -9,7 +9,10 @@ import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.core.UnstorableException;
 import io.github.stampede.internal.engine.CacheState;
+import io.github.stampede.internal.engine.Futures;
+import io.github.stampede.internal.engine.LearntTags;
 import io.github.stampede.internal.engine.LoadCause;
+import io.github.stampede.internal.engine.LoadDependencies;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.NodeState;
 import io.github.stampede.internal.engine.Request;
@@ -29,6 +32,7 @@ import io.github.stampede.internal.store.StoredValue;
 import io.github.stampede.internal.store.WaiterHint;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -51,6 +55,7 @@ public final class KeyLoad implements LoadStep {
   private final TypedKey typedKey;
   private final Waiter leader;
   private final LeaseKeeper lease;
+  private @Nullable LoadDependencies dependencies;
 
   public KeyLoad(NodeState node, Request request, LoadPlan plan, Waiter leader) {
     this.node = node;
@@ -92,6 +97,7 @@ public final class KeyLoad implements LoadStep {
     if (plan.protection() == LoadPlan.Protection.OFFLINE) {
       return CompletableFuture.completedFuture(Optional.of(this));
     }
+    lease.expectTags();
     LeaseRequest claim =
         new LeaseRequest(
             node.env.token(), request.policy().lease(), claimKind(), plan.version().stamp());
@@ -160,7 +166,8 @@ public final class KeyLoad implements LoadStep {
   // 2. The origin runs. Meanwhile the LeaseKeeper renews the lease and the fence.
 
   @Override
-  public void begin() {
+  public void begin(LoadDependencies gathered) {
+    dependencies = gathered;
     long now = node.env.nanos();
     lease.loading(now, request.transaction() == null ? now : request.transaction().beganAt());
     if (plan.cause() == LoadCause.MISS
@@ -191,32 +198,81 @@ public final class KeyLoad implements LoadStep {
     countOverrun();
     if (!(result instanceof Loaded.Value storable)
         || (value == null && !request.policy().cacheNulls())) {
-      return () -> leaveUnstored(value);
+      LearntTags learnt = learntOf(result);
+      return value == null && learnt.refusal() == null
+          ? () -> shareNull(learnt)
+          : () -> leaveUnstored(value);
     }
     StampedeRejectedValueException rejection = cache.rejection(value);
     if (rejection != null) {
       return () -> failed(rejection);
     }
-    Fill fill;
+    Supplier<Fill> fill;
     try {
       EncodedValue encoded = EncodedValue.of(typedKey, storable, request.policy(), node.env);
       Payload payload = encoded.decode();
-      fill =
-          new Fill(
-              encoded.stored(loadNanos, lease.tags()), payload, cache.local().prepare(payload));
+      Payload forLocalTier = cache.local().prepare(payload);
+      fill = () -> new Fill(encoded.stored(loadNanos, lease.tags()), payload, forLocalTier);
     } catch (UnstorableException reason) {
       cache.report(reason);
       return () -> cache.isStrict() ? handOver(reason) : leaveUnstored(value);
     }
-    CacheTransaction transaction = request.transaction();
-    if (transaction != null && transaction.canWrite()) {
-      return () -> {
-        lease.awaitCommit(loadNanos);
-        transaction.defer(typedKey, new Uncommitted(fill));
-        return answer(value, CompletableFuture.completedFuture(Optional.empty()));
-      };
+    LearntTags learnt = learntOf(result); // Only now, as a serializer may run queries too.
+    if (learnt.refusal() != null) {
+      cache.reportUntracked(learnt.refusal());
+      return () -> leaveUnstored(value);
     }
-    return () -> answer(value, fill(fill));
+    return () ->
+        lease
+            .learn(learnt)
+            .handle(
+                (current, failure) ->
+                    failure == null && current
+                        ? fillOrDefer(fill.get(), loadNanos)
+                        : withhold(fill.get(), failure))
+            .thenCompose(settled -> answer(value, settled))
+            .exceptionallyCompose(unexpected -> handOver(Futures.unwrap(unexpected)));
+  }
+
+  private LearntTags learntOf(Loaded result) {
+    return Objects.requireNonNull(dependencies).of(typedKey, result);
+  }
+
+  private CompletableFuture<Optional<StoreException>> fillOrDefer(Fill fill, long loadNanos) {
+    CacheTransaction transaction = request.transaction();
+    if (transaction == null || !transaction.canWrite()) {
+      return fill(fill);
+    }
+    lease.awaitCommit(loadNanos);
+    transaction.defer(typedKey, new Uncommitted(fill));
+    return CompletableFuture.completedFuture(Optional.empty());
+  }
+
+  /** A tag that the load learnt was evicted after its data was read, or the store cannot tell. */
+  private CompletableFuture<Optional<StoreException>> withhold(
+      Fill fill, @Nullable Throwable failure) {
+    if (failure == null) {
+      cache.events().fillRefused();
+    }
+    if (request.inWritingTransaction()) {
+      return failure == null ? releaseForRetry() : releaseAfter(StoreException.from(failure));
+    }
+    node.backoffs.succeeded(typedKey.key());
+    if (failure == null) {
+      return release(
+          new Release(WaiterHint.LEASE),
+          fenceHeld -> shared(fill.payload(), lease.dataAsOf(), null));
+    }
+    StoreException unanswered = StoreException.from(failure);
+    holdLocally(fill, node.env.nanos(), unanswered);
+    return releaseAfter(unanswered);
+  }
+
+  /** The caller has sat through one timeout, and does not wait for the release. */
+  @SuppressWarnings("FutureReturnValueIgnored") // A lease that is not freed lapses.
+  private CompletableFuture<Optional<StoreException>> releaseAfter(StoreException failure) {
+    releaseForRetry();
+    return CompletableFuture.completedFuture(Optional.of(failure));
   }
 
   // 4. Fill the entry if the fence is unchanged, and end the flight.
@@ -245,10 +301,10 @@ public final class KeyLoad implements LoadStep {
               if (receipt.isPresent()) {
                 written(fill, sentAt, receipt.get(), kept);
                 // The fence held after sentAt, so the value missed no eviction made before then.
-                flight.end(new Outcome.Shared(fill.payload(), sentAt, null));
+                flight.end(shared(fill.payload(), sentAt, null));
               } else {
                 // An eviction may have come at any time after the load began.
-                flight.end(new Outcome.Shared(fill.payload(), lease.dataAsOf(), null));
+                flight.end(shared(fill.payload(), lease.dataAsOf(), null));
                 cache.events().fillRefused();
               }
               return Optional.empty();
@@ -277,7 +333,7 @@ public final class KeyLoad implements LoadStep {
   private void holdLocally(Fill fill, long sentAt, @Nullable StoreException failure) {
     cache.local().hold(copyOf(fill, sentAt, EntryVersion.UNREAD), sentAt, node.env.draw());
     long cutoff = lease.heardOfNoEviction() ? sentAt : lease.dataAsOf();
-    flight.end(new Outcome.Shared(fill.payload(), cutoff, failure));
+    flight.end(shared(fill.payload(), cutoff, failure));
   }
 
   /** Gives the leader its own object, once the store has answered. */
@@ -288,27 +344,36 @@ public final class KeyLoad implements LoadStep {
 
   // The endings without a fill.
 
-  /**
-   * The value may not be stored. A null can still be shared. Any other value is only its caller's,
-   * so the waiters all load at once.
-   */
+  /** The value is only its caller's, so the waiters all load at once. */
   private CompletableFuture<Void> leaveUnstored(@Nullable Object value) {
+    return answer(
+        value,
+        request.inWritingTransaction()
+            ? releaseToEachCaller()
+            : removeOldValue().thenCompose(removed -> releaseToEachCaller()));
+  }
+
+  /** A null that may not be stored can still be shared. */
+  private CompletableFuture<Void> shareNull(LearntTags learnt) {
     if (request.inWritingTransaction()) {
-      return answer(value, releaseToEachCaller());
+      return leaveUnstored(null);
     }
     long askedAt = node.env.nanos();
     return answer(
-        value,
-        removeOldValue()
+        null,
+        lease
+            .learn(learnt)
+            .exceptionally(failure -> false)
+            .thenCombine(removeOldValue(), (current, removed) -> current)
             .thenCompose(
-                removed ->
-                    value != null
-                        ? releaseToEachCaller()
-                        : release(
-                            new Release(WaiterHint.EACH_NODE),
-                            fenceHeld ->
-                                new Outcome.Shared(
-                                    Payload.NULL, fenceHeld ? askedAt : lease.dataAsOf(), null))));
+                current ->
+                    release(
+                        new Release(WaiterHint.EACH_NODE),
+                        fenceHeld ->
+                            shared(
+                                Payload.NULL,
+                                current && fenceHeld ? askedAt : lease.dataAsOf(),
+                                null))));
   }
 
   /**
@@ -375,12 +440,16 @@ public final class KeyLoad implements LoadStep {
             });
   }
 
+  private Outcome shared(Payload payload, long cutoff, @Nullable StoreException failure) {
+    return new Outcome.Shared(payload, lease.tagNames(), cutoff, failure);
+  }
+
   private CachedValue copyOf(Fill fill, long writtenAt, EntryVersion version) {
     return new CachedValue(
         typedKey,
         fill.payload(),
         Lifespan.of(writtenAt, fill.value().ttlMillis(), fill.value().loadNanos()),
-        Set.copyOf(typedKey.tags()),
+        lease.tagNames(),
         lease.dataAsOf(),
         version);
   }
@@ -418,6 +487,11 @@ public final class KeyLoad implements LoadStep {
     @Override
     public @Nullable StoreException storeFailure() {
       return lease.isOffline() ? StoreException.notAnswering() : null;
+    }
+
+    @Override
+    public Set<String> tags() {
+      return lease.tagNames();
     }
 
     @Override

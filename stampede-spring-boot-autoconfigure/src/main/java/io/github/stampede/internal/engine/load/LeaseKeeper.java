@@ -5,7 +5,7 @@ import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.engine.ClearTags;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.EngineEnvironment;
-import io.github.stampede.internal.engine.Futures;
+import io.github.stampede.internal.engine.LearntTags;
 import io.github.stampede.internal.engine.NodeState;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.engine.flight.Outcome;
@@ -17,12 +17,12 @@ import io.github.stampede.internal.store.Release;
 import io.github.stampede.internal.store.StoredValue;
 import io.github.stampede.internal.store.WaiterHint;
 import java.time.Duration;
-import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -54,6 +54,13 @@ public final class LeaseKeeper {
   private volatile Phase phase = Phase.HOLDING;
   private volatile @Nullable LoadGrant grant;
   private volatile Map<String, Long> tags = Map.of();
+  private volatile Set<String> tagNames;
+  private volatile List<String> learntTags = List.of();
+
+  /** The tokens, from before the load, of the tags that it is likely to learn. */
+  private volatile CompletableFuture<Map<String, Long>> expected =
+      CompletableFuture.completedFuture(Map.of());
+
   private volatile long startedAt;
   private volatile long dataAsOf;
   private EngineEnvironment.Timer renewal = EngineEnvironment.Timer.NONE;
@@ -67,6 +74,19 @@ public final class LeaseKeeper {
     this.key = plan.typedKey().key();
     this.startedAt = node.env.nanos();
     this.dataAsOf = startedAt;
+    this.tagNames = Set.copyOf(plan.typedKey().tags());
+  }
+
+  /**
+   * Reads the tokens of the tags that the key had last, so that those need no check by the clock.
+   */
+  void expectTags() {
+    List<String> hinted = node.fetcher.hints().of(key);
+    if (!hinted.isEmpty()) {
+      expected =
+          node.touchTags(hinted, policy.loadTimeout().multipliedBy(TIMEOUTS_UNTIL_LOST))
+              .exceptionally(failure -> Map.of());
+    }
   }
 
   /** Takes up a grant, and reads the tags' tokens, which must be done before the load. */
@@ -76,8 +96,8 @@ public final class LeaseKeeper {
     renewLater();
     return node.clearTags
         .tagsOf(plan.typedKey())
-        .thenCompose(names -> touchTags(names, policy.lease()))
-        .thenAccept(tokens -> tags = tokens);
+        .thenCompose(names -> node.touchTags(names, policy.lease()))
+        .thenAcceptBoth(expected, (tokens, read) -> tags = tokens);
   }
 
   void loading(long now, long asOf) {
@@ -91,6 +111,52 @@ public final class LeaseKeeper {
     } else if (grant != null && !plan.flight().isOpen()) {
       check();
     }
+  }
+
+  /**
+   * Adds the tags that the load learnt, and answers whether none was evicted after its data was
+   * read. The tokens come first: an eviction after them changes one, and an eviction before them
+   * has left its time.
+   */
+  CompletableFuture<Boolean> learn(LearntTags learnt) {
+    long fencedAt = dataAsOf;
+    dataAsOf = learnt.earliest() - fencedAt < 0 ? learnt.earliest() : fencedAt;
+    learntTags = learnt.tags();
+    tagNames = learnt.with(plan.typedKey());
+    node.fetcher.hints().note(key, learnt.tags());
+    if (grant == null
+        || phase == Phase.CANNOT_WRITE
+        || (learnt.tags().isEmpty() && dataAsOf == fencedAt)) {
+      return CompletableFuture.completedFuture(true);
+    }
+    Map<String, Long> early = expected.join();
+    List<String> unexpected =
+        learnt.tags().stream().filter(tag -> !early.containsKey(tag)).toList();
+    return node.touchTags(unexpected, policy.lease())
+        .thenCompose(
+            late -> {
+              Map<String, Long> all = new LinkedHashMap<>(tags);
+              learnt.tags().forEach(tag -> all.put(tag, early.getOrDefault(tag, late.get(tag))));
+              tags = all;
+              return noneEvicted(
+                  learnt, request.transaction() == null ? unexpected : learnt.tags(), fencedAt);
+            });
+  }
+
+  /**
+   * Checks the times of evictions.
+   *
+   * @param unfenced the tags whose tokens may be younger than {@code fencedAt}
+   * @param fencedAt from when the fence and the reader's own tags have been watched
+   */
+  private CompletableFuture<Boolean> noneEvicted(
+      LearntTags learnt, List<String> unfenced, long fencedAt) {
+    CompletableFuture<Boolean> own =
+        learnt.asOf() - fencedAt < 0
+            ? node.notEvictedSince(learnt.asOf(), plan.typedKey().withTags(tagNames))
+            : node.tagsNotEvictedSince(fencedAt, unfenced);
+    return own.thenCombine(
+        node.tagsNotEvictedSince(learnt.olderAsOf(), learnt.older()), Boolean::logicalAnd);
   }
 
   /**
@@ -184,7 +250,7 @@ public final class LeaseKeeper {
   }
 
   boolean heardOfNoEviction() {
-    return node.invalidations.noneSince(dataAsOf, key, plan.typedKey().tags());
+    return node.invalidations.noneSince(dataAsOf, key, tagNames);
   }
 
   /** The load's result reflects every write before this time. */
@@ -194,6 +260,11 @@ public final class LeaseKeeper {
 
   Map<String, Long> tags() {
     return tags;
+  }
+
+  /** The reader's tags, and any that the load has learnt. */
+  Set<String> tagNames() {
+    return tagNames;
   }
 
   int failures() {
@@ -296,14 +367,10 @@ public final class LeaseKeeper {
 
   private CompletableFuture<Boolean> tagsUnchanged(Duration keep) {
     Map<String, Long> before = tags;
+    // No flight is closed for a learnt tag, so an eviction that this node still owes counts here.
+    boolean owed = learntTags.stream().anyMatch(node.replay::coversTag);
     return before.isEmpty()
         ? CompletableFuture.completedFuture(true)
-        : touchTags(before.keySet(), keep).thenApply(before::equals);
-  }
-
-  private CompletableFuture<Map<String, Long>> touchTags(Collection<String> names, Duration keep) {
-    Map<String, CompletableFuture<Long>> tokens = new LinkedHashMap<>();
-    names.forEach(tag -> tokens.put(tag, node.store.touchTag(tag, keep)));
-    return Futures.values(tokens);
+        : node.touchTags(before.keySet(), keep).thenApply(now -> !owed && now.equals(before));
   }
 }

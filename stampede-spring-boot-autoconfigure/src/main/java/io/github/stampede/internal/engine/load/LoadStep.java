@@ -2,6 +2,7 @@ package io.github.stampede.internal.engine.load;
 
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.LoadCause;
+import io.github.stampede.internal.engine.LoadDependencies;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.flight.Outcome;
 import java.util.Optional;
@@ -28,8 +29,12 @@ public interface LoadStep {
    */
   CompletableFuture<Optional<LoadStep>> acquire();
 
-  /** The origin is about to be called. */
-  void begin();
+  /**
+   * The origin is about to be called.
+   *
+   * @param dependencies will hold what it depends on
+   */
+  void begin(LoadDependencies dependencies);
 
   /**
    * The origin returned. This may run the application's validator and serializer, and sends

@@ -1,6 +1,8 @@
 package io.github.stampede.internal.engine.load;
 
 import io.github.stampede.internal.core.UnstorableException;
+import io.github.stampede.internal.engine.LearntTags;
+import io.github.stampede.internal.engine.LoadDependencies;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.NodeState;
 import io.github.stampede.internal.engine.Request;
@@ -9,6 +11,7 @@ import io.github.stampede.internal.engine.write.CacheTransaction;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A load in a transaction whose snapshot may be older than the key's last eviction. Its result is
@@ -18,6 +21,7 @@ final class OldSnapshotLoad extends UncachedLoad {
   private final NodeState node;
   private final Request request;
   private final CacheTransaction transaction;
+  private @Nullable LoadDependencies dependencies;
   private long beganAt;
 
   OldSnapshotLoad(NodeState node, Request request, LoadPlan plan, Waiter caller) {
@@ -28,7 +32,8 @@ final class OldSnapshotLoad extends UncachedLoad {
   }
 
   @Override
-  public void begin() {
+  public void begin(LoadDependencies gathered) {
+    dependencies = gathered;
     beganAt = node.env.nanos();
   }
 
@@ -45,7 +50,11 @@ final class OldSnapshotLoad extends UncachedLoad {
   private void keep(Loaded.Value value) {
     try {
       EncodedValue encoded = EncodedValue.of(typedKey(), value, request.policy(), node.env);
-      transaction.keep(encoded.decoded(beganAt));
+      LearntTags learnt = Objects.requireNonNull(dependencies).of(typedKey(), value);
+      if (learnt.refusal() == null) {
+        long asOf = learnt.older().isEmpty() ? beganAt : learnt.olderAsOf();
+        transaction.keep(encoded.decoded(beganAt).asOf(asOf).withTags(learnt.with(typedKey())));
+      }
     } catch (UnstorableException reason) {
       request.cacheState().report(reason);
     }

@@ -2,6 +2,7 @@ package io.github.stampede.internal.engine.load;
 
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.LoadCause;
+import io.github.stampede.internal.engine.LoadDependencies;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.flight.Outcome;
 import io.github.stampede.internal.engine.flight.Waiter;
@@ -47,7 +48,7 @@ public class UncachedLoad implements LoadStep {
   }
 
   @Override
-  public void begin() {}
+  public void begin(LoadDependencies dependencies) {}
 
   @Override
   public Supplier<CompletableFuture<Void>> loaded(Loaded result, long loadNanos) {

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.engine.read;
 
+import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.ClearTags;
 import io.github.stampede.internal.engine.EngineEnvironment;
@@ -24,12 +25,15 @@ import java.util.concurrent.Executor;
  */
 public final class EntryFetcher {
   private static final CompletableFuture<FetchedEntry> NOBODY = new CompletableFuture<>();
+  private static final CompletableFuture<Long> MARK =
+      CompletableFuture.completedFuture(TagMark.TOKEN);
 
   private final Store store;
   private final EntryStore entries;
   private final EvictionReplay replay;
   private final ClearTags clearTags;
   private final EngineEnvironment env;
+  private final TagHints hints = new TagHints();
 
   /** For each read under way, the one to follow it. */
   private final Map<TypedKey, CompletableFuture<FetchedEntry>> following =
@@ -46,6 +50,10 @@ public final class EntryFetcher {
     this.replay = replay;
     this.clearTags = clearTags;
     this.env = env;
+  }
+
+  public TagHints hints() {
+    return hints;
   }
 
   /** The entry, from a read that is sent no earlier than now. */
@@ -105,7 +113,8 @@ public final class EntryFetcher {
               "An eviction in cache '" + typedKey.key().cache() + "' has yet to reach Redis",
               null));
     }
-    if (typedKey.tags().isEmpty() && !hasClearTag) {
+    List<String> hinted = hints.of(typedKey.key());
+    if (typedKey.tags().isEmpty() && !hasClearTag && hinted.isEmpty()) {
       return entries
           .get(typedKey.key())
           .thenCompose(stored -> withTokens(typedKey, askedAt, stored, Map.of()));
@@ -116,6 +125,7 @@ public final class EntryFetcher {
     store.together(
         () -> {
           tags.forEach(tag -> asked.put(tag, token(tag)));
+          hinted.forEach(tag -> asked.computeIfAbsent(tag, this::token));
           Futures.forward(entries.get(typedKey.key()), entry);
         });
     return entry.thenCompose(
@@ -131,33 +141,63 @@ public final class EntryFetcher {
             .toList());
   }
 
-  /** Tags that the reader did not know of cost a second round trip. */
+  /** Tags that neither the reader nor a hint knew of cost a second round trip. */
   private CompletableFuture<FetchedEntry> withTokens(
       TypedKey typedKey,
       long askedAt,
       StoredEntry entry,
       Map<String, CompletableFuture<Long>> asked) {
-
     if (!entry.hasTags()) {
+      if (!asked.isEmpty() && !entry.records().isEmpty()) {
+        hints.note(typedKey.key(), List.of());
+      }
       return CompletableFuture.completedFuture(
           new FetchedEntry(typedKey, askedAt, entry, Map.of()));
     }
+    Map<String, Long> first = entry.records().get(0).value().tags();
+    if (entry.records().size() == 1 && haveArrivedUnchanged(first, asked)) {
+      return CompletableFuture.completedFuture(new FetchedEntry(typedKey, askedAt, entry, first));
+    }
+    List<String> tags =
+        entry.records().stream()
+            .flatMap(record -> record.value().tags().keySet().stream())
+            .distinct()
+            .toList();
+    hints.note(
+        typedKey.key(),
+        tags.stream()
+            .filter(tag -> !typedKey.tags().contains(tag) && !ClearTag.is(tag) && !TagMark.is(tag))
+            .toList());
     Map<String, CompletableFuture<Long>> all = new HashMap<>();
-    asked.forEach(
-        (tag, token) -> all.put(tag, token.thenCompose(read -> confirm(tag, read, entry))));
     store.together(
-        () ->
-            entry
-                .records()
-                .forEach(
-                    record ->
-                        record
-                            .value()
-                            .tags()
-                            .keySet()
-                            .forEach(tag -> all.computeIfAbsent(tag, this::token))));
+        () -> {
+          for (String tag : tags) {
+            CompletableFuture<Long> early = asked.get(tag);
+            all.put(
+                tag,
+                early == null ? token(tag) : early.thenCompose(read -> confirm(tag, read, entry)));
+          }
+        });
     return Futures.values(all)
         .thenApply(tokens -> new FetchedEntry(typedKey, askedAt, entry, tokens));
+  }
+
+  /** The usual hit: just these tags were asked for, and their tokens came before the entry. */
+  private static boolean haveArrivedUnchanged(
+      Map<String, Long> recorded, Map<String, CompletableFuture<Long>> asked) {
+    if (recorded.size() != asked.size()) {
+      return false;
+    }
+    for (Map.Entry<String, Long> tag : recorded.entrySet()) {
+      CompletableFuture<Long> token = asked.get(tag.getKey());
+      if (token == null
+          || !token.isDone()
+          || token.isCompletedExceptionally()
+          || !token.join().equals(tag.getValue())) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /**
@@ -172,6 +212,9 @@ public final class EntryFetcher {
   }
 
   private CompletableFuture<Long> token(String tag) {
+    if (TagMark.is(tag)) {
+      return MARK;
+    }
     return replay.coversTag(tag) && !ClearTag.is(tag)
         ? CompletableFuture.completedFuture(0L)
         : store.tagToken(tag);

@@ -8,6 +8,7 @@ import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.KeyFilter;
 import io.github.stampede.internal.engine.LoadCause;
+import io.github.stampede.internal.engine.LoadDependencies;
 import io.github.stampede.internal.engine.LoadFailure;
 import io.github.stampede.internal.engine.flight.Flight;
 import io.github.stampede.internal.engine.flight.Outcome;
@@ -19,6 +20,7 @@ import io.github.stampede.internal.engine.load.Permits;
 import io.github.stampede.internal.engine.write.CacheTransaction;
 import io.github.stampede.internal.store.StoreException;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -85,16 +87,14 @@ public class KeyRead extends KeyTask {
   }
 
   final boolean tryLocalTier() {
-    CachedValue local =
-        request
-            .cacheState()
-            .local()
-            .find(typedKey, call.arrivedAt, node.store.heardAt(typedKey.key()));
+    long heardAt = node.store.heardAt(typedKey.key());
+    CachedValue local = request.cacheState().local().find(typedKey, call.arrivedAt, heardAt);
     if (local == null || !freshness(local).isServable()) {
       return false;
     }
     version = local.seen();
-    judge(local, Answer.Source.LOCAL);
+    // Every notice up to heardAt has left the copy standing.
+    judge(heardAt - local.asOf() > 0 ? local.asOf(heardAt) : local, Answer.Source.LOCAL);
     return true;
   }
 
@@ -189,6 +189,7 @@ public class KeyRead extends KeyTask {
           if (mightExist) {
             call.afterLookups(this::load);
           } else {
+            doubtOuterLoad("the filter's answer that a key does not exist");
             answer(null, Answer.Source.FILTER, 0);
           }
         },
@@ -300,7 +301,12 @@ public class KeyRead extends KeyTask {
    * missed, so it looks again. The timeline in docs/architecture.md shows why.
    */
   private void takeShared(Outcome.Shared shared) {
-    if (call.arrivedAt - shared.cutoff() < 0) {
+    CacheTransaction transaction = request.transaction();
+    if (transaction != null && transaction.touches(typedKey.key(), shared.tags())) {
+      wakeReason = WakeReason.EACH_CALLER; // Nobody else's load has this transaction's writes.
+      look();
+    } else if (call.arrivedAt - shared.cutoff() < 0) {
+      passUp(shared.tags(), shared.cutoff());
       noteFailure(shared.storeFailure());
       answer(shared.payload().value(), Answer.Source.SHARED, 0);
     } else if (shared.storeFailure() != null) {
@@ -327,6 +333,9 @@ public class KeyRead extends KeyTask {
     if (lastResort() != null && thrown instanceof Exception) {
       serve();
     } else {
+      if (wait != null) {
+        doubtOuterLoad("the failure of another caller's load");
+      }
       countWait();
       request.cacheState().events().failed();
       call.fail(new LoadFailure(thrown));
@@ -346,6 +355,10 @@ public class KeyRead extends KeyTask {
   final void serve() {
     CachedValue served = Objects.requireNonNull(cached);
     long staleFor = Math.max(0, served.lifespan().staleFor(judgedAt, request.policy()));
+    passUp(served.tags(), served.asOf());
+    if (staleFor > 0) {
+      doubtOuterLoad("a stale value");
+    }
     answer(
         served.payload().value(),
         wait != null && staleFor == 0 ? Answer.Source.SHARED : source,
@@ -434,6 +447,23 @@ public class KeyRead extends KeyTask {
         && (cached == null || held.asOf() != cached.asOf())
         && freshness(held).isServable()
         && !request.inWritingTransaction();
+  }
+
+  /** The load that made this call, if one did, depends on all that the value depends on. */
+  private void passUp(Set<String> tags, long asOf) {
+    LoadDependencies outer = request.loadStack().dependencies();
+    if (outer != null) {
+      outer.used(typedKey.key(), tags, asOf);
+    }
+  }
+
+  private void doubtOuterLoad(String what) {
+    LoadDependencies outer = request.loadStack().dependencies();
+    if (outer != null) {
+      outer.doNotStore(
+          "It used %s from cache '%s'. It is stored once that cache gives it a fresh value."
+              .formatted(what, request.cacheState().name()));
+    }
   }
 
   private void noteFailure(@Nullable StoreException failure) {

@@ -51,6 +51,9 @@ public final class CacheTransaction {
 
   /** A load that is stored and shared if the transaction commits. */
   public interface UncommittedLoad extends OwnLoad {
+    /** All that the value has. */
+    Set<String> tags();
+
     CompletableFuture<Optional<StoreException>> commit();
 
     CompletableFuture<Optional<StoreException>> discard();
@@ -143,8 +146,7 @@ public final class CacheTransaction {
   /** Applies the evictions and the puts, and stores what was loaded and not touched since. */
   public CompletableFuture<WriteResult> commit() {
     return end(
-        (typedKey, load) ->
-            touches(typedKey.key(), typedKey.tags()) ? load.discard() : load.commit(),
+        (typedKey, load) -> touches(typedKey.key(), load.tags()) ? load.discard() : load.commit(),
         KeyWrite::put);
   }
 
@@ -168,9 +170,11 @@ public final class CacheTransaction {
   }
 
   public synchronized boolean touches(Key key, Collection<String> tagNames) {
-    return keys.containsKey(key)
-        || caches.contains(key.cache())
-        || !Collections.disjoint(tags, tagNames);
+    return keys.containsKey(key) || caches.contains(key.cache()) || evictsAnyOf(tagNames);
+  }
+
+  private synchronized boolean evictsAnyOf(Collection<String> tagNames) {
+    return !Collections.disjoint(tags, tagNames);
   }
 
   public synchronized boolean holdsLoads() {
@@ -184,7 +188,7 @@ public final class CacheTransaction {
       return uncommitted;
     }
     return () ->
-        node.notEvictedSince(value.asOf(), typedKey)
+        node.notEvictedSince(value.asOf(), typedKey.withTags(value.tags()))
             .thenApply(usable -> usable ? Optional.of(value) : Optional.empty());
   }
 
@@ -237,8 +241,8 @@ public final class CacheTransaction {
         (key, change) -> {
           Put put = putOf.apply(change);
           try {
-            if (put != null) {
-              together.add(writes.prepare(change.cacheState(), put.typedKey(), put.value()));
+            if (put != null && !evictsAnyOf(put.typedKey().tags())) {
+              together.add(writes.prepare(change.cacheState(), put.typedKey(), put.value(), this));
               return;
             }
           } catch (RuntimeException e) {

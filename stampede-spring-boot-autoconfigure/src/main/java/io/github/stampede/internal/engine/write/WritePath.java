@@ -3,6 +3,7 @@ package io.github.stampede.internal.engine.write;
 import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.RouteScope;
+import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.core.UnstorableException;
@@ -15,7 +16,6 @@ import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.NodeState;
 import io.github.stampede.internal.engine.load.EncodedValue;
 import io.github.stampede.internal.engine.read.FetchedEntry;
-import io.github.stampede.internal.store.ClearTag;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.StoreException;
 import java.time.Duration;
@@ -31,6 +31,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class WritePath {
   private static final int MOST_AT_ONCE = 1000;
+
+  /** No tag ever has this token. */
+  private static final long VOID_TOKEN = -1;
 
   private final NodeState node;
   private final WriteOrder order = new WriteOrder();
@@ -73,7 +76,7 @@ public final class WritePath {
   /** Writes a value, encoding it on this thread. One that may not be stored evicts the old one. */
   public CompletableFuture<WriteResult> put(
       CacheState cacheState, TypedKey typedKey, Loaded.Value value) {
-    return prepare(cacheState, typedKey, value).get();
+    return prepare(cacheState, typedKey, value, null).get();
   }
 
   /**
@@ -110,7 +113,7 @@ public final class WritePath {
                 return evict(cacheState, typedKey.key())
                     .thenApply(written -> absent(written.storeFailure()));
               }
-              return write(cacheState, value, found.version().stamp())
+              return write(cacheState, value, found.version().stamp(), null)
                   .whenComplete(
                       (written, failure) -> evictIfUnacknowledged(typedKey.key(), failure))
                   .thenCompose(
@@ -174,7 +177,10 @@ public final class WritePath {
 
   /** Encodes now, for a write that is sent later and perhaps from an I/O thread. */
   Supplier<CompletableFuture<WriteResult>> prepare(
-      CacheState cacheState, TypedKey typedKey, Loaded.Value value) {
+      CacheState cacheState,
+      TypedKey typedKey,
+      Loaded.Value value,
+      @Nullable CacheTransaction transaction) {
     EncodedValue encoded = encode(cacheState, typedKey, value);
     if (encoded == null) {
       return () -> evict(cacheState, typedKey.key());
@@ -182,7 +188,7 @@ public final class WritePath {
     return () ->
         applyLocally(
             new Notice.Evicted(typedKey.key()),
-            write(cacheState, encoded, null),
+            write(cacheState, encoded, null, transaction),
             node.store.timeout().toNanos());
   }
 
@@ -222,7 +228,10 @@ public final class WritePath {
   }
 
   private CompletableFuture<Boolean> write(
-      CacheState cacheState, EncodedValue value, byte @Nullable [] version) {
+      CacheState cacheState,
+      EncodedValue value,
+      byte @Nullable [] version,
+      @Nullable CacheTransaction transaction) {
     Key key = value.typedKey().key();
     Duration lifetime = cacheState.lifetime(cacheState.policy(), value.ttlMillis());
     return cacheState
@@ -231,7 +240,10 @@ public final class WritePath {
         .thenCombine(
             order.write(
                 key,
-                clearToken(key, ClearTags.bounded(lifetime).plus(cacheState.policy().lease())),
+                tokensOf(
+                    value.typedKey(),
+                    ClearTags.bounded(lifetime).plus(cacheState.policy().lease()),
+                    transaction),
                 token ->
                     node.entries.put(
                         key,
@@ -244,16 +256,22 @@ public final class WritePath {
             });
   }
 
-  /** The token of the cache's tag, if it has that tag. */
-  private CompletableFuture<Map<String, Long>> clearToken(Key key, Duration keep) {
-    String tag = ClearTag.of(key.cache());
-    return node.clearTags
-        .appliesTo(key.cache())
-        .thenCompose(
-            applies ->
-                applies
-                    ? node.store.touchTag(tag, keep).thenApply(token -> Map.of(tag, token))
-                    : CompletableFuture.completedFuture(Map.of()));
+  /**
+   * The tokens of a put's tags and of its cache's. A transaction's value may be as old as itself,
+   * so after an eviction of one of its tags it gets a token that voids it.
+   */
+  private CompletableFuture<Map<String, Long>> tokensOf(
+      TypedKey typedKey, Duration keep, @Nullable CacheTransaction transaction) {
+    CompletableFuture<Map<String, Long>> tokens =
+        node.clearTags.tagsOf(typedKey).thenCompose(tags -> node.touchTags(tags, keep));
+    if (transaction == null || typedKey.tags().isEmpty()) {
+      return tokens;
+    }
+    List<String> tags = typedKey.tags().stream().filter(tag -> !TagMark.is(tag)).toList();
+    return tokens.thenCompose(
+        read ->
+            node.tagsNotEvictedSince(transaction.beganAt(), tags)
+                .thenApply(current -> current ? read : Map.of(tags.get(0), VOID_TOKEN)));
   }
 
   private CompletableFuture<WriteResult> send(Notice eviction) {

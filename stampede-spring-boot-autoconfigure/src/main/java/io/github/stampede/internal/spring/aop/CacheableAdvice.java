@@ -83,7 +83,7 @@ final class CacheableAdvice extends OwnAdvice {
         rule(
             method,
             attributes.operation(builder),
-            attributes.tags(annotation.tags()),
+            attributes.tags(annotation.tags(), MethodExpression.RESULT),
             method.valueType(),
             attributes.policy(
                 annotation.ttl(), annotation.staleWhileRevalidate(), annotation.staleIfError()));
@@ -123,7 +123,7 @@ final class CacheableAdvice extends OwnAdvice {
         rule(
             method,
             operation,
-            attributes.tags(annotation.tags(), id),
+            attributes.tags(annotation.tags(), id, MethodExpression.RESULT),
             shape.valueType(),
             attributes.policy(
                 annotation.ttl(), annotation.staleWhileRevalidate(), annotation.staleIfError()));

@@ -89,7 +89,7 @@ final class JCacheCall {
           .auditor()
           .skip("@CacheResult methods", "JSR-107 calls cannot be repeated. Use @Cacheable.");
       CacheReader reader = CacheReader.of(protection, protection.parts().mapping().untyped());
-      TypedKey typedKey = new TypedKey(protection.keyOf(protection.scope(), key), reader.codec());
+      TypedKey typedKey = reader.typedKey(protection.keyOf(protection.scope(), key), List.of());
       ValueWrapper hit = cachesExceptions ? protection.get(key) : null;
       miss = new Miss(reader, typedKey, key);
       return hit;

@@ -1,7 +1,9 @@
 package io.github.stampede.internal.spring.cache;
 
 import io.github.stampede.internal.core.Codec;
+import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Request;
@@ -38,6 +40,18 @@ public record CacheReader(
 
   public boolean refreshesInBackground() {
     return refresh == Policy.Refresh.BACKGROUND;
+  }
+
+  /**
+   * What a caller that can load asks for. An {@code auto} cache gives it only what loads stored.
+   */
+  public TypedKey typedKey(Key key, List<String> tags) {
+    return new TypedKey(
+        key,
+        codec,
+        policy.invalidation() == Policy.Invalidation.AUTO
+            ? TagMark.DATABASE.addTo(tags, key)
+            : tags);
   }
 
   /** Asks for one typed key, whose key the user knows as {@code key}. */

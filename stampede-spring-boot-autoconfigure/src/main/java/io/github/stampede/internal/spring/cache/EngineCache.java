@@ -217,6 +217,12 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
   }
 
   @Override
+  public void put(Object key, @Nullable Object value, Collection<String> tags) {
+    checkStorable(value);
+    writer().put(key, value, TagNames.ofEntry(tags, this));
+  }
+
+  @Override
   public @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
     if (value == null
         && parts.mapping().keepsWritesExact()
@@ -272,7 +278,7 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
   }
 
   private TypedKey untypedTypedKey(CallScope scope, Object key) {
-    return new TypedKey(keyOf(scope, key), untyped.codec());
+    return untyped.typedKey(keyOf(scope, key), List.of());
   }
 
   private CompletableFuture<Answer> peek(Caller caller, CacheReader reader, Object key) {
@@ -287,7 +293,7 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
       Callable<? extends @Nullable T> loader) {
     CallScope scope = scope();
     TypedKey typedKey =
-        new TypedKey(keyOf(scope, key), reader.codec(), scope.tags(TagNames.ofEntry(tags, this)));
+        reader.typedKey(keyOf(scope, key), scope.tags(TagNames.ofEntry(tags, this)));
     Loader origin = loaderOf(reader, (caller, typedKeys) -> loaded(caller.valueOf(loader.call())));
     try {
       return trusted(joined(reader.ask(caller(), Request.Kind.GET, origin, typedKey, key)).value());
@@ -305,7 +311,7 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
             reader,
             distinct,
             key -> key,
-            (id, key) -> new TypedKey(keyOf(scope, key), reader.codec()),
+            (id, key) -> reader.typedKey(keyOf(scope, key), List.of()),
             this);
     Loader origin =
         (caller, typedKeys) -> {

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.spring.cache;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.CacheState;
@@ -30,7 +31,16 @@ record EngineWriter(EngineCache cache, CallScope scope, Caller caller) implement
 
   @Override
   public CompletableFuture<Boolean> put(Object key, @Nullable Object value) {
-    TypedKey typedKey = typedKeyOf(key);
+    return put(key, value, typedKeyOf(key));
+  }
+
+  /** The tags stand in for those that a method would take from its result. */
+  CompletableFuture<Boolean> put(Object key, @Nullable Object value, List<String> tags) {
+    TypedKey plain = typedKeyOf(key);
+    return put(key, value, plain.withTags(TagMark.RESULT.addTo(scope.tags(tags), plain.key())));
+  }
+
+  private CompletableFuture<Boolean> put(Object key, @Nullable Object value, TypedKey typedKey) {
     List<Key> others = otherNames(key, typedKey.key());
     Loaded.Value timed = timed(key, value);
     TransactionScope transaction = transaction();

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.spring.cache;
 
+import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.dependency.DatabaseTag;
 import io.github.stampede.internal.store.StoredValue;
 import java.util.Arrays;
@@ -55,10 +56,10 @@ public final class TagNames {
           "%s was given a tag of %d characters. Use from 1 to %d."
               .formatted(owner, tag.length(), StoredValue.MAX_TAG_LENGTH));
     }
-    if (DatabaseTag.is(tag)) {
+    if (DatabaseTag.is(tag) || TagMark.is(tag)) {
       throw new IllegalArgumentException(
           owner
-              + " was given a tag that starts with U+0000 and 'db ', as only Stampede's own may. Start it otherwise.");
+              + " was given a tag that starts with U+0000 and then 'db ' or 'has ', as only Stampede's own may. Start it otherwise.");
     }
     if (tag.codePoints().anyMatch(point -> Character.getType(point) == Character.SURROGATE)) {
       throw new IllegalArgumentException(

@@ -1,11 +1,9 @@
 package io.github.stampede.internal.spring.cache;
 
-import io.github.stampede.internal.dependency.DatabaseTag;
 import io.github.stampede.internal.engine.Futures;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.method.Operation;
 import io.github.stampede.internal.tenant.CallScope;
-import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -59,8 +57,7 @@ public final class TagTargets {
   }
 
   /** Evicts database tags in every manager, and waits. */
-  public void evictDatabaseTags(Collection<String> texts) {
-    List<String> tags = texts.stream().map(DatabaseTag::of).distinct().toList();
+  public void evictDatabaseTags(List<String> tags) {
     Futures.all(managers.stream().map(manager -> manager.evictDatabaseTags(tags)).toList()).join();
   }
 

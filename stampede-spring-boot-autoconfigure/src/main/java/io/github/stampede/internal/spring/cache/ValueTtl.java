@@ -73,7 +73,7 @@ record ValueTtl(@Nullable TtlFunction function, Policy policy) {
     /** Spring shows the function no null that it will not store. */
     private Loaded timed(TypedKey typedKey, Loaded result) {
       return result instanceof Loaded.Value && (result.value() != null || ttl.policy().cacheNulls())
-          ? ttl.of(keys.apply(typedKey), result.value())
+          ? ttl.of(keys.apply(typedKey), result.value()).withTags(result.tags())
           : result;
     }
   }

@@ -132,6 +132,11 @@ public abstract sealed class Caller permits BlockingCaller, AsyncCaller {
     }
 
     @Override
+    public boolean staysOnItsThread() {
+      return caller.unwrapper instanceof BlockingReturnAdapter;
+    }
+
+    @Override
     public void inContext(Runnable load) {
       caller.inContext(() -> caller.unwrapper.observed(load));
     }

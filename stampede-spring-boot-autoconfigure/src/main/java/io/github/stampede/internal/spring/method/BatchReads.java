@@ -99,9 +99,12 @@ public final class BatchReads implements MethodInterceptor {
     return rule.operation().key(asked, new Variables(id, null));
   }
 
-  private List<Loaded> judge(Root root, List<Object> ids, @Nullable Object result) {
+  private List<Loaded> judge(
+      CallScope scope, Root root, List<Object> ids, @Nullable Object result) {
     Map<?, ?> found = result == null ? Map.of() : (Map<?, ?>) result;
-    return ids.stream().map(id -> rule.judge(root, new Variables(id, found.get(id)))).toList();
+    return ids.stream()
+        .map(id -> rule.judge(scope, root, new Variables(id, found.get(id))))
+        .toList();
   }
 
   /** A batch on another manager's cache, an id at a time. */
@@ -127,7 +130,7 @@ public final class BatchReads implements MethodInterceptor {
                     invocation, shape.withIds(invocation.getArguments(), missing)));
     return loaded.thenApply(
         result -> {
-          Iterator<Loaded> results = judge(root, missing, result).iterator();
+          Iterator<Loaded> results = judge(CallScope.NONE, root, missing, result).iterator();
           missingKeys.forEach(
               (id, key) -> {
                 Loaded one = results.next();
@@ -190,7 +193,7 @@ public final class BatchReads implements MethodInterceptor {
       List<Object> ids = batch.idsOf(typedKeys);
       return caller
           .valueOf(CachedMethod.proceed(invocation, argumentsFor(ids)))
-          .thenApply(result -> judge(root, ids, result));
+          .thenApply(result -> judge(scope, root, ids, result));
     }
 
     @Override
@@ -219,7 +222,7 @@ public final class BatchReads implements MethodInterceptor {
                       .equals(typedKeys);
       return caller
           .valueOf(calls.proceed(invocation, argumentsFor(ids), sameKeys))
-          .thenApply(result -> judge(root, ids, result));
+          .thenApply(result -> judge(scope, root, ids, result));
     }
 
     private Object[] argumentsFor(List<Object> ids) {

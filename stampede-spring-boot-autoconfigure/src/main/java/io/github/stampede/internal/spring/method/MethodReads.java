@@ -16,6 +16,7 @@ import io.github.stampede.internal.spring.caller.Loader;
 import io.github.stampede.internal.spring.caller.ReturnAdapter;
 import io.github.stampede.internal.spring.expression.Root;
 import io.github.stampede.internal.spring.expression.Variables;
+import io.github.stampede.internal.tenant.CallScope;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -71,9 +72,9 @@ public final class MethodReads {
         for (ProtectedCache protection : protections) {
           CacheReader reader = rule.readerOf(protection);
           try {
-            TypedKey typedKey =
-                rule.typedKey(reader, reader.cache().scope(), key, root, Variables.NONE);
-            targets.add(new EntryRef(rule, root, reader, key, typedKey));
+            CallScope scope = reader.cache().scope();
+            TypedKey typedKey = rule.typedKey(reader, scope, key, root, Variables.NONE);
+            targets.add(new EntryRef(rule, root, reader, scope, key, typedKey));
           } catch (RefusedKeyException refused) {
             application.reportOrThrow(
                 refused, (handler, e) -> handler.handleCacheGetError(e, reader.cache(), key));

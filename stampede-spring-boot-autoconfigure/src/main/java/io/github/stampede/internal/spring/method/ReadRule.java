@@ -1,6 +1,7 @@
 package io.github.stampede.internal.spring.method;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.spring.cache.CacheReader;
@@ -13,15 +14,21 @@ import io.github.stampede.internal.spring.expression.MethodExpression;
 import io.github.stampede.internal.spring.expression.Root;
 import io.github.stampede.internal.spring.expression.Variables;
 import io.github.stampede.internal.tenant.CallScope;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import org.aopalliance.intercept.MethodInvocation;
+import org.jspecify.annotations.Nullable;
+import org.springframework.expression.EvaluationException;
 
 /** A cacheable operation, with what this library adds to it: a type, a policy and tags. */
 public final class ReadRule {
   private final CachedMethod method;
   private final Operation operation;
   private final List<MethodExpression> tags;
+  private final List<MethodExpression> resultTags;
+  private final boolean tagged;
   private final Function<ProtectedCache, CacheReader> newReader;
   private final TagTargets tagTargets;
 
@@ -33,10 +40,12 @@ public final class ReadRule {
       TagTargets tagTargets) {
     this.method = method;
     this.operation = operation;
-    this.tags = tags;
+    this.tags = tags.stream().filter(tag -> !tag.usesResult()).toList();
+    this.resultTags = tags.stream().filter(MethodExpression::usesResult).toList();
+    this.tagged = !tags.isEmpty();
     this.newReader = newReader;
     this.tagTargets = tagTargets;
-    if (!tags.isEmpty()) {
+    if (tagged) {
       operation.namedCaches().forEach(cache -> tagTargets.add(cache, operation));
     }
   }
@@ -48,7 +57,7 @@ public final class ReadRule {
   /** Resolves the caches of a call. */
   Root begin(MethodInvocation invocation) {
     Root root = operation.begin(invocation);
-    if (!tags.isEmpty()) {
+    if (tagged) {
       root.getCaches().forEach(cache -> tagTargets.add(cache, operation));
     }
     return root;
@@ -72,22 +81,43 @@ public final class ReadRule {
     } catch (RefusedKeyException unstable) {
       throw new RefusedKeyException(method + ": " + unstable.getMessage(), unstable);
     }
-    return tags.isEmpty()
-        ? new TypedKey(name, reader.codec())
-        : new TypedKey(
-            name,
-            reader.codec(),
-            scope.tags(
+    List<String> named =
+        tags.isEmpty()
+            ? List.of()
+            : scope.tags(
                 TagNames.ofEntry(
                     tags.stream()
                         .map(tag -> tag.value(root.withWholeVarargs(), variables))
                         .toList(),
-                    method)));
+                    method));
+    return reader.typedKey(name, resultTags.isEmpty() ? named : TagMark.RESULT.addTo(named, name));
   }
 
-  Loaded judge(Root root, Variables variables) {
-    return operation.vetoes(root, variables)
-        ? new Loaded.Vetoed(variables.result())
-        : new Loaded.Value(EngineCache.unmarked(variables.result()));
+  Loaded judge(CallScope scope, Root root, Variables variables) {
+    if (operation.vetoes(root, variables)) {
+      return new Loaded.Vetoed(variables.result());
+    }
+    Loaded.Value value = new Loaded.Value(EngineCache.unmarked(variables.result()));
+    if (resultTags.isEmpty()) {
+      return value;
+    }
+    List<@Nullable Object> given = new ArrayList<>();
+    for (MethodExpression tag : resultTags) {
+      if (value.value() != null) {
+        given.add(tag.value(root.withWholeVarargs(), variables));
+      } else {
+        tagOfNull(tag, root, variables).ifPresent(given::add);
+      }
+    }
+    return value.withTags(scope.tags(TagNames.of(given, method)));
+  }
+
+  /** An expression need not allow for a null result, and gives no tag if it does not. */
+  private static Optional<Object> tagOfNull(MethodExpression tag, Root root, Variables variables) {
+    try {
+      return Optional.ofNullable(tag.value(root.withWholeVarargs(), variables));
+    } catch (EvaluationException onNull) {
+      return Optional.empty();
+    }
   }
 }

@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * tags: a 1-byte count, then for each an 8-byte token, a 2-byte length and that many UTF-8 bytes
  * </pre>
  *
- * @param tags each tag with the token that it had before the load began
+ * @param tags each tag with the token that it had when the value was known to be current
  */
 public record StoredRecord(
     byte[] bytes,

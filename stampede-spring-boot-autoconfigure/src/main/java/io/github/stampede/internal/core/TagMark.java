@@ -1,0 +1,47 @@
+package io.github.stampede.internal.core;
+
+import java.util.Collection;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * Says that a record has all the tags of some kind. It is stored as a tag whose token is always
+ * zero, so a reader that asks for it misses a record without it, as for any tag. Nothing evicts it,
+ * and it has no key in the store.
+ */
+public enum TagMark {
+  /** Those of the rows that the value was read from. */
+  DATABASE("database"),
+  /** Those that depend on the value. */
+  RESULT("result");
+
+  public static final long TOKEN = 0;
+
+  private static final String PREFIX = "\0has ";
+
+  private final String tag;
+
+  TagMark(String kind) {
+    this.tag = PREFIX + kind;
+  }
+
+  public static boolean is(String tag) {
+    return tag.startsWith(PREFIX);
+  }
+
+  /** Whether it is among the tags of that key's record. */
+  public boolean isIn(Collection<String> tags, Key key) {
+    return tags.contains(on(key));
+  }
+
+  /** The tags of a key, and this mark. */
+  public List<String> addTo(List<String> tags, Key key) {
+    return tags.isEmpty()
+        ? List.of(on(key))
+        : Stream.concat(tags.stream(), Stream.of(on(key))).toList();
+  }
+
+  private String on(Key key) {
+    return RouteScope.of(tag, RouteScope.routeOf(key.cache()));
+  }
+}
