@@ -43,6 +43,17 @@ class LearntTagRacesTest {
   }
 
   @Test
+  void aLoadThatOutlastsTheMemoryOfEvictionsIsStoredOnceItsTagsAreExpected() {
+    TestNode node = time.node(Policy.builder().loadTimeout(Duration.ofMinutes(2)));
+    Origin slow = tagged(time.taking(Duration.ofSeconds(40), () -> "slow"));
+    for (boolean expected : List.of(false, true)) {
+      node.ask("key", slow);
+      time.pass(Duration.ofSeconds(41));
+      assertThat(node.peek("key").isPresent()).isEqualTo(expected);
+    }
+  }
+
+  @Test
   void aJoinedNestedCallPassesItsTagsUp() {
     TestNode node = time.node(Policy.builder());
     node.ask("inner", origin);

@@ -4,12 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.github.stampede.StampedeBatchCacheable;
+import io.github.stampede.StampedeCache;
 import io.github.stampede.StampedeCacheable;
 import io.github.stampede.StampedeTenantResolver;
 import io.github.stampede.internal.dependency.DatabaseTag;
 import io.github.stampede.internal.dependency.Dependencies;
 import io.github.stampede.internal.dependency.DependencyEvictor;
 import io.github.stampede.internal.dependency.DependencyTracker;
+import io.github.stampede.testbed.RedisCluster;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -303,6 +305,35 @@ class LearntTagsTest {
       write(writer, id);
 
       assertThat(cache.get(id, () -> "again")).isEqualTo("again");
+    }
+  }
+
+  @Test
+  void onAClusterEachTagIsCheckedOnItsOwnPrimary() {
+    try (RedisCluster cluster = RedisCluster.start(3, 0);
+        Node clustered =
+            plan(Pages.class)
+                .with(
+                    "spring.data.redis.cluster.nodes="
+                        + cluster.nodes().get(0).host()
+                        + ":"
+                        + cluster.nodes().get(0).port())
+                .start()) {
+      StampedeCache cache = clustered.cache("auto");
+      for (int written = 0; written < 8; written++) {
+        String key = "key" + written;
+        String[] names =
+            IntStream.range(0, 8).mapToObj(i -> key + " row" + i).toArray(String[]::new);
+        String row = names[written];
+        rows.meanwhile.set(() -> write(clustered, row));
+        String raced = cache.get(key, () -> rows.read(names));
+        String stored = cache.get(key, () -> rows.read(names));
+        assertThat(stored).isNotEqualTo(raced).isEqualTo(cache.get(key, () -> "again"));
+
+        write(clustered, row);
+
+        assertThat(cache.get(key, () -> "again")).isEqualTo("again");
+      }
     }
   }
 

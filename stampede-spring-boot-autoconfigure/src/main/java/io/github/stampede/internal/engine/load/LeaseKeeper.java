@@ -83,9 +83,7 @@ public final class LeaseKeeper {
   void expectTags() {
     List<String> hinted = node.fetcher.hints().of(key);
     if (!hinted.isEmpty()) {
-      expected =
-          node.touchTags(hinted, policy.loadTimeout().multipliedBy(TIMEOUTS_UNTIL_LOST))
-              .exceptionally(failure -> Map.of());
+      expected = node.touchTags(hinted, policy.lease()).exceptionally(failure -> Map.of());
     }
   }
 
@@ -302,10 +300,16 @@ public final class LeaseKeeper {
                   abandon();
                 } else {
                   renewLater();
+                  renewExpectedTags();
                   check();
                 }
               });
     }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // A token that lapses only refuses the fill.
+  private void renewExpectedTags() {
+    node.touchTags(expected.getNow(Map.of()).keySet(), policy.lease());
   }
 
   /** If the store fails to answer, nothing changes, since the fill checks the fence again. */
