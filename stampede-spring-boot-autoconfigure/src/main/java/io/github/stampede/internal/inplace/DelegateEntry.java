@@ -63,6 +63,7 @@ final class DelegateEntry implements AuditedEntry {
 
   @SuppressWarnings("ReferenceEquality") // Whether two reads give one instance is the question.
   private boolean givesCopies() {
-    return read().map(Hit::value).orElse(null) != read().map(Hit::value).orElse(null);
+    Object first = read().map(Hit::value).orElse(null);
+    return first != read().map(Hit::value).orElse(null);
   }
 }
