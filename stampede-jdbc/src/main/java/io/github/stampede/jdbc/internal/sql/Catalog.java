@@ -2,6 +2,7 @@ package io.github.stampede.jdbc.internal.sql;
 
 import io.github.stampede.jdbc.internal.sql.Metadata.Access;
 import io.github.stampede.jdbc.internal.sql.Metadata.Listed;
+import io.github.stampede.jdbc.internal.sql.Relation.Reference;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -21,6 +22,7 @@ final class Catalog {
   private final Map<String, Map<String, Listed>> tables = new ConcurrentHashMap<>();
   private final Map<String, Map<String, Access>> functions = new ConcurrentHashMap<>();
   private final Map<Listed, Relation> relations = new ConcurrentHashMap<>();
+  private final Map<Object, List<Reference>> references = new ConcurrentHashMap<>();
   private volatile @Nullable Map<String, String> schemas;
 
   final long generation;
@@ -46,6 +48,22 @@ final class Catalog {
       }
     }
     return null;
+  }
+
+  /** The foreign keys that refer to a table. They are slow to find, and only writes ask. */
+  List<Reference> references(Relation relation, Metadata metadata) throws SQLException {
+    if (relation.view() || relation.opaque() != null) {
+      return List.of();
+    }
+    Listed table = relation.listed();
+    Object readTogether = dialect.isMysql() ? table.schema() : table;
+    List<Reference> found = references.get(readTogether);
+    if (found == null) {
+      found = metadata.references(table);
+      references.put(readTogether, found);
+    }
+    Name name = metadata.name(table.schema(), table.name());
+    return found.stream().filter(reference -> reference.parent().equals(name)).toList();
   }
 
   /** The most that any function of this name may do. One that is not the user's does nothing. */

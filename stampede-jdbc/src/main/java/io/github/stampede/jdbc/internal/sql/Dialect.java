@@ -3,6 +3,7 @@ package io.github.stampede.jdbc.internal.sql;
 import java.sql.DatabaseMetaData;
 import java.sql.SQLException;
 import java.util.Locale;
+import java.util.regex.Pattern;
 
 /**
  * How a database reads SQL text.
@@ -14,6 +15,9 @@ record Dialect(Product product, Case unquoted, Case quoted) {
   /** Stands for a dot inside quotes, where the parser would split the name. */
   static final char QUOTED_DOT = '\uE000';
 
+  private static final Pattern CAPITALS = Pattern.compile("[A-Z]+");
+  private static final int POSTGRESQL_NAME_LENGTH = 63;
+
   enum Product {
     POSTGRESQL,
     MYSQL,
@@ -23,12 +27,14 @@ record Dialect(Product product, Case unquoted, Case quoted) {
 
   enum Case {
     LOWER,
+    ASCII_LOWER,
     UPPER,
     KEPT;
 
     String apply(String name) {
       return switch (this) {
         case LOWER -> name.toLowerCase(Locale.ROOT);
+        case ASCII_LOWER -> CAPITALS.matcher(name).replaceAll(run -> LOWER.apply(run.group()));
         case UPPER -> name.toUpperCase(Locale.ROOT);
         case KEPT -> name;
       };
@@ -37,7 +43,7 @@ record Dialect(Product product, Case unquoted, Case quoted) {
 
   static Dialect of(DatabaseMetaData metadata) throws SQLException {
     return switch (String.valueOf(metadata.getDatabaseProductName())) {
-      case "PostgreSQL" -> new Dialect(Product.POSTGRESQL, Case.LOWER, Case.KEPT);
+      case "PostgreSQL" -> new Dialect(Product.POSTGRESQL, Case.ASCII_LOWER, Case.KEPT);
       case "MySQL", "MariaDB" -> {
         Case both = metadata.supportsMixedCaseIdentifiers() ? Case.KEPT : Case.LOWER;
         yield new Dialect(Product.MYSQL, both, both);
@@ -66,6 +72,13 @@ record Dialect(Product product, Case unquoted, Case quoted) {
 
   /** A name as it is written in SQL, in the form in which it compares with {@link #stored}. */
   String written(String name) {
+    String plain = withoutQuotes(name);
+    return isPostgresql() && plain.length() > POSTGRESQL_NAME_LENGTH
+        ? plain.substring(0, POSTGRESQL_NAME_LENGTH)
+        : plain;
+  }
+
+  private String withoutQuotes(String name) {
     char first = name.isEmpty() ? ' ' : name.charAt(0);
     if (name.length() < 2 || (first != '"' && first != '`' && first != '[')) {
       return unquoted.apply(name);

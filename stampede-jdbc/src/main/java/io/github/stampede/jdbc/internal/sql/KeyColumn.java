@@ -52,7 +52,7 @@ record KeyColumn(String name, Kind kind, int size, int scale, boolean autoIncrem
   boolean keeps(Object value, String text) {
     if (kind == Kind.NUMBER) {
       return !(autoIncrement && text.equals("0"))
-          && (size == 0 || (text.length() < 40 && new BigInteger(text).bitLength() < size));
+          && (size == 0 || new BigInteger(text).bitLength() < size);
     }
     int length = value instanceof byte[] bytes ? bytes.length : value.toString().length();
     return size == 0 || length <= size;
@@ -62,13 +62,14 @@ record KeyColumn(String name, Kind kind, int size, int scale, boolean autoIncrem
     if (value instanceof Long
         || value instanceof Integer
         || value instanceof Short
-        || value instanceof Byte
-        || value instanceof BigInteger) {
+        || value instanceof Byte) {
       return value.toString();
+    } else if (value instanceof BigInteger integer) {
+      return number(new BigDecimal(integer));
     } else if (value instanceof BigDecimal decimal) {
       BigDecimal stripped = decimal.stripTrailingZeros();
       // A longer fraction is rounded when it is stored.
-      return stripped.scale() <= scale && stripped.scale() > -MAX_LENGTH
+      return stripped.scale() <= scale && stripped.precision() - stripped.scale() < 40
           ? stripped.toPlainString()
           : null;
     } else if (value instanceof String digits && scale == 0 && INTEGER.matcher(digits).matches()) {

@@ -132,12 +132,12 @@ class Metadata implements AutoCloseable {
     }
     return new Relation(
         name(root.schema(), root.name()),
+        table,
         view,
         columns,
         generated,
         key.size() == primaryKey.size() ? key : List.of(),
         !view && hasOtherUniqueKeys(table),
-        view ? List.of() : references(table),
         triggers(table),
         queries(table, view),
         null);
@@ -166,11 +166,13 @@ class Metadata implements AutoCloseable {
     return true;
   }
 
+  /** The foreign keys that refer to a table, and perhaps others. */
   List<Reference> references(Listed table) throws SQLException {
     return rows(
         jdbc().getExportedKeys(catalog(table.schema()), schema(table.schema()), table.name()),
         row ->
             new Reference(
+                name(table.schema(), table.name()),
                 column(row.getString("PKCOLUMN_NAME")),
                 name(
                     Objects.toString(row.getString("FKTABLE_SCHEM"), table.schema()),

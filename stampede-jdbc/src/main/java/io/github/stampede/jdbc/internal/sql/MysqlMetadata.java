@@ -87,27 +87,28 @@ final class MysqlMetadata extends Metadata {
     return !strings(sql, table.schema(), table.name()).isEmpty();
   }
 
+  /** Those of the whole schema, since the server opens every table to find any. */
   @Override
   List<Reference> references(Listed table) throws SQLException {
     return query(
         """
         select k.referenced_column_name, k.table_schema, k.table_name, k.column_name,
-          r.update_rule, r.delete_rule
+          r.update_rule, r.delete_rule, k.referenced_table_name
         from information_schema.key_column_usage k
         left join information_schema.referential_constraints r
           on r.constraint_schema = k.constraint_schema and r.constraint_name = k.constraint_name
           and r.table_name = k.table_name
-        where k.referenced_table_schema = ? and k.referenced_table_name = ?
+        where k.referenced_table_schema = ?
         """,
         row ->
             new Reference(
+                name(table.schema(), row.getString(7)),
                 column(row.getString(1)),
                 name(row.getString(2), row.getString(3)),
                 column(row.getString(4)),
                 action(row.getString(5)),
                 action(row.getString(6))),
-        table.schema(),
-        table.name());
+        table.schema());
   }
 
   /** A user with few privileges sees the key and not its rules. */

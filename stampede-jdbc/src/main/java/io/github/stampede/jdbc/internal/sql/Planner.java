@@ -452,7 +452,7 @@ final class Planner {
 
   private void afterAny(Relation relation) throws SQLException {
     fire(relation);
-    for (Reference reference : relation.references()) {
+    for (Reference reference : catalog.references(relation, metadata)) {
       boolean follows = reference.onDelete() != Action.NONE || reference.onUpdate() != Action.NONE;
       Relation child = follows || truncates ? target(reference.child()) : null;
       if (child != null) {
@@ -466,7 +466,7 @@ final class Planner {
       return;
     }
     fire(relation);
-    for (Reference reference : relation.references()) {
+    for (Reference reference : catalog.references(relation, metadata)) {
       Relation child = reference.onDelete() == Action.NONE ? null : target(reference.child());
       if (child != null && reference.onDelete() == Action.CASCADE) {
         writeBulk(child);
@@ -489,7 +489,7 @@ final class Planner {
       write(relation, Tags.ABSENT);
     }
     fire(relation);
-    for (Reference reference : relation.references()) {
+    for (Reference reference : catalog.references(relation, metadata)) {
       boolean follows = reference.onUpdate() != Action.NONE && changed.contains(reference.column());
       Relation child = follows ? target(reference.child()) : null;
       if (child != null) {

@@ -156,6 +156,7 @@ final class PostgresqlMetadata extends Metadata {
             """,
         row ->
             new Reference(
+                name(table.schema(), table.name()),
                 row.getString(1),
                 name(row.getString(2), row.getString(3)),
                 row.getString(4),

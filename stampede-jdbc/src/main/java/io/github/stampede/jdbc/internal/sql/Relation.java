@@ -16,12 +16,12 @@ import org.jspecify.annotations.Nullable;
  */
 record Relation(
     Name name,
+    Metadata.Listed listed,
     boolean view,
     List<String> columns,
     Set<String> generated,
     List<KeyColumn> key,
     boolean otherUniqueKeys,
-    List<Reference> references,
     List<Trigger> triggers,
     List<String> queries,
     @Nullable String opaque) {
@@ -33,9 +33,14 @@ record Relation(
     SET
   }
 
-  /** One column of a foreign key that refers to this table. */
+  /** One column of a foreign key, from the side of the table that it refers to. */
   record Reference(
-      String column, Name child, String childColumn, Action onUpdate, Action onDelete) {}
+      Name parent,
+      String column,
+      Name child,
+      String childColumn,
+      Action onUpdate,
+      Action onDelete) {}
 
   /**
    * @param function the one that it calls, by whose name its tables may also be declared
@@ -44,8 +49,8 @@ record Relation(
 
   /** A table of which only the name is known. */
   static Relation named(Name name, @Nullable String opaque) {
+    Metadata.Listed listed = new Metadata.Listed(name.parts().get(0), name.last(), "");
     return new Relation(
-        name, false, List.of(), Set.of(), List.of(), false, List.of(), List.of(), List.of(),
-        opaque);
+        name, listed, false, List.of(), Set.of(), List.of(), false, List.of(), List.of(), opaque);
   }
 }

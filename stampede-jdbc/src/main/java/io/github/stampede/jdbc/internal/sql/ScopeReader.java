@@ -39,7 +39,7 @@ final class ScopeReader {
   // Of the scope that is being read.
   private final List<FromItem> items = new ArrayList<>();
   private final List<Condition> conditions = new ArrayList<>();
-  private boolean mergesColumns;
+  private boolean needsQualifiers;
 
   ScopeReader(Lexer lexer, Dialect dialect) {
     this.lexer = lexer;
@@ -69,11 +69,12 @@ final class ScopeReader {
     conditions.clear();
     items.add(first);
     joins.forEach(join -> items.add(join.getFromItem()));
-    mergesColumns =
+    needsQualifiers =
         joins.stream().anyMatch(j -> j.isNatural() || !Tree.orNone(j.getUsingColumns()).isEmpty());
     if (joins.stream().allMatch(ScopeReader::isInnerOrLeft)
         && items.stream().allMatch(ScopeReader::keepsColumns)) {
       readCondition(where, -1);
+      needsQualifiers = true; // An ON clause sees only some of the tables.
       for (int i = 0; i < joins.size(); i++) {
         for (Expression on : joins.get(i).getOnExpressions()) {
           readCondition(on, joins.get(i).isLeft() ? i + 1 : -1);
@@ -185,7 +186,7 @@ final class ScopeReader {
     }
     List<String> parts = name(column).parts();
     if (parts.size() == 1) {
-      return mergesColumns ? null : new Syntax.Column(-1, column(column));
+      return needsQualifiers ? null : new Syntax.Column(-1, column(column));
     }
     List<String> qualifier = parts.subList(0, parts.size() - 1);
     int found = -1;

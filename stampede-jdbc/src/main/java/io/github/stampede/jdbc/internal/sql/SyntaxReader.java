@@ -18,6 +18,8 @@ final class SyntaxReader {
       words("select with values table ( insert update delete merge replace upsert explain");
   private static final Set<String> BULK_WRITES = words("truncate refresh copy load");
   private static final Set<String> WRITES = words("insert update delete merge replace upsert");
+  private static final Set<String> UNRESERVED_WRITES = words("merge replace upsert");
+  private static final Set<String> AFTER_COLUMNS = words(", ) = < > from as is and or");
   private static final Set<String> BEFORE_OTHER_USES = words("for key do then on");
   private static final Set<String> BEFORE_TABLES = words("from join into update truncate copy");
   private static final Set<String> TABLE_MODIFIERS =
@@ -91,19 +93,22 @@ final class SyntaxReader {
       case "rollback", "abort" -> lexer.has("to") ? Syntax.of(Session.NONE) : end(Control.ROLLBACK);
       case "set" -> set(second);
       case "use", "reset", "discard" -> Syntax.of(Session.SWITCH);
-      case "lock", "unlock", "analyze", "optimize", "check", "flush", "grant", "revoke" ->
-          second.equals("table") || second.equals("tables") || !hasWrites()
-              ? Syntax.of(dialect.isPostgresql() ? Session.NONE : Session.of(Control.UNKNOWN))
-              : first.equals("analyze") ? query(Session.NONE, null, false) : ddl(false);
+      case "lock", "unlock", "optimize", "check", "flush" -> mayCommit();
+      // MariaDB's ANALYZE also runs a statement.
+      case "analyze" -> countWrites() > 0 ? query(Session.NONE, null, false) : mayCommit();
       case "savepoint", "release", "show", "describe", "desc", "vacuum", "checkpoint" ->
           Syntax.of(Session.NONE);
       case "listen", "unlisten", "notify", "deallocate", "close" -> Syntax.of(Session.NONE);
-      case "comment", "reindex" -> ddl(false);
-      case "create", "drop" -> ddl(!leavesTablesAlone());
+      case "comment", "reindex", "grant", "revoke" -> ddl(false);
+      case "create", "drop" -> createOrDrop();
       case "alter", "rename" -> ddl(!second.equals("sequence"));
       case "call", "exec", "{" -> call();
       default -> unknown("Stampede does not know this kind of statement");
     };
+  }
+
+  private Syntax mayCommit() {
+    return Syntax.of(dialect.isPostgresql() ? Session.NONE : Session.of(Control.UNKNOWN));
   }
 
   private Syntax end(Control control) {
@@ -131,9 +136,13 @@ final class SyntaxReader {
     return Syntax.of(new Session(commits ? Control.UNKNOWN : Control.NONE, switches, false, false));
   }
 
-  private boolean leavesTablesAlone() {
-    int at = Set.of("global", "local", "unique").contains(lexer.text(1)) ? 2 : 1;
-    return Set.of("temp", "temporary", "index", "sequence").contains(lexer.text(at));
+  private Syntax createOrDrop() {
+    String kind = lexer.text(Set.of("global", "local", "unique").contains(lexer.text(1)) ? 2 : 1);
+    boolean temporary = kind.equals("temp") || kind.equals("temporary");
+    if (temporary && (dialect.isPostgresql() || dialect.isMysql())) {
+      return Syntax.of(Session.NONE); // There it neither commits nor shows in the metadata.
+    }
+    return ddl(!temporary && !kind.equals("index") && !kind.equals("sequence"));
   }
 
   private static Syntax ddl(boolean altersTables) {
@@ -171,10 +180,6 @@ final class SyntaxReader {
         null);
   }
 
-  private boolean hasWrites() {
-    return countWrites() > 0;
-  }
-
   private int countWrites() {
     int count = 0;
     for (int i = 0; i < lexer.tokens.size(); i++) {
@@ -183,7 +188,11 @@ final class SyntaxReader {
           lexer.text(i + 1).equals("(") && (word.equals("insert") || word.equals("replace"));
       boolean clause =
           BEFORE_OTHER_USES.contains(lexer.text(i - 1)) && !lexer.text(1).equals("statement");
-      if (WRITES.contains(word) && !function && !clause) {
+      boolean column =
+          UNRESERVED_WRITES.contains(word)
+              && i > 0
+              && (AFTER_COLUMNS.contains(lexer.text(i + 1)) || i + 1 == lexer.tokens.size());
+      if (WRITES.contains(word) && !function && !clause && !column) {
         count++;
       }
     }

@@ -88,11 +88,11 @@ final class Tree {
 
   private boolean read(Statement statement) {
     List<Object> nodes = nodesOf(statement);
+    // Each extends the statement that it holds, and is empty itself.
+    nodes.removeIf(ParenthesedStatement.class::isInstance);
     Set<Integer> parameters = new HashSet<>();
     for (Object node : nodes) {
-      if (node instanceof ParenthesedStatement) {
-        continue; // It extends the statement that it holds, and is empty itself.
-      } else if (node instanceof PlainSelect select) {
+      if (node instanceof PlainSelect select) {
         scopes.add(reader.scope(select, select.equals(statement)));
         aliases.addAll(orNone(select.getForUpdateTables()));
       } else if (node instanceof Insert insert) {

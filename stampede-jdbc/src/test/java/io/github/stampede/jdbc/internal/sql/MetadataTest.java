@@ -92,6 +92,12 @@ public class MetadataTest {
           .evictedBy("insert into " + odd + " values (1)")
           .survives("insert into " + odd + " values (2)");
 
+      if (database == POSTGRESQL) {
+        db.run("create table Ét (id int)", "create table " + "t".repeat(70) + " (id int)");
+        db.found("select * from " + database.quote("Ét")).evictedBy("delete from ÉT");
+        db.found("select * from " + "t".repeat(63)).evictedBy("delete from " + "t".repeat(70));
+      }
+
       Analysis.Read qualified =
           db.found("select * from %s.a where %1$s.a.id = 1".formatted(other))
               .survives("delete from a");

@@ -83,6 +83,7 @@ class StatementsTest {
               "select * from product p(price, category, id) where id = 1",
               "select * from product a, product b where a.id = 1",
               "select * from product p left join detail d on p.id = 1",
+              "select * from product, detail join (select 1) one on id = 1",
               "select * from detail d right join product p on p.id = 1",
               "select * from (product p join detail d on d.id = p.id) where p.price = 1",
               "select * from detail d where exists (select 1 from product where d.id = 1)",
@@ -248,6 +249,7 @@ class StatementsTest {
           .survives(
               "update detail set note = 'delete from product' where id in (select id from product)")
           .survives("select replace('a', 'b', 'c') from product for update")
+          .survives("select merge, max(upsert) from product")
           .survives("create temporary table scratch (id int)")
           .survives("insert into scratch select id from product");
     }

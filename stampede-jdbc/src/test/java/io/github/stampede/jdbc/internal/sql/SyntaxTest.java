@@ -14,7 +14,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** Texts that are odd, hostile to the parser, or about the session. */
 class SyntaxTest {
   private static final Dialect POSTGRESQL =
-      new Dialect(Dialect.Product.POSTGRESQL, Dialect.Case.LOWER, Dialect.Case.KEPT);
+      new Dialect(Dialect.Product.POSTGRESQL, Dialect.Case.ASCII_LOWER, Dialect.Case.KEPT);
 
   @ParameterizedTest
   @CsvSource(
