@@ -13,6 +13,7 @@ import java.sql.Statement;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Gathers a connection's writes, and evicts them whenever they may have been committed. */
@@ -23,6 +24,10 @@ public final class TrackedConnection extends JdbcProxy<Connection> {
     OPEN,
     UNKNOWN
   }
+
+  private static final Pattern SETS_TRANSACTION =
+      Pattern.compile(
+          "(?i)\\s*+(SET\\s++((LOCAL|SESSION)\\s++)?TRANSACTION|(BEGIN|START)[\\w\\s,]{1,50}ISOLATION\\s++LEVEL)[^;]*+;?\\s*+");
 
   final JdbcTracker tracker;
   private final PendingWrites pending = new PendingWrites();
@@ -113,6 +118,13 @@ public final class TrackedConnection extends JdbcProxy<Connection> {
       schema = known;
     }
     return known;
+  }
+
+  /** Whether a statement only sets up its transaction, and would fail after a query of ours. */
+  boolean mustComeFirst(String sql) {
+    return !sql.regionMatches(true, 0, "SELECT", 0, 6)
+        && SETS_TRANSACTION.matcher(sql).matches()
+        && !autoCommits();
   }
 
   void read(Dependencies load, Tags tags) {

@@ -13,7 +13,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Notes a statement's parameters, and reports what each execution read and wrote. */
@@ -22,11 +21,6 @@ final class TrackedStatement extends JdbcProxy<Statement> {
 
   /** More than any driver takes, so that a wild index allocates nothing. */
   private static final int MOST_PARAMETERS = 1 << 20;
-
-  /** These must come before any query of their transaction, so before a question about schemas. */
-  private static final Pattern SETS_TRANSACTION =
-      Pattern.compile(
-          "(?is)\\s*+SET\\s++((LOCAL|SESSION)\\s++)?(TRANSACTION|CHARACTERISTICS)[^;]*+;?\\s*+");
 
   /** A text, with the parameters of each time that it runs. */
   private record Run(String sql, List<@Nullable Object[]> parameters) {}
@@ -188,11 +182,7 @@ final class TrackedStatement extends JdbcProxy<Statement> {
   }
 
   private @Nullable Plan planOf(String sql) throws SQLException {
-    boolean maySet =
-        sql.isEmpty() || sql.charAt(0) <= ' ' || sql.regionMatches(true, 0, "SET", 0, 3);
-    return maySet && SETS_TRANSACTION.matcher(sql).matches()
-        ? null
-        : connection.schema().plan(sql, connection.target);
+    return connection.mustComeFirst(sql) ? null : connection.schema().plan(sql, connection.target);
   }
 
   private static boolean onlyReads(Plan plan) {

@@ -10,6 +10,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.hibernate.Session;
 import org.hibernate.engine.spi.EntityKey;
 import org.hibernate.engine.spi.SessionImplementor;
 import org.springframework.orm.jpa.EntityManagerHolder;
@@ -66,7 +67,7 @@ public final class HibernateSessions implements SessionState {
     for (Object resource : TransactionSynchronizationManager.getResourceMap().values()) {
       EntityManager manager =
           resource instanceof EntityManagerHolder holder ? holder.getEntityManager() : null;
-      if (manager instanceof SessionImplementor && manager.isOpen()) {
+      if (manager instanceof Session && manager.isOpen()) {
         sessions.add(manager.unwrap(SessionImplementor.class));
       }
     }
