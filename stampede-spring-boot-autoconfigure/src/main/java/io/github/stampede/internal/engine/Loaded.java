@@ -9,9 +9,7 @@ public sealed interface Loaded {
   @Nullable Object value();
 
   /** The tags that depend on the value. */
-  default List<String> tags() {
-    return List.of();
-  }
+  List<String> tags();
 
   /**
    * A value to store and share.
@@ -37,6 +35,12 @@ public sealed interface Loaded {
     }
   }
 
-  /** A value that {@code unless} keeps out of the cache. */
-  record Vetoed(@Nullable Object value) implements Loaded {}
+  /**
+   * A value that {@code unless} keeps out of the cache. A null is still shared, so its tags count.
+   */
+  record Vetoed(@Nullable Object value, List<String> tags) implements Loaded {
+    public Vetoed(@Nullable Object value) {
+      this(value, List.of());
+    }
+  }
 }

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.dependency.DatabaseTag;
+import io.github.stampede.internal.dependency.Dependencies;
 import io.github.stampede.internal.engine.write.CacheTransaction;
 import io.github.stampede.testbed.RedisProcess;
 import java.time.Duration;
@@ -51,6 +53,29 @@ class LearntTagRacesTest {
       time.pass(Duration.ofSeconds(41));
       assertThat(node.peek("key").isPresent()).isEqualTo(expected);
     }
+  }
+
+  @Test
+  void aCallerThatJoinsAfterTheWriteDoesNotTakeTheFailure() {
+    TestNode node = time.node(Policy.builder().invalidation(Policy.Invalidation.AUTO));
+    CompletableFuture<List<Loaded>> query = new CompletableFuture<>();
+    time.pass(MOMENT);
+    node.ask(
+        "key",
+        (typedKeys, loadStack) -> {
+          Dependencies.current().add("row");
+          return query;
+        });
+    time.pass(MOMENT);
+    node.engine().writes().evictTag(DatabaseTag.of("row"));
+    time.pass(MOMENT);
+    CompletableFuture<Answer> late = node.ask("key", origin);
+    time.pass(MOMENT);
+
+    query.completeExceptionally(new IllegalStateException("No such row"));
+    time.pass(LOAD.multipliedBy(2));
+
+    assertThat(late.getNow(null).value()).isEqualTo("load 1");
   }
 
   @Test

@@ -264,7 +264,7 @@ final class WorkloadReader {
           results.add(new Loaded.Vetoed(load.id()));
         } else {
           ended(load, Ending.VETOED_NULL);
-          results.add(new Loaded.Vetoed(null));
+          results.add(new Loaded.Vetoed(null, learntBy(load.id())));
         }
       }
       return results;

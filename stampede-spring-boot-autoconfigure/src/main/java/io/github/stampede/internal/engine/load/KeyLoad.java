@@ -397,6 +397,11 @@ public final class KeyLoad implements LoadStep {
   /** While there is an older value to serve, the origin is left alone for a time. */
   @Override
   public CompletableFuture<Void> failed(Throwable thrown) {
+    List<String> learnt = learntOf(new Loaded.Vetoed(null)).tags();
+    if (!learnt.isEmpty()
+        && !node.invalidations.noneSince(lease.dataAsOf(), typedKey.key(), learnt)) {
+      flight.close(); // The failure may be "no such row", for a row that exists by now.
+    }
     Release release = new Release(WaiterHint.LEASE);
     if (plan.old() != null) {
       release = node.backoffs.failed(typedKey.key(), lease.failures());

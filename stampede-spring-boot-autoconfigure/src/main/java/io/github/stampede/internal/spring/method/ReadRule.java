@@ -94,22 +94,29 @@ public final class ReadRule {
   }
 
   Loaded judge(CallScope scope, Root root, Variables variables) {
+    Object result = variables.result();
     if (operation.vetoes(root, variables)) {
-      return new Loaded.Vetoed(variables.result());
+      return new Loaded.Vetoed(
+          result, result == null ? tagsOf(null, scope, root, variables) : List.of());
     }
-    Loaded.Value value = new Loaded.Value(EngineCache.unmarked(variables.result()));
+    Object value = EngineCache.unmarked(result);
+    return new Loaded.Value(value).withTags(tagsOf(value, scope, root, variables));
+  }
+
+  private List<String> tagsOf(
+      @Nullable Object value, CallScope scope, Root root, Variables variables) {
     if (resultTags.isEmpty()) {
-      return value;
+      return List.of();
     }
     List<@Nullable Object> given = new ArrayList<>();
     for (MethodExpression tag : resultTags) {
-      if (value.value() != null) {
+      if (value != null) {
         given.add(tag.value(root.withWholeVarargs(), variables));
       } else {
         tagOfNull(tag, root, variables).ifPresent(given::add);
       }
     }
-    return value.withTags(scope.tags(TagNames.of(given, method)));
+    return scope.tags(TagNames.of(given, method));
   }
 
   /** An expression need not allow for a null result, and gives no tag if it does not. */
