@@ -242,8 +242,8 @@ class AuditTest {
   private void findsStale(String cache, Function<String, Item> method, int priceAfterwards) {
     String key = cache + id;
     table.write(key, 1);
-    method.apply(key);
-    method.apply(key);
+    Item loaded = method.apply(key);
+    assertThat(method.apply(key)).isEqualTo(loaded);
     app.expect(cache, 1, 0, 0);
     table.write(key, 2);
     assertThat(method.apply(key).price()).isEqualTo(1);
