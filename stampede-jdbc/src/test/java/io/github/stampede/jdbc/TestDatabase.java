@@ -35,7 +35,7 @@ public enum TestDatabase {
   public synchronized String create() {
     String name = "test_" + UUID.randomUUID().toString().substring(0, 8);
     if (this == H2) {
-      return "jdbc:h2:mem:" + name + ";DB_CLOSE_DELAY=-1";
+      return "jdbc:h2:mem:" + name + ";DB_CLOSE_DELAY=-1;USER=sa";
     }
     if (server == null) {
       server = this == POSTGRESQL ? DatabaseServer.postgresql() : DatabaseServer.mariadb();
