@@ -72,7 +72,12 @@ final class RedisEvictions {
 
   CompletableFuture<Boolean> evictAllTags() {
     String all = Notice.ALL_TAGS_EVICTED.tag();
-    return sweep(names.tagEvictedAt(all), id -> names.tag(all + id), names.tags(), List.of())
+    return sweep(
+            names.tagEvictedAt(all),
+            id -> names.tag(all + id),
+            names.tags(),
+            List.of(),
+            scans::failedForTags)
         .thenCompose(swept -> evictTag(all));
   }
 
@@ -86,7 +91,11 @@ final class RedisEvictions {
   private CompletableFuture<Boolean> clearBySweep(String cache) {
     byte[] clearedAt = names.clearedAt(cache);
     return sweep(
-            clearedAt, id -> names.marker(cache, id), names.guards(cache), names.entries(cache))
+            clearedAt,
+            id -> names.marker(cache, id),
+            names.guards(cache),
+            names.entries(cache),
+            scans::failed)
         .thenCompose(
             found ->
                 dispatcher
@@ -98,9 +107,15 @@ final class RedisEvictions {
    * Leaves the time, sweeps one pattern and then the others, and answers whether those matched.
    * Behind one address there may be shards that {@code SCAN} does not see. So markers are now and
    * then put in many slots, and the first pass must remove them all.
+   *
+   * @param impossible gives the failure for a reason why no sweep can work
    */
   private CompletableFuture<Boolean> sweep(
-      byte[] time, Function<String, byte[]> marker, byte[] first, List<byte[]> then) {
+      byte[] time,
+      Function<String, byte[]> marker,
+      byte[] first,
+      List<byte[]> then,
+      Function<String, StoreException> impossible) {
     StoreException fault = scans.fault();
     if (fault != null) {
       return CompletableFuture.failedFuture(fault);
@@ -122,36 +137,38 @@ final class RedisEvictions {
         .thenApply(all -> Duration.ofNanos(clock.nanos() - sentAt))
         .thenCompose(
             roundTrip ->
-                sweep(first, roundTrip)
+                sweep(first, roundTrip, impossible)
                     .thenCompose(
                         swept ->
                             then.stream()
-                                .map(pattern -> sweep(pattern, roundTrip))
+                                .map(pattern -> sweep(pattern, roundTrip, impossible))
                                 .reduce(
-                                    checkSwept(markers),
+                                    checkSwept(markers, impossible),
                                     (a, b) -> a.thenCombine(b, Boolean::logicalOr))));
   }
 
-  private CompletableFuture<Boolean> sweep(byte[] pattern, Duration roundTrip) {
+  private CompletableFuture<Boolean> sweep(
+      byte[] pattern, Duration roundTrip, Function<String, StoreException> impossible) {
     return KeySweep.run(dispatcher, pattern, roundTrip)
         .exceptionally(
             failure -> {
               StoreException cause = StoreException.from(failure);
               throw ScanSupport.isRefusal(cause)
-                  ? scans.failed("Redis refused the sweep (" + cause.getMessage() + ")")
+                  ? impossible.apply("Redis refused the sweep (" + cause.getMessage() + ")")
                   : cause;
             });
   }
 
   /** Fails if a marker is left, and otherwise answers false. */
-  private CompletableFuture<Boolean> checkSwept(List<byte[]> markers) {
+  private CompletableFuture<Boolean> checkSwept(
+      List<byte[]> markers, Function<String, StoreException> impossible) {
     return KeySweep.unlink(dispatcher, markers)
         .thenApply(
             left -> {
               if (left) {
-                throw scans.failed("SCAN does not reach every shard of this Redis");
+                throw impossible.apply("SCAN does not reach every shard of this Redis");
               }
-              if (!markers.isEmpty()) {
+              if (!markers.isEmpty() || dispatcher.isCluster()) {
                 scans.covered();
               }
               return false;

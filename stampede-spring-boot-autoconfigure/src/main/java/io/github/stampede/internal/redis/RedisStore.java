@@ -47,6 +47,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 
@@ -142,7 +143,12 @@ public final class RedisStore implements Store {
   @Override
   public List<String> problems() {
     Routes now = running;
-    return now == null ? List.of() : now.problems();
+    return Stream.concat(
+            now == null ? Stream.empty() : now.problems().stream(),
+            Stream.concat(Stream.of(defaultScans), scansByRoute.asMap().values().stream())
+                .flatMap(scans -> scans.problem().stream()))
+        .distinct()
+        .toList();
   }
 
   @Override

@@ -3,6 +3,9 @@ package io.github.stampede.internal.redis;
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.store.StoreException;
 import java.time.Duration;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
@@ -33,12 +36,11 @@ final class ScanSupport {
   private final Supplier<CompletableFuture<?>> trialScan;
   private final boolean canFallBack;
   private final Clock clock;
+  private final Set<String> told = new HashSet<>();
   private volatile @Nullable CompletableFuture<Boolean> needsTags;
   private @Nullable CompletableFuture<Boolean> trial;
   private @Nullable Verdict verdict;
   private int unanswered;
-  private boolean toldOfFallback;
-  private boolean toldOfFault;
 
   /** With {@code canFallBack}, a cache may be cleared instantly where it cannot be swept. */
   ScanSupport(Supplier<CompletableFuture<?>> trialScan, boolean canFallBack, Clock clock) {
@@ -81,7 +83,7 @@ final class ScanSupport {
   /** A refusal is not remembered: once it is lifted, new nodes write what only a sweep removes. */
   synchronized CompletableFuture<Boolean> shouldSweep() {
     StoreException fault = fault();
-    if (fault != null) {
+    if (fault != null && unanswered >= MOST_UNANSWERED) {
       return CompletableFuture.failedFuture(fault);
     }
     if (trial == null || trial.isCompletedExceptionally() || !trial.getNow(true)) {
@@ -105,8 +107,7 @@ final class ScanSupport {
       }
       throw sent ? failed("SCAN keeps failing (" + cause.getMessage() + ")") : cause;
     }
-    if (!toldOfFallback) {
-      toldOfFallback = true;
+    if (told.add("refused")) {
       log.warn(
           "Redis refuses SCAN ({}), so every cache is cleared as with clear=instant. Set stampede.defaults.clear=instant, or allow SCAN.",
           cause.getMessage());
@@ -126,25 +127,39 @@ final class ScanSupport {
     return known == null ? null : known.fault();
   }
 
+  /** What the latest sweep found wrong, however long ago. */
+  synchronized Optional<String> problem() {
+    return Optional.ofNullable(verdict).map(Verdict::fault).map(StoreException::getMessage);
+  }
+
   synchronized void covered() {
     verdict = new Verdict(clock.nanos(), null);
   }
 
   /** Notes why no sweep can work, and gives the failure for its caller. */
-  synchronized StoreException failed(String reason) {
+  StoreException failed(String reason) {
     String remedy =
         canFallBack
             ? "Set stampede.defaults.clear=instant on every node, which needs no SCAN."
             : "A cache that is protected in place needs SCAN of all shards. Allow that, or move to Stampede's own manager with stampede.defaults.clear=instant.";
-    StoreException fault =
-        StoreException.unsupported(
-            "Caches cannot be cleared, so other nodes go on serving their entries: %s. %s"
-                .formatted(reason, remedy));
-    verdict = new Verdict(clock.nanos(), fault);
-    if (!toldOfFault) {
-      toldOfFault = true;
-      log.warn("{}", fault.getMessage());
+    return note(
+        "Caches cannot be cleared, so other nodes go on serving their entries: %s. %s"
+            .formatted(reason, remedy));
+  }
+
+  /** The same for a sweep of all tags, which no setting avoids. */
+  StoreException failedForTags(String reason) {
+    return note(
+        "Too many tag evictions were not sent during an outage, and all tags cannot be evicted instead: %s. Clear the caches that use tags, then restart this node."
+            .formatted(reason));
+  }
+
+  private synchronized StoreException note(String message) {
+    StoreException fault = StoreException.unsupported(message);
+    if (told.add(message)) {
+      log.warn("{}", message);
     }
+    verdict = new Verdict(clock.nanos(), fault);
     return fault;
   }
 

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.github.stampede.autoconfigure.StampedeAutoConfiguration;
+import io.github.stampede.internal.store.ClearTag;
+import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.Limit;
 import io.github.stampede.testbed.RedisProcess;
@@ -97,6 +99,41 @@ class ClearOnServicesTest {
     assertThatThrownBy(cache::clear)
         .isInstanceOf(InvalidDataAccessResourceUsageException.class)
         .hasMessageContainingAll("unknown command 'SCAN'", "Allow that");
+  }
+
+  @Test
+  void aScanThatIsForbiddenLaterFailsTheClearAndShowsInHealth() {
+    try (RedisProcess own = RedisProcess.start();
+        Nodes nodes = new Nodes();
+        Logged logged = new Logged()) {
+      proxy = ServiceProxy.start(own);
+      Store store = nodes.join(Client.LETTUCE, proxy, Nodes.PATIENT).store();
+      assertThat(store.needsClearTags("products").join()).isFalse();
+      own.call("ACL", "SETUSER", "default", "-scan");
+
+      assertThatThrownBy(store.clear("products")::join).hasMessageContaining("clear=instant");
+      long scans = proxy.commandCount("scan");
+      assertThatThrownBy(store.clear("products")::join).hasMessageContaining("clear=instant");
+
+      assertThat(proxy.commandCount("scan")).isEqualTo(scans);
+      assertThat(store.problems()).singleElement().asString().contains("NOPERM", "clear=instant");
+      assertThat(logged.about("clear=instant")).hasSize(1);
+    }
+  }
+
+  @Test
+  void allTagsCannotBeEvictedWithoutScanButClearsGoOn() {
+    proxy = ServiceProxy.start(server, Limit.NO_SCAN);
+    try (Nodes nodes = new Nodes()) {
+      Store store = nodes.join(Client.LETTUCE, proxy, Nodes.PATIENT).store();
+      store.touchTag(ClearTag.of("products"), StoreNode.MINUTE).join();
+
+      assertThatThrownBy(store.evictAllTags()::join)
+          .hasMessageContaining("Clear the caches that use tags");
+
+      assertThat(store.clear("products").join()).isTrue();
+      assertThat(store.problems()).hasSize(1);
+    }
   }
 
   @Test

@@ -150,12 +150,12 @@ class SweepTest {
 
       assertThat(KeySweep.run(dispatcher, Resp.bytes("few:*"), distant).join()).isTrue();
       assertThat(server.commandCount("scan")).isBetween(3L, 4L);
-      assertThat(server.number("DBSIZE")).isEqualTo(100_000);
+      assertThat(server.list("KEYS", "few:*")).isEmpty();
 
       server.call("CONFIG", "RESETSTAT");
       assertThat(KeySweep.run(dispatcher, Resp.bytes("other:1*"), distant).join()).isTrue();
       assertThat(server.commandCount("scan")).isBetween(6L, 9L);
-      assertThat(server.number("DBSIZE")).isEqualTo(100_000 - 11_112);
+      assertThat(server.list("KEYS", "other:*")).hasSize(100_000 - 11_112);
 
       server.call("CONFIG", "RESETSTAT");
       KeySweep.run(dispatcher, Resp.bytes("few:*"), Duration.ofMillis(1)).join();

@@ -334,7 +334,9 @@ public final class Dispatcher implements Breaker.Listener {
   }
 
   private void reject(RedisRequest<?> request, Breaker primary, ErrorReply refusal) {
-    context.log().refusal(primary.name(), refusal);
+    if (!(request instanceof PlainRequest plain && plain.reportsOwnRefusal())) {
+      context.log().refusal(primary.name(), refusal);
+    }
     request.completeExceptionally(refusal.toException());
   }
 

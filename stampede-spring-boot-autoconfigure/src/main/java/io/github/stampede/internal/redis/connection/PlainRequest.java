@@ -52,6 +52,11 @@ public final class PlainRequest extends RedisRequest<Object> {
     return new PlainRequest(Command.Verb.CLUSTER, List.of(), List.of(Resp.bytes("NODES")), primary);
   }
 
+  /** Whether its sender knows a better remedy for a refusal, or a way round it. */
+  boolean reportsOwnRefusal() {
+    return verb == Command.Verb.SCAN;
+  }
+
   @Override
   @Nullable String destination() {
     return destination;
