@@ -27,7 +27,7 @@ import org.springframework.data.redis.connection.RedisConnection;
  */
 final class TemplateCommands implements RedisCommands {
   private static final int QUEUES_WITHOUT_PIPELINING = 8;
-  private static final long SLOTS_SECONDS = 5;
+  private static final long SLOTS_NANOS = TimeUnit.SECONDS.toNanos(5);
   private static final long WARM_UP_NANOS = TimeUnit.SECONDS.toNanos(2);
 
   /** A worker that waits for a hung server keeps a place in the application's pool. */
@@ -44,6 +44,7 @@ final class TemplateCommands implements RedisCommands {
   private final AtomicBoolean readingSlots = new AtomicBoolean();
   private volatile @Nullable Server server;
   private volatile Map<String, BitSet> slots = Map.of();
+  private long slotsReadAt = System.nanoTime();
 
   /** What the first connection showed. */
   private record Server(int database, boolean pipelines) {}
@@ -55,7 +56,6 @@ final class TemplateCommands implements RedisCommands {
 
   @Override
   public ScheduledExecutorService start() {
-    loop.scheduleWithFixedDelay(this::refreshSlots, SLOTS_SECONDS, SLOTS_SECONDS, TimeUnit.SECONDS);
     return loop;
   }
 
@@ -88,6 +88,10 @@ final class TemplateCommands implements RedisCommands {
 
   @Override
   public void send(List<Command> commands) {
+    // Prompted by commands and not by a timer, so that an idle node asks little.
+    if (System.nanoTime() - slotsReadAt >= SLOTS_NANOS) {
+      refreshSlots();
+    }
     Map<TemplateQueue, List<Command>> batches = new LinkedHashMap<>();
     for (Command command : commands) {
       List<TemplateQueue> own = queuesOf(command.primary());
@@ -142,6 +146,7 @@ final class TemplateCommands implements RedisCommands {
   }
 
   private void refreshSlots() {
+    slotsReadAt = System.nanoTime();
     if (!slots.isEmpty() && readingSlots.compareAndSet(false, true)) {
       CompletableFuture.runAsync(() -> source.use(this::readSlots), workers)
           .whenComplete((done, failure) -> readingSlots.set(false));
