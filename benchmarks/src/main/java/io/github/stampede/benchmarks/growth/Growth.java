@@ -26,6 +26,7 @@ public final class Growth {
             ColdKeys.cases(), // One line for each group.
             IdleNode.cases(),
             LargeValues.cases(),
+            LocalCopies.cases(),
             Clears.cases(),
             TransactionLoads.cases())
         .flatMap(List::stream)
