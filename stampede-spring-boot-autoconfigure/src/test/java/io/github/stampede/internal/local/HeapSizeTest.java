@@ -31,6 +31,7 @@ class HeapSizeTest {
     private static final long serialVersionUID = 1;
   }
 
+  @SuppressWarnings({"JdkObsolete", "UnnecessaryStringBuilder"}) // Users cache these too.
   static Stream<Object> holdersOf100Kilobytes() {
     Attributes attributes = new Attributes();
     attributes.put("text", TEXT);
