@@ -292,6 +292,7 @@ class BloomFilterTest {
       engine = node.engine;
       store = node.store;
       env = node.env;
+      store.follow(EngineNode.CACHE);
       filter = new BloomFilter(store.filterStorage(EngineNode.CACHE), env);
       cacheState =
           engine.cacheState(
