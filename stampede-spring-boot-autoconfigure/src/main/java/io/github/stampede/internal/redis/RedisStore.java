@@ -184,7 +184,8 @@ public final class RedisStore implements Store {
         key.cache(),
         new ScriptRequest<>(
                 names.acquireScript(), keys.all(), arguments, reply -> acquisition(claim, reply))
-            .withDeadline());
+            .withDeadline()
+            .at(RedisRequest.Priority.LOW));
   }
 
   private static LeaseAnswer acquisition(LeaseRequest claim, List<?> reply) {
@@ -206,10 +207,11 @@ public final class RedisStore implements Store {
     return submit(
         key.cache(),
         new ScriptRequest<>(
-            StoreScripts.RENEW,
-            List.of(keys.lease(), keys.fence()),
-            List.of(number(grant.token()), bytes(grant.fence()), expiry(lease)),
-            RedisStore::isYes));
+                StoreScripts.RENEW,
+                List.of(keys.lease(), keys.fence()),
+                List.of(number(grant.token()), bytes(grant.fence()), expiry(lease)),
+                RedisStore::isYes)
+            .at(RedisRequest.Priority.HIGH));
   }
 
   @Override
@@ -347,10 +349,11 @@ public final class RedisStore implements Store {
     return submit(
         tag,
         new ScriptRequest<>(
-            StoreScripts.TOUCH_TAG,
-            List.of(names.tag(tag)),
-            List.of(number(ThreadLocalRandom.current().nextLong()), expiry(keep)),
-            reply -> token(asText(reply.get(0)))));
+                StoreScripts.TOUCH_TAG,
+                List.of(names.tag(tag)),
+                List.of(number(ThreadLocalRandom.current().nextLong()), expiry(keep)),
+                reply -> token(asText(reply.get(0))))
+            .at(RedisRequest.Priority.HIGH));
   }
 
   private static long token(String text) {

@@ -23,6 +23,9 @@ public interface Store
   /** Long ago, yet near enough for differences not to overflow. */
   long NEVER_HEARD_AGO = Long.MAX_VALUE / 4;
 
+  /** The slowest transfer that is waited for, which is 500 KB a second. */
+  long SLOWEST_NANOS_A_BYTE = 2_000;
+
   /** Starts connecting in the background, and sends all notices to the one listener. */
   void start(Consumer<Notice> listener);
 

@@ -17,6 +17,7 @@ import io.github.stampede.internal.engine.load.EncodedValue;
 import io.github.stampede.internal.engine.read.FetchedEntry;
 import io.github.stampede.internal.store.ClearTag;
 import io.github.stampede.internal.store.Notice;
+import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreException;
 import java.time.Duration;
 import java.util.List;
@@ -103,8 +104,7 @@ public final class WritePath {
                     .thenApply(written -> absent(written.storeFailure()));
               }
               return write(cacheState, value, found.version().stamp())
-                  .whenComplete(
-                      (written, failure) -> evictIfUnacknowledged(typedKey.key(), failure))
+                  .whenComplete((written, failure) -> evictIfUnacknowledged(value, failure))
                   .thenCompose(
                       written -> {
                         if (!written) {
@@ -118,10 +118,18 @@ public final class WritePath {
   }
 
   /** The write may still run, and then after an eviction that it should not outlive. */
-  private void evictIfUnacknowledged(Key key, @Nullable Throwable failure) {
+  private void evictIfUnacknowledged(EncodedValue value, @Nullable Throwable failure) {
     if (failure != null) {
-      node.replay.add(new Notice.Evicted(key), node.env.nanos() + node.store.timeout().toNanos());
+      node.replay.add(
+          new Notice.Evicted(value.typedKey().key()), node.env.nanos() + mayRunFor(value));
     }
+  }
+
+  /** How long after it was sent a put can still take effect, in nanoseconds. */
+  private long mayRunFor(EncodedValue value) {
+    byte[] bytes = value.bytes();
+    return node.store.timeout().toNanos()
+        + (bytes == null ? 0 : bytes.length * Store.SLOWEST_NANOS_A_BYTE);
   }
 
   /** The store may hold a value that this node cannot see, so no eviction is queued for it. */
@@ -175,7 +183,7 @@ public final class WritePath {
         applyLocally(
             new Notice.Evicted(typedKey.key()),
             write(cacheState, encoded, null),
-            node.store.timeout().toNanos());
+            mayRunFor(encoded));
   }
 
   /** Sends writes a burst at a time, so that the last does not time out behind the others. */

@@ -18,6 +18,9 @@ final class Breaker {
   private static final Script HEARTBEAT =
       Script.load(Breaker.class, Script.COMMON, "heartbeat.lua");
 
+  final SendQueue queue = new SendQueue();
+  final TransferWatch transfers;
+
   private final ConnectionContext context;
   private final String name;
   private final Listener listener;
@@ -61,6 +64,7 @@ final class Breaker {
     this.name = name;
     this.probeKey = probeKey;
     this.listener = listener;
+    this.transfers = new TransferWatch(context, this, queue);
     this.answeredAt = context.timer().now();
     this.dueAt = context.timer().realNow();
   }

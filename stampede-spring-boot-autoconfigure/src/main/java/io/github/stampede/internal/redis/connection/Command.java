@@ -51,6 +51,18 @@ public record Command(
     }
   }
 
+  /** The size of its script, keys and arguments. */
+  long bytes() {
+    long bytes = script == null ? 0 : script.length;
+    for (byte[] key : keys) {
+      bytes += key.length;
+    }
+    for (byte[] argument : arguments) {
+      bytes += argument.length;
+    }
+    return bytes;
+  }
+
   static Command of(
       Verb verb,
       String primary,

@@ -7,9 +7,13 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.TimeUnit;
@@ -20,12 +24,23 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The life of a request: from any thread to the loop, past its primary's breaker to the client, and
- * back with a reply or a timeout.
+ * The life of a request: from any thread to the loop, past its primary's breaker and {@link
+ * SendQueue} to the client, and back with a reply or a timeout.
  */
 public final class Dispatcher implements Breaker.Listener {
   static final long RETRY_MILLIS = 10;
   private static final int MOST_MERGED_READS = 128;
+  private static final int IMMEDIATE_RETRIES = 2;
+
+  /** No request waits for more than this many timeouts, however well its queue moves. */
+  private static final int MOST_TIMEOUTS = 120;
+
+  /** The room in flight that a request takes beside its own bytes, which stands for its reply. */
+  private static final int OVERHEAD = 256;
+
+  /** The same for one that takes a round trip of its own, so that few of those are in flight. */
+  private static final int OVERHEAD_WITHOUT_PIPELINING = 8 << 10;
+
   private static final long SLOTS_NANOS = TimeUnit.SECONDS.toNanos(1);
 
   private final ConnectionContext context;
@@ -40,10 +55,10 @@ public final class Dispatcher implements Breaker.Listener {
   /** Oldest first, so that one timer serves them all. Those that have ended leave from the head. */
   private final Deque<RedisRequest<?>> open = new ArrayDeque<>();
 
-  /** Those whose primary has not answered yet. */
-  private final List<RedisRequest<?>> waiting = new ArrayList<>();
+  /** The primaries for which requests wait. */
+  private final Set<Breaker> withHeld = new LinkedHashSet<>();
 
-  private final List<RedisRequest<?>> reads = new ArrayList<>();
+  private final List<SendQueue.Sent> reads = new ArrayList<>();
   private List<Command> unsent = new ArrayList<>();
   private long slotsDueAt = System.nanoTime();
   private boolean listens;
@@ -176,11 +191,15 @@ public final class Dispatcher implements Breaker.Listener {
 
   private void enqueue(List<? extends RedisRequest<?>> requests) {
     submitted.add(requests);
-    if (drainIsDue.compareAndSet(false, true)) {
-      ClientThreads.post(context.loop(), this::drain);
-    }
+    drainSoon();
     if (closed) {
       requests.forEach(request -> request.completeExceptionally(closure()));
+    }
+  }
+
+  private void drainSoon() {
+    if (drainIsDue.compareAndSet(false, true)) {
+      ClientThreads.post(context.loop(), this::drain);
     }
   }
 
@@ -191,7 +210,8 @@ public final class Dispatcher implements Breaker.Listener {
         requests != null;
         requests = submitted.poll()) {
       for (RedisRequest<?> request : requests) {
-        request.startedAt = context.timer().now();
+        request.takenAt = context.timer().now();
+        request.startedAt = request.takenAt;
         open.add(request);
         stage(request);
       }
@@ -199,7 +219,7 @@ public final class Dispatcher implements Breaker.Listener {
     flush();
   }
 
-  // 2. To the client, with one MGET for a run of reads. A Cluster refuses an MGET across slots.
+  // 2. To the client when there is room, with one MGET for a run of reads outside a Cluster.
 
   private void stage(RedisRequest<?> request) {
     String destination = request.destination();
@@ -214,16 +234,50 @@ public final class Dispatcher implements Breaker.Listener {
     } else if (primary == null) {
       request.completeExceptionally(
           new StoreException("Redis at " + destination + " is no longer a primary", null));
-    } else if (!primary.isReady()) {
-      waiting.add(request);
-    } else if (request instanceof ReadRequest && mergesReads && !primaries.isCluster()) {
-      reads.add(request);
+    } else if (primary.isReady() && primary.queue.hasRoom() && primary.queue.waiting() == 0) {
+      send(request, primary);
+    } else if (primary.queue.hold(request)) {
+      request.held = true;
+      withHeld.add(primary);
+    } else {
+      request.completeExceptionally(
+          new StoreException(
+              "Too many commands wait for Redis at %s. Make fewer calls at once."
+                  .formatted(primary.name()),
+              null));
+    }
+  }
+
+  private void sendHeld(Breaker primary) {
+    for (RedisRequest<?> request = primary.queue.next();
+        request != null;
+        request = primary.queue.next()) {
+      request.held = false;
+      if (!request.isDone()) {
+        if (request.retries <= IMMEDIATE_RETRIES) {
+          request.startedAt = context.timer().now();
+        }
+        send(request, primary);
+      }
+    }
+  }
+
+  private void send(RedisRequest<?> request, Breaker primary) {
+    SendQueue.Sent sent = new SendQueue.Sent(request);
+    if (request instanceof ReadRequest && mergesReads && !primaries.isCluster()) {
+      primary.queue.sent(sent, request.keys.get(0).length, OVERHEAD);
+      reads.add(sent);
       if (reads.size() == MOST_MERGED_READS) {
         mergeReads();
       }
     } else {
       mergeReads();
-      unsent.add(request.command(context, primary, reply -> replied(request, primary, reply)));
+      Command command = request.command(context, primary, reply -> replied(sent, primary, reply));
+      primary.queue.sent(
+          sent,
+          command.bytes(),
+          context.commands().pipelines() ? OVERHEAD : OVERHEAD_WITHOUT_PIPELINING);
+      unsent.add(command);
     }
   }
 
@@ -231,11 +285,11 @@ public final class Dispatcher implements Breaker.Listener {
     if (reads.isEmpty()) {
       return;
     }
-    List<RedisRequest<?>> merged = new ArrayList<>(reads);
+    List<SendQueue.Sent> merged = new ArrayList<>(reads);
     reads.clear();
     Breaker primary = primaries.all().get(0);
     List<byte[]> keys = new ArrayList<>(merged.size());
-    merged.forEach(request -> keys.add(request.keys.get(0)));
+    merged.forEach(sent -> keys.add(sent.request.keys.get(0)));
     unsent.add(
         Command.of(
             keys.size() == 1 ? Command.Verb.GET : Command.Verb.MGET,
@@ -247,7 +301,10 @@ public final class Dispatcher implements Breaker.Listener {
                   && reply instanceof ErrorReply refusal
                   && refusal.message().contains("CROSSSLOT")) {
                 mergesReads = false;
-                merged.forEach(this::retry);
+                for (SendQueue.Sent sent : merged) {
+                  primary.queue.replied(sent, reply);
+                  retry(sent.request);
+                }
                 return;
               }
               for (int i = 0; i < merged.size(); i++) {
@@ -260,6 +317,10 @@ public final class Dispatcher implements Breaker.Listener {
   }
 
   private void flush() {
+    if (!withHeld.isEmpty()) {
+      withHeld.stream().filter(Breaker::isReady).forEach(this::sendHeld);
+      withHeld.removeIf(primary -> primary.queue.waiting() == 0);
+    }
     mergeReads();
     if (!unsent.isEmpty()) {
       List<Command> commands = unsent;
@@ -270,7 +331,12 @@ public final class Dispatcher implements Breaker.Listener {
 
   // 3. Back with a reply.
 
-  private void replied(RedisRequest<?> request, Breaker primary, @Nullable Object reply) {
+  private void replied(SendQueue.Sent sent, Breaker primary, @Nullable Object reply) {
+    RedisRequest<?> request = sent.request;
+    primary.queue.replied(sent, reply);
+    if (primary.queue.waiting() > 0) {
+      drainSoon();
+    }
     if (!(reply instanceof Command.NoReply)) {
       primary.noteAnswer();
     }
@@ -354,7 +420,7 @@ public final class Dispatcher implements Breaker.Listener {
         .loop()
         .schedule(
             () -> resend(List.of(request)),
-            request.retries++ < 2 ? 0 : RETRY_MILLIS,
+            request.retries++ < IMMEDIATE_RETRIES ? 0 : RETRY_MILLIS,
             TimeUnit.MILLISECONDS);
   }
 
@@ -371,14 +437,21 @@ public final class Dispatcher implements Breaker.Listener {
     }
     PauseAwareClock timer = context.timer();
     try {
+      long before = timer.now();
       timer.tick(context.commands().isWarmingUp());
       context.activity().tick(timer.realNow(), primaries.all().size());
       if (primaries.isDegraded() || timer.realNow() - slotsDueAt >= 0) {
         slotsDueAt = timer.realNow() + SLOTS_NANOS;
         checkSlots();
       }
-      primaries.all().forEach(Breaker::tick);
-      failOverdue();
+      Map<Breaker, Long> excused = new HashMap<>();
+      for (Breaker primary : primaries.all()) {
+        primary.transfers.tick();
+        excused.put(primary, primary.queue.tick(timer.now() - before, timer.timeoutNanos()));
+        primary.tick();
+      }
+      failOverdue(excused);
+      flush();
       if (listens) {
         subscription.tick();
       }
@@ -389,19 +462,28 @@ public final class Dispatcher implements Breaker.Listener {
     }
   }
 
-  private void failOverdue() {
-    for (dropEnded();
-        !open.isEmpty() && context.timer().hasTimedOut(open.element().startedAt);
-        dropEnded()) {
-      RedisRequest<?> request = open.element();
+  /** The map has the part of this tick that each primary spent on this node's own queue. */
+  private void failOverdue(Map<Breaker, Long> excused) {
+    PauseAwareClock timer = context.timer();
+    open.removeIf(CompletableFuture::isDone);
+    for (RedisRequest<?> request : List.copyOf(open)) {
+      Breaker primary = Objects.requireNonNull(request.primary);
+      if (request.retries <= IMMEDIATE_RETRIES) {
+        request.startedAt =
+            Math.min(timer.now(), request.startedAt + excused.getOrDefault(primary, 0L));
+      }
       // First, so that whoever sees a request fail of silence finds the breaker open.
-      Objects.requireNonNull(request.primary).openIfSilentSince(request.startedAt);
-      request.completeExceptionally(
-          new StoreException(
-              "Redis did not finish a command within "
-                  + context.timer().timeoutMillis()
-                  + " ms (stampede.redis.timeout)",
-              null));
+      primary.openIfSilentSince(request.takenAt);
+      if (!request.isDone()
+          && (timer.hasTimedOut(request.startedAt)
+              || (timer.now() - request.takenAt) / MOST_TIMEOUTS >= timer.timeoutNanos())) {
+        request.completeExceptionally(
+            new StoreException(
+                "Redis did not finish a command within "
+                    + timer.timeoutMillis()
+                    + " ms (stampede.redis.timeout)",
+                null));
+      }
     }
   }
 
@@ -411,16 +493,20 @@ public final class Dispatcher implements Breaker.Listener {
     }
   }
 
-  private void sendWaiting() {
-    List<RedisRequest<?>> requests = List.copyOf(waiting);
-    waiting.clear();
+  /** Their slots may have moved, and a key's requests must stay in order. */
+  private void restageHeld() {
+    List<RedisRequest<?>> requests = open.stream().filter(request -> request.held).toList();
+    for (RedisRequest<?> request : requests) {
+      request.held = false;
+      Objects.requireNonNull(request.primary).queue.forgetWaiting();
+    }
     resend(requests);
   }
 
   @Override
   public void checkSlots() {
     if (primaries.refresh()) {
-      sendWaiting();
+      restageHeld();
     }
   }
 
@@ -433,7 +519,7 @@ public final class Dispatcher implements Breaker.Listener {
   public void closed(Breaker breaker) {
     primaries.refresh();
     primaries.recount();
-    sendWaiting();
+    restageHeld();
     if (listens) {
       subscription.tick();
     }
@@ -446,7 +532,7 @@ public final class Dispatcher implements Breaker.Listener {
     List.copyOf(open).stream()
         .filter(request -> breaker.equals(request.primary))
         .forEach(request -> request.completeExceptionally(outage));
-    waiting.removeIf(CompletableFuture::isDone);
+    breaker.queue.forgetWaiting();
   }
 
   private static StoreException closure() {

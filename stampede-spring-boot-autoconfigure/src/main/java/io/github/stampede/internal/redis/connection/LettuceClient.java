@@ -226,6 +226,7 @@ final class LettuceClient implements NettyCustomizer {
   @Override
   public void afterChannelInitialized(Channel channel) {
     applicationCustomizer.afterChannelInitialized(channel);
+    PartialReplies.watch(channel);
     if (client instanceof RedisClusterClient) {
       // Commands go to a Cluster one at a time, and this joins their writes.
       channel.pipeline().addFirst(new FlushConsolidationHandler(256, true));

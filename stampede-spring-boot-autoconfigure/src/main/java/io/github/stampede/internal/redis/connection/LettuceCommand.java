@@ -9,6 +9,7 @@ import io.lettuce.core.protocol.CommandWrapper;
 import io.lettuce.core.protocol.RedisCommand;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.EventLoop;
+import java.util.Map;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionException;
 import java.util.function.Function;
@@ -19,15 +20,29 @@ final class LettuceCommand extends io.lettuce.core.protocol.Command<byte[], byte
   private final Command command;
   private final EventLoop loop;
   private final Function<String, @Nullable Throwable> reconnectFailures;
+  private final Map<String, Long> partialBytes;
   private boolean written;
 
-  /** The function says why a primary could not be reconnected to, if that is the case. */
+  /**
+   * Adapts a command.
+   *
+   * @param reconnectFailures says why a primary could not be reconnected to, if that is the case
+   * @param partialBytes where it adds up, by primary, the bytes of a reply that is incomplete
+   */
   LettuceCommand(
-      Command command, EventLoop loop, Function<String, @Nullable Throwable> reconnectFailures) {
+      Command command,
+      EventLoop loop,
+      Function<String, @Nullable Throwable> reconnectFailures,
+      Map<String, Long> partialBytes) {
     super(CommandType.valueOf(command.verb().name()), new LettuceOutput(), argumentsOf(command));
     this.command = command;
     this.loop = loop;
     this.reconnectFailures = reconnectFailures;
+    this.partialBytes = partialBytes;
+  }
+
+  void arriving(long bytes) {
+    partialBytes.merge(command.primary(), bytes, Long::sum);
   }
 
   static boolean mustNotBeReplayed(@Nullable RedisCommand<?, ?, ?> queued) {

@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -52,11 +53,16 @@ final class LettuceCommands implements RedisCommands {
   /** By host and port, since the last connection was lost. */
   private final Map<String, Throwable> reconnectFailures = new HashMap<>();
 
+  private final Map<String, Long> partialBytes = new ConcurrentHashMap<>();
+
   private volatile boolean warm;
   private volatile long disconnections;
   private @Nullable LettuceClient client;
   private boolean closed;
   private @Nullable StatefulConnection<byte[], byte[]> connection;
+
+  /** Opened when it is first needed. */
+  private @Nullable CompletableFuture<StatefulConnection<byte[], byte[]>> spare;
 
   /** The commands that wait for the connection that is being opened, or null if none is. */
   private @Nullable List<Command> waiting;
@@ -120,6 +126,30 @@ final class LettuceCommands implements RedisCommands {
     }
   }
 
+  @Override
+  public void sendOnSpare(List<Command> commands) {
+    if (spare == null || spare.isCompletedExceptionally()) {
+      spare = open(LettuceClient::connect, () -> {});
+    }
+    spare.thenAcceptAsync(
+        opened -> commands.forEach(command -> opened.dispatch(adapt(command))), loop);
+  }
+
+  @Override
+  public boolean pipelines() {
+    return true;
+  }
+
+  @Override
+  public boolean showsPartialReplies() {
+    return true;
+  }
+
+  @Override
+  public long takePartialReplyBytes(String primary) {
+    return Objects.requireNonNullElse(partialBytes.remove(primary), 0L);
+  }
+
   private void sendNow(List<Command> commands) {
     if (connection != null && !settings.isRunning()) {
       disconnect();
@@ -163,7 +193,7 @@ final class LettuceCommands implements RedisCommands {
   }
 
   private LettuceCommand adapt(Command command) {
-    return new LettuceCommand(command, loop, reconnectFailureOf);
+    return new LettuceCommand(command, loop, reconnectFailureOf, partialBytes);
   }
 
   private @Nullable Throwable reconnectFailureOf(String primary) {
@@ -206,6 +236,10 @@ final class LettuceCommands implements RedisCommands {
   }
 
   private void disconnect() {
+    if (spare != null) {
+      spare.thenAcceptAsync(StatefulConnection::closeAsync, loop);
+      spare = null;
+    }
     if (connection != null) {
       StatefulConnection<byte[], byte[]> old = connection;
       connection = null;

@@ -37,6 +37,10 @@ public final class PauseAwareClock {
     return tick;
   }
 
+  long timeoutNanos() {
+    return timeout;
+  }
+
   long timeoutMillis() {
     return timeout / 1_000_000;
   }

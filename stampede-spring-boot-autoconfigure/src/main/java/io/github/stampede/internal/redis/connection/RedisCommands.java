@@ -40,6 +40,18 @@ public interface RedisCommands {
   /** Sends commands, connecting first if need be. Those for one key keep their order. */
   void send(List<Command> commands);
 
+  /** Sends one primary's commands on another connection. They may get no reply at all. */
+  void sendOnSpare(List<Command> commands);
+
+  /** Whether many commands share a round trip. */
+  boolean pipelines();
+
+  /** Whether {@link #takePartialReplyBytes} can be more than zero. */
+  boolean showsPartialReplies();
+
+  /** The bytes since the last call that came from a primary without completing a reply. */
+  long takePartialReplyBytes(String primary);
+
   /** Gives up the connection to a primary that fails, and looks for a successor. */
   void reconnect(String primary);
 

@@ -15,12 +15,34 @@ public abstract class RedisRequest<T extends @Nullable Object> extends Completab
   @Nullable Breaker primary;
 
   /** When the loop took the request, on the {@link PauseAwareClock}. */
+  long takenAt;
+
+  /** What its timeout counts from. Waiting behind this node's other requests moves it on. */
   long startedAt;
 
+  /** Whether it waits in its primary's {@link SendQueue}. */
+  boolean held;
+
   int retries;
+  Priority priority = Priority.NORMAL;
+
+  /** Which requests go first when they have to wait. Those of one priority keep their order. */
+  public enum Priority {
+    /** It keeps something from expiring. */
+    HIGH,
+    NORMAL,
+    /** It leads to more work. */
+    LOW
+  }
 
   RedisRequest(List<byte[]> keys) {
     this.keys = keys;
+  }
+
+  /** Only for a request that may overtake any other, or be overtaken by any. */
+  public final RedisRequest<T> at(Priority priority) {
+    this.priority = priority;
+    return this;
   }
 
   /** Whether it may be sent again although it may have run. */

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.redis.connection;
 
+import io.github.stampede.internal.store.Store;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -91,7 +92,7 @@ public final class ScriptRequest<T extends @Nullable Object> extends RedisReques
     List<byte[]> all = new ArrayList<>(arguments.size() + 1);
     arguments.forEach(each -> all.add(each instanceof byte[] bytes ? bytes : context.channel()));
     if (timed) {
-      long end = context.clock().nanos() + context.timer().left(startedAt);
+      long end = context.clock().nanos() + context.timer().left(startedAt) + transferNanos(all);
       deadline = Resp.number(superseded && retries > 0 ? 0 : to.clock().microsAt(end));
       all.add(deadline);
     }
@@ -103,6 +104,12 @@ public final class ScriptRequest<T extends @Nullable Object> extends RedisReques
         all,
         repeatable,
         arguments.contains(CHANNEL) ? new UnsentNotices(context, to, onReply) : onReply);
+  }
+
+  /** A large value takes time to reach Redis. Should it fail, its sender allows for more. */
+  private static long transferNanos(List<byte[]> arguments) {
+    int largest = arguments.stream().mapToInt(argument -> argument.length).max().orElse(0);
+    return Math.max(0, largest - TransferWatch.LARGE) * Store.SLOWEST_NANOS_A_BYTE;
   }
 
   @Override

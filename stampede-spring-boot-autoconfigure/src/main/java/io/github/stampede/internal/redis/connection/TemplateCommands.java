@@ -106,11 +106,36 @@ final class TemplateCommands implements RedisCommands {
         int number =
             known == null || known.pipelines()
                 ? 0
-                : ClusterSlotHashUtil.calculateSlot(command.keys().get(0)) % own.size();
+                : ClusterSlotHashUtil.calculateSlot(command.keys().get(0))
+                    % QUEUES_WITHOUT_PIPELINING;
         batches.computeIfAbsent(own.get(number), queue -> new ArrayList<>()).add(command);
       }
     }
     batches.forEach(TemplateQueue::add);
+  }
+
+  @Override
+  public void sendOnSpare(List<Command> commands) {
+    List<TemplateQueue> own = queuesOf(commands.get(0).primary());
+    if (!own.isEmpty() && !own.get(QUEUES_WITHOUT_PIPELINING).isBusy()) {
+      own.get(QUEUES_WITHOUT_PIPELINING).add(commands);
+    }
+  }
+
+  @Override
+  public boolean pipelines() {
+    Server known = server;
+    return known == null || known.pipelines();
+  }
+
+  @Override
+  public boolean showsPartialReplies() {
+    return false;
+  }
+
+  @Override
+  public long takePartialReplyBytes(String primary) {
+    return 0;
   }
 
   private List<TemplateQueue> queuesOf(String primary) {
@@ -123,7 +148,7 @@ final class TemplateCommands implements RedisCommands {
         primary,
         name ->
             Stream.generate(() -> new TemplateQueue(source, this::inspect, loop, workers))
-                .limit(QUEUES_WITHOUT_PIPELINING)
+                .limit(QUEUES_WITHOUT_PIPELINING + 1) // The last is the spare.
                 .toList());
   }
 
