@@ -2,8 +2,6 @@ package io.github.stampede.benchmarks.growth;
 
 import io.github.stampede.StampedeCache;
 import java.util.List;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
 import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.support.AbstractPlatformTransactionManager;
 import org.springframework.transaction.support.DefaultTransactionStatus;
@@ -17,7 +15,7 @@ final class TransactionLoads {
     return List.of(
         new GrowthCase(
             "transaction",
-            "%,d loads of 1 ms in one read-write transaction",
+            "%,d loads in one read-write transaction",
             20_000,
             256,
             TransactionLoads::run));
@@ -31,17 +29,10 @@ final class TransactionLoads {
             transaction.executeWithoutResult(
                 status -> {
                   for (int id = 0; id < loads; id++) {
-                    int asked = id;
-                    cache.get(id, String.class, () -> query(trial, asked));
+                    trial.get(cache, id, String.class, ColdKeys::small);
                   }
                 }));
     trial.countStored(loads, String.class);
-  }
-
-  private static String query(Trial trial, int id) {
-    trial.loads.incrementAndGet();
-    LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(1));
-    return ColdKeys.small(id);
   }
 
   /** Spring's transactions with all their callbacks, over nothing. */

@@ -10,6 +10,7 @@ import io.github.stampede.internal.engine.flight.WakeReason;
 import io.github.stampede.internal.engine.load.BackgroundLoads;
 import io.github.stampede.internal.engine.load.Backoffs;
 import io.github.stampede.internal.engine.load.LeaseKeeper;
+import io.github.stampede.internal.engine.load.LeaseLengths;
 import io.github.stampede.internal.engine.read.EntryFetcher;
 import io.github.stampede.internal.engine.write.EvictionReplay;
 import io.github.stampede.internal.engine.write.WritePath;
@@ -47,6 +48,7 @@ public final class NodeState {
   public final EntryFetcher fetcher;
   public final Flights flights = new Flights();
   public final BackgroundLoads background;
+  public final LeaseLengths leaseLengths = new LeaseLengths();
 
   /** The loads that may still write, for shutdown and for operators. */
   public final Set<LeaseKeeper> leases = ConcurrentHashMap.newKeySet();

@@ -86,6 +86,8 @@ public final class BatchLoad {
       done.complete(null);
       return;
     }
+    node.leaseLengths.loadsBegan(steps.size());
+    done.whenComplete((nothing, failure) -> node.leaseLengths.loadsEnded(steps.size()));
     List<CompletableFuture<Optional<LoadStep>>> replies =
         Futures.together(node.store, steps, LoadStep::acquire);
     Futures.all(replies)

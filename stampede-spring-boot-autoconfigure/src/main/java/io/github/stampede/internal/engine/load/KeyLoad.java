@@ -93,8 +93,7 @@ public final class KeyLoad implements LoadStep {
       return CompletableFuture.completedFuture(Optional.of(this));
     }
     LeaseRequest claim =
-        new LeaseRequest(
-            node.env.token(), request.policy().lease(), claimKind(), plan.version().stamp());
+        new LeaseRequest(node.env.token(), lease.length(), claimKind(), plan.version().stamp());
     return node.store
         .acquire(typedKey.key(), claim)
         .thenCompose(this::acquired)

@@ -14,10 +14,13 @@ import io.github.stampede.internal.store.ClearTag;
 import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Release;
+import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoredValue;
 import io.github.stampede.internal.store.WaiterHint;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -34,6 +37,9 @@ import org.jspecify.annotations.Nullable;
 public final class LeaseKeeper {
   /** A load that never ends loses its fence after this many load timeouts. */
   static final int TIMEOUTS_UNTIL_LOST = 10;
+
+  /** A load that waits for a commit keeps its fence this long at most with one renewal. */
+  private static final Duration LONGEST_RENEWAL = Duration.ofHours(1);
 
   private enum Phase {
     /** Holds the lease and the fence. */
@@ -56,6 +62,16 @@ public final class LeaseKeeper {
   private volatile Map<String, Long> tags = Map.of();
   private volatile long startedAt;
   private volatile long dataAsOf;
+
+  /** What was last asked for as the life of the lease and the fence. */
+  private volatile Duration length;
+
+  private volatile boolean awaitsCommit;
+
+  /** While the fill is unanswered it may be in a queue, so renewals go on. */
+  private volatile boolean filling;
+
+  private volatile int fillBytes;
   private EngineEnvironment.Timer renewal = EngineEnvironment.Timer.NONE;
   private EngineEnvironment.Timer deadline = EngineEnvironment.Timer.NONE;
 
@@ -67,16 +83,23 @@ public final class LeaseKeeper {
     this.key = plan.typedKey().key();
     this.startedAt = node.env.nanos();
     this.dataAsOf = startedAt;
+    this.length = policy.lease();
+  }
+
+  /** Decides how long a lease to ask for now. */
+  Duration length() {
+    length = node.leaseLengths.of(policy, fillBytes);
+    return length;
   }
 
   /** Takes up a grant, and reads the tags' tokens, which must be done before the load. */
   CompletableFuture<Void> open(LoadGrant granted) {
     grant = granted;
     node.leases.add(this);
-    renewLater();
+    renewAfter(length);
     return node.clearTags
         .tagsOf(plan.typedKey())
-        .thenCompose(names -> touchTags(names, policy.lease()))
+        .thenCompose(names -> touchTags(names, length))
         .thenAccept(tokens -> tags = tokens);
   }
 
@@ -100,6 +123,7 @@ public final class LeaseKeeper {
    */
   void awaitCommit(long loadNanos) {
     move(Phase.HOLDING, Phase.FENCED);
+    awaitsCommit = true;
     long lease = policy.lease().toNanos();
     long wait = Math.min(lease, Math.max(loadNanos, lease / 30));
     setDeadline(
@@ -115,6 +139,10 @@ public final class LeaseKeeper {
 
   /** Renews, and answers whether the load could still write at some time after this call. */
   CompletableFuture<Boolean> confirm() {
+    return renew(length);
+  }
+
+  private CompletableFuture<Boolean> renew(Duration life) {
     LoadGrant held = grant;
     Phase now = phase;
     if (now == Phase.CANNOT_WRITE || now == Phase.ENDED) {
@@ -124,16 +152,33 @@ public final class LeaseKeeper {
       return CompletableFuture.completedFuture(held == null && heardOfNoEviction());
     }
     return node.store
-        .renew(key, now == Phase.HOLDING ? held : held.fenceOnly(), policy.lease())
-        .thenCombine(tagsUnchanged(policy.lease()), Boolean::logicalAnd);
+        .renew(key, now == Phase.HOLDING ? held : held.fenceOnly(), life)
+        .thenCombine(tagsUnchanged(life), Boolean::logicalAnd);
   }
 
   /** Writes the value. The answer is empty if the fence or a tag refused it. */
   CompletableFuture<Optional<EntryStore.Receipt>> fill(
       StoredValue value, List<byte[]> keptRecords) {
     LoadGrant held = Objects.requireNonNull(grant);
+    filling = true;
     if (end() == Phase.CANNOT_WRITE) {
+      filled();
       return CompletableFuture.completedFuture(Optional.empty());
+    }
+    try {
+      return send(held, value, keptRecords).whenComplete((receipt, failure) -> filled());
+    } catch (RuntimeException | Error unsent) {
+      filled();
+      throw unsent;
+    }
+  }
+
+  private CompletableFuture<Optional<EntryStore.Receipt>> send(
+      LoadGrant held, StoredValue value, List<byte[]> keptRecords) {
+    ByteBuffer payload = value.payload();
+    fillBytes = payload == null ? 0 : payload.remaining();
+    if (fillBytes * Store.SLOWEST_NANOS_A_BYTE > policy.lease().toNanos() / 2) {
+      node.store.renew(key, held, length());
     }
     Duration lifetime = request.cacheState().lifetime(policy, value.ttlMillis());
     Duration tagLife =
@@ -143,6 +188,11 @@ public final class LeaseKeeper {
         .fill(key, held, value, hasClearTag ? ClearTags.bounded(lifetime) : lifetime, keptRecords)
         .thenCombine(
             tagsUnchanged(tagLife), (receipt, unchanged) -> unchanged ? receipt : Optional.empty());
+  }
+
+  private synchronized void filled() {
+    filling = false;
+    renewal.cancel();
   }
 
   /**
@@ -212,7 +262,9 @@ public final class LeaseKeeper {
     synchronized (this) {
       was = phase;
       phase = Phase.ENDED;
-      renewal.cancel();
+      if (!filling) {
+        renewal.cancel();
+      }
       deadline.cancel();
     }
     node.leases.remove(this);
@@ -220,21 +272,48 @@ public final class LeaseKeeper {
     return was;
   }
 
-  private synchronized void renewLater() {
-    if (phase == Phase.HOLDING || phase == Phase.FENCED) {
-      renewal =
-          node.env.schedule(
-              policy.lease().toNanos() / 3,
-              () -> {
-                if ((node.env.nanos() - startedAt) / TIMEOUTS_UNTIL_LOST
-                    > policy.loadTimeout().toNanos()) {
-                  abandon();
-                } else {
-                  renewLater();
-                  check();
-                }
-              });
+  /** Renews when a third of that life has passed. */
+  private synchronized void renewAfter(Duration life) {
+    if (phase == Phase.HOLDING || phase == Phase.FENCED || filling) {
+      renewal.cancel();
+      renewal = node.env.schedule(life.toNanos() / 3, this::renewalIsDue);
     }
+  }
+
+  private void renewalIsDue() {
+    if (filling) {
+      renewAfter(length());
+      node.store.renew(key, Objects.requireNonNull(grant), length);
+    } else if ((node.env.nanos() - startedAt) / TIMEOUTS_UNTIL_LOST
+        > policy.loadTimeout().toNanos()) {
+      abandon();
+    } else {
+      renewAfter(length());
+      if (awaitsCommit) {
+        keepUntilCommit();
+      } else {
+        check();
+      }
+    }
+  }
+
+  /**
+   * A fence holds nobody up, so it can be long. Renewing all of a transaction's loads each second
+   * would cost the square of their number.
+   */
+  private void keepUntilCommit() {
+    Duration untilLost = policy.loadTimeout().multipliedBy(TIMEOUTS_UNTIL_LOST);
+    Duration life =
+        Collections.max(List.of(length, Collections.min(List.of(untilLost, LONGEST_RENEWAL))));
+    renew(life)
+        .thenAccept(
+            held -> {
+              if (held) {
+                renewAfter(life);
+              } else {
+                abandon();
+              }
+            });
   }
 
   /** If the store fails to answer, nothing changes, since the fill checks the fence again. */

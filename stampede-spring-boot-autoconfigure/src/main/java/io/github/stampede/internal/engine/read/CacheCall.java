@@ -26,12 +26,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * One call of the cache, for one key or many. Each key has a {@link KeyTask}. The call sends their
  * lookups in one round trip, and when all have been answered it loads the missing keys with one
- * call of the origin.
+ * call of the origin. A very large call does that for one slice of its keys after another, which
+ * bounds its memory and its leases.
  *
  * <p>A call runs its own loads without waiting for anybody else's, and opens no flight while it is
  * loading. That is why overlapping batches cannot deadlock.
  */
 public final class CacheCall {
+  private static final int MOST_KEYS_AT_ONCE = 10_000;
+
   final NodeState node;
   final Request request;
   final long arrivedAt;
@@ -40,7 +43,12 @@ public final class CacheCall {
   final double xfetchDraw;
 
   private final CallExecutor executor;
+  private final List<TypedKey> typedKeys;
+
+  /** For the slice that is under way. */
   private final List<KeyTask> tasks;
+
+  private final List<Answer> earlierAnswers = new ArrayList<>();
   private final List<Runnable> unsentLookups = new ArrayList<>(1);
   private final Deque<Runnable> afterLookups = new ArrayDeque<>(0);
   private final Map<KeyTask, LoadStep> ownLoads = new LinkedHashMap<>();
@@ -62,10 +70,17 @@ public final class CacheCall {
     this.arrivedAt = arrivedAt;
     this.xfetchDraw = xfetchDraw;
     this.executor = new CallExecutor(node.env);
-    this.unanswered = typedKeys.size();
-    this.tasks = new ArrayList<>(unanswered);
-    for (TypedKey typedKey : typedKeys) {
-      tasks.add(taskFor(typedKey));
+    this.typedKeys = typedKeys;
+    this.tasks = new ArrayList<>(Math.min(typedKeys.size(), MOST_KEYS_AT_ONCE));
+    nextSlice();
+  }
+
+  private void nextSlice() {
+    int from = earlierAnswers.size();
+    unanswered = Math.min(typedKeys.size() - from, MOST_KEYS_AT_ONCE);
+    tasks.clear();
+    for (int i = 0; i < unanswered; i++) {
+      tasks.add(taskFor(typedKeys.get(from + i)));
     }
   }
 
@@ -203,13 +218,24 @@ public final class CacheCall {
       }
       sendLookups();
       if (unanswered == 0) {
-        answers.complete(
-            tasks.size() == 1
-                ? List.of(tasks.get(0).result())
-                : tasks.stream().map(KeyTask::result).toList());
+        endSlice();
       }
     } catch (RuntimeException | Error unexpected) {
       fail(unexpected);
+    }
+  }
+
+  private void endSlice() {
+    if (typedKeys.size() == 1) {
+      answers.complete(List.of(tasks.get(0).result()));
+      return;
+    }
+    tasks.forEach(task -> earlierAnswers.add(task.result()));
+    if (earlierAnswers.size() == typedKeys.size()) {
+      answers.complete(earlierAnswers);
+    } else {
+      nextSlice();
+      later(this::start);
     }
   }
 
