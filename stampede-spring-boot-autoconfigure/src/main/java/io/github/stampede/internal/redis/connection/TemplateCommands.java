@@ -28,6 +28,7 @@ import org.springframework.data.redis.connection.RedisConnection;
 final class TemplateCommands implements RedisCommands {
   private static final int QUEUES_WITHOUT_PIPELINING = 8;
   private static final long SLOTS_NANOS = TimeUnit.SECONDS.toNanos(5);
+  private static final long CLOSING_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
   private static final long WARM_UP_NANOS = TimeUnit.SECONDS.toNanos(2);
 
   /** A worker that waits for a hung server keeps a place in the application's pool. */
@@ -228,6 +229,9 @@ final class TemplateCommands implements RedisCommands {
     ClientThreads.post(
         loop,
         () -> {
+          // Abandoning cuts a connection in use, and a tenant's route may have no other.
+          long deadline = System.nanoTime() + CLOSING_NANOS;
+          queues.values().forEach(own -> own.forEach(queue -> queue.awaitIdle(deadline)));
           queues.values().forEach(own -> own.forEach(TemplateQueue::abandon));
           workers.shutdown();
         });

@@ -7,6 +7,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -61,6 +62,17 @@ final class TemplateQueue {
     return busy;
   }
 
+  /** Waits for the worker to finish, until that time at the latest. */
+  synchronized void awaitIdle(long deadline) {
+    try {
+      while (busy && deadline - System.nanoTime() > 0) {
+        TimeUnit.NANOSECONDS.timedWait(this, deadline - System.nanoTime());
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
   /** Drops what is queued, and frees a worker that waits for a reply, if the client allows that. */
   synchronized void abandon() {
     abandoned = true;
@@ -106,6 +118,7 @@ final class TemplateQueue {
     List<Command> batch = queued;
     queued = new ArrayList<>();
     busy = !batch.isEmpty();
+    notifyAll();
     return batch;
   }
 
