@@ -1,13 +1,17 @@
 package io.github.stampede.internal.spring.aop;
 
 import java.lang.reflect.Method;
+import java.time.Duration;
 import kotlin.coroutines.Continuation;
+import kotlin.coroutines.ContinuationInterceptor;
 import kotlin.coroutines.CoroutineContext;
 import kotlin.coroutines.intrinsics.IntrinsicsKt;
 import kotlin.jvm.JvmClassMappingKt;
 import kotlin.reflect.KCallable;
 import kotlin.reflect.KClass;
 import kotlin.reflect.KProperty;
+import kotlinx.coroutines.CoroutineDispatcher;
+import kotlinx.coroutines.ExecutorsKt;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -15,6 +19,7 @@ import org.springframework.aop.ProxyMethodInvocation;
 import org.springframework.core.MethodParameter;
 import org.springframework.util.ReflectionUtils;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 
 /**
  * Delivers the result of a suspending function that returns a value class around an object. Its
@@ -61,18 +66,34 @@ record SuspendedValueClass(MethodInterceptor advice, Method unbox) implements Me
     Object[] arguments = call.getArguments();
     Boxing boxing = new Boxing((Continuation<Object>) arguments[arguments.length - 1]);
     arguments[arguments.length - 1] = boxing;
-    return later.mapNotNull(
+    return later.flatMap(
         boxed -> {
-          boxing.boxed = boxed;
           Object bare = ReflectionUtils.invokeMethod(unbox, boxed);
-          // The proxy would throw the content of a failed Result.
-          return bare instanceof kotlin.Result.Failure ? boxed : bare;
+          boxing.boxed = boxed;
+          boxing.isFailedResult = bare instanceof kotlin.Result.Failure;
+          return boxing.isFailedResult
+              ? onceSuspended(Mono.just(bare), boxing.getContext())
+              : Mono.justOrEmpty(bare);
         });
+  }
+
+  /**
+   * The proxy throws the content of a failed {@code Result} if the caller has not suspended yet. A
+   * dispatcher with one thread runs a task only after that, and for any other a pause makes it
+   * likely.
+   */
+  private static Mono<Object> onceSuspended(Mono<Object> failure, CoroutineContext caller) {
+    Mono<Object> paused = failure.delayElement(Duration.ofMillis(1));
+    return caller.get(ContinuationInterceptor.Key) instanceof CoroutineDispatcher dispatcher
+            && dispatcher.isDispatchNeeded(caller)
+        ? paused.publishOn(Schedulers.fromExecutor(ExecutorsKt.asExecutor(dispatcher)))
+        : paused;
   }
 
   private static final class Boxing implements Continuation<Object> {
     private final Continuation<Object> caller;
     volatile @Nullable Object boxed;
+    volatile boolean isFailedResult;
 
     Boxing(Continuation<Object> caller) {
       this.caller = caller;
@@ -85,8 +106,8 @@ record SuspendedValueClass(MethodInterceptor advice, Method unbox) implements Me
 
     @Override
     public void resumeWith(Object result) {
-      IntrinsicsKt.intercepted(caller)
-          .resumeWith(boxed == null || result instanceof kotlin.Result.Failure ? result : boxed);
+      boolean thrown = result instanceof kotlin.Result.Failure && !isFailedResult;
+      IntrinsicsKt.intercepted(caller).resumeWith(boxed == null || thrown ? result : boxed);
     }
   }
 }
