@@ -22,6 +22,8 @@ import org.springframework.cache.interceptor.CacheableOperation;
 import org.springframework.cache.interceptor.KeyGenerator;
 import org.springframework.cache.interceptor.SimpleCacheResolver;
 import org.springframework.cache.interceptor.SimpleKeyGenerator;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
 
 /** One caching operation of a method: its caches, key and conditions, as Spring defines them. */
 public final class Operation {
@@ -123,7 +125,18 @@ public final class Operation {
   }
 
   boolean vetoes(Root root, Variables variables) {
-    return unless != null && unless.isTrue(root, variables);
+    return isFailedKotlinResult(variables.result())
+        || (unless != null && unless.isTrue(root, variables));
+  }
+
+  /** It stands for an exception, which is never cached. It arrives boxed, or as its content. */
+  private static boolean isFailedKotlinResult(@Nullable Object result) {
+    String type = result == null ? "" : result.getClass().getName();
+    return result != null && type.equals("kotlin.Result")
+        ? isFailedKotlinResult(
+            ReflectionUtils.invokeMethod(
+                ClassUtils.getMethod(result.getClass(), "unbox-impl"), result))
+        : type.equals("kotlin.Result$Failure");
   }
 
   boolean isSync() {
