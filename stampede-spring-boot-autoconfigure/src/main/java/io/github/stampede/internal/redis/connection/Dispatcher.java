@@ -273,10 +273,10 @@ public final class Dispatcher implements Breaker.Listener {
     } else {
       mergeReads();
       Command command = request.command(context, primary, reply -> replied(sent, primary, reply));
-      primary.queue.sent(
-          sent,
-          command.bytes(),
-          context.commands().pipelines() ? OVERHEAD : OVERHEAD_WITHOUT_PIPELINING);
+      boolean pipelined =
+          context.commands().pipelines()
+              || (command.verb() == Command.Verb.UNLINK && !primaries.isCluster());
+      primary.queue.sent(sent, command.bytes(), pipelined ? OVERHEAD : OVERHEAD_WITHOUT_PIPELINING);
       unsent.add(command);
     }
   }
