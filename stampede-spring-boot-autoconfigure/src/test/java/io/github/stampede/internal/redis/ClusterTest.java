@@ -17,6 +17,7 @@ import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.RedisCluster;
 import io.github.stampede.testbed.RedisProcess;
+import io.github.stampede.testbed.RespConnection;
 import io.github.stampede.testbed.SlotMigration;
 import io.github.stampede.testbed.TcpProxy;
 import java.io.IOException;
@@ -204,7 +205,13 @@ class ClusterTest {
         Nodes others = new Nodes()) {
       StoreNode node = others.join(client.factory(Client.cluster(own)), DEFAULT);
       RedisProcess subscribed = subscribedIn(own, others);
-      subscribed.call("CLUSTER", "RESET", "HARD");
+      // In one step, as a node with keys cannot be reset and each heartbeat writes one.
+      try (RespConnection admin = subscribed.connect()) {
+        admin.call("MULTI");
+        admin.call("FLUSHALL");
+        admin.call("CLUSTER", "RESET", "HARD");
+        admin.call("EXEC");
+      }
 
       long leftAt = System.nanoTime();
       eventually(
