@@ -49,7 +49,11 @@ final class NewerCommands {
             && command.stream()
                 .skip(options.from())
                 .anyMatch(word -> options.names().contains(word.toUpperCase(Locale.ROOT)));
-    return newer ? Optional.of("ERR syntax error") : Optional.empty();
+    String error =
+        name.equals("CLIENT") || name.equals("CLUSTER")
+            ? "ERR Unknown subcommand or wrong number of arguments"
+            : "ERR syntax error";
+    return newer ? Optional.of(error) : Optional.empty();
   }
 
   /** Returns the same lists as the Lua tables {@code newerCommands} and {@code newerOptions}. */

@@ -9,12 +9,16 @@ import static io.github.stampede.internal.store.StoreNode.write;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.RouteScope;
 import io.github.stampede.internal.redis.connection.Resp;
 import io.github.stampede.internal.store.LeaseAnswer;
 import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.RedisProcess;
+import io.github.stampede.testbed.RespConnection;
+import io.github.stampede.testbed.Service;
+import io.github.stampede.testbed.ServiceProxy;
 import io.lettuce.core.ClientOptions;
 import io.lettuce.core.resource.EpollProvider;
 import io.lettuce.core.resource.KqueueProvider;
@@ -256,6 +260,23 @@ class AccessTest {
     assertToldOnceOfSubscribingAndPublishing();
     assertThat(System.nanoTime() - node.store().heardAt())
         .isGreaterThan(Duration.ofDays(1).toNanos());
+  }
+
+  @Test
+  void aWrappedFactorysDatabaseIsFoundWithoutClientInfo() {
+    try (ServiceProxy azure = ServiceProxy.imitating(Service.AZURE_REDIS_6_0, server);
+        RespConnection bystander = server.connect()) {
+      bystander.call("CLIENT", "ID");
+      RedisStandaloneConfiguration third = Client.standalone(azure);
+      third.setDatabase(3);
+      StoreNode plain = nodes.join(Client.LETTUCE.factory(third), PATIENT);
+      StoreNode wrapped = nodes.join(Nodes.wrapped(Client.LETTUCE.factory(third)), PATIENT);
+
+      assertThat(wrapped.store().router().orElseThrow().current()).isEqualTo(RouteScope.DEFAULT);
+      plain.store().evictTag("from plain").join();
+      wrapped.await(new Notice.TagEvicted("from plain"));
+      nodes.close();
+    }
   }
 
   @ParameterizedTest

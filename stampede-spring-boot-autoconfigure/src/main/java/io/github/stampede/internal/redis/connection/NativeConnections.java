@@ -1,5 +1,6 @@
 package io.github.stampede.internal.redis.connection;
 
+import java.util.List;
 import java.util.OptionalInt;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -39,8 +40,7 @@ public final class NativeConnections {
       return OptionalInt.of(RedissonSettings.databaseOf(connection.getNativeConnection()));
     }
     try {
-      Matcher database =
-          DATABASE.matcher(Resp.asText(connection.execute("CLIENT", Resp.bytes("INFO"))));
+      Matcher database = DATABASE.matcher(clientInfo(connection));
       return database.find()
           ? OptionalInt.of(Integer.parseInt(database.group(1)))
           : OptionalInt.empty();
@@ -48,6 +48,25 @@ public final class NativeConnections {
       connection.ping(); // Throws if the fault was the connection's, and not the command's.
       return OptionalInt.empty();
     }
+  }
+
+  /** The connection's own line of {@code CLIENT LIST}, or nothing if that is in doubt. */
+  private static String clientInfo(RedisConnection connection) {
+    try {
+      return Resp.asText(connection.execute("CLIENT", Resp.bytes("INFO")));
+    } catch (RuntimeException e) {
+      ErrorReply refusal = ErrorReply.within(e);
+      if (refusal == null || !refusal.message().startsWith("ERR Unknown subcommand")) {
+        throw e;
+      }
+    }
+    // Redis 6.0. Only a client that is in the middle of a command holds its arguments.
+    List<String> asking =
+        Resp.asText(connection.execute("CLIENT", Resp.bytes("LIST")))
+            .lines()
+            .filter(line -> line.contains(" cmd=client") && !line.contains(" argv-mem=0 "))
+            .toList();
+    return asking.size() == 1 ? asking.get(0) : "";
   }
 
   static boolean isRedisson(RedisConnection connection) {
