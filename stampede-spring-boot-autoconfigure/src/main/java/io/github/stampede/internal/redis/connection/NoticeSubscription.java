@@ -70,7 +70,7 @@ public final class NoticeSubscription {
 
   void tick() {
     List<Breaker> ready = primaries.all().stream().filter(Breaker::isReady).toList();
-    if (ready.isEmpty()) {
+    if (ready.isEmpty() || (primaries.isDegraded() && context.commands().spreadsChannels())) {
       close();
       failures = 0;
       return;

@@ -55,6 +55,11 @@ public interface RedisCommands {
   /** Gives up the connection to a primary that fails, and looks for a successor. */
   void reconnect(String primary);
 
+  /** Whether each channel is heard through the primary of its slot, so that a ping proves one. */
+  default boolean spreadsChannels() {
+    return false;
+  }
+
   /** Subscribes on a connection of its own. The answer ends the subscription. */
   Runnable subscribe(List<byte[]> channels, Subscriber subscriber);
 

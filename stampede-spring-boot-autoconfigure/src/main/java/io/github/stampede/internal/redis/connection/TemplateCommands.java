@@ -48,7 +48,7 @@ final class TemplateCommands implements RedisCommands {
   private long slotsReadAt = System.nanoTime();
 
   /** What the first connection showed. */
-  private record Server(int database, boolean pipelines) {}
+  private record Server(int database, boolean pipelines, boolean spreadsChannels) {}
 
   TemplateCommands(ConnectionSource source) {
     this.source = source;
@@ -158,7 +158,7 @@ final class TemplateCommands implements RedisCommands {
     if (server == null) {
       if (connection instanceof RedisClusterConnection cluster) {
         slots = slotsOf(cluster);
-        server = new Server(0, false);
+        server = new Server(0, false, NativeConnections.isRedisson(connection));
       } else {
         if (NativeConnections.isRedisson(connection)) {
           connection.ping(); // It may not have connected yet, and that is part of warming up.
@@ -166,7 +166,8 @@ final class TemplateCommands implements RedisCommands {
         server =
             new Server(
                 NativeConnections.databaseOf(connection).orElse(0),
-                NativeConnections.pipelines(connection));
+                NativeConnections.pipelines(connection),
+                false);
       }
     }
   }
@@ -215,6 +216,12 @@ final class TemplateCommands implements RedisCommands {
         .forEach(old -> old.removeIf(set -> set.stream().noneMatch(TemplateQueue::isBusy)));
     abandoned.values().removeIf(List::isEmpty);
     refreshSlots();
+  }
+
+  @Override
+  public boolean spreadsChannels() {
+    Server known = server;
+    return known != null && known.spreadsChannels();
   }
 
   @Override
