@@ -72,14 +72,14 @@ class LargeLoadsTest {
 
   @Test
   void manyKeysTakeLongerLeasesOnlyWhileTheyLoad() {
-    ask(keys(2_001), slow(Duration.ofMillis(3_500)));
+    ask(keys(501), slow(Duration.ofMillis(3_500)));
     time.pass(MOMENT);
     assertThat(node.inspect("0").leaseLeft())
         .isBetween(Duration.ofSeconds(5), Duration.ofSeconds(6));
 
     time.pass(Duration.ofSeconds(4));
-    assertThat(commands).containsEntry("renew", 2_001);
-    assertThat(stored(2_001)).isEqualTo(2_001);
+    assertThat(commands).containsEntry("renew", 501);
+    assertThat(stored(501)).isEqualTo(501);
 
     ask(List.of(TestNode.typedKey("alone")), slow(Duration.ofSeconds(1)));
     time.pass(MOMENT);

@@ -56,9 +56,7 @@ class SlowLinkTest {
   @EnumSource
   void aLargeReplyIsNoOutageAndSmallReadsBehindItSucceed(Client client) {
     StoreNode direct = nodes.join(client, server, PATIENT);
-    // Loads the classes of the client's pipeline, which a cold JVM may take a timeout for.
-    Futures.together(direct.store(), keys(2), direct.store()::evict)
-        .forEach(CompletableFuture::join);
+    warmPipeline(direct);
     direct.put(KEY, LARGE);
     direct.put(SMALL, "small");
     StoreNode node = overLink(client, TIMEOUT);
@@ -100,7 +98,9 @@ class SlowLinkTest {
   @EnumSource(names = {"LETTUCE", "JEDIS"})
   void writesThatQueueForLongerThanTheTimeoutAreNotLate(Client client) {
     StoreNode node = overLink(client, TIMEOUT);
-    node.put(SMALL, "loads the script");
+    StoreNode direct = nodes.join(client, server, PATIENT);
+    direct.put(SMALL, "loads the script");
+    warmPipeline(direct);
     link.throttle(Direction.REQUESTS, BYTES_A_SECOND);
     String value = "x".repeat(LARGE.length() / 200);
 
@@ -162,6 +162,11 @@ class SlowLinkTest {
 
     assertFails(read.orTimeout(PATIENT.toSeconds(), TimeUnit.SECONDS));
     assertThat(node.heard()).doesNotContain(DOWN);
+  }
+
+  /** Loads the classes of the client's pipeline, which a cold JVM may take a timeout for. */
+  private static void warmPipeline(StoreNode node) {
+    Futures.together(node.store(), keys(2), node.store()::evict).forEach(CompletableFuture::join);
   }
 
   private StoreNode overLink(Client client, Duration timeout) {

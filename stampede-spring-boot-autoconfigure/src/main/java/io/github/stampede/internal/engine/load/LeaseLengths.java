@@ -10,7 +10,7 @@ import java.util.concurrent.atomic.AtomicInteger;
  * takes longer ones. Otherwise it would do nothing but renew, and lose them all the same.
  */
 public final class LeaseLengths {
-  private static final int KEYS_FOR_EACH_LEASE = 2_000;
+  private static final int KEYS_FOR_EACH_LEASE = 500;
 
   private final AtomicInteger keys = new AtomicInteger();
 

@@ -349,11 +349,8 @@ public final class Dispatcher implements Breaker.Listener {
       refused(request, primary, refusal);
     } else if (request instanceof ScriptRequest<?> script && script.wasLate(reply)) {
       // It has not timed out, so this JVM was paused or the server's clock has jumped.
-      primary.check(
-          () ->
-              retryOrFail(
-                  request,
-                  "A write reached Redis at %s after its deadline".formatted(primary.name())));
+      // A late script stores nothing, so even a put can be sent again.
+      primary.check(() -> retry(request));
     } else {
       request.answer(reply, primary.clock());
     }

@@ -34,6 +34,9 @@ final class SendQueue {
   private long earned;
   private int turn;
 
+  /** Renewals and fills share the room evenly, as it is the fills that put an end to renewals. */
+  private long highLead;
+
   /** One sending of a request. */
   static final class Sent {
     final RedisRequest<?> request;
@@ -61,8 +64,7 @@ final class SendQueue {
     if (waiting() >= MOST_WAITING) {
       return false;
     }
-    // One that is sent again has had its turn.
-    return switch (request.retries > 0 ? RedisRequest.Priority.HIGH : request.priority) {
+    return switch (priorityOf(request)) {
       case HIGH -> high.add(request);
       case NORMAL -> normal.add(request);
       case LOW -> low.add(request);
@@ -75,7 +77,7 @@ final class SendQueue {
       return null;
     }
     if (!high.isEmpty()) {
-      return high.remove();
+      return highLead > 0 && !normal.isEmpty() ? normal.remove() : high.remove();
     }
     turn = (turn + 1) % LOW_PRIORITY_TURN;
     return normal.isEmpty() || (turn == 0 && !low.isEmpty()) ? low.poll() : normal.remove();
@@ -97,6 +99,13 @@ final class SendQueue {
     sent.worth = NANOS_A_REPLY + bytes * Store.SLOWEST_NANOS_A_BYTE;
     bytesInFlight += sent.room;
     inFlight.add(sent);
+    if (high.isEmpty()) {
+      highLead = 0;
+    } else if (priorityOf(sent.request) != RedisRequest.Priority.HIGH) {
+      highLead -= sent.room;
+    } else if (!normal.isEmpty()) {
+      highLead += sent.room;
+    }
   }
 
   /** Nothing is earned while an older request is stuck, as on one of several connections. */
@@ -154,6 +163,11 @@ final class SendQueue {
   /** What Redis may still have to be sent. */
   long unansweredBytes() {
     return inFlight.stream().filter(sent -> !sent.ended).mapToLong(sent -> sent.bytes).sum();
+  }
+
+  /** One that is sent again has had its turn. */
+  private static RedisRequest.Priority priorityOf(RedisRequest<?> request) {
+    return request.retries > 0 ? RedisRequest.Priority.HIGH : request.priority;
   }
 
   private void end(Sent sent) {
