@@ -148,7 +148,14 @@ public final class Trial {
       link.throttle(direction, 0);
     }
     StampedeCache cache = cache();
-    stored(IntStream.range(0, ids).filter(id -> cache.get(id, type) != null).count());
+    // Few values may be large, and many would take long one at a time.
+    int step = Math.max(1, ids / 1000);
+    long found = 0;
+    for (int from = 0; from < ids; from += step) {
+      List<Integer> batch = IntStream.range(from, Math.min(ids, from + step)).boxed().toList();
+      found += cache.getAll(batch, type, missing -> Map.of()).size();
+    }
+    stored(found);
   }
 
   /** Reads one id through the cache, and counts its load or its wrong value. */
