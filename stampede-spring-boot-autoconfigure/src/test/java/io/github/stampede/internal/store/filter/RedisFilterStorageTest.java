@@ -45,6 +45,8 @@ class RedisFilterStorageTest extends FilterStorageTest {
     storage.add(probe(2)).join();
 
     assertThat(redis.list("KEYS", "*"))
+        .allMatch(key -> redis.number("PTTL", key) > 0)
+        .filteredOn(key -> !key.endsWith(":probe"))
         .hasSize(2)
         .allSatisfy(
             key ->
