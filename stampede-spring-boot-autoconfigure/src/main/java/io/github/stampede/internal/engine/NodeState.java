@@ -13,6 +13,7 @@ import io.github.stampede.internal.engine.flight.WakeReason;
 import io.github.stampede.internal.engine.load.BackgroundLoads;
 import io.github.stampede.internal.engine.load.Backoffs;
 import io.github.stampede.internal.engine.load.LeaseKeeper;
+import io.github.stampede.internal.engine.load.LeaseLengths;
 import io.github.stampede.internal.engine.read.EntryFetcher;
 import io.github.stampede.internal.engine.write.EvictionReplay;
 import io.github.stampede.internal.engine.write.WritePath;
@@ -52,6 +53,7 @@ public final class NodeState {
   public final EntryFetcher fetcher;
   public final Flights flights = new Flights();
   public final BackgroundLoads background;
+  public final LeaseLengths leaseLengths = new LeaseLengths();
 
   /** Set once, before any call, if the application has one. */
   volatile DependencyTracker tracker = (cache, tags, notStoredBecause) -> {};

@@ -47,6 +47,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 
@@ -142,7 +143,12 @@ public final class RedisStore implements Store {
   @Override
   public List<String> problems() {
     Routes now = running;
-    return now == null ? List.of() : now.problems();
+    return Stream.concat(
+            now == null ? Stream.empty() : now.problems().stream(),
+            Stream.concat(Stream.of(defaultScans), scansByRoute.asMap().values().stream())
+                .flatMap(scans -> scans.problem().stream()))
+        .distinct()
+        .toList();
   }
 
   @Override
@@ -178,7 +184,8 @@ public final class RedisStore implements Store {
         key.cache(),
         new ScriptRequest<>(
                 names.acquireScript(), keys.all(), arguments, reply -> acquisition(claim, reply))
-            .withDeadline());
+            .withDeadline()
+            .at(RedisRequest.Priority.LOW));
   }
 
   private static LeaseAnswer acquisition(LeaseRequest claim, List<?> reply) {
@@ -200,10 +207,11 @@ public final class RedisStore implements Store {
     return submit(
         key.cache(),
         new ScriptRequest<>(
-            StoreScripts.RENEW,
-            List.of(keys.lease(), keys.fence()),
-            List.of(number(grant.token()), bytes(grant.fence()), expiry(lease)),
-            RedisStore::isYes));
+                StoreScripts.RENEW,
+                List.of(keys.lease(), keys.fence()),
+                List.of(number(grant.token()), bytes(grant.fence()), expiry(lease)),
+                RedisStore::isYes)
+            .at(RedisRequest.Priority.HIGH));
   }
 
   @Override
@@ -341,10 +349,11 @@ public final class RedisStore implements Store {
     return submit(
         tag,
         new ScriptRequest<>(
-            StoreScripts.TOUCH_TAG,
-            List.of(names.tag(tag)),
-            List.of(number(ThreadLocalRandom.current().nextLong()), expiry(keep)),
-            reply -> token(asText(reply.get(0)))));
+                StoreScripts.TOUCH_TAG,
+                List.of(names.tag(tag)),
+                List.of(number(ThreadLocalRandom.current().nextLong()), expiry(keep)),
+                reply -> token(asText(reply.get(0))))
+            .at(RedisRequest.Priority.HIGH));
   }
 
   private static long token(String text) {

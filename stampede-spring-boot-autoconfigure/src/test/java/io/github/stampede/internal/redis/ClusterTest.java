@@ -17,6 +17,7 @@ import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.RedisCluster;
 import io.github.stampede.testbed.RedisProcess;
+import io.github.stampede.testbed.RespConnection;
 import io.github.stampede.testbed.SlotMigration;
 import io.github.stampede.testbed.TcpProxy;
 import java.io.IOException;
@@ -24,6 +25,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -204,15 +206,28 @@ class ClusterTest {
         Nodes others = new Nodes()) {
       StoreNode node = others.join(client.factory(Client.cluster(own)), DEFAULT);
       RedisProcess subscribed = subscribedIn(own, others);
-      subscribed.call("CLUSTER", "RESET", "HARD");
+      // In one step, as a node with keys cannot be reset and each heartbeat writes one.
+      try (RespConnection admin = subscribed.connect()) {
+        admin.call("MULTI");
+        admin.call("FLUSHALL");
+        admin.call("CLUSTER", "RESET", "HARD");
+        admin.call("EXEC");
+      }
 
       long leftAt = System.nanoTime();
+      // Redisson hears a channel only through the primary of its slot, and that may have no heir.
+      BooleanSupplier givenUp =
+          () ->
+              client == Client.REDISSON
+                  && node.store().isDegraded()
+                  && System.nanoTime() - node.store().heardAt() > Duration.ofSeconds(2).toNanos();
+      BooleanSupplier moved =
+          () -> node.store().heardAt() - leftAt > 0 && node.count(new Notice.Reset()) >= 2;
       eventually(
-          "the subscription to move",
+          "the subscription to leave",
           () ->
               subscribed.list("PUBSUB", "CHANNELS").isEmpty()
-                  && node.store().heardAt() - leftAt > 0);
-      assertThat(node.count(new Notice.Reset())).isGreaterThanOrEqualTo(2);
+                  && (moved.getAsBoolean() || givenUp.getAsBoolean()));
     }
   }
 

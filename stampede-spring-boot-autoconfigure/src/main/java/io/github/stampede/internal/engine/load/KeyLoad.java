@@ -99,8 +99,7 @@ public final class KeyLoad implements LoadStep {
     }
     lease.expectTags();
     LeaseRequest claim =
-        new LeaseRequest(
-            node.env.token(), request.policy().lease(), claimKind(), plan.version().stamp());
+        new LeaseRequest(node.env.token(), lease.length(), claimKind(), plan.version().stamp());
     return node.store
         .acquire(typedKey.key(), claim)
         .thenCompose(this::acquired)

@@ -27,7 +27,8 @@ import org.springframework.data.redis.connection.RedisConnection;
  */
 final class TemplateCommands implements RedisCommands {
   private static final int QUEUES_WITHOUT_PIPELINING = 8;
-  private static final long SLOTS_SECONDS = 5;
+  private static final long SLOTS_NANOS = TimeUnit.SECONDS.toNanos(5);
+  private static final long CLOSING_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
   private static final long WARM_UP_NANOS = TimeUnit.SECONDS.toNanos(2);
 
   /** A worker that waits for a hung server keeps a place in the application's pool. */
@@ -44,9 +45,10 @@ final class TemplateCommands implements RedisCommands {
   private final AtomicBoolean readingSlots = new AtomicBoolean();
   private volatile @Nullable Server server;
   private volatile Map<String, BitSet> slots = Map.of();
+  private long slotsReadAt = System.nanoTime();
 
   /** What the first connection showed. */
-  private record Server(int database, boolean pipelines) {}
+  private record Server(int database, boolean pipelines, boolean spreadsChannels) {}
 
   TemplateCommands(ConnectionSource source) {
     this.source = source;
@@ -55,7 +57,6 @@ final class TemplateCommands implements RedisCommands {
 
   @Override
   public ScheduledExecutorService start() {
-    loop.scheduleWithFixedDelay(this::refreshSlots, SLOTS_SECONDS, SLOTS_SECONDS, TimeUnit.SECONDS);
     return loop;
   }
 
@@ -88,6 +89,10 @@ final class TemplateCommands implements RedisCommands {
 
   @Override
   public void send(List<Command> commands) {
+    // Prompted by commands and not by a timer, so that an idle node asks little.
+    if (System.nanoTime() - slotsReadAt >= SLOTS_NANOS) {
+      refreshSlots();
+    }
     Map<TemplateQueue, List<Command>> batches = new LinkedHashMap<>();
     for (Command command : commands) {
       List<TemplateQueue> own = queuesOf(command.primary());
@@ -102,11 +107,36 @@ final class TemplateCommands implements RedisCommands {
         int number =
             known == null || known.pipelines()
                 ? 0
-                : ClusterSlotHashUtil.calculateSlot(command.keys().get(0)) % own.size();
+                : ClusterSlotHashUtil.calculateSlot(command.keys().get(0))
+                    % QUEUES_WITHOUT_PIPELINING;
         batches.computeIfAbsent(own.get(number), queue -> new ArrayList<>()).add(command);
       }
     }
     batches.forEach(TemplateQueue::add);
+  }
+
+  @Override
+  public void sendOnSpare(List<Command> commands) {
+    List<TemplateQueue> own = queuesOf(commands.get(0).primary());
+    if (!own.isEmpty() && !own.get(QUEUES_WITHOUT_PIPELINING).isBusy()) {
+      own.get(QUEUES_WITHOUT_PIPELINING).add(commands);
+    }
+  }
+
+  @Override
+  public boolean pipelines() {
+    Server known = server;
+    return known == null || known.pipelines();
+  }
+
+  @Override
+  public boolean showsPartialReplies() {
+    return false;
+  }
+
+  @Override
+  public long takePartialReplyBytes(String primary) {
+    return 0;
   }
 
   private List<TemplateQueue> queuesOf(String primary) {
@@ -119,7 +149,7 @@ final class TemplateCommands implements RedisCommands {
         primary,
         name ->
             Stream.generate(() -> new TemplateQueue(source, this::inspect, loop, workers))
-                .limit(QUEUES_WITHOUT_PIPELINING)
+                .limit(QUEUES_WITHOUT_PIPELINING + 1) // The last is the spare.
                 .toList());
   }
 
@@ -128,7 +158,7 @@ final class TemplateCommands implements RedisCommands {
     if (server == null) {
       if (connection instanceof RedisClusterConnection cluster) {
         slots = slotsOf(cluster);
-        server = new Server(0, false);
+        server = new Server(0, false, NativeConnections.isRedisson(connection));
       } else {
         if (NativeConnections.isRedisson(connection)) {
           connection.ping(); // It may not have connected yet, and that is part of warming up.
@@ -136,12 +166,14 @@ final class TemplateCommands implements RedisCommands {
         server =
             new Server(
                 NativeConnections.databaseOf(connection).orElse(0),
-                NativeConnections.pipelines(connection));
+                NativeConnections.pipelines(connection),
+                false);
       }
     }
   }
 
   private void refreshSlots() {
+    slotsReadAt = System.nanoTime();
     if (!slots.isEmpty() && readingSlots.compareAndSet(false, true)) {
       CompletableFuture.runAsync(() -> source.use(this::readSlots), workers)
           .whenComplete((done, failure) -> readingSlots.set(false));
@@ -187,6 +219,12 @@ final class TemplateCommands implements RedisCommands {
   }
 
   @Override
+  public boolean spreadsChannels() {
+    Server known = server;
+    return known != null && known.spreadsChannels();
+  }
+
+  @Override
   public Runnable subscribe(List<byte[]> channels, Subscriber subscriber) {
     TemplateSubscription subscription = new TemplateSubscription(subscriber, loop);
     ClientThreads.post(workers, () -> subscription.listen(source, channels));
@@ -198,6 +236,9 @@ final class TemplateCommands implements RedisCommands {
     ClientThreads.post(
         loop,
         () -> {
+          // Abandoning cuts a connection in use, and a tenant's route may have no other.
+          long deadline = System.nanoTime() + CLOSING_NANOS;
+          queues.values().forEach(own -> own.forEach(queue -> queue.awaitIdle(deadline)));
           queues.values().forEach(own -> own.forEach(TemplateQueue::abandon));
           workers.shutdown();
         });
