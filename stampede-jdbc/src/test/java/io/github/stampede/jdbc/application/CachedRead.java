@@ -2,10 +2,12 @@ package io.github.stampede.jdbc.application;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.time.Duration;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
+import org.awaitility.Awaitility;
 
 /** One cached call, which is checked against its query on a thread that has no transaction. */
 final class CachedRead {
@@ -40,8 +42,26 @@ final class CachedRead {
     return loads.get();
   }
 
-  /** Loads it if need be, and returns what a hit then gives. */
+  /** Waits until Redis's clock can tell that a load which starts now follows the writes so far. */
+  CachedRead afterEarlierWrites() {
+    Awaitility.await()
+        .pollDelay(Duration.ZERO)
+        .atMost(Duration.ofMinutes(1))
+        .until(
+            () -> {
+              CachedRead trial = new CachedRead(reads, query);
+              trial.get();
+              trial.get();
+              return trial.loads() == 1;
+            });
+    return this;
+  }
+
+  /**
+   * Returns what a hit gives. A load right after an eviction may be stored only the second time.
+   */
   String isCached() {
+    getElsewhere();
     getElsewhere();
     return isHit();
   }
@@ -74,6 +94,7 @@ final class CachedRead {
   }
 
   void isNeverStored() {
+    getElsewhere();
     getElsewhere();
     int before = loads.get();
     getElsewhere();

@@ -250,7 +250,7 @@ public class JdbcTest {
           assertThat(List.of(cached.getElsewhere(), cold.getElsewhere())).containsOnly("[a]");
         });
     assertThat(List.of(cached.get(), cold.get())).containsOnly("[a]");
-    cached.isHit();
+    cached.isCached();
   }
 
   @Test

@@ -191,7 +191,7 @@ class JpaTest {
     for (CachedRead.Write write :
         List.<CachedRead.Write>of(
             () -> books.retitle(first, "x"), () -> authors.save(new Author(1, "Anna")))) {
-      CachedRead read = app.cached(() -> books.findById(first));
+      CachedRead read = app.cached(() -> books.findById(first)).afterEarlierWrites();
       app.inTransaction(
           () -> {
             books.findAll();

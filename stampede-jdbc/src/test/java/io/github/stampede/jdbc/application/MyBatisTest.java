@@ -64,7 +64,7 @@ class MyBatisTest {
 
   @Test
   void aResultThatTheSessionRemembersStillMakesADependency() throws Exception {
-    CachedRead read = app.cached(() -> items.name(1));
+    CachedRead read = app.cached(() -> items.name(1)).afterEarlierWrites();
     app.inTransaction(
         () -> {
           items.name(1);

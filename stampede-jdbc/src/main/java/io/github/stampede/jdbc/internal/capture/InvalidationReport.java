@@ -76,10 +76,14 @@ final class InvalidationReport {
     count(writes, new Write(statement, tags.tables(), byKey, tags.unknown()));
     if (tags.unknown() != null && isFirst(tags.unknown())) {
       log.warn(
-          "A statement ({}) evicts all that was read from its database: {}",
-          statement,
-          tags.unknown());
+          "A statement ({}) evicts all that was read from its database: {}", statement, why(tags));
     }
+  }
+
+  /** Why the tables are unknown, with the property that the remedy needs. */
+  static String why(Tags tags) {
+    String reason = String.valueOf(tags.unknown());
+    return reason + (reason.endsWith("eclare its tables") ? " in stampede.jdbc.routines." : ".");
   }
 
   void unwrapped(Class<?> type) {

@@ -89,7 +89,7 @@ public final class JdbcTracker implements DependencyTracker {
 
   void read(Dependencies load, Tags tags) {
     if (tags.unknown() != null) {
-      load.doNotStore(tags.unknown());
+      load.doNotStore("The tables of a statement are unknown: " + InvalidationReport.why(tags));
       return;
     }
     Set<String> names = tags.names();
@@ -136,7 +136,7 @@ public final class JdbcTracker implements DependencyTracker {
     return new Tags(
         Set.copyOf(databases),
         Set.of(),
-        "A statement could not be analysed. The log of %s has the cause."
+        "it could not be analysed. The log of %s has the cause"
             .formatted(JdbcTracker.class.getName()));
   }
 

@@ -124,6 +124,7 @@ public final class TrackedConnection extends JdbcProxy<Connection> {
   boolean mustComeFirst(String sql) {
     return !sql.regionMatches(true, 0, "SELECT", 0, 6)
         && SETS_TRANSACTION.matcher(sql).matches()
+        && !pending.isOpen()
         && !autoCommits();
   }
 

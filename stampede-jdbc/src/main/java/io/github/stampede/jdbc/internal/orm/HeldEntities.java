@@ -144,8 +144,8 @@ final class HeldEntities {
         && persister.findDirty(persister.getValues(entity), loaded, entity, session) != null;
   }
 
-  private Map<PersistentCollection<?>, CollectionPersister> collections() {
-    Map<PersistentCollection<?>, CollectionPersister> all = new IdentityHashMap<>();
+  private IdentityHashMap<PersistentCollection<?>, CollectionPersister> collections() {
+    IdentityHashMap<PersistentCollection<?>, CollectionPersister> all = new IdentityHashMap<>();
     context.forEachCollectionEntry(
         (collection, entry) -> {
           if (entry.getLoadedPersister() != null) {
