@@ -25,6 +25,10 @@
       <artifactId>stampede-spring-boot-starter</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.github.stampede</groupId>
+      <artifactId>stampede-jdbc</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-web</artifactId>
     </dependency>

@@ -13,6 +13,9 @@ stampede:
     listings:
       ttl: 2m
       max-concurrent-loads: 4
+    reviews:
+      # No code evicts this cache. Writes to the database do.
+      invalidation: auto
 
 server:
   # Nothing here asks for a password.

@@ -24,9 +24,11 @@ import org.springframework.web.bind.annotation.RestController;
 @RestController
 class CatalogueController {
   private final Catalogue catalogue;
+  private final Reviews reviews;
 
-  CatalogueController(Catalogue catalogue) {
+  CatalogueController(Catalogue catalogue, Reviews reviews) {
     this.catalogue = catalogue;
+    this.reviews = reviews;
   }
 
   @GetMapping("/products/{id}")
@@ -71,6 +73,19 @@ class CatalogueController {
   void remove(@PathVariable long id) {
     catalogue.remove(id);
   }
+
+  @GetMapping("/products/{id}/reviews")
+  List<Integer> reviews(@PathVariable long id) {
+    return reviews.stars(id);
+  }
+
+  @PostMapping("/products/{id}/reviews")
+  @ResponseStatus(HttpStatus.CREATED)
+  void review(@PathVariable long id, @RequestBody @Valid NewReview body) {
+    reviews.add(id, body.stars());
+  }
+
+  record NewReview(@Min(1) @Max(5) int stars) {}
 
   record NewName(@ValidName String name) {}
 

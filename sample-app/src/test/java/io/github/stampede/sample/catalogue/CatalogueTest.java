@@ -93,6 +93,24 @@ class CatalogueTest {
   }
 
   @Test
+  void reviewsFollowAnInsertAndACascadeThoughNoCodeEvictsThem() {
+    long id = insert(24);
+    String reviews = "/products/" + id + "/reviews";
+    assertThat(client.get(reviews).list("$")).isEmpty();
+
+    client.post(reviews, "{\"stars\": 4}");
+    assertThat(client.get(reviews).list("$")).containsExactly(4);
+    assertThat(client.get(reviews).list("$")).containsExactly(4);
+    client.send("DELETE", "/products/" + id, "");
+    assertThat(client.get(reviews).list("$")).isEmpty();
+
+    Reply report = client.get("/actuator/stampede/reviews");
+    assertThat(report.number("$.invalidation.loads")).isEqualTo(3);
+    assertThat(report.text("$.invalidation.tables['PUBLIC.REVIEW']")).isEqualTo("table");
+    assertThat(report.list("$.invalidation.evictedBy[*].statement")).contains("INSERT", "DELETE");
+  }
+
+  @Test
   void theBestSellersAreWarmedInBatches() {
     eventually().until(() -> client.get("/actuator/health/readiness").status() == 200);
     // Not the very best seller, which other tests might have read.
@@ -132,6 +150,8 @@ class CatalogueTest {
           PUT  | /products/1/price         | {"price": 0.001}      | 400 | price numeric value out of bounds
           PUT  | /products/1/price         | {"price": -1}         | 400 | price must be
           PUT  | /products/-5/price        | {"price": 1}          | 404 | no product -5
+          POST | /products/1/reviews       | {"stars": 6}          | 400 | stars must be
+          POST | /products/-5/reviews      | {"stars": 1}          | 404 | no product -5
           POST | /shops/1/discounts        | {"percent": 100}      | 400 | percent must be
           """)
   void badInputIsRefusedByName(String method, String path, String body, int status, String detail) {
