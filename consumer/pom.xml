@@ -20,6 +20,7 @@
     <actuator.tests>none</actuator.tests>
     <upgrade.tests>none</upgrade.tests>
     <roll.tests>none</roll.tests>
+    <jdbc.tests>none</jdbc.tests>
   </properties>
 
   <dependencyManagement>
@@ -70,6 +71,7 @@
             <testInclude>com/example/shop/${actuator.tests}/*.java</testInclude>
             <testInclude>com/example/${upgrade.tests}/*.java</testInclude>
             <testInclude>com/example/${roll.tests}/*.java</testInclude>
+            <testInclude>com/example/${jdbc.tests}/*.java</testInclude>
           </testIncludes>
         </configuration>
       </plugin>
@@ -203,6 +205,20 @@
       <properties>
         <upgrade.tests>upgrade</upgrade.tests>
       </properties>
+    </profile>
+    <!-- Needs the database of mvc3 or mvc4. -->
+    <profile>
+      <id>jdbc</id>
+      <properties>
+        <jdbc.tests>invalidation</jdbc.tests>
+      </properties>
+      <dependencies>
+        <dependency>
+          <groupId>io.github.stampede</groupId>
+          <artifactId>stampede-jdbc</artifactId>
+          <version>${stampede.version}</version>
+        </dependency>
+      </dependencies>
     </profile>
     <!-- Rolls the starter into and out of an application that has its own cache managers. -->
     <profile>
