@@ -28,6 +28,10 @@
     </dependency>
     <dependency>
       <groupId>io.github.stampede</groupId>
+      <artifactId>stampede-jdbc</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.github.stampede</groupId>
       <artifactId>redis-testbed</artifactId>
     </dependency>
     <dependency>
@@ -99,6 +103,11 @@
     <dependency>
       <groupId>org.junit.jupiter</groupId>
       <artifactId>junit-jupiter</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.h2database</groupId>
+      <artifactId>h2</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>

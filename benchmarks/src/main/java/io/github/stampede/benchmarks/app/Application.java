@@ -54,15 +54,18 @@ public record Application(ConfigurableApplicationContext context, Catalog catalo
           "spring.cache.caffeine.spec",
           "recordStats,maximumSize=10000,expireAfterWrite=" + setup.ttl().toSeconds() + "s");
     }
-    if (!setup.contender().isStampede()) {
-      properties.put("spring.autoconfigure.exclude", starter());
-    }
+    properties.put("spring.autoconfigure.exclude", unused(setup.contender()));
     return properties;
   }
 
-  private static String starter() {
+  /** What is on the class path only for other contenders. */
+  private static String unused(Contender contender) {
+    String ours = contender.isStampede() ? "io.github.stampede.jdbc." : "io.github.stampede.";
     return ImportCandidates.load(AutoConfiguration.class, null).getCandidates().stream()
-        .filter(name -> name.startsWith("io.github.stampede."))
+        .filter(
+            name ->
+                name.contains(".autoconfigure.jdbc.")
+                    || (name.startsWith(ours) && contender != Contender.STAMPEDE_AUTO))
         .collect(Collectors.joining(","));
   }
 

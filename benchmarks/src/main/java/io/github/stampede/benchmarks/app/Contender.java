@@ -21,6 +21,11 @@ public enum Contender {
       "stampede.layout=spring",
       "spring.cache.type=redis"),
   STAMPEDE_IN_PLACE_CAFFEINE("Caffeine, protected in place", SpringCatalogs.OwnCaffeine.class),
+  STAMPEDE_EVICTING("Stampede, `@CacheEvict`", DatabaseCatalog.Evicting.class),
+  STAMPEDE_AUTO(
+      "Stampede, automatic invalidation",
+      DatabaseCatalog.class,
+      "stampede.defaults.invalidation=auto"),
   SPRING("Spring", SpringCatalogs.Plain.class, "spring.cache.type=redis"),
   SPRING_JSON("Spring, JSON", SpringCatalogs.Json.class, "spring.cache.type=redis"),
   SPRING_JITTER("Spring, jittered TTL", SpringCatalogs.Jittered.class, "spring.cache.type=redis"),

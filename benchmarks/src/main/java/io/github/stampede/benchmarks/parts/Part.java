@@ -15,6 +15,7 @@ public interface Part {
     parts.put("hits", new Hits());
     parts.put("local", new LocalHits());
     parts.put("in-place", new InPlace());
+    parts.put("invalidation", new Invalidation());
     parts.put("memory", new Memory());
     parts.put("expiry", new Expiry());
     parts.put("herd", new ColdKey());

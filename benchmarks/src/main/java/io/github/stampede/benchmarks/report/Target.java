@@ -19,7 +19,10 @@ public enum Target {
       "Under Spring's, JetCache's and compressed Redisson's; header about 24 bytes"),
   SCALE(
       "10 × the keys, waiters or nodes",
-      "Cost per call flat, heap bounded, commands linear in nodes");
+      "Cost per call flat, heap bounded, commands linear in nodes"),
+  INVALIDATION(
+      "Automatic invalidation, 5% writes by key",
+      "Hit ratio within 2 points of `@CacheEvict`; hits 0.8 × as fast; a query 1.05 × as slow");
 
   private final String work;
   private final String aim;

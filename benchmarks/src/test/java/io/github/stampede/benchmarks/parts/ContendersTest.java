@@ -5,8 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.github.stampede.benchmarks.app.Contender;
 import io.github.stampede.benchmarks.app.Setup;
 import io.github.stampede.benchmarks.fleet.Calls;
+import io.github.stampede.benchmarks.fleet.DatabaseOrders;
 import io.github.stampede.benchmarks.fleet.Fleet;
 import io.github.stampede.benchmarks.fleet.Jvm;
+import io.github.stampede.benchmarks.fleet.Keys;
 import io.github.stampede.benchmarks.fleet.Orders;
 import io.github.stampede.benchmarks.jmh.Slice;
 import io.github.stampede.testbed.RedisProcess;
@@ -42,6 +44,21 @@ class ContendersTest {
     try (RedisProcess redis = RedisProcess.start();
         Fleet fleet = Fleet.open(List.of(jvm), Setup.of(contender).on(redis))) {
       assertThat(fleet.run(new Orders.Fill(0, 3, 2))).containsExactly(3L);
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"STAMPEDE_EVICTING", "STAMPEDE_AUTO"})
+  void aWriteToTheDatabaseEvictsOnlyItsKey(Contender contender) {
+    try (RedisProcess redis = RedisProcess.start();
+        Fleet fleet = Fleet.open(List.of(jvm), Setup.of(contender).on(redis))) {
+      fleet.run(new Orders.Fill(0, 3, 1));
+      fleet.run(new DatabaseOrders.Mix(Keys.only(1), 1, 1, 0));
+
+      assertThat(fleet.run(new Orders.Fill(0, 3, 1))).containsExactly(1L);
+      if (contender == Contender.STAMPEDE_AUTO) {
+        assertThat(fleet.nodes().get(0).run(new DatabaseOrders.Uncached(2)).tracked()).isPositive();
+      }
     }
   }
 
