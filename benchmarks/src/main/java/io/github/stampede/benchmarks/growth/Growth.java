@@ -68,6 +68,8 @@ public final class Growth {
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-Xmx" + each.heapMegabytes() + "m",
                 "-XX:+ExitOnOutOfMemoryError",
+                // A run is too short for the optimising compiler to repay the core that it takes.
+                "-XX:TieredStopAtLevel=1",
                 "-cp",
                 System.getProperty("java.class.path"),
                 Trial.class.getName(),
