@@ -1,5 +1,6 @@
 package io.github.stampede.internal.redis;
 
+import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.redis.connection.Dispatcher;
 import io.github.stampede.internal.redis.connection.PlainRequest;
 import io.github.stampede.internal.redis.connection.Resp;
@@ -22,14 +23,21 @@ final class KeySweep {
 
   private static final int LARGEST_PAGE = 50_000;
 
+  /** The longest that a page should take beside its round trip, at the pace of the one before. */
+  private static final long PAGE_NANOS = Duration.ofMillis(50).toNanos();
+
   private final Dispatcher dispatcher;
   private final byte[] pattern;
+  private final long roundTripNanos;
+  private final Clock clock;
   private final int largestPage;
   private final AtomicBoolean found = new AtomicBoolean();
 
-  private KeySweep(Dispatcher dispatcher, byte[] pattern, Duration roundTrip) {
+  private KeySweep(Dispatcher dispatcher, byte[] pattern, Duration roundTrip, Clock clock) {
     this.dispatcher = dispatcher;
     this.pattern = pattern;
+    this.roundTripNanos = roundTrip.toNanos();
+    this.clock = clock;
     // Redis looks at about a key a microsecond, and serves nobody meanwhile. So a page is large
     // only where the trip would otherwise take longer than the page.
     this.largestPage =
@@ -41,8 +49,9 @@ final class KeySweep {
    *
    * @param roundTrip how long Redis has just taken to answer a request
    */
-  static CompletableFuture<Boolean> run(Dispatcher dispatcher, byte[] pattern, Duration roundTrip) {
-    KeySweep sweep = new KeySweep(dispatcher, pattern, roundTrip);
+  static CompletableFuture<Boolean> run(
+      Dispatcher dispatcher, byte[] pattern, Duration roundTrip, Clock clock) {
+    KeySweep sweep = new KeySweep(dispatcher, pattern, roundTrip, clock);
     BitSet all = new BitSet();
     all.set(0, ClusterSlotHashUtil.SLOT_COUNT);
     CompletableFuture<?> done =
@@ -109,17 +118,18 @@ final class KeySweep {
 
     /** Removes the keys of one page while it asks for the next. */
     void step(List<byte[]> keys, String cursor, int count) {
+      long sentAt = clock.nanos();
       dispatcher.together(
           () ->
               unlink(dispatcher, keys)
                   .thenCombine(
                       dispatcher.submit(PlainRequest.scan(primary, cursor, pattern, count)),
                       (unlinked, page) -> Resp.asList(page))
-                  .thenAccept(page -> goOn(page, count))
+                  .thenAccept(page -> goOn(page, count, clock.nanos() - sentAt))
                   .exceptionally(this::fail));
     }
 
-    private void goOn(List<?> page, int count) {
+    private void goOn(List<?> page, int count, long nanos) {
       if (dispatcher.disconnections() != disconnections) {
         // After a failover or a restart, the old server's cursor would skip keys.
         throw new StoreException(
@@ -131,7 +141,11 @@ final class KeySweep {
       if (cursor.equals("0")) {
         unlink(dispatcher, keys).thenAccept(done::complete).exceptionally(this::fail);
       } else {
-        long fitting = (long) count * SMALL_PAGE / Math.max(1, keys.size());
+        // A busy machine also makes a round trip long, so that is trusted only up to a point.
+        long work = Math.max(1, nanos - Math.min(roundTripNanos, PAGE_NANOS));
+        long fitting =
+            Math.min(
+                (long) count * SMALL_PAGE / Math.max(1, keys.size()), count * PAGE_NANOS / work);
         step(keys, cursor, (int) Math.max(SMALL_PAGE, Math.min(largestPage, fitting)));
       }
     }

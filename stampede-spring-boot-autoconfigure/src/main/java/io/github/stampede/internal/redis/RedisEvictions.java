@@ -149,7 +149,7 @@ final class RedisEvictions {
 
   private CompletableFuture<Boolean> sweep(
       byte[] pattern, Duration roundTrip, Function<String, StoreException> impossible) {
-    return KeySweep.run(dispatcher, pattern, roundTrip)
+    return KeySweep.run(dispatcher, pattern, roundTrip, clock)
         .exceptionally(
             failure -> {
               StoreException cause = StoreException.from(failure);

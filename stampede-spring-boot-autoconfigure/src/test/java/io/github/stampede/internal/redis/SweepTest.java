@@ -140,7 +140,7 @@ class SweepTest {
   }
 
   @Test
-  void aDistantRedisIsSweptInLargePagesUnlessTheyFindMuch() {
+  void aDistantRedisIsSweptInLargePagesUnlessTheyFindMuchOrAreSlow() {
     try (RedisProcess server = RedisProcess.start();
         Nodes nodes = new Nodes()) {
       write(server, 100_000, "other:", "");
@@ -148,17 +148,24 @@ class SweepTest {
       Dispatcher dispatcher = nodes.dispatcher(Client.LETTUCE, server);
       Duration distant = Duration.ofMillis(50);
 
-      assertThat(KeySweep.run(dispatcher, Resp.bytes("few:*"), distant).join()).isTrue();
+      assertThat(KeySweep.run(dispatcher, Resp.bytes("few:*"), distant, () -> 0).join()).isTrue();
       assertThat(server.commandCount("scan")).isBetween(3L, 4L);
       assertThat(server.list("KEYS", "few:*")).isEmpty();
 
       server.call("CONFIG", "RESETSTAT");
-      assertThat(KeySweep.run(dispatcher, Resp.bytes("other:1*"), distant).join()).isTrue();
+      assertThat(KeySweep.run(dispatcher, Resp.bytes("other:1*"), distant, () -> 0).join())
+          .isTrue();
       assertThat(server.commandCount("scan")).isBetween(6L, 9L);
       assertThat(server.list("KEYS", "other:*")).hasSize(100_000 - 11_112);
 
       server.call("CONFIG", "RESETSTAT");
-      KeySweep.run(dispatcher, Resp.bytes("few:*"), Duration.ofMillis(1)).join();
+      KeySweep.run(dispatcher, Resp.bytes("few:*"), Duration.ofMillis(1), () -> 0).join();
+      assertThat(server.commandCount("scan")).isGreaterThan(40);
+
+      server.call("CONFIG", "RESETSTAT");
+      AtomicLong slow = new AtomicLong();
+      KeySweep.run(dispatcher, Resp.bytes("few:*"), distant, () -> slow.addAndGet(200_000_000))
+          .join();
       assertThat(server.commandCount("scan")).isGreaterThan(40);
     }
   }
