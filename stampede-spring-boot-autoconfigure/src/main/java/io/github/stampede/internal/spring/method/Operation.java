@@ -132,7 +132,7 @@ public final class Operation {
   /** It stands for an exception, which is never cached. It arrives boxed, or as its content. */
   private static boolean isFailedKotlinResult(@Nullable Object result) {
     String type = result == null ? "" : result.getClass().getName();
-    return result != null && type.equals("kotlin.Result")
+    return (result != null && type.equals("kotlin.Result"))
         ? isFailedKotlinResult(
             ReflectionUtils.invokeMethod(
                 ClassUtils.getMethod(result.getClass(), "unbox-impl"), result))
