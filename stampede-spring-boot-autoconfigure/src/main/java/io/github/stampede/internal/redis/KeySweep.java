@@ -24,7 +24,7 @@ final class KeySweep {
   private static final int LARGEST_PAGE = 50_000;
 
   /** The longest that a page should take beside its round trip, at the pace of the one before. */
-  private static final long PAGE_NANOS = Duration.ofMillis(50).toNanos();
+  private static final long PAGE_NANOS = Duration.ofMillis(150).toNanos();
 
   private final Dispatcher dispatcher;
   private final byte[] pattern;
