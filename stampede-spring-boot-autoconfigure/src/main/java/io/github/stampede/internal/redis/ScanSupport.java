@@ -86,7 +86,7 @@ final class ScanSupport {
     if (fault != null && unanswered >= MOST_UNANSWERED) {
       return CompletableFuture.failedFuture(fault);
     }
-    if (trial == null || trial.isCompletedExceptionally() || !trial.getNow(true)) {
+    if (trial == null || (trial.isDone() && (trial.isCompletedExceptionally() || !trial.join()))) {
       trial = tryScan();
     }
     return trial;
@@ -95,7 +95,8 @@ final class ScanSupport {
   private CompletableFuture<Boolean> tryScan() {
     CompletableFuture<?> page = trialScan.get();
     boolean sent = !page.isDone();
-    return page.thenApply(keys -> true).exceptionallyCompose(failure -> trialFailed(failure, sent));
+    return page.thenApply(keys -> answered(true))
+        .exceptionallyCompose(failure -> trialFailed(failure, sent));
   }
 
   /** Answers false for a refusal, and tries again what went unanswered. */
@@ -112,7 +113,16 @@ final class ScanSupport {
           "Redis refuses SCAN ({}), so every cache is cleared as with clear=instant. Set stampede.defaults.clear=instant, or allow SCAN.",
           cause.getMessage());
     }
-    return NO;
+    return CompletableFuture.completedFuture(answered(false));
+  }
+
+  /** Earlier trials that went unanswered met an outage, then. */
+  private synchronized boolean answered(boolean allowed) {
+    if (unanswered >= MOST_UNANSWERED) {
+      verdict = null;
+    }
+    unanswered = 0;
+    return allowed;
   }
 
   /** Whether a recent sweep covered every shard. */

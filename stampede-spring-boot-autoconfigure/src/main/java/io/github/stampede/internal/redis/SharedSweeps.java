@@ -30,8 +30,8 @@ final class SharedSweeps {
   @SuppressWarnings("FutureReturnValueIgnored") // The outcome goes to the result.
   private void start(
       String cache, Supplier<CompletableFuture<Boolean>> sweep, CompletableFuture<Boolean> result) {
-    sweep
-        .get()
+    CompletableFuture.completedFuture(sweep)
+        .thenCompose(Supplier::get)
         .whenComplete(
             (found, failure) -> {
               CompletableFuture<Boolean> next;

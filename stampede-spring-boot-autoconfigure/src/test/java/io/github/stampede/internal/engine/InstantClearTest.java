@@ -173,6 +173,26 @@ class InstantClearTest {
     }
   }
 
+  /** On a new server the put's first script is refused as unknown, and sent again. */
+  @Test
+  void aTagsEvictionDoesNotOvertakeAPutThatIsNotWaitedFor() {
+    try (RedisProcess server = RedisProcess.start();
+        TcpProxy proxy = TcpProxy.start(server)) {
+      TestNode node = fleet.node(instant(), proxy.host(), proxy.port());
+      WritePath writes = node.engine().writes();
+      node.evict("warm-up");
+
+      proxy.hold(Direction.REPLIES);
+      CompletableFuture<WriteResult> put =
+          writes.put(node.cacheState(), TestNode.typedKey("key", "tag"), new Loaded.Value("old"));
+      CompletableFuture<WriteResult> eviction = writes.evictTag("tag");
+      proxy.release(Direction.REPLIES);
+
+      assertThat(List.of(put, eviction)).allMatch(write -> result(write).storeFailure() == null);
+      assertThat(node.peek("key").isPresent()).isFalse();
+    }
+  }
+
   @Test
   void aCacheThatIsSweptRarelyNeedsNoAdvice() {
     ClearRate rare = new ClearRate("rare");

@@ -10,6 +10,7 @@ import static io.github.stampede.internal.store.StoreNode.write;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.store.EntryWrite;
 import io.github.stampede.internal.store.LeaseAnswer;
 import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Notice;
@@ -25,6 +26,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
@@ -33,6 +35,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -102,6 +105,25 @@ class OutageTest {
     eventually("a recovery", () -> !store.isDegraded());
 
     assertThat(seen).startsWith(RESET + " false", DOWN + " true", RESET + " true");
+  }
+
+  /** Otherwise the client's buffer would grow for as long as the writes go on. */
+  @Test
+  void aLinkThatFallsEverFurtherBehindIsAnOutage() {
+    try (TcpProxy link = TcpProxy.start(server)) {
+      StoreNode node =
+          nodes.join(Client.LETTUCE.factory(Client.standalone(link.host(), link.port())), DEFAULT);
+      link.throttle(TcpProxy.Direction.REQUESTS, 200_000);
+      EntryWrite large = write("x".repeat(10_000));
+
+      eventually(
+          "an outage",
+          () -> {
+            node.store().put(new Key("products", UUID.randomUUID().toString()), large, null);
+            return node.count(DOWN) > 0;
+          });
+      node.store().close();
+    }
   }
 
   @ParameterizedTest

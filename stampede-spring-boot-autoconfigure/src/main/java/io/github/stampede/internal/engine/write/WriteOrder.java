@@ -3,6 +3,7 @@ package io.github.stampede.internal.engine.write;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.engine.Futures;
 import java.util.ArrayDeque;
+import java.util.Collection;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
@@ -21,23 +22,29 @@ final class WriteOrder {
 
   /** Completing its turn sends it. */
   private record HeldWrite(
-      CompletableFuture<?> needed, CompletableFuture<Boolean> turn, CompletableFuture<?> sent) {}
+      Collection<String> tags,
+      CompletableFuture<?> needed,
+      CompletableFuture<Boolean> turn,
+      CompletableFuture<?> sent) {}
 
   private final Map<Key, Deque<HeldWrite>> held = new ConcurrentHashMap<>();
 
   <T> CompletableFuture<T> write(Key key, Supplier<CompletableFuture<T>> send) {
-    return write(key, READY, ready -> send.get());
+    return write(key, List.of(), READY, ready -> send.get());
   }
 
   /** Sends a write once it has what it needs, and the key's earlier writes have been sent. */
   <N, T> CompletableFuture<T> write(
-      Key key, CompletableFuture<N> needed, Function<N, CompletableFuture<T>> send) {
+      Key key,
+      Collection<String> tags,
+      CompletableFuture<N> needed,
+      Function<N, CompletableFuture<T>> send) {
     if (needed.isDone() && !held.containsKey(key)) {
       return needed.thenCompose(send);
     }
     CompletableFuture<Boolean> turn = new CompletableFuture<>();
     CompletableFuture<CompletableFuture<T>> sent = turn.thenApply(now -> needed.thenCompose(send));
-    HeldWrite write = new HeldWrite(needed, turn, sent);
+    HeldWrite write = new HeldWrite(tags, needed, turn, sent);
     if (addAndIsFirst(key, write)) {
       sendFrom(key, write);
     }
@@ -47,6 +54,13 @@ final class WriteOrder {
   /** Sends a clear once the cache's earlier writes have been sent. */
   <T> CompletableFuture<T> clear(String cache, Supplier<CompletableFuture<T>> send) {
     return Futures.all(lastWritesOf(cache)).thenCompose(turn -> send.get());
+  }
+
+  /** Sends a tag's eviction once the earlier puts that carry the tag have been sent. */
+  <T> CompletableFuture<T> evictTag(String tag, Supplier<CompletableFuture<T>> send) {
+    return held.isEmpty()
+        ? send.get()
+        : Futures.all(writesWith(tag)).thenCompose(turn -> send.get());
   }
 
   /** A loop, as a chain of futures would overflow the stack on a hot key. */
@@ -78,6 +92,14 @@ final class WriteOrder {
               return queue.isEmpty() ? null : queue;
             });
     return rest == null ? null : rest.element();
+  }
+
+  private synchronized List<? extends CompletableFuture<?>> writesWith(String tag) {
+    return held.values().stream()
+        .flatMap(Deque::stream)
+        .filter(write -> write.tags().contains(tag))
+        .map(HeldWrite::sent)
+        .toList();
   }
 
   private synchronized List<? extends CompletableFuture<?>> lastWritesOf(String cache) {

@@ -63,7 +63,7 @@ public final class WritePath {
   }
 
   public CompletableFuture<WriteResult> evictTag(String tag) {
-    return send(new Notice.TagEvicted(tag));
+    return order.evictTag(tag, () -> send(new Notice.TagEvicted(tag)));
   }
 
   /** Evicts many tags, with a round trip for each thousand. */
@@ -248,6 +248,7 @@ public final class WritePath {
         .thenCombine(
             order.write(
                 key,
+                value.typedKey().tags(),
                 tokensOf(
                     value.typedKey(),
                     ClearTags.bounded(lifetime).plus(cacheState.policy().lease()),

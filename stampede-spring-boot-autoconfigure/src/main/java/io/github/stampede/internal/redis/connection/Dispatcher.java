@@ -29,6 +29,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Dispatcher implements Breaker.Listener {
   static final long RETRY_MILLIS = 10;
+  private static final int MOST_TIMEOUTS_BEHIND = 8;
   private static final int MOST_MERGED_READS = 128;
   private static final int IMMEDIATE_RETRIES = 2;
 
@@ -341,6 +342,9 @@ public final class Dispatcher implements Breaker.Listener {
       primary.noteAnswer();
     }
     if (request.isDone()) {
+      if (request.timedOut && !(reply instanceof Command.NoReply)) {
+        openIfFarBehind(primary, request);
+      }
       return;
     }
     if (reply instanceof Command.NoReply none) {
@@ -353,6 +357,19 @@ public final class Dispatcher implements Breaker.Listener {
       primary.check(() -> retry(request));
     } else {
       request.answer(reply, primary.clock());
+    }
+  }
+
+  /** Requests that have timed out stay in the client's buffer, which only an outage empties. */
+  private void openIfFarBehind(Breaker primary, RedisRequest<?> request) {
+    PauseAwareClock timer = context.timer();
+    if (primary.isReady()
+        && (timer.now() - request.startedAt) / MOST_TIMEOUTS_BEHIND >= timer.timeoutNanos()) {
+      primary.open(
+          new StoreException(
+              "its replies are %d timeouts late (stampede.redis.timeout)"
+                  .formatted(MOST_TIMEOUTS_BEHIND),
+              null));
     }
   }
 
@@ -474,6 +491,7 @@ public final class Dispatcher implements Breaker.Listener {
       if (!request.isDone()
           && (timer.hasTimedOut(request.startedAt)
               || (timer.now() - request.takenAt) / MOST_TIMEOUTS >= timer.timeoutNanos())) {
+        request.timedOut = true;
         request.completeExceptionally(
             new StoreException(
                 "Redis did not finish a command within "

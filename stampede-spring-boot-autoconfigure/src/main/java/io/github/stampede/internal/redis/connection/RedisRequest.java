@@ -23,6 +23,8 @@ public abstract class RedisRequest<T extends @Nullable Object> extends Completab
   /** Whether it waits in its primary's {@link SendQueue}. */
   boolean held;
 
+  boolean timedOut;
+
   int retries;
   Priority priority = Priority.NORMAL;
 
