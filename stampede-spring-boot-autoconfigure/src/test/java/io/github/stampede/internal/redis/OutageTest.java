@@ -107,6 +107,32 @@ class OutageTest {
     assertThat(seen).startsWith(RESET + " false", DOWN + " true", RESET + " true");
   }
 
+  @Test
+  void commandsThatMissTheirDeadlineTogetherShareAHeartbeat() {
+    RedisConnectionFactory factory = Client.LETTUCE.factory(Client.standalone(server));
+    ((Lifecycle) factory).start();
+    AtomicLong behind = new AtomicLong();
+    RedisSettings settings = new RedisSettings(nodes.prefix(), PATIENT, PATIENT);
+    try (Store store = new RedisStore(factory, settings, () -> System.nanoTime() - behind.get())) {
+      StoreNode.start(store).grant(KEY, miss(1));
+      long before = server.commandCount("eval");
+      List<CompletableFuture<LeaseAnswer>> answers = new ArrayList<>();
+
+      store.together(
+          () -> {
+            for (int i = 0; i < 500; i++) {
+              answers.add(store.acquire(new Key("products", "k" + i), miss(2)));
+            }
+            behind.set(Duration.ofHours(1).toNanos());
+          });
+
+      assertThat(answers).allMatch(answer -> answer.join() instanceof LoadGrant);
+      assertThat(server.commandCount("eval") - before).isLessThan(100);
+    } finally {
+      ((Lifecycle) factory).stop();
+    }
+  }
+
   /** Otherwise the client's buffer would grow for as long as the writes go on. */
   @Test
   void aLinkThatFallsEverFurtherBehindIsAnOutage() {

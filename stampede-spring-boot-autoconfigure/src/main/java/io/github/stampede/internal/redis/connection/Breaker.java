@@ -2,6 +2,7 @@ package io.github.stampede.internal.redis.connection;
 
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.StoreException;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
@@ -25,6 +26,7 @@ final class Breaker {
   private final String name;
   private final Listener listener;
   private final ServerClock clock = new ServerClock();
+  private final List<Runnable> afterHeartbeat = new ArrayList<>();
   private byte[] probeKey;
   private volatile @Nullable StoreException outage;
   private boolean retired;
@@ -140,6 +142,7 @@ final class Breaker {
       return;
     }
     pending = null;
+    afterHeartbeat.clear();
     answered = 0;
     dueAt =
         context.timer().realNow()
@@ -155,14 +158,17 @@ final class Breaker {
     }
   }
 
-  /** Sends a heartbeat now, and runs the task if that leaves the breaker closed. */
+  /** Runs the task after a heartbeat, if that leaves the breaker closed. Many share one. */
   void check(Runnable ifHealthy) {
-    new Heartbeat(ifHealthy).send();
+    afterHeartbeat.add(ifHealthy);
+    if (afterHeartbeat.size() == 1) {
+      new Heartbeat().send();
+    }
   }
 
   private void beat() {
     beatAt = context.timer().realNow();
-    pending = new Heartbeat(() -> {});
+    pending = new Heartbeat();
     pending.send();
   }
 
@@ -199,12 +205,7 @@ final class Breaker {
   /** Shows that the primary runs scripts and takes writes, and reads its clock. */
   private final class Heartbeat {
     final long startedAt = context.timer().now();
-    private final Runnable ifHealthy;
     private byte[] probed = probeKey;
-
-    Heartbeat(Runnable ifHealthy) {
-      this.ifHealthy = ifHealthy;
-    }
 
     void send() {
       long sentAt = context.clock().nanos();
@@ -237,7 +238,9 @@ final class Breaker {
         if (equals(pending)) {
           healthy();
         }
-        ifHealthy.run();
+        List<Runnable> tasks = List.copyOf(afterHeartbeat);
+        afterHeartbeat.clear();
+        tasks.forEach(Runnable::run);
       } else if (reply instanceof ErrorReply refusal) {
         listener.checkSlots();
         if (Arrays.equals(probed, probeKey)) {

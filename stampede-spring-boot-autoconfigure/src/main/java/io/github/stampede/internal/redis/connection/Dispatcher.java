@@ -342,7 +342,8 @@ public final class Dispatcher implements Breaker.Listener {
       primary.noteAnswer();
     }
     if (request.isDone()) {
-      if (request.timedOut && !(reply instanceof Command.NoReply)) {
+      if (request.timedOut && primary.isReady() && !(reply instanceof Command.NoReply)) {
+        context.log().lateReply(primary.name());
         openIfFarBehind(primary, request);
       }
       return;
@@ -363,8 +364,7 @@ public final class Dispatcher implements Breaker.Listener {
   /** Requests that have timed out stay in the client's buffer, which only an outage empties. */
   private void openIfFarBehind(Breaker primary, RedisRequest<?> request) {
     PauseAwareClock timer = context.timer();
-    if (primary.isReady()
-        && (timer.now() - request.startedAt) / MOST_TIMEOUTS_BEHIND >= timer.timeoutNanos()) {
+    if ((timer.now() - request.startedAt) / MOST_TIMEOUTS_BEHIND >= timer.timeoutNanos()) {
       primary.open(
           new StoreException(
               "its replies are %d timeouts late (stampede.redis.timeout)"

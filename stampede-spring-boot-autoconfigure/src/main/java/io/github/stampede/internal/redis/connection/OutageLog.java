@@ -31,6 +31,7 @@ public final class OutageLog {
   private final Map<String, Set<String>> outages = new HashMap<>();
   private final Map<ErrorReply.Kind, Long> refusedAt = new EnumMap<>(ErrorReply.Kind.class);
   private volatile @Nullable Refusal lastRefusal;
+  private boolean lateReplyReported;
   private boolean publishRefused;
   private volatile @Nullable String subscriptionFailure;
   private boolean policyReported;
@@ -110,6 +111,16 @@ public final class OutageLog {
     if (last == null || now - last >= REMINDER_NANOS) {
       refusedAt.put(refusal.kind(), now);
       log.warn("{}", text);
+    }
+  }
+
+  /** A command timed out although Redis was working on it. */
+  void lateReply(String address) {
+    if (!lateReplyReported) {
+      lateReplyReported = true;
+      log.warn(
+          "Redis at {} answered a command after stampede.redis.timeout. Such a call loads for itself and stores nothing. Relieve Redis, the network or this node's CPU, or raise the timeout.",
+          address);
     }
   }
 
