@@ -11,6 +11,7 @@ import jakarta.persistence.GeneratedValue;
 import jakarta.persistence.GenerationType;
 import jakarta.persistence.Id;
 import jakarta.persistence.ManyToOne;
+import jakarta.persistence.OneToOne;
 import jakarta.persistence.QueryHint;
 import java.util.HashMap;
 import java.util.List;
@@ -87,6 +88,22 @@ class JpaTest {
     @Id long id = 1;
     String name = "crime";
   }
+
+  @Entity(name = "reader")
+  static class Reader {
+    @Id long id = 1;
+
+    @OneToOne(mappedBy = "reader")
+    Card card;
+  }
+
+  @Entity(name = "card")
+  static class Card {
+    @Id long id;
+    @OneToOne Reader reader;
+  }
+
+  interface Readers extends JpaRepository<Reader, Long> {}
 
   interface Authors extends JpaRepository<Author, Long> {}
 
@@ -200,6 +217,25 @@ class JpaTest {
       read.isHit();
       read.survives(() -> books.retitle(second, "y")).isEvictedBy(write);
     }
+  }
+
+  @ParameterizedTest
+  @MethodSource(TestDatabase.SELECTED)
+  void anEntityInTheSessionDependsOnTheTableOfItsInverseOneToOne(TestDatabase database)
+      throws Exception {
+    use(database);
+    Readers readers = app.bean(Readers.class);
+    readers.save(new Reader());
+    CachedRead read =
+        app.cached(() -> readers.findById(1L).orElseThrow().card != null).afterEarlierWrites();
+    app.inTransaction(
+        () -> {
+          readers.findById(1L);
+          read.get();
+        });
+    read.isHit();
+    read.survives(() -> books.retitle(first, "x"))
+        .isEvictedBy(() -> jdbc.update("insert into card (id, reader_id) values (1, 1)"));
   }
 
   @ParameterizedTest

@@ -19,10 +19,14 @@ import org.hibernate.engine.spi.EntityKey;
 import org.hibernate.engine.spi.PersistenceContext;
 import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.engine.spi.Status;
+import org.hibernate.metamodel.MappingMetamodel;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.resource.jdbc.spi.LogicalConnectionImplementor;
 import org.hibernate.resource.jdbc.spi.PhysicalConnectionHandlingMode;
+import org.hibernate.type.CompositeType;
+import org.hibernate.type.EntityType;
+import org.hibernate.type.Type;
 import org.jspecify.annotations.Nullable;
 
 /** The entities and collections in one session, as the rows that they were read from. */
@@ -123,6 +127,34 @@ final class HeldEntities {
         connection.readWithoutSql(load, query);
       }
     }
+    inverseTargets(persister.getPropertyTypes())
+        .flatMap(name -> tablesOf(name, persister.getFactory().getMappingMetamodel()))
+        .distinct()
+        .forEach(table -> connection.readWithoutSql(load, "select * from " + table));
+  }
+
+  /** The targets of to-one attributes that an insert elsewhere can set, as with mappedBy. */
+  private static Stream<String> inverseTargets(Type[] attributes) {
+    return Stream.of(attributes)
+        .flatMap(
+            type -> {
+              if (type instanceof CompositeType embedded) {
+                return inverseTargets(embedded.getSubtypes());
+              }
+              // Here "nullable" means that the entity's own row does not prove the target exists.
+              return type instanceof EntityType toOne && toOne.isNullable()
+                  ? Stream.of(toOne.getAssociatedEntityName())
+                  : Stream.empty();
+            });
+  }
+
+  private static Stream<String> tablesOf(String entityName, MappingMetamodel model) {
+    return Stream.concat(
+            Stream.of(entityName),
+            model.getEntityDescriptor(entityName).getSubclassEntityNames().stream())
+        .map(name -> model.getEntityDescriptor(name))
+        .filter(persister -> !persister.isAbstract())
+        .flatMap(persister -> Stream.of(persister.getPropertySpaces()));
   }
 
   private static void refuseIfShared(Dependencies load, boolean inSecondLevelCache) {
