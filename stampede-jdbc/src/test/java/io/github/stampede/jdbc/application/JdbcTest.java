@@ -143,6 +143,48 @@ public class JdbcTest {
                     "insert into other values (1)", "update item set name = 'z' where id = 1"));
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2000})
+  void aBatchThatReusesOneBufferEvictsEachKey(int length) throws Exception {
+    String table = "binary" + length;
+    jdbc.execute("create table " + table + " (id varbinary(2000) primary key)");
+    byte[] key = new byte[length];
+    key[0] = 1;
+    app.cached(() -> jdbc.queryForList("select 1 from " + table + " where id = ?", key))
+        .isEvictedBy(
+            () -> {
+              try (Connection connection = dataSource.getConnection();
+                  PreparedStatement insert =
+                      connection.prepareStatement("insert into " + table + " (id) values (?)")) {
+                byte[] buffer = key.clone();
+                for (; buffer[0] < 3; buffer[0]++) {
+                  insert.setBytes(1, buffer);
+                  insert.addBatch();
+                }
+                insert.executeBatch();
+              }
+            });
+  }
+
+  @Test
+  void aBatchThatReusesOneArrayOfKeysEvictsEachKey() throws Exception {
+    item(1)
+        .isEvictedBy(
+            () -> {
+              try (Connection connection = dataSource.getConnection();
+                  PreparedStatement delete =
+                      connection.prepareStatement("delete from item where id = any(?)")) {
+                Long[] ids = new Long[1];
+                for (long id = 1; id < 3; id++) {
+                  ids[0] = id;
+                  delete.setObject(1, ids);
+                  delete.addBatch();
+                }
+                delete.executeBatch();
+              }
+            });
+  }
+
   @Test
   void aBatchThatFailsHalfWayEvictsWhatItWrote() throws Exception {
     item(3)

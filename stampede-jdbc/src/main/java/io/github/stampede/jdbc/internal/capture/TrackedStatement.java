@@ -22,6 +22,12 @@ final class TrackedStatement extends JdbcProxy<Statement> {
   /** More than any driver takes, so that a wild index allocates nothing. */
   private static final int MOST_PARAMETERS = 1 << 20;
 
+  /** A longer array is hardly a key, and is not worth a copy. */
+  private static final int LONGEST_COPY = 1024;
+
+  /** Stands for a value that could be any key. */
+  private static final Object UNKNOWN = new Object();
+
   /** A text, with the parameters of each time that it runs. */
   private record Run(String sql, List<@Nullable Object[]> parameters) {}
 
@@ -111,8 +117,26 @@ final class TrackedStatement extends JdbcProxy<Statement> {
       if (index > parameters.length) {
         parameters = Arrays.copyOf(parameters, Math.max(index + 3, parameters.length * 2));
       }
-      parameters[index - 1] = value;
+      parameters[index - 1] = snapshot(value);
     }
+  }
+
+  /** Arrays are the only keys that the application can change after it has bound them. */
+  private static @Nullable Object snapshot(@Nullable Object value) {
+    if (value instanceof byte[] bytes) {
+      return bytes.length <= LONGEST_COPY ? bytes.clone() : UNKNOWN;
+    }
+    if (value instanceof Object[] items) {
+      if (items.length > LONGEST_COPY) {
+        return UNKNOWN;
+      }
+      @Nullable Object[] copy = new Object[items.length];
+      for (int i = 0; i < copy.length; i++) {
+        copy[i] = items[i] instanceof Object[] ? UNKNOWN : snapshot(items[i]);
+      }
+      return copy;
+    }
+    return value;
   }
 
   private void addBatch(@Nullable String text) {
