@@ -78,6 +78,35 @@ class LearntTagRacesTest {
     assertThat(late.getNow(null).value()).isEqualTo("load 1");
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aFailureIsSharedUnlessAnotherNodeWroteItsRow(boolean written) {
+    TestNode node = time.node(Policy.builder().invalidation(Policy.Invalidation.AUTO));
+    TestNode writer = time.node(Policy.builder());
+    CompletableFuture<List<Loaded>> query = new CompletableFuture<>();
+    time.pass(MOMENT);
+    CompletableFuture<Answer> leader =
+        node.ask(
+            "key",
+            (typedKeys, loadStack) -> {
+              Dependencies.current().add("row");
+              return query;
+            });
+    time.pass(MOMENT);
+    writer.engine().writes().evictTag(DatabaseTag.of(written ? "row" : "another"));
+    time.pass(MOMENT);
+    CompletableFuture<Answer> late = node.ask("key", origin);
+    time.pass(MOMENT);
+
+    query.completeExceptionally(new IllegalStateException("No such row"));
+    time.pass(LOAD.multipliedBy(2));
+
+    assertThat(leader).isCompletedExceptionally();
+    assertThat(late).isDone();
+    assertThat(late.isCompletedExceptionally()).isEqualTo(!written);
+    assertThat(loads).hasValue(written ? 1 : 0);
+  }
+
   @Test
   void aJoinedNestedCallPassesItsTagsUp() {
     TestNode node = time.node(Policy.builder());

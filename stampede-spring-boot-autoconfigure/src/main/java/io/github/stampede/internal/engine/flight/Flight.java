@@ -189,6 +189,14 @@ public final class Flight {
     late.forEach(waiter -> waiter.tell(new Outcome.Retry(WakeReason.SETTLED)));
   }
 
+  /** Takes no more waiters, and keeps those that it has. */
+  public void stopAdmitting() {
+    synchronized (this) {
+      closed = true;
+    }
+    node.flights.remove(this);
+  }
+
   // Notices from the store.
 
   public void settledElsewhere(WakeReason reason) {

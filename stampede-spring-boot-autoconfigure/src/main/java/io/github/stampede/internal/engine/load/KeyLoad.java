@@ -393,14 +393,38 @@ public final class KeyLoad implements LoadStep {
             });
   }
 
-  /** While there is an older value to serve, the origin is left alone for a time. */
+  /**
+   * The failure may be "no such row", so it is not for callers who came after that row's insert.
+   */
   @Override
   public CompletableFuture<Void> failed(Throwable thrown) {
-    List<String> learnt = learntOf(new Loaded.Vetoed(null)).tags();
-    if (!learnt.isEmpty()
-        && !node.invalidations.noneSince(lease.dataAsOf(), typedKey.key(), learnt)) {
-      flight.close(); // The failure may be "no such row", for a row that exists by now.
+    LearntTags learnt = learntOf(new Loaded.Vetoed(null));
+    if (learnt.tags().isEmpty()) {
+      return shareFailure(thrown, true);
     }
+    long since = learnt.earliest() - lease.dataAsOf() < 0 ? learnt.earliest() : lease.dataAsOf();
+    if (lease.isOffline() || !node.invalidations.noneSince(since, typedKey.key(), learnt.tags())) {
+      flight.close();
+      return shareFailure(thrown, true);
+    }
+    flight.stopAdmitting(); // The store's answer does not cover a caller who comes after it.
+    return node.tagsNotEvictedSince(since, learnt.tags())
+        .handle(
+            (noneEvicted, failure) -> {
+              if (failure != null || !noneEvicted) {
+                flight.close();
+              }
+              return failure == null;
+            })
+        .thenCompose(answered -> shareFailure(thrown, answered));
+  }
+
+  /**
+   * While there is an older value to serve, the origin is left alone for a time.
+   *
+   * @param awaitRelease false if the callers have sat through one timeout already
+   */
+  private CompletableFuture<Void> shareFailure(Throwable thrown, boolean awaitRelease) {
     Release release = new Release(WaiterHint.LEASE);
     if (plan.old() != null) {
       release = node.backoffs.failed(typedKey.key(), lease.failures());
@@ -411,8 +435,12 @@ public final class KeyLoad implements LoadStep {
         request.inWritingTransaction()
             ? new Outcome.Retry(WakeReason.SETTLED)
             : new Outcome.Failed(thrown);
-    return release(release, fenceHeld -> forWaiters)
-        .thenRun(() -> leader.tell(new Outcome.Failed(thrown)));
+    CompletableFuture<?> released = release(release, fenceHeld -> forWaiters);
+    if (!awaitRelease) {
+      flight.end(forWaiters);
+      released = CompletableFuture.completedFuture(null);
+    }
+    return released.thenRun(() -> leader.tell(new Outcome.Failed(thrown)));
   }
 
   /** A waiter takes the leader's place. */
