@@ -7,6 +7,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,10 +37,15 @@ final class SyntaxReader {
   /** A look-up of these names would change what they return. */
   private static final Set<String> DIAGNOSTICS = words("found_rows row_count last_insert_id");
 
+  /** Sought in the raw text, since a block of code is a string to the lexer. */
+  private static final Pattern DDL = Pattern.compile("(?i)(create|alter|drop|rename)\\b");
+
+  private final String sql;
   private final Lexer lexer;
   private final Dialect dialect;
 
   private SyntaxReader(String sql, Dialect dialect) {
+    this.sql = sql;
     this.lexer = new Lexer(sql, dialect);
     this.dialect = dialect;
   }
@@ -149,8 +155,8 @@ final class SyntaxReader {
     return Syntax.of(new Session(Control.NONE, false, true, altersTables));
   }
 
-  private static Syntax unknown(String reason) {
-    return Syntax.of(new Session(Control.UNKNOWN, true, true, false), reason);
+  private Syntax unknown(String reason) {
+    return Syntax.of(new Session(Control.UNKNOWN, true, DDL.matcher(sql).find(), false), reason);
   }
 
   private Syntax call() {

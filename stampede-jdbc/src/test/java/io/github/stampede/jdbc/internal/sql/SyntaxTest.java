@@ -40,6 +40,22 @@ class SyntaxTest {
     assertThat(SyntaxReader.read(sql, POSTGRESQL).session().control()).isEqualTo(control);
   }
 
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "fetch 10 from c | false",
+        "declare c cursor for select created_at from a | false",
+        "do $$ begin delete from a; end $$ | false",
+        "do $$ begin ALTER table a add b int; end $$ | true",
+        "select 1; create table b (id int) | true",
+        "select 1; drop table a | true",
+        "select 1; rename table a to b | true"
+      })
+  void anUnknownStatementIsDdlOnlyIfItHasSuchAWord(String sql, boolean ddl) {
+    assertThat(SyntaxReader.read(sql, POSTGRESQL).session().ddl()).isEqualTo(ddl);
+  }
+
   @Test
   @Timeout(60)
   void whatIsTooHardToParseIsWidened() throws SQLException {
