@@ -8,6 +8,7 @@ import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.dependency.DatabaseTag;
 import io.github.stampede.internal.dependency.Dependencies;
 import io.github.stampede.internal.engine.write.CacheTransaction;
+import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.testbed.RedisProcess;
 import java.time.Duration;
 import java.util.List;
@@ -81,8 +82,13 @@ class LearntTagRacesTest {
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void aFailureIsSharedUnlessAnotherNodeWroteItsRow(boolean written) {
-    TestNode node = time.node(Policy.builder().invalidation(Policy.Invalidation.AUTO));
-    TestNode writer = time.node(Policy.builder());
+    CacheDefinition auto =
+        new CacheDefinition(
+            TestNode.CACHE, Policy.builder().invalidation(Policy.Invalidation.AUTO).build());
+    MemoryStore store = new MemoryStore(time, Duration.ofSeconds(30));
+    TestNode node = TestNode.start(store, time, auto);
+    TestNode writer = TestNode.start(new MemoryStore(store), time, auto);
+    store.close(); // Ends only its notices: on Redis, a node without a local tier hears none.
     CompletableFuture<List<Loaded>> query = new CompletableFuture<>();
     time.pass(MOMENT);
     CompletableFuture<Answer> leader =
