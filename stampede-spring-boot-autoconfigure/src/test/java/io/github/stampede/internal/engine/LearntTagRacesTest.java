@@ -8,6 +8,7 @@ import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.dependency.DatabaseTag;
 import io.github.stampede.internal.dependency.Dependencies;
 import io.github.stampede.internal.engine.write.CacheTransaction;
+import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.testbed.RedisProcess;
 import java.time.Duration;
 import java.util.List;
@@ -76,6 +77,40 @@ class LearntTagRacesTest {
     time.pass(LOAD.multipliedBy(2));
 
     assertThat(late.getNow(null).value()).isEqualTo("load 1");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aFailureIsSharedUnlessAnotherNodeWroteItsRow(boolean written) {
+    CacheDefinition auto =
+        new CacheDefinition(
+            TestNode.CACHE, Policy.builder().invalidation(Policy.Invalidation.AUTO).build());
+    MemoryStore store = new MemoryStore(time, Duration.ofSeconds(30));
+    TestNode node = TestNode.start(store, time, auto);
+    TestNode writer = TestNode.start(new MemoryStore(store), time, auto);
+    store.close(); // Ends only its notices: on Redis, a node without a local tier hears none.
+    CompletableFuture<List<Loaded>> query = new CompletableFuture<>();
+    time.pass(MOMENT);
+    CompletableFuture<Answer> leader =
+        node.ask(
+            "key",
+            (typedKeys, loadStack) -> {
+              Dependencies.current().add("row");
+              return query;
+            });
+    time.pass(MOMENT);
+    writer.engine().writes().evictTag(DatabaseTag.of(written ? "row" : "another"));
+    time.pass(MOMENT);
+    CompletableFuture<Answer> late = node.ask("key", origin);
+    time.pass(MOMENT);
+
+    query.completeExceptionally(new IllegalStateException("No such row"));
+    time.pass(LOAD.multipliedBy(2));
+
+    assertThat(leader).isCompletedExceptionally();
+    assertThat(late).isDone();
+    assertThat(late.isCompletedExceptionally()).isEqualTo(!written);
+    assertThat(loads).hasValue(written ? 1 : 0);
   }
 
   @Test
