@@ -206,6 +206,9 @@ class ClusterTest {
         Nodes others = new Nodes()) {
       StoreNode node = others.join(client.factory(Client.cluster(own)), DEFAULT);
       RedisProcess subscribed = subscribedIn(own, others);
+      // Valkey counts a server that has left as failed, which would take the whole Cluster down.
+      own.nodes()
+          .forEach(each -> each.call("CONFIG", "SET", "cluster-require-full-coverage", "no"));
       // In one step, as a node with keys cannot be reset and each heartbeat writes one.
       try (RespConnection admin = subscribed.connect()) {
         admin.call("MULTI");
