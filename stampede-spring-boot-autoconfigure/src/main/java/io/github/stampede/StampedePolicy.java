@@ -247,6 +247,21 @@ public final class StampedePolicy {
     return set(CacheSettings.FILTER_SOURCE_LAG, lag);
   }
 
+  /** Sets how long a put waits for the cache's writer, so that later puts can replace it. */
+  public StampedePolicy writeBehindDelay(Duration delay) {
+    return set(CacheSettings.WRITE_BEHIND_DELAY, delay);
+  }
+
+  /** Sets how many changes, up to 1,000, the cache's writer is given at a time. */
+  public StampedePolicy writeBehindBatchSize(int changes) {
+    return set(CacheSettings.WRITE_BEHIND_BATCH_SIZE, changes);
+  }
+
+  /** Sets how many keys may be unwritten before a put of another is refused. */
+  public StampedePolicy writeBehindMaxPending(int keys) {
+    return set(CacheSettings.WRITE_BEHIND_MAX_PENDING, keys);
+  }
+
   private <T> StampedePolicy set(Setting<T> setting, T value) {
     values.set(setting, value, owner);
     return this;

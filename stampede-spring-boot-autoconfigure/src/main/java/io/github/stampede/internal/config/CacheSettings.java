@@ -94,6 +94,12 @@ public record CacheSettings(String name, Layer values) {
       property("filter.rebuild-interval", DURATION_OR_ZERO);
   public static final Setting<Duration> FILTER_SOURCE_LAG =
       property("filter.source-lag", DURATION_OR_ZERO);
+  public static final Setting<Duration> WRITE_BEHIND_DELAY =
+      property("write-behind.delay", DURATION);
+  public static final Setting<Integer> WRITE_BEHIND_BATCH_SIZE =
+      property("write-behind.batch-size", count(1, 1000));
+  public static final Setting<Integer> WRITE_BEHIND_MAX_PENDING =
+      property("write-behind.max-pending", count(1));
   public static final Setting<Double> AUDIT = property("audit", number("0", "1"));
   public static final Setting<Duration> AUDIT_DELAY = property("audit-delay", DURATION);
   public static final Setting<Integer> AUDIT_RATE = property("audit-rate", count(1, 1000));

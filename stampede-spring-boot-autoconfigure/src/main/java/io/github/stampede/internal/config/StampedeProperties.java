@@ -138,6 +138,7 @@ public record StampedeProperties(
       @DefaultValue Local local,
       @DefaultValue Warming warming,
       @DefaultValue Filter filter,
+      @DefaultValue WriteBehind writeBehind,
       @DefaultValue("true") boolean enabled) {}
 
   /**
@@ -192,4 +193,17 @@ public record StampedeProperties(
       @DefaultValue("0.01") double falsePositiveRate,
       @DefaultValue("1h") Duration rebuildInterval,
       @DefaultValue("1s") Duration sourceLag) {}
+
+  /**
+   * How the puts of a cache that has a StampedeWriter bean reach it.
+   *
+   * @param delay How long a put waits, so that later puts of its key can replace it.
+   * @param batchSize How many changes the writer is given at a time, up to 1000.
+   * @param maxPending How many keys may be waiting or dead letters before a put of another is
+   *     refused.
+   */
+  public record WriteBehind(
+      @DefaultValue("1s") Duration delay,
+      @DefaultValue("100") int batchSize,
+      @DefaultValue("100000") int maxPending) {}
 }
