@@ -5,8 +5,11 @@ import io.github.stampede.internal.config.Layer;
 import io.github.stampede.internal.config.Setting;
 import io.github.stampede.internal.core.Policy;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Objects;
+import java.util.function.Function;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.unit.DataSize;
 
@@ -28,6 +31,33 @@ public final class StampedePolicy {
   /** Sets how long a value is fresh. Zero means for ever. */
   public StampedePolicy ttl(Duration ttl) {
     return set(CacheSettings.TTL, ttl);
+  }
+
+  /**
+   * Takes the lifetime of each value of one type from the value. It counts from when the function
+   * returns. The value is refreshed ahead of that time and never served past it, whatever the stale
+   * windows. {@link #ttl} stays the longest that it is fresh.
+   *
+   * @param lifetime may return null, which leaves the value to {@link #ttl}. With zero or less, the
+   *     value is not stored.
+   */
+  public <T> StampedePolicy ttlFrom(
+      Class<T> type, Function<? super T, ? extends @Nullable Duration> lifetime) {
+    return set(CacheSettings.TTL_FROM, forValuesOf(type, lifetime));
+  }
+
+  /**
+   * As {@link #ttlFrom}, for values that know the instant at which they expire. A cache has one
+   * such function: the last that was set by either method.
+   */
+  public <T> StampedePolicy expiryFrom(
+      Class<T> type, Function<? super T, ? extends @Nullable Instant> expiry) {
+    return set(CacheSettings.TTL_FROM, forValuesOf(type, expiry));
+  }
+
+  /** Expires an entry that nobody reads for this long. {@link #ttl} stays its greatest age. */
+  public StampedePolicy timeToIdle(Duration timeToIdle) {
+    return set(CacheSettings.TIME_TO_IDLE, timeToIdle);
   }
 
   /** Sets the largest share, from 0 to 1, by which an entry's TTL is shortened at random. */
@@ -260,6 +290,14 @@ public final class StampedePolicy {
   /** Sets how many keys may be unwritten before a put of another is refused. */
   public StampedePolicy writeBehindMaxPending(int keys) {
     return set(CacheSettings.WRITE_BEHIND_MAX_PENDING, keys);
+  }
+
+  private static <T> Function<Object, @Nullable Object> forValuesOf(
+      Class<T> type, Function<? super T, ? extends @Nullable Object> function) {
+    Objects.requireNonNull(function, "function");
+    @SuppressWarnings("unchecked") // The class literal of a primitive is typed by its wrapper.
+    Class<T> boxed = (Class<T>) ClassUtils.resolvePrimitiveIfNecessary(type);
+    return value -> boxed.isInstance(value) ? function.apply(boxed.cast(value)) : null;
   }
 
   private <T> StampedePolicy set(Setting<T> setting, T value) {

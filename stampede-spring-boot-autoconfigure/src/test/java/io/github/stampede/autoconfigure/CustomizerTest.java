@@ -71,6 +71,7 @@ class CustomizerTest {
         policy ->
             policy
                 .ttl(ofSeconds(1))
+                .timeToIdle(ofSeconds(17))
                 .jitter(0.2)
                 .beta(3)
                 .staleWhileRevalidate(ofSeconds(4))
@@ -98,6 +99,7 @@ class CustomizerTest {
               new Policy(
                   ofSeconds(1),
                   null,
+                  ofSeconds(17),
                   0.2,
                   3,
                   ofSeconds(4),

@@ -19,7 +19,9 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 import org.springframework.scheduling.support.CronExpression;
 import org.springframework.util.unit.DataSize;
 
@@ -37,6 +39,7 @@ public record CacheSettings(String name, Layer values) {
   }
 
   public static final Setting<Duration> TTL = property("ttl", DURATION_OR_ZERO);
+  public static final Setting<Duration> TIME_TO_IDLE = property("time-to-idle", DURATION_OR_ZERO);
   public static final Setting<Double> JITTER = property("jitter", number("0", "1"));
   public static final Setting<Double> BETA = property("beta", number("0", "1000000"));
   public static final Setting<Duration> STALE_WHILE_REVALIDATE =
@@ -106,6 +109,10 @@ public record CacheSettings(String name, Layer values) {
   public static final Setting<Predicate<Object>> VALIDATOR =
       new Setting<>("validator", any("a predicate"), value -> true);
 
+  /** Gives a value's expiry as an {@code Instant} or a {@code Duration}, or null if it has none. */
+  public static final Setting<Function<Object, @Nullable Object>> TTL_FROM =
+      new Setting<>("ttlFrom", any("a function"), null);
+
   /** Translates any TTL that RedisCacheManager takes, where a negative one means no expiry. */
   public static Duration nearestTtl(Duration ttl) {
     if (ttl.isNegative() || ttl.isZero()) {
@@ -141,6 +148,7 @@ public record CacheSettings(String name, Layer values) {
             .clear(values.get(CLEAR))
             .invalidation(values.get(INVALIDATION))
             .enabled(values.get(ENABLED));
+    Optional.ofNullable(values.find(TIME_TO_IDLE)).ifPresent(policy::timeToIdle);
     Optional.ofNullable(values.find(SOFT_TIMEOUT)).ifPresent(policy::softTimeout);
     Optional.ofNullable(values.find(NULL_TTL)).ifPresent(policy::nullTtl);
     Optional.ofNullable(values.find(MAX_WAIT)).ifPresent(policy::maxWait);

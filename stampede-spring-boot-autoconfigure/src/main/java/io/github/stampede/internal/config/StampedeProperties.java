@@ -84,6 +84,7 @@ public record StampedeProperties(
    * How a cache behaves.
    *
    * @param ttl How long a value is fresh. 0 means for ever.
+   * @param timeToIdle How long an entry that nobody reads is kept. ttl stays its greatest age.
    * @param jitter Largest share, from 0 to 1, by which an entry's TTL is shortened at random.
    * @param beta How eagerly a hot key is refreshed before it expires. 0 turns that off.
    * @param staleWhileRevalidate How long past its TTL a value is served while one caller refreshes
@@ -115,6 +116,7 @@ public record StampedeProperties(
    */
   public record CacheProperties(
       @DefaultValue("5m") Duration ttl,
+      Duration timeToIdle,
       @DefaultValue("0.1") double jitter,
       @DefaultValue("1.0") double beta,
       @DefaultValue("0") Duration staleWhileRevalidate,

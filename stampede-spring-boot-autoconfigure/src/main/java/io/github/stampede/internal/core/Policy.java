@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param ttl how long a new value is fresh; zero for ever
  * @param maxAge the TTL that an annotation asked for, which also bounds values written by others
+ * @param timeToIdle how long an entry that nobody reads is kept; zero for as long as it is of use
  * @param jitter the largest share by which a TTL is shortened
  * @param beta XFetch eagerness; zero turns early refresh off
  * @param nullTtl how long a null is fresh; zero for ever
@@ -17,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 public record Policy(
     Duration ttl,
     @Nullable Duration maxAge,
+    Duration timeToIdle,
     double jitter,
     double beta,
     Duration staleWhileRevalidate,
@@ -89,6 +91,7 @@ public record Policy(
     return new Policy(
         ttl,
         maxAge,
+        timeToIdle,
         share,
         beta,
         staleWhileRevalidate,

@@ -9,6 +9,7 @@ public final class PolicyBuilder {
 
   private Duration ttl = Duration.ofMinutes(5);
   private @Nullable Duration maxAge;
+  private Duration timeToIdle = Duration.ZERO;
   private double jitter = 0.1;
   private double beta = 1;
   private Duration staleWhileRevalidate = Duration.ZERO;
@@ -39,6 +40,11 @@ public final class PolicyBuilder {
   public PolicyBuilder methodTtl(Duration value) {
     maxAge = value.isZero() ? null : value;
     return ttl(value);
+  }
+
+  public PolicyBuilder timeToIdle(Duration value) {
+    timeToIdle = value;
+    return this;
   }
 
   public PolicyBuilder jitter(double value) {
@@ -135,6 +141,7 @@ public final class PolicyBuilder {
     return new Policy(
         ttl,
         maxAge,
+        timeToIdle,
         jitter,
         beta,
         staleWhileRevalidate,

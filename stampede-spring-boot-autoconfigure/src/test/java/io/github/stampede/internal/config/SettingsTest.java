@@ -71,6 +71,7 @@ class SettingsTest {
             new Policy(
                 ofSeconds(1),
                 null,
+                Duration.ZERO,
                 0.2,
                 3,
                 ofSeconds(4),
