@@ -14,8 +14,15 @@ public record EntryVersion(
     byte @Nullable [] stamp, byte @Nullable [] recordId, List<Foreign> foreign) {
   public static final EntryVersion UNREAD = new EntryVersion(null, null, List.of());
 
+  /** What a reader sees where there is no entry. */
+  public static final EntryVersion ABSENT = new EntryVersion(new byte[0], null, List.of());
+
   /** A record of another shape, another version of a class, or other tags. */
   public record Foreign(byte[] id, Lifespan lifespan) {}
+
+  public boolean isAbsent() {
+    return stamp != null && stamp.length == 0;
+  }
 
   /** The foreign records that are still of use to somebody. */
   public List<Foreign> worthKeeping(long now, Policy policy) {

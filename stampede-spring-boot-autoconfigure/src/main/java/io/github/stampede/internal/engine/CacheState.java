@@ -26,6 +26,7 @@ public final class CacheState {
   private final LocalTier local;
   private final Permits permits;
   private final ClearRate clearRate;
+  private final MissRate missRate = new MissRate();
   private final Set<Class<?>> warnedOf = ConcurrentHashMap.newKeySet();
   private final Set<String> warnedBecause = ConcurrentHashMap.newKeySet();
   private final LogThrottle stuckWarnings = new LogThrottle();
@@ -103,6 +104,10 @@ public final class CacheState {
 
   public ClearRate clearRate() {
     return clearRate;
+  }
+
+  public MissRate missRate() {
+    return missRate;
   }
 
   void follow(Set<String> cachesSwitchedOff) {

@@ -22,6 +22,8 @@ enum Sabotage {
   NO_LEASE_OWNER_CHECK("memory.MemoryServer", "ownLease", comparisons(ICONST_0), Rule.ONE_LOAD),
   NO_REREAD_WITH_THE_LEASE(
       "memory.MemoryServer", "acquire", answerOf("hasChanged", ICONST_0), Rule.ONE_LOAD),
+  NO_ENTRY_CHECK_WITHOUT_A_READ(
+      "engine.read.KeyRead", "loadIfAbsent", field("ABSENT", "UNREAD"), Rule.ONE_LOAD),
   NO_ARRIVAL_CHECK("engine.read.KeyRead", "takeShared", comparisons(ICONST_M1), Rule.EVICT_WINS),
   NO_TIME_CHECK_OF_LEARNT_TAGS(
       "engine.NodeState", "tagsNotEvictedSince", answerOf("isEmpty", ICONST_1), Rule.EVICT_WINS),
@@ -92,6 +94,21 @@ enum Sabotage {
               out.visitInsn(POP);
               out.visitInsn(constant);
             }
+          }
+        };
+  }
+
+  /** Reads of a field read another of its class and type instead. */
+  private static Edit field(String original, String replacement) {
+    return (out, changes) ->
+        new MethodVisitor(API, out) {
+          @Override
+          public void visitFieldInsn(int opcode, String owner, String name, String descriptor) {
+            if (name.equals(original)) {
+              changes.incrementAndGet();
+            }
+            super.visitFieldInsn(
+                opcode, owner, name.equals(original) ? replacement : name, descriptor);
           }
         };
   }

@@ -6,6 +6,7 @@ import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.engine.LoadStack;
+import io.github.stampede.internal.engine.MissRate;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.Store;
@@ -129,6 +130,13 @@ final class SimulatedNode implements WorkloadHost {
       Engine engine, Request request, List<TypedKey> typedKeys) {
     if (typedKeys.size() == 1 && cannotBlock(request, typedKeys.get(0)) && timeline.chance(0.5)) {
       return CompletableFuture.completedFuture(List.of(engine.get(request, typedKeys.get(0))));
+    }
+    // A schedule has few keys, so its caches would seldom miss often enough by themselves.
+    MissRate missRate = request.cacheState().missRate();
+    if (timeline.chance(world.readsThatExpectAMiss)) {
+      while (!missRate.isHigh()) {
+        missRate.missed();
+      }
     }
     CompletableFuture<List<Answer>> answers = engine.getAllAsync(request, typedKeys);
     if (request.transaction() == null && timeline.chance(world.scenario.cancelled())) {

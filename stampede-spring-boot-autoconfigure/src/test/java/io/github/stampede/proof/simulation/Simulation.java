@@ -33,6 +33,10 @@ final class Simulation {
   final Limits limits;
   final MemoryServer server;
   final InPlaceServer inPlace;
+
+  /** The share of calls that find their cache's miss rate high, and so may skip the first read. */
+  final double readsThatExpectAMiss;
+
   private final Consumer<String> trace;
   private final List<SimulatedNode> everyNode = new ArrayList<>();
   private final List<SimulatedNode> alive = new ArrayList<>();
@@ -48,6 +52,7 @@ final class Simulation {
     this.timeline = new Timeline(seed);
     this.scenario =
         Scenario.draw(timeline, seed % 3 == 2 ? Layout.IN_PLACE : Layout.STAMPEDE, seed % 4 == 1);
+    this.readsThatExpectAMiss = seed % 5 < 2 ? 0 : seed % 5 == 2 ? 0.3 : 1;
     this.limits = scenario.limits();
     this.server =
         new MemoryServer(timeline::now, scenario.settings().policy().loadTimeout(), this::publish);

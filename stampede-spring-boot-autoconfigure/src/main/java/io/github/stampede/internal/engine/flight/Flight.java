@@ -43,6 +43,8 @@ public final class Flight {
   public enum Start {
     /** There is no value at all, so a newcomer need not look for one. */
     COLD,
+    /** The leader has not looked. The store's answer about the lease shows if there is a value. */
+    UNREAD,
     /** There is an older value, which a newcomer may be able to use. */
     OLD_VALUE,
     /** The store cannot be used, so no fence will check the result. */
@@ -84,6 +86,13 @@ public final class Flight {
 
   public State state() {
     return state;
+  }
+
+  /** Whether the store was found to have no value, so that a newcomer need not look for one. */
+  public boolean isCold() {
+    State now = state;
+    return now != State.QUEUED
+        && (start == Start.COLD || (start == Start.UNREAD && now != State.ASKING));
   }
 
   public synchronized boolean isOpen() {

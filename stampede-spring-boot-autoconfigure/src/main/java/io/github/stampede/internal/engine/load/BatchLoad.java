@@ -94,9 +94,14 @@ public final class BatchLoad {
     List<CompletableFuture<Optional<LoadStep>>> replies =
         Futures.together(node.store, steps, LoadStep::acquire);
     Futures.all(replies)
-        .thenRunAsync(
-            () -> callOrigin(replies.stream().flatMap(reply -> reply.join().stream()).toList()),
-            originExecutor());
+        .thenCompose(
+            answered -> {
+              List<LoadStep> granted =
+                  replies.stream().flatMap(reply -> reply.join().stream()).toList();
+              // A call with nothing to load must not queue behind other loads.
+              return CompletableFuture.runAsync(
+                  () -> callOrigin(granted), granted.isEmpty() ? executor : originExecutor());
+            });
   }
 
   /**

@@ -152,6 +152,10 @@ public final class CacheCall {
     return answers;
   }
 
+  boolean isForOneKey() {
+    return typedKeys.size() == 1;
+  }
+
   /** Sends a command with those of the other keys, and goes on when the store has replied. */
   <T> void lookUp(
       Supplier<CompletableFuture<T>> command,

@@ -6,6 +6,7 @@ import io.github.stampede.internal.core.Freshness;
 import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.KeyFilter;
 import io.github.stampede.internal.engine.LoadCause;
 import io.github.stampede.internal.engine.LoadDependencies;
@@ -65,7 +66,11 @@ public class KeyRead extends KeyTask {
     } else if (node.store.isDown(typedKey.key())) {
       goOffline(StoreException.notAnswering());
     } else if (!tryLocalTier() && !joinColdFlight()) {
-      look();
+      if (maySkipLook()) {
+        call.afterLookups(this::loadIfAbsent);
+      } else {
+        look();
+      }
     }
   }
 
@@ -100,15 +105,42 @@ public class KeyRead extends KeyTask {
 
   /** A flight whose leader has just found no value saves this caller the same lookup. */
   private boolean joinColdFlight() {
-    Flight cold =
-        node.flights.find(
-            typedKey,
-            flight -> flight.start() == Flight.Start.COLD && flight.state() != Flight.State.QUEUED);
+    Flight cold = node.flights.find(typedKey, Flight::isCold);
     if (cold == null || !node.isListening(typedKey.key())) {
       return false;
     }
     waitIn(cold);
     return true;
+  }
+
+  /**
+   * Where most reads miss, a read saves a round trip by asking for the lease at once. The store
+   * grants it only if there is no entry, and otherwise the read looks after all.
+   *
+   * <p>That could make a hit queue for a permit, pass the filter by, or split a batch into two
+   * calls of the origin. A cache in place keeps stale values where the store's check does not look.
+   * And the store's word is no good while this node owes it an eviction.
+   */
+  private boolean maySkipLook() {
+    CacheState cache = request.cacheState();
+    return cache.missRate().isHigh()
+        && call.isForOneKey()
+        && !cache.permits().isLimited()
+        && cache.filter().equals(KeyFilter.NONE)
+        && request.policy().staleWindow().isZero()
+        && !node.replay.covers(typedKey);
+  }
+
+  /** A caller that has not looked joins no flight, as there may be a value to serve. */
+  private void loadIfAbsent() {
+    Flight mine = new Flight(node, typedKey, Flight.Start.UNREAD, Flight.State.ASKING);
+    if (node.flights.open(mine, any -> true).equals(mine)) {
+      version = EntryVersion.ABSENT;
+      LoadPlan plan = new LoadPlan(mine, LoadPlan.Protection.LEASE, LoadCause.MISS, null, version);
+      call.load(this, new KeyLoad(node, request, plan, this));
+    } else {
+      look();
+    }
   }
 
   void look() {
@@ -123,6 +155,9 @@ public class KeyRead extends KeyTask {
   private void fetched(FetchedEntry entry) {
     FetchedEntry.Found found = entry.find();
     version = found.version();
+    if (!version.isAbsent()) {
+      request.cacheState().missRate().hit();
+    }
     if (found.value() != null) {
       node.keepCopy(request.cacheState(), found.value(), entry.askedAt());
     }
@@ -132,6 +167,7 @@ public class KeyRead extends KeyTask {
   final void goOffline(StoreException failure) {
     storeFailure = failure;
     offline = true;
+    request.cacheState().missRate().reset();
     urgent = false;
     look();
   }
@@ -272,6 +308,9 @@ public class KeyRead extends KeyTask {
   final void resume(Outcome outcome) {
     if (outcome instanceof Outcome.Own own) {
       noteFailure(own.storeFailure());
+      if (version.isAbsent() && storeFailure == null) {
+        request.cacheState().missRate().missed();
+      }
       answer(own.value(), Answer.Source.LOADED, 0);
     } else if (outcome instanceof Outcome.Shared shared) {
       takeShared(shared);
