@@ -175,6 +175,24 @@ public final class StampedePolicy {
     return set(CacheSettings.LOCAL_TTL, ttl);
   }
 
+  /** Makes a full local tier drop the key that was read longest ago, instead of using TinyLFU. */
+  public StampedePolicy localLru() {
+    return set(CacheSettings.LOCAL_EVICTION, Policy.Local.Eviction.LRU);
+  }
+
+  /** Makes a full local tier drop the key that was stored first, instead of using TinyLFU. */
+  public StampedePolicy localFifo() {
+    return set(CacheSettings.LOCAL_EVICTION, Policy.Local.Eviction.FIFO);
+  }
+
+  /**
+   * Spreads the reads of each hot key over this many hash slots, from 1 to 32. It is for a cache
+   * that has no local tier.
+   */
+  public StampedePolicy copies(int slots) {
+    return set(CacheSettings.COPIES, slots);
+  }
+
   /** Promises that no caller changes a value, so that local hits can all return one instance. */
   public StampedePolicy shareLocalInstances() {
     return set(CacheSettings.LOCAL_SHARE_INSTANCES, true);

@@ -69,6 +69,9 @@ public record CacheSettings(String name, Layer values) {
   public static final Setting<Duration> LOCAL_TTL = property("local.ttl", DURATION);
   public static final Setting<Boolean> LOCAL_SHARE_INSTANCES =
       property("local.share-instances", FLAG);
+  public static final Setting<Policy.Local.Eviction> LOCAL_EVICTION =
+      property("local.eviction", any("tinylfu, lru or fifo"));
+  public static final Setting<Integer> COPIES = property("copies", count(1, 32));
   public static final Setting<Policy.Clear> CLEAR = property("clear", any("scan or instant"));
   public static final Setting<Policy.Invalidation> INVALIDATION =
       property("invalidation", any("manual or auto"));
@@ -144,7 +147,8 @@ public record CacheSettings(String name, Layer values) {
                     values.get(LOCAL_MAX_SIZE),
                     values.get(LOCAL_MAX_BYTES).toBytes(),
                     values.get(LOCAL_TTL),
-                    values.get(LOCAL_SHARE_INSTANCES)))
+                    values.get(LOCAL_SHARE_INSTANCES),
+                    values.get(LOCAL_EVICTION)))
             .clear(values.get(CLEAR))
             .invalidation(values.get(INVALIDATION))
             .enabled(values.get(ENABLED));

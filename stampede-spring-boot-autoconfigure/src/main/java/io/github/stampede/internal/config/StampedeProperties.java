@@ -104,6 +104,7 @@ public record StampedeProperties(
    * @param maxFleetLoads How many loads run at once on all nodes together. 0 means any number.
    * @param clear How the cache is cleared. "scan" finds and deletes its keys. With "instant" a
    *     clear costs the same whatever Redis holds, and each hit also reads the cache's token.
+   * @param copies Over how many hash slots, up to 32, the reads of a hot key are spread.
    * @param invalidation Who evicts when the database changes. With "auto" a write evicts the
    *     entries that read its rows, which needs stampede-jdbc.
    * @param unfetchedAssociations Whether an entity with an unfetched lazy association is refused,
@@ -132,6 +133,7 @@ public record StampedeProperties(
       @DefaultValue("0") int maxConcurrentLoads,
       @DefaultValue("0") int maxFleetLoads,
       @DefaultValue("scan") Policy.Clear clear,
+      @DefaultValue("1") int copies,
       @DefaultValue("manual") Policy.Invalidation invalidation,
       @DefaultValue("refuse") CacheSettings.UnfetchedAssociations unfetchedAssociations,
       @DefaultValue("0") double audit,
@@ -154,13 +156,16 @@ public record StampedeProperties(
    * @param ttl How long the local tier keeps a copy at most.
    * @param shareInstances Whether local hits all return one instance, which no caller may then
    *     change.
+   * @param eviction Which key a full local tier drops: "tinylfu" weighs how often and how lately
+   *     each was read, "lru" drops the one read longest ago, and "fifo" the one stored first.
    */
   public record Local(
       @DefaultValue("false") String enabled,
       @DefaultValue("10000") int maxSize,
       @DefaultValue("0") DataSize maxBytes,
       @DefaultValue("1m") Duration ttl,
-      @DefaultValue("false") boolean shareInstances) {}
+      @DefaultValue("false") boolean shareInstances,
+      @DefaultValue("tinylfu") Policy.Local.Eviction eviction) {}
 
   /**
    * How a cache's StampedeWarmer runs.

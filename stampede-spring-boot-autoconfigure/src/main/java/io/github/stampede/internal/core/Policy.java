@@ -70,9 +70,28 @@ public record Policy(
    * @param maxBytes if positive, bounds the heap that this cache's copies take
    */
   public record Local(
-      Mode mode, long maxSize, long maxBytes, Duration ttl, boolean shareInstances) {
+      Mode mode,
+      long maxSize,
+      long maxBytes,
+      Duration ttl,
+      boolean shareInstances,
+      Eviction eviction) {
     public static final Local DEFAULTS =
         new Local(Mode.OFF, 10_000, 0, Duration.ofMinutes(1), false);
+
+    public Local(Mode mode, long maxSize, long maxBytes, Duration ttl, boolean shareInstances) {
+      this(mode, maxSize, maxBytes, ttl, shareInstances, Eviction.TINYLFU);
+    }
+
+    /** Which key a full tier drops. */
+    public enum Eviction {
+      /** The one that Caffeine's W-TinyLFU expects to be read least. */
+      TINYLFU,
+      /** The one that was read longest ago. */
+      LRU,
+      /** The one that was stored first. */
+      FIFO
+    }
 
     /** Which keys the tier keeps. */
     public enum Mode {
