@@ -29,6 +29,19 @@ local function keptRecords()
 end
 
 local lease, fence = unpack(redis.call('MGET', KEYS[2], KEYS[3]))
+
+-- The usual fill: nobody waits, no other record stays, and the entry expires.
+if lease == ARGV[1] and fence == ARGV[2] and #ARGV == 6 and ARGV[4] ~= '0' then
+  local millis = math.floor(now() / 1000)
+  local reply = full or redis.pcall('SET', KEYS[1], entryHead(millis) .. ARGV[3], 'PX', ARGV[4])
+  if failed(reply) then
+    redis.call('UNLINK', KEYS[2])
+    return reply
+  end
+  redis.call('UNLINK', KEYS[2], KEYS[3], KEYS[4])
+  return {millis}
+end
+
 local holder, awaited = holderOf(lease)
 local owner = holder == ARGV[1]
 local reply, written, spent = {-1}, false, {}
