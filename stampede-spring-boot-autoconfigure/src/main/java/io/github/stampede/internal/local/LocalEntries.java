@@ -6,11 +6,13 @@ import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Payload;
+import io.github.stampede.internal.core.Policy.Local.Eviction;
 import io.github.stampede.internal.core.TypedKey;
 import java.time.Duration;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -28,7 +30,10 @@ public final class LocalEntries {
   private final Invalidations invalidations;
   private final Clock clock;
   private final LocalMemory memory;
+  private final long maxSize;
   private final long maxBytes;
+  private final Eviction eviction;
+  private final ReentrantLock trimming = new ReentrantLock();
   private final AtomicLong bytes = new AtomicLong();
   private volatile boolean closed;
 
@@ -36,6 +41,17 @@ public final class LocalEntries {
   public LocalEntries(
       long maxSize, long maxBytes, Duration ttl, Invalidations invalidations, Clock clock) {
     this(maxSize, 0, new LocalMemory(maxBytes), ttl, invalidations, clock);
+  }
+
+  /** Creates an empty set that evicts by TinyLFU. */
+  public LocalEntries(
+      long maxSize,
+      long ownMaxBytes,
+      LocalMemory memory,
+      Duration ttl,
+      Invalidations invalidations,
+      Clock clock) {
+    this(maxSize, ownMaxBytes, Eviction.TINYLFU, memory, ttl, invalidations, clock);
   }
 
   /**
@@ -46,6 +62,7 @@ public final class LocalEntries {
   public LocalEntries(
       long maxSize,
       long ownMaxBytes,
+      Eviction eviction,
       LocalMemory memory,
       Duration ttl,
       Invalidations invalidations,
@@ -54,19 +71,30 @@ public final class LocalEntries {
     this.clock = clock;
     this.memory = memory;
     this.maxBytes = ownMaxBytes > 0 ? Math.min(ownMaxBytes, memory.limit()) : memory.limit();
-    // No key weighs less than an equal share, which makes one bound serve for bytes and for keys.
-    long share = Math.min(Integer.MAX_VALUE, maxBytes / maxSize);
-    this.copies =
+    this.maxSize = maxSize;
+    this.eviction = eviction;
+    Caffeine<Key, List<CachedValue>> builder =
         Caffeine.newBuilder()
             .executor(Runnable::run)
             .ticker(clock::nanos)
             .expireAfterWrite(ttl)
-            .maximumWeight(share < OVERHEAD_BYTES ? maxBytes : share * maxSize)
-            .<Key, List<CachedValue>>weigher(
-                (key, kept) -> (int) Math.min(Integer.MAX_VALUE, Math.max(share, bytesOf(kept))))
-            .removalListener((key, kept, cause) -> count(kept == null ? 0 : -bytesOf(kept)))
-            .build();
+            .removalListener((key, kept, cause) -> count(kept == null ? 0 : -bytesOf(kept)));
+    this.copies =
+        switch (eviction) {
+          case TINYLFU -> bounded(builder).build();
+          // This expires nothing sooner. It makes Caffeine keep the keys in order of access.
+          case LRU -> builder.expireAfterAccess(ttl).build();
+          case FIFO -> builder.build();
+        };
     memory.join(this);
+  }
+
+  /** No key weighs less than an equal share, which makes one bound serve for bytes and for keys. */
+  private Caffeine<Key, List<CachedValue>> bounded(Caffeine<Key, List<CachedValue>> builder) {
+    long share = Math.min(Integer.MAX_VALUE, maxBytes / maxSize);
+    return builder
+        .maximumWeight(share < OVERHEAD_BYTES ? maxBytes : share * maxSize)
+        .weigher((key, kept) -> (int) Math.min(Integer.MAX_VALUE, Math.max(share, bytesOf(kept))));
   }
 
   public @Nullable CachedValue find(TypedKey typedKey) {
@@ -99,7 +127,28 @@ public final class LocalEntries {
     if (closed) {
       empty();
     }
+    if (eviction != Eviction.TINYLFU && isOverfull()) {
+      trim();
+    }
     memory.trim(clock.nanos());
+  }
+
+  /** Caffeine enforces a bound only by TinyLFU. Writers wait here, so they cannot outrun this. */
+  private void trim() {
+    trimming.lock();
+    try {
+      boolean evicted = true;
+      while (evicted && isOverfull()) {
+        cleanUp(); // Expired keys go first, and may be enough.
+        evicted = isOverfull() && evictColdest();
+      }
+    } finally {
+      trimming.unlock();
+    }
+  }
+
+  private boolean isOverfull() {
+    return copies.estimatedSize() > maxSize || bytes() > maxBytes;
   }
 
   /** A copy that can never fit displaces only the one that it outdates. */
@@ -156,8 +205,13 @@ public final class LocalEntries {
   /** Drops the key that is least worth keeping, and says whether anything was freed. */
   boolean evictColdest() {
     long before = bytes();
-    Set<Key> coldest = copies.policy().eviction().orElseThrow().coldest(1).keySet();
-    copies.invalidateAll(coldest);
+    Map<Key, List<CachedValue>> coldest =
+        switch (eviction) {
+          case TINYLFU -> copies.policy().eviction().orElseThrow().coldest(1);
+          case LRU -> copies.policy().expireAfterAccess().orElseThrow().oldest(1);
+          case FIFO -> copies.policy().expireAfterWrite().orElseThrow().oldest(1);
+        };
+    copies.invalidateAll(coldest.keySet());
     return !coldest.isEmpty() || bytes() < before;
   }
 

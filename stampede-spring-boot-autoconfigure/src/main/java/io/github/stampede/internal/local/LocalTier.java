@@ -49,6 +49,7 @@ public final class LocalTier {
             : new LocalEntries(
                 settings.maxSize(),
                 settings.maxBytes(),
+                settings.eviction(),
                 memory,
                 settings.ttl(),
                 invalidations,
