@@ -92,6 +92,8 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
                   settings().manager().get(ManagerSettings.LAYOUT) == ManagerSettings.Layout.SPRING
                       ? "stampede.layout is 'spring'"
                       : "spring.cache.type=redis selects Stampede's");
+    } else if (isDeclaredIn("org.springframework.boot.")) {
+      manager = "It leaves Boot's cache manager in place";
     } else {
       manager = "It leaves the application's own cache manager in place";
     }

@@ -62,6 +62,15 @@ class OtherProviderTest {
   }
 
   @Test
+  void bootsManagerIsReportedAsBootsWhenTheStarterTurnedCachingOn(CapturedOutput output) {
+    Contexts.bare()
+        .withPropertyValues("stampede.layout=spring", PROVIDER)
+        .run(context -> assertThat(context).hasNotFailed());
+    assertThat(output)
+        .contains("It leaves Boot's cache manager in place, and it turned caching on");
+  }
+
+  @Test
   void theApplicationsCacheBeansStayTheOnesThatItsAnnotationsUse() {
     Cache own = new ConcurrentMapCache("products");
     caching
