@@ -29,6 +29,7 @@ class LinkageTest {
   private static final List<String> OPTIONAL =
       List.of(
           "com.fasterxml.jackson.",
+          "com.github.luben.",
           "io.lettuce.",
           "io.micrometer.context.",
           "io.netty.",

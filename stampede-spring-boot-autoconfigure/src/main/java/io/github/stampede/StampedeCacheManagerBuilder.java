@@ -102,6 +102,14 @@ public final class StampedeCacheManagerBuilder {
     return set(ManagerSettings.COMPRESSION, Compression.DEFLATE);
   }
 
+  /**
+   * Compresses with Zstandard in place of LZ4, which takes least memory. It needs {@code
+   * com.github.luben:zstd-jni}, and a node without that takes these values for misses.
+   */
+  public StampedeCacheManagerBuilder zstd() {
+    return set(ManagerSettings.COMPRESSION, Compression.ZSTD);
+  }
+
   /** Sets the packages, beside the application's own, whose classes a stored value may name. */
   public StampedeCacheManagerBuilder trustedPackages(String... packages) {
     return set(ManagerSettings.TRUSTED_PACKAGES, List.of(packages));

@@ -10,8 +10,9 @@ import java.util.zip.DeflaterInputStream;
 import java.util.zip.Inflater;
 import net.jpountz.lz4.LZ4Exception;
 import net.jpountz.lz4.LZ4Factory;
+import org.springframework.util.ClassUtils;
 
-/** How a large body is shrunk. Every node reads all of these, whichever it writes. */
+/** How a large body is shrunk. A node reads all that are available, whichever it writes. */
 public enum Compression {
   /** Quick to read. */
   LZ4(0x20, 255) {
@@ -63,6 +64,28 @@ public enum Compression {
     }
   },
 
+  /** The smallest, and nearly as quick to read as LZ4. Only a node with zstd-jni can use it. */
+  ZSTD(0xA0, 1 << 15) {
+    @Override
+    public boolean isAvailable(ClassLoader loader) {
+      try {
+        return ClassUtils.isPresent("com.github.luben.zstd.Zstd", loader)
+            && compress(new byte[1]).length > 0;
+      } catch (LinkageError noNativeLibrary) {
+        return false;
+      }
+    }
+
+    @Override
+    byte[] compress(byte[] body) {
+      return Zstandard.compress(body);
+    }
+
+    @Override
+    int expand(byte[] bytes, int offset, int length, byte[] body) {
+      return Zstandard.expand(bytes, offset, length, body);
+    }
+  },
   /** Leaves a body as it is, for people to read. */
   NONE(0, 1) {
     @Override
@@ -87,6 +110,11 @@ public enum Compression {
   Compression(int bit, int maxRatio) {
     this.bit = bit;
     this.maxRatio = maxRatio;
+  }
+
+  /** Whether the application has what this needs. */
+  public boolean isAvailable(ClassLoader loader) {
+    return true;
   }
 
   abstract byte[] compress(byte[] body);

@@ -68,7 +68,7 @@ public final class ManagerSettings {
       property("serializer", any("json, jdk, jackson or the name of a RedisSerializer bean"));
 
   public static final Setting<Compression> COMPRESSION =
-      property("compression", any("lz4, deflate or none"));
+      property("compression", any("lz4, zstd, deflate or none"));
   public static final Setting<List<String>> TRUSTED_PACKAGES =
       property(
           "trusted-packages",

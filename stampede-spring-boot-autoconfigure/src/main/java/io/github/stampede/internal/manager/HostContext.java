@@ -1,6 +1,7 @@
 package io.github.stampede.internal.manager;
 
 import io.github.stampede.internal.codec.Codecs;
+import io.github.stampede.internal.codec.Compression;
 import io.github.stampede.internal.codec.jackson.JacksonSerializers;
 import io.github.stampede.internal.config.InvalidSettingsException;
 import io.github.stampede.internal.config.Layer;
@@ -58,10 +59,16 @@ record HostContext(
     List<String> trusted =
         Stream.concat(packages.stream(), settings.get(ManagerSettings.TRUSTED_PACKAGES).stream())
             .toList();
+    Compression compression = settings.get(ManagerSettings.COMPRESSION);
+    if (!compression.isAvailable(classLoader)) {
+      throw new InvalidSettingsException(
+          "stampede.compression is zstd, but zstd-jni is missing or its native library cannot be loaded.",
+          "Add the dependency com.github.luben:zstd-jni, or choose lz4 or deflate.");
+    }
     Codecs codecs =
         Codecs.json(classLoader, trusted, settings.get(ManagerSettings.MAX_VALUE_SIZE).toBytes())
             .usingMapperOf(beans)
-            .writing(settings.get(ManagerSettings.COMPRESSION));
+            .writing(compression);
     boolean drop =
         settings.get(ManagerSettings.TRANSIENT_FIELDS) == ManagerSettings.TransientFields.DROP;
     return withSerializer(drop ? codecs.droppingTransientFields() : codecs, settings);

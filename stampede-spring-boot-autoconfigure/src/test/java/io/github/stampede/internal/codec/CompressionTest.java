@@ -11,6 +11,7 @@ import io.github.stampede.autoconfigure.Contexts;
 import io.github.stampede.internal.core.UnreadableException;
 import io.github.stampede.internal.manager.ManagerRuntime;
 import java.nio.ByteBuffer;
+import java.security.MessageDigest;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
@@ -19,6 +20,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.boot.test.context.FilteredClassLoader;
+import org.springframework.core.io.ClassPathResource;
 
 class CompressionTest {
   private static final List<String> VALUE =
@@ -38,10 +41,11 @@ class CompressionTest {
     }
   }
 
-  @Test
-  void thePropertyChoosesTheSmallerForm() {
+  @ParameterizedTest
+  @ValueSource(strings = {"deflate", "zstd"})
+  void thePropertyChoosesASmallerForm(String name) {
     Contexts.inMemory()
-        .withPropertyValues("stampede.compression=deflate")
+        .withPropertyValues("stampede.compression=" + name)
         .run(
             context -> {
               Codecs codecs =
@@ -67,7 +71,7 @@ class CompressionTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"LZ4", "DEFLATE"})
+  @EnumSource(names = {"LZ4", "DEFLATE", "ZSTD"})
   void aBlockThatIsNotAsLongAsItClaimsIsAMiss(Compression compression) {
     byte[] payload = payload(compression, VALUE);
     char kind = (char) Byte.toUnsignedInt(payload[0]);
@@ -80,6 +84,53 @@ class CompressionTest {
       ByteBuffer.wrap(body).putInt(claimed);
       assertMiss(sealed(kind, body));
     }
+  }
+
+  @Test
+  void aZstandardBodyIsItsLengthAndAFrameThatUsesTheDictionary() {
+    byte[] golden =
+        sealed(
+            (char) 0xEA,
+            HexFormat.of()
+                .parseHex(
+                    "0000004a28b52ffd00006d0100334308f2e9dc592dcd1cedfac389fbbf5c5fb49df118b687d77a8e7f04e7a6bbbf36abc8020c612ba8cbea4c1d"));
+
+    assertThat(read(JSON.untyped(), golden))
+        .isEqualTo("Stored values, which have this form, must open with the same dictionary.");
+  }
+
+  @Test
+  void theZstandardDictionaryNeverChanges() throws Exception {
+    byte[] dictionary =
+        new ClassPathResource("json.zdict", Compression.class).getContentAsByteArray();
+
+    assertThat(MessageDigest.getInstance("SHA-256").digest(dictionary))
+        .asHexString()
+        .isEqualToIgnoringCase("aa2634bacae95ef26a87118fb5b9bfad00ac5c65859ccff3549e347f68b00cc4");
+  }
+
+  @Test
+  void zstandardStopsStartUpIfItsLibraryIsMissing() {
+    Contexts.inMemory()
+        .withClassLoader(new FilteredClassLoader("com.github.luben"))
+        .withPropertyValues("stampede.compression=zstd")
+        .run(
+            context ->
+                assertThat(context)
+                    .getFailure()
+                    .rootCause()
+                    .hasMessageContaining("Add the dependency com.github.luben:zstd-jni"));
+  }
+
+  @Test
+  void threadsCompressAndExpandSideBySide() {
+    IntStream.range(0, 2000)
+        .parallel()
+        .mapToObj(i -> ("value " + i).repeat(100))
+        .forEach(
+            value ->
+                assertThat(read(JSON.untyped(), payload(Compression.ZSTD, value)))
+                    .isEqualTo(value));
   }
 
   @Test
