@@ -9,7 +9,12 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * Settings of the Actuator endpoint.
  *
  * @param showKeys When to show keys and tags instead of asterisks.
- * @param roles Roles that may see keys under 'when-authorized'. If empty, every authenticated user.
+ * @param showValues When to show an entry's decoded value to a request that asks for it.
+ * @param roles Roles that may see keys and values under 'when-authorized'. If empty, every
+ *     authenticated user.
  */
 @ConfigurationProperties("management.endpoint.stampede")
-record EndpointProperties(@DefaultValue("never") Show showKeys, @DefaultValue Set<String> roles) {}
+record EndpointProperties(
+    @DefaultValue("never") Show showKeys,
+    @DefaultValue("never") Show showValues,
+    @DefaultValue Set<String> roles) {}

@@ -62,6 +62,7 @@ public final class StampedeObservabilityAutoConfiguration {
           new Protections(context),
           warmers.getIfAvailable(() -> new Warmers(null)),
           new KeyPrivacy(properties.showKeys(), properties.roles(), sanitizer),
+          new KeyPrivacy(properties.showValues(), properties.roles(), sanitizer),
           mustRefuseActions(context));
     }
 

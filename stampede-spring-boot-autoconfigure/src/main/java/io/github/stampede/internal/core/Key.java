@@ -17,6 +17,9 @@ public record Key(String cache, String text) {
 
   private static final int DIGEST_LENGTH = 64;
 
+  /** How much of its start a shortened text keeps. */
+  public static final int KEPT_TEXT = MAX_TEXT - DIGEST_LENGTH - 1;
+
   /**
    * Makes a key of bounded length. A shortened text is exactly {@link #MAX_TEXT} long and every
    * other is shorter, so no text can pose as the digest of another.
@@ -25,14 +28,13 @@ public record Key(String cache, String text) {
     if (text.length() < MAX_TEXT) {
       return new Key(cache, text);
     }
-    return new Key(cache, text.substring(0, MAX_TEXT - DIGEST_LENGTH - 1) + '#' + digest(text));
+    return new Key(cache, text.substring(0, KEPT_TEXT) + '#' + digest(text));
   }
 
   /** As {@link #of}, for an operator's text, which may be one that was shown shortened. */
   public static Key parse(String cache, String text) {
     boolean shortened =
-        text.length() == MAX_TEXT
-            && text.substring(MAX_TEXT - DIGEST_LENGTH - 1).matches("#[0-9a-f]+");
+        text.length() == MAX_TEXT && text.substring(KEPT_TEXT).matches("#[0-9a-f]+");
     return shortened ? new Key(cache, text) : of(cache, text);
   }
 

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.engine;
 
+import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.UnstorableException;
 import org.jspecify.annotations.Nullable;
 
@@ -50,6 +51,21 @@ public interface CacheEvents {
 
   /** This node evicted a key. */
   default void evicted() {}
+
+  /** This node cleared the cache. */
+  default void clearSent() {}
+
+  /** Some node cleared the cache, or a tenant's part of it. One clear may be told twice. */
+  default void cleared(String scopedCache) {}
+
+  /** A read missed, and has loaded or had no loader. This comes before the fill. */
+  default void missed(Key key, MissOutcome outcome) {}
+
+  /** A fill or a put wrote a key. A TTL of 0 is for ever. */
+  default void wrote(Key key, long ttlMillis) {}
+
+  /** A read found no value, but a record that the eviction of this tag has voided. */
+  default void foundEvictedTag(Key key, String tag) {}
 
   /** Follows one call of the origin. */
   interface LoadWatch {

@@ -20,6 +20,8 @@ import io.github.stampede.internal.local.LocalMemory;
 import io.github.stampede.internal.local.LocalTier;
 import io.github.stampede.internal.store.ClearTag;
 import io.github.stampede.internal.store.EntryStore;
+import io.github.stampede.internal.store.KeyPage;
+import io.github.stampede.internal.store.KeyPrefixSearch;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreException;
@@ -222,6 +224,12 @@ public final class Engine {
     CachedValue copy =
         cacheState.local().find(typedKey, node.env.nanos(), node.store.heardAt(typedKey.key()));
     return copy != null ? copy : node.fetcher.fetch(typedKey).join().find().value();
+  }
+
+  /** As {@link KeyPrefixSearch#keys}. */
+  public CompletableFuture<KeyPage> keys(
+      String scopedCache, String keyPrefix, @Nullable String cursor) {
+    return node.search(store -> store.keys(scopedCache, keyPrefix, cursor));
   }
 
   /** Reads a key's state from the store. Fails if the store does. */

@@ -36,9 +36,14 @@ public sealed interface Loaded {
   }
 
   /**
-   * A value that {@code unless} keeps out of the cache. A null is still shared, so its tags count.
+   * A value that is kept out of the cache, as by {@code unless}. A null is still shared, so its
+   * tags count.
    */
-  record Vetoed(@Nullable Object value, List<String> tags) implements Loaded {
+  record Vetoed(@Nullable Object value, List<String> tags, MissOutcome reason) implements Loaded {
+    public Vetoed(@Nullable Object value, List<String> tags) {
+      this(value, tags, MissOutcome.NOT_STORED);
+    }
+
     public Vetoed(@Nullable Object value) {
       this(value, List.of());
     }

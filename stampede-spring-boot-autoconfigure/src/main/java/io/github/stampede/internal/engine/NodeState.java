@@ -21,9 +21,12 @@ import io.github.stampede.internal.local.Invalidations;
 import io.github.stampede.internal.local.LocalEntries;
 import io.github.stampede.internal.local.LocalMemory;
 import io.github.stampede.internal.local.LocalTier;
+import io.github.stampede.internal.store.DelegateClearTag;
 import io.github.stampede.internal.store.EntryStore;
+import io.github.stampede.internal.store.KeyPrefixSearch;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.StoreException;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -33,6 +36,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** The parts that all caches of one engine share. */
@@ -108,6 +112,7 @@ public final class NodeState {
       flights.of(key).forEach(Flight::evicted);
     } else if (notice instanceof Notice.Cleared cleared) {
       invalidations.ofCache(cleared.cache());
+      inCacheState(cleared.cache(), cacheState -> cacheState.events().cleared(cleared.cache()));
       inCacheState(cleared.cache(), cacheState -> cacheState.local().clear(cleared.cache()));
       flights
           .all()
@@ -118,6 +123,8 @@ public final class NodeState {
       flights.all().filter(flight -> !flight.typedKey().tags().isEmpty()).forEach(Flight::evicted);
     } else if (notice instanceof Notice.TagEvicted evicted) {
       invalidations.ofTag(evicted.tag());
+      DelegateClearTag.cacheOf(evicted.tag())
+          .ifPresent(name -> inCacheState(name, cacheState -> cacheState.events().cleared(name)));
       flights
           .all()
           .filter(flight -> flight.typedKey().tags().contains(evicted.tag()))
@@ -184,9 +191,17 @@ public final class NodeState {
 
   /** Counts a clear that this node is asked for. */
   public void noteClear(String scopedCache) {
+    inCacheState(scopedCache, cacheState -> cacheState.events().clearSent());
     if (store.favoursInstantClears() && !clearTags.isInstant(scopedCache)) {
       inCacheState(scopedCache, cacheState -> cacheState.clearRate().swept(env.nanos()));
     }
+  }
+
+  /** Uses the store's search by key prefix, or fails if it has none. */
+  public <T> CompletableFuture<T> search(Function<KeyPrefixSearch, CompletableFuture<T>> request) {
+    return store instanceof KeyPrefixSearch search
+        ? request.apply(search)
+        : CompletableFuture.failedFuture(StoreException.unsupported("The store cannot list keys"));
   }
 
   public KeyFilter filterOf(String scopedCache) {

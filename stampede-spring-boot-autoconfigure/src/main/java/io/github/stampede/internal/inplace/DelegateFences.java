@@ -5,6 +5,7 @@ import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.write.WritePath;
 import io.github.stampede.internal.engine.write.WriteResult;
 import io.github.stampede.internal.spring.cache.CacheParts;
+import io.github.stampede.internal.store.DelegateClearTag;
 import io.github.stampede.internal.store.LeaseRequest;
 import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Store;
@@ -108,6 +109,7 @@ final class DelegateFences {
   /** To be called before the cache is cleared. */
   void stopAllLoads() {
     List<Key> loading = fills.cancelAll(mapping.scopedName());
+    parts.cacheState().events().cleared(mapping.scopedName());
     WritePath writes = parts.engine().writes();
     await(
         fleetWide.getAsBoolean()
@@ -128,6 +130,6 @@ final class DelegateFences {
   }
 
   private String cacheTag() {
-    return "\0cache " + parts.cacheState().name();
+    return DelegateClearTag.of(parts.cacheState().name());
   }
 }

@@ -120,8 +120,8 @@ final class DelegateLoad implements Loader {
           fences.noteFence(lease.key(), afterCommit ? policy.loadTimeout() : policy.lease());
       Loaded loaded = steps.load(caller);
       answer = new Answer(loaded.value(), Answer.Source.LOADED, 0, null);
-      if (loaded instanceof Loaded.Vetoed) {
-        return LOAD_YOURSELVES;
+      if (loaded instanceof Loaded.Vetoed vetoed) {
+        return List.of(new Loaded.Vetoed(true, List.of(), vetoed.reason()));
       }
       Runnable put = steps.putOf(loaded.value());
       if (put == null) {

@@ -90,6 +90,10 @@ final class DelegatingCache implements ProtectedCache {
     return transactionAware.equals(this);
   }
 
+  Cache target() {
+    return target;
+  }
+
   void stopAllLoads() {
     fences.stopAllLoads();
   }
@@ -232,12 +236,14 @@ final class DelegatingCache implements ProtectedCache {
 
   @Override
   public void clear() {
+    parts.cacheState().events().clearSent();
     fences.stopAllLoads();
     target.clear();
   }
 
   @Override
   public boolean invalidate() {
+    parts.cacheState().events().clearSent();
     fences.stopAllLoads();
     return target.invalidate();
   }

@@ -2,6 +2,7 @@ package io.github.stampede.internal.memory;
 
 import java.time.Duration;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.LongSupplier;
 import java.util.function.Predicate;
@@ -64,6 +65,11 @@ final class ExpiringMap<K, V> {
   boolean removeIf(Predicate<K> which) {
     sweep();
     return slots.keySet().removeIf(which);
+  }
+
+  List<K> keys() {
+    sweep();
+    return List.copyOf(slots.keySet());
   }
 
   int size() {

@@ -178,8 +178,16 @@ public final class MemoryServer {
 
   /** The second pass of a clear. */
   public boolean clearEntries(String cache) {
+    return clearEntries(cache, "");
+  }
+
+  boolean clearEntries(String cache, String keyPrefix) {
     announce(new Notice.Cleared(cache));
-    return entries.removeIf(key -> key.cache().equals(cache));
+    return entries.removeIf(key -> key.cache().equals(cache) && key.text().startsWith(keyPrefix));
+  }
+
+  List<Key> keys() {
+    return entries.keys();
   }
 
   public boolean clearInstantly(String cache) {

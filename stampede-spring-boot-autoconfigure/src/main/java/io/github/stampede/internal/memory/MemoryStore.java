@@ -3,6 +3,8 @@ package io.github.stampede.internal.memory;
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.store.EntryWrite;
+import io.github.stampede.internal.store.KeyPage;
+import io.github.stampede.internal.store.KeyPrefixSearch;
 import io.github.stampede.internal.store.LeaseAnswer;
 import io.github.stampede.internal.store.LeaseRequest;
 import io.github.stampede.internal.store.LoadGrant;
@@ -27,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A node's view of a {@link MemoryServer} in the same process. It answers at once and never fails.
  */
-public final class MemoryStore implements Store {
+public final class MemoryStore implements Store, KeyPrefixSearch {
   private static final Duration NOMINAL_TIMEOUT = Duration.ofMillis(500);
 
   private final Clock clock;
@@ -125,6 +127,29 @@ public final class MemoryStore implements Store {
         () -> {
           server.clearLoads(cache);
           return server.clearEntries(cache);
+        });
+  }
+
+  @Override
+  public CompletableFuture<KeyPage> keys(String cache, String keyPrefix, @Nullable String cursor) {
+    return ask(server::keys)
+        .thenApply(
+            all ->
+                KeyPage.of(
+                    all.stream()
+                        .filter(key -> key.cache().equals(cache))
+                        .map(Key::text)
+                        .filter(text -> text.startsWith(keyPrefix))
+                        .iterator(),
+                    cursor));
+  }
+
+  @Override
+  public CompletableFuture<Boolean> evictPrefix(String cache, String keyPrefix) {
+    return ask(
+        () -> {
+          server.clearLoads(cache);
+          return server.clearEntries(cache, keyPrefix);
         });
   }
 

@@ -5,6 +5,7 @@ import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.observe.meters.CacheStatistics;
 import io.github.stampede.internal.observe.meters.ManagerMeters;
 import io.github.stampede.internal.observe.meters.ObservedCache;
+import io.github.stampede.internal.spring.cache.EngineCache;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -38,7 +39,7 @@ public final class ObservedManager {
 
   /** The statistics for a cache that is about to be made. */
   synchronized CacheStatistics prepare(String cache) {
-    CacheStatistics statistics = new CacheStatistics();
+    CacheStatistics statistics = new CacheStatistics(runtime.engine().environment());
     prepared.put(cache, statistics);
     if (meters != null) {
       meters.prepare(cache, statistics);
@@ -50,6 +51,9 @@ public final class ObservedManager {
     String name = managed.cacheState().name();
     ObservedCache cache =
         new ObservedCache(runtime, managed, Objects.requireNonNull(prepared.remove(name)));
+    if (!(managed.cache() instanceof EngineCache)) {
+      cache.statistics().missCauses.cacheStoresOwnValues();
+    }
     caches.put(name, cache);
     if (meters != null) {
       meters.bind(cache);

@@ -1,5 +1,7 @@
 package io.github.stampede.internal.redis;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.redis.connection.Resp;
@@ -59,6 +61,28 @@ public final class InPlaceKeyNames extends RedisKeyNames {
       return List.of(Resp.bytes(siblingsOf(cache) + '*' + STALE_COPY));
     }
     return List.of(Resp.bytes(prefixOf(cache) + '*'), Resp.bytes(siblingsOf(cache) + "*:[ms]"));
+  }
+
+  @Override
+  byte[] entriesStartingWith(String cache, String keyPrefix) {
+    return Resp.bytes(literal(prefixOf(cache) + keyPrefix) + '*');
+  }
+
+  /**
+   * The second pattern is for keys with a brace. It may match other keys' siblings too, so it takes
+   * only stale copies: a value without its metadata would lose its tags.
+   */
+  @Override
+  List<byte[]> partsStartingWith(String cache, String keyPrefix) {
+    String siblings = siblingsOf(cache);
+    return List.of(
+        Resp.bytes(siblings + literal(prefixOf(cache) + keyPrefix) + "*}:[ms]"),
+        Resp.bytes(siblings + "*}" + literal(Escaping.TEXT.escape(keyPrefix)) + '*' + STALE_COPY));
+  }
+
+  @Override
+  String textOf(String cache, byte[] entry) {
+    return new String(entry, UTF_8).substring(prefixOf(cache).length());
   }
 
   @Override

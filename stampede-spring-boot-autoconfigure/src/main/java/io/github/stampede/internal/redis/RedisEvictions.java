@@ -84,18 +84,27 @@ final class RedisEvictions {
   CompletableFuture<Boolean> clear(String cache) {
     return scans
         .shouldSweep()
-        .thenCompose(sweep -> sweep ? clearBySweep(cache) : clearInstantly(cache));
+        .thenCompose(
+            sweep ->
+                sweep
+                    ? clearBySweep(cache, names.entries(cache), scans::failed)
+                    : clearInstantly(cache));
+  }
+
+  /** Its failure says nothing about clears, which may need no {@code SCAN}. */
+  CompletableFuture<Boolean> evictPrefix(String cache, String keyPrefix) {
+    List<byte[]> patterns = new ArrayList<>(names.partsStartingWith(cache, keyPrefix));
+    patterns.add(names.entriesStartingWith(cache, keyPrefix));
+    return dispatcher
+        .submit(PlainRequest.trialScan(names.probe(0)))
+        .thenCompose(allowed -> clearBySweep(cache, patterns, StoreException::unsupported));
   }
 
   /** A load that began earlier has lost its fence, or has written by the time entries are swept. */
-  private CompletableFuture<Boolean> clearBySweep(String cache) {
+  private CompletableFuture<Boolean> clearBySweep(
+      String cache, List<byte[]> entries, Function<String, StoreException> impossible) {
     byte[] clearedAt = names.clearedAt(cache);
-    return sweep(
-            clearedAt,
-            id -> names.marker(cache, id),
-            names.guards(cache),
-            names.entries(cache),
-            scans::failed)
+    return sweep(clearedAt, id -> names.marker(cache, id), names.guards(cache), entries, impossible)
         .thenCompose(
             found ->
                 dispatcher

@@ -10,6 +10,7 @@ import io.github.stampede.internal.store.Notice;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Names every key. A name has one pair of braces, its hash tag, and what follows them tells its
@@ -73,6 +74,33 @@ class RedisKeyNames implements RedisNames {
   /** Matches a cache's entries. */
   List<byte[]> entries(String cache) {
     return List.of((prefix + '{' + cache(cache) + ":*}").getBytes(UTF_8));
+  }
+
+  /** Matches the entries whose keys' text starts so. */
+  byte[] entriesStartingWith(String cache, String keyPrefix) {
+    return (startOfEntries(cache) + literal(Escaping.TEXT.escape(keyPrefix)) + "*}")
+        .getBytes(UTF_8);
+  }
+
+  /** Matches the keys that must be evicted with those entries. */
+  List<byte[]> partsStartingWith(String cache, String keyPrefix) {
+    return List.of();
+  }
+
+  /** The key's text in the name of one of the cache's entries; null if no key has that name. */
+  @Nullable String textOf(String cache, byte[] entry) {
+    String name = new String(entry, UTF_8);
+    return Escaping.TEXT.unescape(
+        name.substring(startOfEntries(cache).length(), name.length() - 1));
+  }
+
+  /** A pattern that matches just this text. */
+  static String literal(String text) {
+    return text.replaceAll("[*?\\[\\]\\\\]", "\\\\$0");
+  }
+
+  private String startOfEntries(String cache) {
+    return prefix + '{' + cache(cache) + ':';
   }
 
   /** The script that asks for a lease, which must know how an entry shows its version. */

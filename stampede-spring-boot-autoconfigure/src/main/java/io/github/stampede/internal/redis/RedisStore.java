@@ -21,6 +21,8 @@ import io.github.stampede.internal.redis.connection.Script;
 import io.github.stampede.internal.redis.connection.ScriptRequest;
 import io.github.stampede.internal.redis.filter.RedisFilterStorage;
 import io.github.stampede.internal.store.EntryWrite;
+import io.github.stampede.internal.store.KeyPage;
+import io.github.stampede.internal.store.KeyPrefixSearch;
 import io.github.stampede.internal.store.LeaseAnswer;
 import io.github.stampede.internal.store.LeaseRequest;
 import io.github.stampede.internal.store.LoadGrant;
@@ -52,7 +54,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 
 /** The store on Redis. Each method names its keys, its script, and the meaning of the reply. */
-public final class RedisStore implements Store {
+public final class RedisStore implements Store, KeyPrefixSearch {
   private static final byte[] NONE = new byte[0];
   private static final int MOST_REMEMBERED_ROUTES = 10_000;
   private static final Pattern TAG_TOKEN = Pattern.compile("1[0-9a-f]{15}");
@@ -324,6 +326,27 @@ public final class RedisStore implements Store {
   public CompletableFuture<Boolean> clearInstantly(String cache) {
     puts.clearing(cache);
     return evicting(cache, evictions -> evictions.clearInstantly(cache));
+  }
+
+  /** The trial also makes the dispatcher learn a Cluster's primaries. */
+  @Override
+  public CompletableFuture<KeyPage> keys(String cache, String keyPrefix, @Nullable String cursor) {
+    Dispatcher dispatcher = dispatcherOf(cache);
+    if (dispatcher == null) {
+      return CompletableFuture.failedFuture(notRunning());
+    }
+    byte[] pattern = names.entriesStartingWith(cache, keyPrefix);
+    return dispatcher
+        .submit(PlainRequest.trialScan(names.probe(0)))
+        .thenCompose(
+            allowed ->
+                new KeyScan(dispatcher, pattern, name -> names.textOf(cache, name)).from(cursor));
+  }
+
+  @Override
+  public CompletableFuture<Boolean> evictPrefix(String cache, String keyPrefix) {
+    puts.clearing(cache);
+    return evicting(cache, evictions -> evictions.evictPrefix(cache, keyPrefix));
   }
 
   @Override

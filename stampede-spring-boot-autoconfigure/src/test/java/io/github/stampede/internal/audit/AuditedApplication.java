@@ -92,7 +92,7 @@ final class AuditedApplication implements AutoCloseable {
             .valueToTree(
                 context
                     .getBean(StampedeEndpoint.class)
-                    .describe(SecurityContext.NONE, null, cache, null, null, null)
+                    .describe(SecurityContext.NONE, null, cache, null, null, null, null, null, null)
                     .getBody());
     return all.get("audit");
   }

@@ -55,14 +55,14 @@ class AdviceTest {
           for (int i = 0; i < 999; i++) {
             reads.peek("k" + i);
           }
-          assertThat(advice.get()).isEmpty();
+          assertThat(advice.get()).map(TuningHint::id).containsExactly("low-hit-rate");
           reads.get("k", () -> "value");
-          assertThat(advice.get()).map(TuningHint::id).containsExactly("never-hit");
+          assertThat(advice.get()).map(TuningHint::id).containsExactly("low-hit-rate", "never-hit");
 
           for (int i = 0; i < 11; i++) {
             reads.peek("k");
           }
-          assertThat(advice.get()).isEmpty();
+          assertThat(advice.get()).map(TuningHint::id).containsExactly("low-hit-rate");
         });
   }
 

@@ -78,7 +78,10 @@ class EndpointAccessTest {
                   .map(
                       caller ->
                           (CacheReport)
-                              endpoint.describe(caller, null, "users", null, null, null).getBody())
+                              endpoint
+                                  .describe(
+                                      caller, null, "users", null, null, null, null, null, null)
+                                  .getBody())
                   .map(report -> report.hottestKeys().get(0).key())
                   .containsExactly("******", "******", "alice");
             });
@@ -122,6 +125,7 @@ class EndpointAccessTest {
                                 "clear",
                                 null,
                                 "users",
+                                null,
                                 null,
                                 null,
                                 null,

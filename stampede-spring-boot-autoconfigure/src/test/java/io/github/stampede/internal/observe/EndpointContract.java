@@ -273,7 +273,7 @@ abstract class EndpointContract {
     Reads reads = app.cache("kept");
     reads.put("k", "value");
 
-    assertBad(app.post(), "'action' must be one of [evict, evict-tag, clear, warm,");
+    assertBad(app.post(), "'action' must be one of [evict, evict-prefix, evict-tag, clear,");
     assertBad(app.post("action", "flush", "cache", "kept"), "'action' must be");
     assertBad(app.post("action", "evict", "cache", "kept"), "'key' is missing");
     assertBad(app.post("action", "clear"), "'cache' is missing");

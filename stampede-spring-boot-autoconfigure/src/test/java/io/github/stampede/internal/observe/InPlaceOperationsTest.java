@@ -138,7 +138,10 @@ class InPlaceOperationsTest {
         .isEqualTo(400);
     assertThat(app.post("action", "evict", "cache", name, "key", "k").status()).isEqualTo(200);
     assertThat(cache.get("k")).isNull();
+    assertThat(app.post("action", "evict", "cache", name, "key", "42").status()).isEqualTo(200);
+    assertThat(cache.get(42L)).isNull();
     assertThat(app.post("action", "evict", "cache", name, "key", "42").status()).isEqualTo(404);
+    cache.put(42L, "v");
     assertThat(app.post("action", "clear", "cache", name).status()).isEqualTo(200);
     assertThat(cache.get(42L)).isNull();
     assertThat(app.post("action", "switch-off", "cache", name).text("/message"))

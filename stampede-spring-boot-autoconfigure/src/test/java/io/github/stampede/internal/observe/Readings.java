@@ -15,6 +15,20 @@ record Readings(MeterRegistry registry, String cache) {
 
   /** Every count that is not zero, as in {@code results redis fresh} or {@code load.duration}. */
   Map<String, Long> counts() {
+    Map<String, Long> counts = all();
+    counts.keySet().removeIf(name -> name.startsWith("misses "));
+    return counts;
+  }
+
+  /** The causes of misses, which {@link #counts} leaves out, added up. */
+  long explainedMisses() {
+    return all().entrySet().stream()
+        .filter(count -> count.getKey().startsWith("misses "))
+        .mapToLong(Map.Entry::getValue)
+        .sum();
+  }
+
+  private Map<String, Long> all() {
     Map<String, Long> counts = new TreeMap<>();
     for (Meter meter : registry.getMeters()) {
       for (Measurement measured : meter.measure()) {

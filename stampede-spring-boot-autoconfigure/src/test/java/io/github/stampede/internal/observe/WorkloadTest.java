@@ -78,6 +78,8 @@ class WorkloadTest {
 
           assertThat(ledger.counts).hasSize(12);
           assertThat(meters(context, "products").counts()).isEqualTo(ledger.counts);
+          assertThat(meters(context, "products").explainedMisses())
+              .isEqualTo(ledger.counts.get("cache.gets miss"));
         });
   }
 

@@ -14,6 +14,7 @@ import io.github.stampede.internal.engine.LearntTags;
 import io.github.stampede.internal.engine.LoadCause;
 import io.github.stampede.internal.engine.LoadDependencies;
 import io.github.stampede.internal.engine.Loaded;
+import io.github.stampede.internal.engine.MissOutcome;
 import io.github.stampede.internal.engine.NodeState;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.engine.flight.Flight;
@@ -197,6 +198,7 @@ public final class KeyLoad implements LoadStep {
     countOverrun();
     if (!(result instanceof Loaded.Value storable)
         || (value == null && !request.policy().cacheNulls())) {
+      countMiss(result instanceof Loaded.Vetoed vetoed ? vetoed.reason() : MissOutcome.NOT_STORED);
       LearntTags learnt = learntOf(result);
       return value == null && learnt.refusal() == null
           ? () -> shareNull(learnt)
@@ -214,13 +216,16 @@ public final class KeyLoad implements LoadStep {
       fill = () -> new Fill(encoded.stored(loadNanos, lease.tags()), payload, forLocalTier);
     } catch (UnstorableException reason) {
       cache.report(reason);
+      countMiss(MissOutcome.NOT_STORED);
       return () -> cache.isStrict() ? handOver(reason) : leaveUnstored(value);
     }
     LearntTags learnt = learntOf(result); // Only now, as a serializer may run queries too.
     if (learnt.refusal() != null) {
+      countMiss(MissOutcome.NOT_STORED);
       cache.reportUntracked(learnt.refusal());
       return () -> leaveUnstored(value);
     }
+    countMiss(MissOutcome.STORABLE);
     return () ->
         lease
             .learn(learnt)
@@ -320,6 +325,7 @@ public final class KeyLoad implements LoadStep {
           cache, copyOf(fill, sentAt - 1_000_000, version).with(fill.forLocalTier()), sentAt);
     }
     cache.events().stored(receipt.bytes());
+    cache.events().wrote(typedKey.key(), fill.value().ttlMillis());
     if (fill.value().payload() != null) {
       cache.events().filled(fill.value().loadNanos(), fill.value().ttlMillis());
     }
@@ -484,6 +490,13 @@ public final class KeyLoad implements LoadStep {
         lease.tagNames(),
         lease.dataAsOf(),
         version);
+  }
+
+  private void countMiss(MissOutcome outcome) {
+    if (plan.cause() == LoadCause.MISS || plan.cause() == LoadCause.TAKEOVER) {
+      boolean offline = plan.protection() == LoadPlan.Protection.OFFLINE;
+      cache.events().missed(typedKey.key(), offline ? MissOutcome.OFFLINE : outcome);
+    }
   }
 
   private void countOverrun() {

@@ -12,6 +12,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** An entry and the tokens of its tags, as they were at some time after {@link #askedAt}. */
@@ -49,6 +50,15 @@ public final class FetchedEntry {
       found = result;
     }
     return result;
+  }
+
+  /** A tag whose eviction has voided one of the records, if there is any. */
+  Optional<String> evictedTag() {
+    return entry.records().stream()
+        .flatMap(record -> record.value().tags().entrySet().stream())
+        .filter(tag -> !tag.getValue().equals(tagTokens.get(tag.getKey())))
+        .map(Map.Entry::getKey)
+        .findFirst();
   }
 
   private Found pick() {

@@ -3,6 +3,7 @@ package io.github.stampede.internal.engine.read;
 import io.github.stampede.internal.core.Freshness;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.MissOutcome;
 import io.github.stampede.internal.engine.flight.Flight;
 import io.github.stampede.internal.store.StoreException;
 
@@ -39,6 +40,8 @@ final class KeyPeek extends KeyRead {
   @Override
   void miss() {
     if (request.origin() == null) {
+      MissOutcome outcome = storeFailure == null ? MissOutcome.STORABLE : MissOutcome.OFFLINE;
+      request.cacheState().events().missed(typedKey.key(), outcome);
       answer(null, Answer.Source.NONE, 0);
     } else {
       finish(null, Answer.Source.NONE, 0); // The caller goes on to load, and is counted then.

@@ -160,6 +160,10 @@ public class KeyRead extends KeyTask {
     }
     if (found.value() != null) {
       node.keepCopy(request.cacheState(), found.value(), entry.askedAt());
+    } else {
+      entry
+          .evictedTag()
+          .ifPresent(tag -> request.cacheState().events().foundEvictedTag(typedKey.key(), tag));
     }
     judge(found.value(), Answer.Source.STORE);
   }

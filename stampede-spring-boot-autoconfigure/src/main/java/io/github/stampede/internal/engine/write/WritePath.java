@@ -62,6 +62,23 @@ public final class WritePath {
     return order.clear(scopedCache, () -> send(new Notice.Cleared(scopedCache)));
   }
 
+  /**
+   * Evicts the keys whose text starts so, and answers whether there were any. Unlike the other
+   * writes it fails if the store does, and is not replayed.
+   */
+  public CompletableFuture<Boolean> evictPrefix(String scopedCache, String keyPrefix) {
+    return order
+        .clear(
+            scopedCache,
+            () ->
+                node.filterOf(scopedCache)
+                    .forget()
+                    .thenCombine(
+                        node.search(store -> store.evictPrefix(scopedCache, keyPrefix)),
+                        (forgot, existed) -> existed))
+        .whenComplete((existed, failure) -> node.onNotice(new Notice.Cleared(scopedCache)));
+  }
+
   public CompletableFuture<WriteResult> evictTag(String tag) {
     return order.evictTag(tag, () -> send(new Notice.TagEvicted(tag)));
   }
@@ -261,6 +278,7 @@ public final class WritePath {
                         version)),
             (learnt, bytes) -> {
               bytes.ifPresent(cacheState.events()::stored);
+              bytes.ifPresent(size -> cacheState.events().wrote(key, value.ttlMillis()));
               return bytes.isPresent();
             });
   }

@@ -30,6 +30,7 @@ final class ActionRunner {
   String perform(EndpointAction action, RequestParameters selection) {
     return switch (action) {
       case EVICT -> evict(selection);
+      case EVICT_PREFIX -> evictPrefix(selection);
       case EVICT_TAG -> evictTag(selection);
       case CLEAR -> clear(selection);
       case WARM -> warm(selection.protectedCache());
@@ -53,6 +54,36 @@ final class ActionRunner {
         results.get(0).applied() ? "The key was evicted." : "The key had no entry.", selection);
   }
 
+  private static String evictPrefix(RequestParameters selection) {
+    String keyPrefix = selection.keyPrefix();
+    if (keyPrefix.isEmpty()) {
+      throw BadRequestException.badRequest(
+          "'keyPrefix' is missing or empty. To evict every key, use the action 'clear'.");
+    }
+    if (selection.isDelegated()) {
+      return new DelegatedActions(selection).evictPrefix(keyPrefix);
+    }
+    ObservedCache cache = selection.cache();
+    CallScope scope = selection.scopeWithKeyPrefix();
+    List<CompletableFuture<Boolean>> sweeps =
+        Stream.concat(
+                Stream.of(scope.cache(cache.name())), scope.otherCaches(cache.name()).stream())
+            .map(name -> cache.engine().writes().evictPrefix(name, keyPrefix))
+            .toList();
+    try {
+      boolean found =
+          sweeps.stream().map(CompletableFuture::join).reduce(false, Boolean::logicalOr);
+      return withScopeNote(outcomeOfPrefix(found), selection);
+    } catch (CompletionException unacknowledged) {
+      throw BadRequestException.unavailable(
+          "Redis did not answer, or cannot SCAN all of its keys, so some of them may be left. This is not replayed: send it again, or use 'clear'.");
+    }
+  }
+
+  static String outcomeOfPrefix(boolean found) {
+    return found ? "The keys with that prefix were evicted." : "No key has that prefix.";
+  }
+
   private static String evictTag(RequestParameters selection) {
     // Every manager checks the request before any of them evicts.
     Map<ObservedManager, List<String>> tags =
@@ -72,12 +103,8 @@ final class ActionRunner {
       return new DelegatedActions(selection).clear();
     }
     ObservedCache cache = selection.cache();
-    CallScope scope = selection.scope();
+    CallScope scope = selection.scopeWithKeyPrefix();
     boolean inPlace = cache.manager().isInPlace();
-    if (inPlace && KeyPrefixes.textOf(scope).isEmpty()) {
-      throw BadRequestException.badRequest(
-          "The cache has no key prefix, so a clear would empty the whole database. Nothing was done.");
-    }
     List<WriteResult> results =
         acknowledged(
             Stream.concat(

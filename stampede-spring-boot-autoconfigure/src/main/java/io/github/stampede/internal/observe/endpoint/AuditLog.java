@@ -1,5 +1,6 @@
 package io.github.stampede.internal.observe.endpoint;
 
+import io.github.stampede.internal.core.Key;
 import java.security.Principal;
 import java.util.StringJoiner;
 import java.util.regex.Matcher;
@@ -9,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Writes one line for each action that an operator sent to Redis. */
+/** Writes one line for each action that an operator sent to Redis, and each value that one saw. */
 public final class AuditLog {
   private static final Logger log = LoggerFactory.getLogger(AuditLog.class);
 
@@ -24,17 +25,18 @@ public final class AuditLog {
   }
 
   void write(
-      @Nullable Principal caller,
-      EndpointAction action,
-      RequestParameters selection,
-      String outcome) {
+      @Nullable Principal caller, String action, RequestParameters selection, String outcome) {
     StringJoiner line = new StringJoiner(", ");
-    line.add("action " + action.label());
+    line.add("action " + action);
     if (selection.cacheName() != null) {
       line.add("cache " + quote(selection.cacheName()));
     }
     if (selection.keyText() != null) {
       line.add("key " + quote(view.key(selection.key())));
+    }
+    if (selection.keyPrefixText() != null) {
+      Key start = new Key(selection.cache().name(), selection.keyPrefixText());
+      line.add("key prefix " + quote(view.key(start)));
     }
     if (selection.tagText() != null) {
       line.add("tag " + quote(view.tag(selection.tag())));

@@ -5,6 +5,7 @@ import org.springframework.boot.actuate.endpoint.web.WebEndpointResponse;
 /** A request that the endpoint cannot carry out. Its message repeats nothing of the request. */
 final class BadRequestException extends RuntimeException {
   private static final long serialVersionUID = 1L;
+  private static final int FORBIDDEN = 403;
   private static final int METHOD_NOT_ALLOWED = 405;
 
   private final int status;
@@ -16,6 +17,10 @@ final class BadRequestException extends RuntimeException {
 
   static BadRequestException badRequest(String message) {
     return new BadRequestException(WebEndpointResponse.STATUS_BAD_REQUEST, message);
+  }
+
+  static BadRequestException forbidden(String message) {
+    return new BadRequestException(FORBIDDEN, message);
   }
 
   static BadRequestException notFound(String message) {

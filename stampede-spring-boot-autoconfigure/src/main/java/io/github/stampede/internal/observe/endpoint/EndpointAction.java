@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 /** A write operation of the endpoint, and the parameters that it takes. */
 enum EndpointAction {
   EVICT("evict", Set.of("cache", "key", "tenant", "prefix")),
+  EVICT_PREFIX("evict-prefix", Set.of("cache", "keyPrefix", "tenant", "prefix")),
   EVICT_TAG("evict-tag", Set.of("tag", "tenant")),
   CLEAR("clear", Set.of("cache", "tenant", "prefix")),
   WARM("warm", Set.of("cache")),
@@ -40,6 +41,7 @@ enum EndpointAction {
   void refuseExtras(RequestParameters selection) {
     refuseExtra("cache", selection.cacheName());
     refuseExtra("key", selection.keyText());
+    refuseExtra("keyPrefix", selection.keyPrefixText());
     refuseExtra("tag", selection.tagText());
     refuseExtra("tenant", selection.tenant());
     refuseExtra("prefix", selection.prefix());

@@ -8,7 +8,7 @@ import org.springframework.boot.actuate.endpoint.Sanitizer;
 import org.springframework.boot.actuate.endpoint.SecurityContext;
 import org.springframework.boot.actuate.endpoint.Show;
 
-/** Who may see keys and tags, which often hold personal data. */
+/** Who may see keys and tags, or values, which often hold personal data. */
 public record KeyPrivacy(Show show, Set<String> roles, Sanitizer sanitizer) {
 
   View viewOf(SecurityContext caller) {
@@ -22,6 +22,10 @@ public record KeyPrivacy(Show show, Set<String> roles, Sanitizer sanitizer) {
 
   /** Keys and tags as one reader gets them. */
   public record View(Show show, Sanitizer sanitizer) {
+    boolean isShown() {
+      return show == Show.ALWAYS;
+    }
+
     String key(Key key) {
       return sanitize("stampede.keys." + TenantScope.nameOf(key.cache()), key.text());
     }
@@ -30,8 +34,8 @@ public record KeyPrivacy(Show show, Set<String> roles, Sanitizer sanitizer) {
       return sanitize("stampede.tags", tag);
     }
 
-    private String sanitize(String name, String text) {
-      Object shown = sanitizer.sanitize(new SanitizableData(null, name, text), show == Show.ALWAYS);
+    String sanitize(String name, String text) {
+      Object shown = sanitizer.sanitize(new SanitizableData(null, name, text), isShown());
       return shown == null ? SanitizableData.SANITIZED_VALUE : shown.toString();
     }
   }

@@ -15,6 +15,7 @@ import io.github.stampede.internal.tenant.Tenants;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -25,9 +26,12 @@ record RequestParameters(
     @Nullable String managerName,
     @Nullable String cacheName,
     @Nullable String keyText,
+    @Nullable String keyPrefixText,
     @Nullable String tagText,
     @Nullable String tenant,
     @Nullable String prefix) {
+
+  private static final int LONGEST_KEY_PREFIX = 1000;
 
   /** The manager that is named, or else all. */
   List<ObservedManager> managers() {
@@ -112,6 +116,28 @@ record RequestParameters(
     return cache.managed().cache() instanceof EngineCache own
         ? own.keyOf(scope(), text)
         : new Key(cache.name(), text);
+  }
+
+  /** The start of the keys that are meant; empty for all. */
+  String keyPrefix() {
+    String start = Objects.requireNonNullElse(keyPrefixText, "");
+    // Of a long key, Stampede's own layout keeps only the start.
+    int longest = cache().manager().isInPlace() ? LONGEST_KEY_PREFIX : Key.KEPT_TEXT;
+    if (start.length() > longest || !StandardCharsets.UTF_8.newEncoder().canEncode(start)) {
+      throw BadRequestException.badRequest(
+          "'keyPrefix' must be well-formed text of at most %s characters.".formatted(longest));
+    }
+    return start;
+  }
+
+  /** The scope, if it tells the cache's keys from all others in Redis. */
+  CallScope scopeWithKeyPrefix() {
+    CallScope scope = scope();
+    if (cache().manager().isInPlace() && KeyPrefixes.textOf(scope).isEmpty()) {
+      throw BadRequestException.badRequest(
+          "The cache has no key prefix, so this would reach the whole database. Nothing was done.");
+    }
+    return scope;
   }
 
   /** Whose entries of the cache are meant. */

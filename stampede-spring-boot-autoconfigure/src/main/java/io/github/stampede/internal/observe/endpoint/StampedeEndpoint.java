@@ -25,6 +25,7 @@ public class StampedeEndpoint {
   private final Warmers warmers;
   private final ActionRunner actions;
   private final KeyPrivacy privacy;
+  private final KeyPrivacy valuePrivacy;
   private final AuditLog audit;
   private final boolean readOnly;
 
@@ -33,6 +34,7 @@ public class StampedeEndpoint {
       Protections protections,
       Warmers warmers,
       KeyPrivacy privacy,
+      KeyPrivacy valuePrivacy,
       boolean readOnly) {
     this.readOnly = readOnly;
     this.protections = protections;
@@ -40,10 +42,11 @@ public class StampedeEndpoint {
     this.warmers = warmers;
     this.actions = new ActionRunner(warmers);
     this.privacy = privacy;
+    this.valuePrivacy = valuePrivacy;
     this.audit = new AuditLog(privacy);
   }
 
-  /** Describes all caches, one cache, or one key. */
+  /** Describes all caches, one cache, or one key; or else does what {@code show} says. */
   @ReadOperation
   public WebEndpointResponse<OperationResponseBody> describe(
       SecurityContext caller,
@@ -51,19 +54,44 @@ public class StampedeEndpoint {
       @Nullable String cache,
       @Nullable String key,
       @Nullable String tenant,
-      @Nullable String prefix) {
+      @Nullable String prefix,
+      @Nullable String show,
+      @Nullable String keyPrefix,
+      @Nullable String cursor) {
     RequestParameters selection =
         new RequestParameters(
-            monitor.managers(), protections, cacheManager, cache, key, null, tenant, prefix);
+            monitor.managers(),
+            protections,
+            cacheManager,
+            cache,
+            key,
+            keyPrefix,
+            null,
+            tenant,
+            prefix);
     KeyPrivacy.View view = privacy.viewOf(caller);
     return answer(
         () -> {
+          if ("keys".equals(show) && key == null) {
+            return KeyList.of(selection, cursor, view);
+          }
+          if (keyPrefix != null || cursor != null) {
+            throw BadRequestException.badRequest(
+                "'keyPrefix' and 'cursor' go with show=keys, which takes no 'key'.");
+          }
+          if ("value".equals(show)) {
+            return showValue(caller, selection);
+          }
+          if (show != null) {
+            throw BadRequestException.badRequest(
+                "'show' must be 'keys', without a 'key', or 'value', with one.");
+          }
           if (key != null) {
             return KeyReport.of(selection, view);
           }
           if (tenant != null || prefix != null) {
             throw BadRequestException.badRequest(
-                "'tenant' and 'prefix' need a 'key'. A cache's report covers all tenants.");
+                "'tenant' and 'prefix' need a 'key' or show=keys. A cache's report covers all tenants.");
           }
           if (cache == null) {
             return Overview.of(selection, warmers, view);
@@ -82,8 +110,11 @@ public class StampedeEndpoint {
       @Nullable String cacheManager,
       @Nullable String key,
       @Nullable String tenant,
-      @Nullable String prefix) {
-    return describe(caller, cacheManager, cache, key, tenant, prefix);
+      @Nullable String prefix,
+      @Nullable String show,
+      @Nullable String keyPrefix,
+      @Nullable String cursor) {
+    return describe(caller, cacheManager, cache, key, tenant, prefix, show, keyPrefix, cursor);
   }
 
   /** Carries out an {@link EndpointAction}. */
@@ -94,13 +125,28 @@ public class StampedeEndpoint {
       @Nullable String cacheManager,
       @Nullable String cache,
       @Nullable String key,
+      @Nullable String keyPrefix,
       @Nullable String tag,
       @Nullable String tenant,
       @Nullable String prefix) {
     RequestParameters selection =
         new RequestParameters(
-            monitor.managers(), protections, cacheManager, cache, key, tag, tenant, prefix);
+            monitor.managers(),
+            protections,
+            cacheManager,
+            cache,
+            key,
+            keyPrefix,
+            tag,
+            tenant,
+            prefix);
     return answer(() -> new Message(perform(caller, EndpointAction.named(action), selection)));
+  }
+
+  private ValueReport showValue(SecurityContext caller, RequestParameters selection) {
+    ValueReport report = ValueReport.of(selection, valuePrivacy.viewOf(caller));
+    audit.write(caller.getPrincipal(), "show-value", selection, "The value was shown.");
+    return report;
   }
 
   private String perform(
@@ -112,12 +158,12 @@ public class StampedeEndpoint {
     action.refuseExtras(selection);
     try {
       String outcome = actions.perform(action, selection);
-      audit.write(caller.getPrincipal(), action, selection, outcome);
+      audit.write(caller.getPrincipal(), action.label(), selection, outcome);
       return outcome;
     } catch (BadRequestException refusal) {
       if (refusal.status() == WebEndpointResponse.STATUS_SERVICE_UNAVAILABLE) {
         // It may take effect all the same.
-        audit.write(caller.getPrincipal(), action, selection, refusal.reason());
+        audit.write(caller.getPrincipal(), action.label(), selection, refusal.reason());
       }
       throw refusal;
     }

@@ -6,6 +6,7 @@ import io.github.stampede.internal.observe.meters.CacheStatistics;
 import io.github.stampede.internal.observe.meters.CountedEvent;
 import io.github.stampede.internal.observe.meters.ObservedCache;
 import io.github.stampede.internal.observe.meters.ReadResult;
+import io.github.stampede.internal.observe.misses.MissCause;
 import io.github.stampede.internal.spring.cache.EngineCache;
 import java.util.List;
 import java.util.Optional;
@@ -23,6 +24,7 @@ public record TuningHint(String id, String finding, String remedy) {
   public static List<TuningHint> on(ObservedCache cache) {
     CacheStatistics counts = cache.statistics();
     return Stream.of(
+            MissAdvice.on(counts),
             slowLoad(counts),
             neverHit(counts),
             unstorable(counts),
@@ -56,7 +58,7 @@ public record TuningHint(String id, String finding, String remedy) {
         new TuningHint(
             "never-hit",
             "%s of %s reads were spared a load.".formatted(useful, reads),
-            "Take what differs between calls out of the key, such as a time or a request id, or raise ttl. If keys never repeat, remove the cache."));
+            MissAdvice.mainCause(counts).orElse(MissCause.NEW_KEY).remedy()));
   }
 
   private static Optional<TuningHint> unstorable(CacheStatistics counts) {

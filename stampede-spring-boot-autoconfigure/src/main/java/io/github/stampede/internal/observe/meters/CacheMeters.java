@@ -2,6 +2,7 @@ package io.github.stampede.internal.observe.meters;
 
 import io.github.stampede.internal.audit.AuditResult;
 import io.github.stampede.internal.engine.LoadCause;
+import io.github.stampede.internal.observe.misses.MissCause;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -61,6 +62,11 @@ final class CacheMeters extends CacheMeterBinder<ObservedCache> {
     for (ReadResult result : ReadResult.values()) {
       counter("stampede.results", "Reads of one key", counts -> counts.results.of(result))
           .tags("tier", result.tier(), "result", result.label())
+          .register(registry);
+    }
+    for (MissCause cause : MissCause.values()) {
+      counter("stampede.misses", "Why reads missed", counts -> counts.missCauses.count(cause))
+          .tag("cause", cause.label())
           .register(registry);
     }
     for (LoadCause cause : LoadCause.values()) {

@@ -2,10 +2,14 @@ package io.github.stampede.internal.observe.meters;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.github.stampede.internal.core.Clock;
+import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.UnstorableException;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.CacheEvents;
 import io.github.stampede.internal.engine.LoadCause;
+import io.github.stampede.internal.engine.MissOutcome;
+import io.github.stampede.internal.observe.misses.MissDiagnosis;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
@@ -24,10 +28,18 @@ public final class CacheStatistics implements CacheEvents {
   public final LongAdder evictions = new LongAdder();
   final AtomicInteger runningLoads = new AtomicInteger();
   public final SlowLoads slowLoads = new SlowLoads();
+  public final LongAdder clears = new LongAdder();
+  public final MissDiagnosis missCauses;
 
   private volatile @Nullable String lastUnstorable;
   private volatile @Nullable Recorders recorders;
   private volatile LoadObservation.Source observations = LoadObservation.Source.NONE;
+
+  public CacheStatistics(Clock clock) {
+    missCauses =
+        new MissDiagnosis(
+            clock, this::hits, () -> results.sum(result -> result != ReadResult.BYPASSED));
+  }
 
   @Override
   public void answered(Answer answer) {
@@ -42,11 +54,13 @@ public final class CacheStatistics implements CacheEvents {
 
   @Override
   public void failed() {
+    missCauses.failed();
     results.add(ReadResult.FAILED);
   }
 
   @Override
   public void overloaded() {
+    missCauses.failed();
     results.add(ReadResult.OVERLOADED);
   }
 
@@ -126,6 +140,31 @@ public final class CacheStatistics implements CacheEvents {
   @Override
   public void evicted() {
     evictions.increment();
+  }
+
+  @Override
+  public void clearSent() {
+    clears.increment();
+  }
+
+  @Override
+  public void missed(Key key, MissOutcome outcome) {
+    missCauses.missed(key, outcome);
+  }
+
+  @Override
+  public void wrote(Key key, long ttlMillis) {
+    missCauses.stored(key, ttlMillis);
+  }
+
+  @Override
+  public void foundEvictedTag(Key key, String tag) {
+    missCauses.foundEvictedTag(key, tag);
+  }
+
+  @Override
+  public void cleared(String scopedCache) {
+    missCauses.cleared(scopedCache);
   }
 
   public long hits() {

@@ -4,6 +4,7 @@ import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Loaded;
+import io.github.stampede.internal.engine.MissOutcome;
 import io.github.stampede.internal.spring.cache.CacheReader;
 import io.github.stampede.internal.spring.cache.EngineCache;
 import io.github.stampede.internal.spring.cache.ProtectedCache;
@@ -97,7 +98,9 @@ public final class ReadRule {
     Object result = variables.result();
     if (operation.vetoes(root, variables)) {
       return new Loaded.Vetoed(
-          result, result == null ? tagsOf(null, scope, root, variables) : List.of());
+          result,
+          result == null ? tagsOf(null, scope, root, variables) : List.of(),
+          MissOutcome.UNLESS);
     }
     Object value = EngineCache.unmarked(result);
     return new Loaded.Value(value).withTags(tagsOf(value, scope, root, variables));
