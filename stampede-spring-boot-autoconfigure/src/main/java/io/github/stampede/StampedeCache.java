@@ -1,5 +1,6 @@
 package io.github.stampede;
 
+import java.time.Duration;
 import java.util.Collection;
 import java.util.Map;
 import java.util.Set;
@@ -75,4 +76,15 @@ public interface StampedeCache extends Cache {
 
   /** Evicts many keys, with a round trip for each thousand. */
   void evictAll(Collection<?> keys);
+
+  /**
+   * Has every put that this cache accepted so far, on any node, given to its {@link StampedeWriter}
+   * now, and waits for that. A cache with no writer has nothing to flush.
+   *
+   * @return how many dead letters the cache has; zero if the database has every one of those puts
+   * @throws StampedeWriteException if the time runs out. The puts are kept.
+   */
+  default long flush(Duration timeout) {
+    return 0;
+  }
 }

@@ -39,6 +39,7 @@ class LayoutTest {
   private static final String MANAGER = ROOT + ".internal.manager..";
   private static final String AUDIT = ROOT + ".internal.audit..";
   private static final String WARM = ROOT + ".internal.warm..";
+  private static final String BEHIND = ROOT + ".internal.behind..";
   private static final String FILTER = ROOT + ".internal.filter..";
   private static final String TENANT = ROOT + ".internal.tenant..";
   private static final String IN_PLACE = ROOT + ".internal.inplace..";
@@ -84,6 +85,7 @@ class LayoutTest {
             AUDIT,
             WARM,
             FILTER,
+            BEHIND,
             OBSERVE,
             TENANT,
             DEPENDENCY,

@@ -73,6 +73,11 @@ public final class Codecs {
         null);
   }
 
+  /** The same codecs, but storing values as JSON. */
+  public Codecs writingJson() {
+    return new Codecs(Kind.JSON, envelope, allowList, transients, jackson, custom);
+  }
+
   /** The same codecs, but storing values by Java serialization, under the same trust rules. */
   public Codecs writingJdk() {
     return new Codecs(Kind.JDK, envelope, allowList, transients, jackson, custom);

@@ -1,7 +1,10 @@
 package io.github.stampede.internal.observe;
 
 import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.manager.ManagedCache;
 import io.github.stampede.internal.observe.meters.ObservedCache;
+import io.github.stampede.internal.spring.cache.CacheBacklog;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -29,7 +32,13 @@ public record HealthReport(String status, Map<String, Object> details) {
         own.put("refusedCaches", manager.caches().stream().map(ObservedCache::name).toList());
         own.put("reason", refusal);
       }
-      List<String> problems = engine.problems();
+      List<String> problems = new ArrayList<>(engine.problems());
+      for (ManagedCache cache : manager.runtime().caches()) {
+        CacheBacklog backlog = CacheBacklog.of(cache.cache());
+        if (backlog != null) {
+          problems.addAll(backlog.problems());
+        }
+      }
       if (!problems.isEmpty()) {
         own.put("problems", problems);
       }

@@ -6,6 +6,7 @@ import io.github.stampede.internal.core.TenantScope;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Whose entries one call reads and writes. Each part is appended to a name, and is empty for a call
@@ -14,8 +15,10 @@ import java.util.stream.Stream;
  * @param ofCaches follows the name of a cache
  * @param ofTags follows a tag. Tags span caches, so it leaves out the key prefix of any one cache.
  * @param alsoEvicted the other scopes that may hold this caller's entries
+ * @param tenant just as the resolver gave it, for work that is later done on the call's behalf
  */
-public record CallScope(String ofCaches, String ofTags, List<CallScope> alsoEvicted) {
+public record CallScope(
+    String ofCaches, String ofTags, List<CallScope> alsoEvicted, @Nullable String tenant) {
   /** The scope of a call with no tenant. */
   public static final CallScope NONE = new CallScope("", "", List.of());
 
@@ -26,6 +29,11 @@ public record CallScope(String ofCaches, String ofTags, List<CallScope> alsoEvic
    */
   static final CallScope UNRESOLVED = new CallScope("", TenantScope.of("", ""), List.of());
 
+  /** A scope that no resolver named. */
+  public CallScope(String ofCaches, String ofTags, List<CallScope> alsoEvicted) {
+    this(ofCaches, ofTags, alsoEvicted, null);
+  }
+
   /** This scope on a route, with evictions that also reach some other routes. */
   CallScope on(String route, List<String> otherRoutes) {
     List<CallScope> others = new ArrayList<>();
@@ -34,7 +42,8 @@ public record CallScope(String ofCaches, String ofTags, List<CallScope> alsoEvic
       others.add(aloneOn(other));
       alsoEvicted.forEach(scope -> others.add(scope.aloneOn(other)));
     }
-    return new CallScope(RouteScope.of(ofCaches, route), RouteScope.of(ofTags, route), others);
+    return new CallScope(
+        RouteScope.of(ofCaches, route), RouteScope.of(ofTags, route), others, tenant);
   }
 
   private CallScope aloneOn(String route) {

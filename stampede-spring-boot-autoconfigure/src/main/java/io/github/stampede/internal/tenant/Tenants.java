@@ -196,7 +196,7 @@ public final class Tenants {
     CallScope plain = resolver == null ? CallScope.NONE : CallScope.UNRESOLVED;
     String ofTags = ofTenant == null ? plain.ofTags() : TenantScope.of("", ofTenant);
     if (prefix == null) {
-      return ofTenant == null ? plain : new CallScope(ofTags, ofTags, List.of());
+      return ofTenant == null ? plain : new CallScope(ofTags, ofTags, List.of(), tenant);
     }
     List<CallScope> alsoEvicted = new ArrayList<>();
     if (source.isKnownAtStartUp()) {
@@ -204,6 +204,6 @@ public final class Tenants {
       alsoEvicted.add(plain);
     }
     String both = (ofTenant == null ? "" : ofTenant) + '|' + ScopeText.of(prefix);
-    return new CallScope(TenantScope.of("", both), ofTags, alsoEvicted);
+    return new CallScope(TenantScope.of("", both), ofTags, alsoEvicted, tenant);
   }
 }

@@ -151,10 +151,7 @@ public class StampedeEndpoint {
 
   private String perform(
       SecurityContext caller, EndpointAction action, RequestParameters selection) {
-    if (readOnly) {
-      throw BadRequestException.notAllowed(
-          "Actions need management.endpoint.stampede.access=unrestricted.");
-    }
+    requireActions();
     action.refuseExtras(selection);
     try {
       String outcome = actions.perform(action, selection);
@@ -169,8 +166,18 @@ public class StampedeEndpoint {
     }
   }
 
-  private static WebEndpointResponse<OperationResponseBody> answer(
-      Supplier<OperationResponseBody> body) {
+  void requireActions() {
+    if (readOnly) {
+      throw BadRequestException.notAllowed(
+          "Actions need management.endpoint.stampede.access=unrestricted.");
+    }
+  }
+
+  KeyPrivacy privacy() {
+    return privacy;
+  }
+
+  static WebEndpointResponse<OperationResponseBody> answer(Supplier<OperationResponseBody> body) {
     try {
       return new WebEndpointResponse<>(body.get());
     } catch (BadRequestException refusal) {

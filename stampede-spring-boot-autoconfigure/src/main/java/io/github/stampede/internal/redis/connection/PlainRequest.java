@@ -33,6 +33,11 @@ public final class PlainRequest extends RedisRequest<Object> {
         null);
   }
 
+  /** {@code INFO memory}, on the primary of a key. */
+  public static PlainRequest memoryInfo(byte[] key) {
+    return new PlainRequest(Command.Verb.INFO, List.of(key), List.of(Resp.bytes("memory")), null);
+  }
+
   /** One page of a primary's keys. The first cursor is {@code 0}, and so is the last. */
   public static PlainRequest scan(String primary, String cursor, byte[] pattern, int count) {
     return new PlainRequest(
@@ -54,7 +59,7 @@ public final class PlainRequest extends RedisRequest<Object> {
 
   /** Whether its sender knows a better remedy for a refusal, or a way round it. */
   boolean reportsOwnRefusal() {
-    return verb == Command.Verb.SCAN;
+    return verb == Command.Verb.SCAN || verb == Command.Verb.INFO;
   }
 
   @Override

@@ -12,6 +12,8 @@ import io.github.stampede.internal.spring.caller.Loader;
 import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.warm.WarmingBatch;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -67,7 +69,7 @@ public record CacheReader(
                 caller,
                 kind,
                 loader == null ? null : prepared(loader, caller, List.of(typedKey), asked -> key)),
-            request -> caller.ask(cache.parts().engine(), request, typedKey))
+            request -> askOne(caller, request, typedKey))
         .thenApply(answer -> reported(caller, answer, key));
   }
 
@@ -75,7 +77,49 @@ public record CacheReader(
       Caller caller, Loader loader, List<TypedKey> typedKeys, Function<TypedKey, Object> keys) {
     return WarmingBatch.askAll(
         request(caller, Request.Kind.GET, prepared(loader, caller, typedKeys, keys)),
-        request -> caller.askAll(cache.parts().engine(), request, typedKeys));
+        request ->
+            orPending(
+                caller,
+                request,
+                typedKeys,
+                caller.askAll(cache.parts().engine(), request, typedKeys)));
+  }
+
+  /**
+   * Loads those typed keys that are neither fresh nor being loaded. Each maps to the user's key.
+   */
+  public CompletableFuture<List<Answer>> warm(
+      Caller caller, Loader loader, Map<TypedKey, Object> keys) {
+    List<TypedKey> typedKeys = List.copyOf(keys.keySet());
+    Loader prepared =
+        prepared(loader, caller, typedKeys, typedKey -> Objects.requireNonNull(keys.get(typedKey)));
+    return caller.askAll(
+        cache.parts().engine(), request(caller, Request.Kind.WARM, prepared), typedKeys);
+  }
+
+  /** The origin, behind any puts that are still on their way to it. */
+  public Loader pendingFirst(Loader origin) {
+    CacheBacklog backlog = CacheBacklog.of(cache);
+    return backlog == null ? origin : backlog.before(origin);
+  }
+
+  private CompletableFuture<Answer> askOne(Caller caller, Request request, TypedKey typedKey) {
+    CompletableFuture<Answer> answer = caller.ask(cache.parts().engine(), request, typedKey);
+    return CacheBacklog.of(cache) == null
+        ? answer
+        : orPending(caller, request, List.of(typedKey), answer.thenApply(List::of))
+            .thenApply(answers -> answers.get(0));
+  }
+
+  private CompletableFuture<List<Answer>> orPending(
+      Caller caller,
+      Request request,
+      List<TypedKey> typedKeys,
+      CompletableFuture<List<Answer>> answers) {
+    CacheBacklog backlog = CacheBacklog.of(cache);
+    return backlog == null || request.kind() == Request.Kind.WARM
+        ? answers
+        : answers.thenCompose(found -> backlog.complete(caller, typedKeys, found));
   }
 
   /** Counts an answer, and tells the application if the store failed on the way to it. */
@@ -92,7 +136,8 @@ public record CacheReader(
 
   private Loader prepared(
       Loader loader, Caller caller, List<TypedKey> typedKeys, Function<TypedKey, Object> keys) {
-    Loader timed = new ValueTtl(cache.parts().mapping().ttl(), policy).around(loader, keys);
+    Loader timed =
+        new ValueTtl(cache.parts().mapping().ttl(), policy).around(pendingFirst(loader), keys);
     return cache.parts().mapping().hasOwnPrefix()
         ? new PrefixLoader(timed, cache)
         : TenantLoader.around(timed, cache.parts().manager(), caller, typedKeys);

@@ -13,6 +13,7 @@ import io.github.stampede.internal.spring.caller.ReturnAdapter;
 import io.github.stampede.internal.spring.transaction.TransactionScope;
 import io.github.stampede.internal.tenant.CallScope;
 import io.github.stampede.internal.warm.WarmingBatch;
+import java.time.Duration;
 import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -40,6 +41,8 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
   private final CacheReader untyped;
   private final Map<Object, CacheReader> readers = new ConcurrentHashMap<>();
   private final EngineCache transactionAware;
+  private volatile @Nullable CacheBacklog backlog;
+  private volatile boolean hasHadPlainPut;
 
   /** A cache whose writes wait for the caller's transaction. */
   public EngineCache(CacheParts parts) {
@@ -75,6 +78,31 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
   @Override
   public ProtectedCache transactionAware() {
     return transactionAware;
+  }
+
+  /** Sends all later puts to a backlog, and says whether that is every put the cache has had. */
+  public boolean writeBehind(CacheBacklog backlog) {
+    this.backlog = backlog;
+    return !hasHadPlainPut;
+  }
+
+  @Nullable CacheBacklog backlog() {
+    return backlog;
+  }
+
+  /** As {@link #backlog}, for a put that is about to be made. */
+  @Nullable CacheBacklog backlogForPut() {
+    if (backlog == null && !hasHadPlainPut) {
+      hasHadPlainPut = true;
+    }
+    return backlog;
+  }
+
+  @Override
+  public long flush(Duration timeout) {
+    Objects.requireNonNull(timeout, "A flush needs a timeout");
+    CacheBacklog pending = backlog;
+    return pending == null ? 0 : pending.flush(timeout);
   }
 
   boolean isTransactionAware() {
@@ -224,6 +252,11 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
 
   @Override
   public @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
+    if (backlogForPut() != null) {
+      throw new UnsupportedOperationException(
+          this
+              + " has a StampedeWriter, and cannot tell whether the database has a key. Use put, or get with a loader.");
+    }
     if (value == null
         && parts.mapping().keepsWritesExact()
         && !parts.cacheState().policy().cacheNulls()) {
@@ -343,7 +376,7 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
   }
 
   private void checkStorable(@Nullable Object value) {
-    if (value == null && !parts.cacheState().policy().cacheNulls()) {
+    if (value == null && backlog == null && !parts.cacheState().policy().cacheNulls()) {
       throw new IllegalArgumentException(
           this + " does not allow null values. Evict the key instead, or turn cache-nulls on.");
     }

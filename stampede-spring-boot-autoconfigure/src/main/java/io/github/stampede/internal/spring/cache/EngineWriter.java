@@ -41,6 +41,10 @@ record EngineWriter(EngineCache cache, CallScope scope, Caller caller) implement
   }
 
   private CompletableFuture<Boolean> put(Object key, @Nullable Object value, TypedKey typedKey) {
+    CacheBacklog backlog = cache.backlogForPut();
+    if (backlog != null) {
+      return backlog.put(caller, scope, typedKey, key, EngineCache.unmarked(value));
+    }
     List<Key> others = otherNames(key, typedKey.key());
     Loaded.Value timed = timed(key, value);
     TransactionScope transaction = transaction();

@@ -108,9 +108,10 @@ final class MethodAudit {
                             name,
                             "it cannot run in the background, as %s. Carry the state over in a TaskDecorator bean."
                                 .formatted(reason))));
+    Loader latest = reader.pendingFirst(again);
     Loader judged =
         (inAudit, typedKeys) ->
-            again
+            latest
                 .load(inAudit, typedKeys)
                 .thenApply(all -> all.stream().map(MethodAudit::unlessAbsent).toList());
     Request request =

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.spring.method;
 
+import io.github.stampede.internal.spring.cache.CacheBacklog;
 import io.github.stampede.internal.spring.cache.CacheReader;
 import io.github.stampede.internal.spring.cache.CacheWriter;
 import io.github.stampede.internal.spring.cache.EngineCache;
@@ -12,6 +13,7 @@ import io.github.stampede.internal.spring.method.PendingWrite.Write;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -33,6 +35,7 @@ public final class SpringMethod implements MethodInterceptor {
   private final MethodInterceptor spring;
   private final ApplicationBeans application;
   private final MethodReads reads;
+  private final List<Operation> cacheables = new ArrayList<>();
   private final List<Operation> writes = new ArrayList<>();
 
   /**
@@ -52,6 +55,7 @@ public final class SpringMethod implements MethodInterceptor {
     for (CacheOperation definition : definitions) {
       Operation operation = new Operation(method, definition, interception, spring);
       if (definition instanceof CacheableOperation) {
+        cacheables.add(operation);
         rules.add(
             new ReadRule(method, operation, List.of(), this::readerOf, interception.tagTargets()));
       } else {
@@ -65,7 +69,7 @@ public final class SpringMethod implements MethodInterceptor {
   public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
     List<EntryRef> targets = reads.targets(invocation);
     if (targets == null) {
-      return spring.invoke(invocation);
+      return leaveToSpring(invocation);
     }
     if (writes.isEmpty()) {
       return reads.run(invocation, targets);
@@ -74,7 +78,7 @@ public final class SpringMethod implements MethodInterceptor {
     for (Operation operation : writes) {
       Root root = operation.begin(invocation);
       if (!root.getCaches().stream().allMatch(this::canWrite)) {
-        return spring.invoke(invocation);
+        return leaveToSpring(invocation);
       }
       List<Function<Caller, CacheWriter>> writers =
           CacheWriter.forThisTenant(root.getCaches(), cache -> true);
@@ -85,10 +89,12 @@ public final class SpringMethod implements MethodInterceptor {
         changes.puts().add(result -> put(operation, root, writers, result));
       } else if (operation.mayApply(root)) {
         // The method runs on every such call, hit or miss.
-        if (method.returnAdapter().isBlocking() || !hasTenants(root)) {
+        if ((method.returnAdapter().isBlocking() || !hasTenants(root))
+            && writtenBehind(invocation).isEmpty()) {
           return spring.invoke(invocation);
         }
-        // Spring would put under the tenant of whichever thread completes the result.
+        // Spring would put under the tenant of whichever thread completes the result, or would fill
+        // a write-behind cache with a put.
         changes.puts().add(result -> put(operation, root, writers, result));
       }
     }
@@ -99,6 +105,27 @@ public final class SpringMethod implements MethodInterceptor {
             targets.isEmpty() || !changes.puts().isEmpty()
                 ? changes.proceedOpen(invocation)
                 : reads.run(invocation, targets));
+  }
+
+  /**
+   * Spring fills a cache with a put, which could replace a newer one on its way to the database.
+   */
+  private @Nullable Object leaveToSpring(MethodInvocation invocation) throws Throwable {
+    Optional<Cache> behind = writtenBehind(invocation);
+    if (behind.isPresent()) {
+      throw new IllegalStateException(
+          "%s reads cache '%s', which has a StampedeWriter, and also uses a cache that Stampede does not store. Give each cache a method of its own."
+              .formatted(method, behind.get().getName()));
+    }
+    return spring.invoke(invocation);
+  }
+
+  /** A write-behind cache that the call reads, if there is one. */
+  private Optional<Cache> writtenBehind(MethodInvocation invocation) {
+    return cacheables.stream()
+        .flatMap(operation -> operation.begin(invocation).getCaches().stream())
+        .filter(cache -> CacheBacklog.of(ProtectedCache.of(cache)) != null)
+        .findFirst();
   }
 
   private boolean canWrite(Cache cache) {

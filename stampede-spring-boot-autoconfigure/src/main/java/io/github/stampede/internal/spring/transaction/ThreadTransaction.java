@@ -1,6 +1,8 @@
 package io.github.stampede.internal.spring.transaction;
 
+import io.github.stampede.StampedeWriteException;
 import io.github.stampede.internal.engine.write.CacheTransaction;
+import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.Ordered;
 import org.springframework.transaction.TransactionDefinition;
@@ -73,8 +75,13 @@ public final class ThreadTransaction implements TransactionSynchronization {
   }
 
   @Override
+  public void savepoint(Object savepoint) {
+    scope.savepoint(savepoint);
+  }
+
+  @Override
   public void savepointRollback(Object savepoint) {
-    scope.markUncertain();
+    scope.rolledBackTo(savepoint);
   }
 
   @Override
@@ -95,7 +102,11 @@ public final class ThreadTransaction implements TransactionSynchronization {
   }
 
   private void end(TransactionScope.State ending) {
-    scope.end(ending).join().ifPresent(scope::report);
+    try {
+      scope.end(ending).join().ifPresent(scope::report);
+    } catch (CompletionException failure) {
+      throw failure.getCause() instanceof StampedeWriteException refusal ? refusal : failure;
+    }
   }
 
   private void unbind() {

@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -24,6 +25,7 @@ public final class TransactionScope {
   private final long beganAt;
   private final CacheTransaction.Access access;
   private final Map<Engine, CacheTransaction> transactions = new LinkedHashMap<>();
+  private final Map<Object, CommitAction> actions = new LinkedHashMap<>();
   private @Nullable Consumer<StoreException> failures;
   private State state = State.OPEN;
 
@@ -88,6 +90,16 @@ public final class TransactionScope {
     return true;
   }
 
+  /** An owner's action, made now if need be. Ask inside {@link #defer}, so that it is not late. */
+  public synchronized CommitAction actionOf(Object owner, Supplier<CommitAction> create) {
+    return actions.computeIfAbsent(owner, absent -> create.get());
+  }
+
+  /** Null if the owner has no action, or the transaction has ended. */
+  public synchronized @Nullable CommitAction actionOf(Object owner) {
+    return actions.get(owner);
+  }
+
   public synchronized boolean isOpen() {
     return state == State.OPEN;
   }
@@ -97,8 +109,12 @@ public final class TransactionScope {
     return state == State.ROLLED_BACK || state == State.IN_DOUBT;
   }
 
-  /** Work was rolled back to a savepoint. */
-  void markUncertain() {
+  void savepoint(Object savepoint) {
+    actions().forEach(action -> action.savepoint(savepoint));
+  }
+
+  void rolledBackTo(Object savepoint) {
+    actions().forEach(action -> action.rolledBackTo(savepoint));
     started().forEach(CacheTransaction::markUncertain);
   }
 
@@ -110,12 +126,18 @@ public final class TransactionScope {
   /** Ends it, unless it has ended. The future may complete on an I/O thread. */
   CompletableFuture<Optional<StoreException>> end(State ending) {
     List<CacheTransaction> ended;
+    List<CommitAction> due;
     synchronized (this) {
+      due = ending == State.COMMITTED ? actions() : List.of();
+      actions.clear();
       ended = state == State.OPEN ? started() : List.of();
       state = state == State.OPEN ? ending : state;
     }
     CompletableFuture<Optional<StoreException>> failure =
         CompletableFuture.completedFuture(Optional.empty());
+    for (CommitAction action : due) {
+      failure = failure.thenCombine(action.committed(), (first, done) -> first);
+    }
     for (CacheTransaction transaction : ended) {
       if (ending == State.IN_DOUBT) {
         transaction.markUncertain();
@@ -141,6 +163,10 @@ public final class TransactionScope {
     } catch (RuntimeException e) {
       log.warn("The CacheErrorHandler threw after a transaction had ended", e);
     }
+  }
+
+  private synchronized List<CommitAction> actions() {
+    return List.copyOf(actions.values());
   }
 
   private synchronized List<CacheTransaction> started() {
