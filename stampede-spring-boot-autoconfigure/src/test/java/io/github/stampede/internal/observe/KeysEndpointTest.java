@@ -3,7 +3,9 @@ package io.github.stampede.internal.observe;
 import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.github.benmanes.caffeine.jcache.spi.CaffeineCachingProvider;
 import io.github.stampede.testbed.RedisCluster;
+import io.github.stampede.testbed.RedisProcess;
 import io.github.stampede.testbed.TestRedis;
 import java.io.Serializable;
 import java.time.LocalDate;
@@ -18,9 +20,14 @@ import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
+import org.redisson.Redisson;
+import org.redisson.api.RedissonClient;
+import org.redisson.config.Config;
+import org.redisson.spring.cache.RedissonSpringCacheManager;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.actuate.endpoint.SanitizingFunction;
 import org.springframework.cache.Cache;
+import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.context.annotation.Bean;
 
@@ -76,6 +83,25 @@ class KeysEndpointTest {
     @Override
     WebApplication start() {
       return start(List.of(WhyItMissedTest.CaffeineManager.class));
+    }
+  }
+
+  @Nested
+  class OwnRedissonManager extends AnyCache {
+    @Override
+    WebApplication start() {
+      return start(List.of(RedissonManager.class));
+    }
+  }
+
+  @Nested
+  class BootsJCacheManager extends AnyCache {
+    @Override
+    WebApplication start() {
+      return start(
+          List.of(),
+          "spring.cache.jcache.provider=" + CaffeineCachingProvider.class.getName(),
+          "spring.cache.cache-names=paged,paged-too,odd,slow,people,bad");
     }
   }
 
@@ -229,6 +255,25 @@ class KeysEndpointTest {
         String key, CompletableFuture<Boolean> began, CompletableFuture<String> row) {
       began.complete(true);
       return row.join();
+    }
+  }
+
+  static class RedissonManager {
+    @Bean
+    RedisProcess ownRedis() {
+      return RedisProcess.start();
+    }
+
+    @Bean(destroyMethod = "shutdown")
+    RedissonClient redisson(RedisProcess redis) {
+      Config config = new Config();
+      config.useSingleServer().setAddress("redis://" + redis.host() + ":" + redis.port());
+      return Redisson.create(config);
+    }
+
+    @Bean
+    CacheManager cacheManager(RedissonClient redisson) {
+      return new RedissonSpringCacheManager(redisson);
     }
   }
 

@@ -95,6 +95,12 @@ class TenantEndpointTest {
     assertThat(holders(app)).containsExactly("b");
 
     put(app, "a");
+    assertThat(app.get("stampede/rows", "show", "keys").at("/keys")).isEmpty();
+    assertThat(app.get("stampede/rows", "show", "keys", parameter, ofA).at("/keys")).hasSize(1);
+    app.post("action", "evict-prefix", "cache", "rows", "keyPrefix", "1", parameter, ofA);
+    assertThat(holders(app)).containsExactly("b");
+
+    put(app, "a");
     app.post("action", "clear", "cache", "rows", parameter, ofA);
     assertThat(holders(app)).containsExactly("b");
     as("b", () -> cache(app).invalidate());

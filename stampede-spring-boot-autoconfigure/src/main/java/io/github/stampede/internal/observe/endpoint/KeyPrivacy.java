@@ -26,6 +26,11 @@ public record KeyPrivacy(Show show, Set<String> roles, Sanitizer sanitizer) {
       return show == Show.ALWAYS;
     }
 
+    /** Whether a {@code SanitizingFunction} hides whatever has that name. */
+    boolean hides(String name) {
+      return sanitize(name, "").equals(SanitizableData.SANITIZED_VALUE);
+    }
+
     String key(Key key) {
       return sanitize("stampede.keys." + TenantScope.nameOf(key.cache()), key.text());
     }

@@ -17,6 +17,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.boot.actuate.endpoint.SanitizableData;
 import org.springframework.util.ReflectionUtils;
 
 /**
@@ -44,6 +45,8 @@ final class ValueTree {
       return null;
     } else if (HibernateValues.isUnfetched(given)) {
       return "(not fetched)";
+    } else if (view.hides(path)) {
+      return SanitizableData.SANITIZED_VALUE;
     } else if (parents.size() == DEEPEST) {
       return CUT;
     } else if (!parents.add(given)) {
