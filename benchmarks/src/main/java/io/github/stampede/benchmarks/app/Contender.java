@@ -9,6 +9,11 @@ public enum Contender {
   STAMPEDE_LOCAL(
       "Stampede, local tier", StampedeCatalog.class, "stampede.defaults.local.enabled=true"),
   STAMPEDE_DEFLATE("Stampede, Deflate", StampedeCatalog.class, "stampede.compression=deflate"),
+  STAMPEDE_ZSTD("Stampede, Zstandard", StampedeCatalog.class, "stampede.compression=zstd"),
+  STAMPEDE_CACHEABLE_LOCAL(
+      "Stampede, local tier, `@Cacheable`",
+      SpringCatalogs.Plain.class,
+      "stampede.defaults.local.enabled=true"),
   STAMPEDE_CACHEABLE("Stampede, `@Cacheable`", SpringCatalogs.Plain.class),
   STAMPEDE_IN_PLACE(
       "Spring, protected in place",

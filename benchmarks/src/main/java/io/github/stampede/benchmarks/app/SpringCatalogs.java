@@ -20,7 +20,7 @@ final class SpringCatalogs {
   private SpringCatalogs() {}
 
   @EnableCaching(proxyTargetClass = true)
-  static class Plain implements Catalog {
+  static class Plain implements Catalog, DefaultKeys {
     private final Source source;
 
     Plain(Source source) {
@@ -30,6 +30,18 @@ final class SpringCatalogs {
     @Override
     @Cacheable(cacheNames = CACHE, key = "#id")
     public Product find(long id) {
+      return source.load(id);
+    }
+
+    @Override
+    @Cacheable(CACHE)
+    public Product byId(long id) {
+      return source.load(id);
+    }
+
+    @Override
+    @Cacheable(CACHE)
+    public Product byIdAndLanguage(long id, String language) {
       return source.load(id);
     }
   }

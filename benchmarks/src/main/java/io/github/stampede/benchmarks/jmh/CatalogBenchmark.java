@@ -2,6 +2,7 @@ package io.github.stampede.benchmarks.jmh;
 
 import io.github.stampede.benchmarks.app.BareCatalog;
 import io.github.stampede.benchmarks.app.Catalog;
+import io.github.stampede.benchmarks.app.DefaultKeys;
 import io.github.stampede.benchmarks.app.Product;
 import io.github.stampede.benchmarks.app.StampedeCatalog;
 import java.util.Map;
@@ -30,6 +31,16 @@ public class CatalogBenchmark {
   @Benchmark
   public Product hit() {
     return catalog.find(ThreadLocalRandom.current().nextInt(keys));
+  }
+
+  @Benchmark
+  public Product defaultKey() {
+    return ((DefaultKeys) catalog).byId(ThreadLocalRandom.current().nextInt(keys));
+  }
+
+  @Benchmark
+  public Product twoArguments() {
+    return ((DefaultKeys) catalog).byIdAndLanguage(ThreadLocalRandom.current().nextInt(keys), "en");
   }
 
   @Benchmark
