@@ -72,7 +72,7 @@ final class Envelope {
       for (Kind kind : KINDS) {
         for (Compression used : COMPRESSIONS) {
           if (used.mark(kind.plain) == bytes[offset] && serializers.containsKey(kind)) {
-            return open(bytes, offset, length, used, serializers.get(kind));
+            return open(bytes, offset, length, kind, used, serializers.get(kind));
           }
         }
       }
@@ -81,7 +81,12 @@ final class Envelope {
   }
 
   private Codec.Decoded open(
-      byte[] bytes, int offset, int length, Compression used, BodySerializer serializer) {
+      byte[] bytes,
+      int offset,
+      int length,
+      Kind kind,
+      Compression used,
+      BodySerializer serializer) {
     ByteBuffer payload = ByteBuffer.wrap(bytes);
     int checked = length - Integer.BYTES;
     if (payload.getInt(offset + checked) != checksum(bytes, offset, checked)) {
@@ -95,12 +100,20 @@ final class Envelope {
     int size = payload.getInt(offset + 1);
     int block = stored - Integer.BYTES;
     requireSize(size, Math.min(maxSize, used.mostIn(block)));
-    byte[] body = new byte[size];
-    if (used.expand(bytes, offset + 1 + Integer.BYTES, block, body) != size) {
-      throw new UnreadableException("The compressed body is shorter than it claims");
+    // The other serializers show the body to the application's code, which might keep it.
+    boolean borrows = kind == Kind.JSON;
+    byte[] body = borrows ? BodyBuffers.take(size) : new byte[size];
+    try {
+      if (used.expand(bytes, offset + 1 + Integer.BYTES, block, body) != size) {
+        throw new UnreadableException("The compressed body is not as long as it claims");
+      }
+      Codec.Decoded decoded = serializer.read(body, 0, size);
+      return new Codec.Decoded(decoded.value(), decoded.immutable(), size);
+    } finally {
+      if (borrows) {
+        BodyBuffers.giveBack(body);
+      }
     }
-    Codec.Decoded decoded = serializer.read(body, 0, size);
-    return new Codec.Decoded(decoded.value(), decoded.immutable(), size);
   }
 
   private static void requireSize(int size, long limit) {

@@ -29,7 +29,6 @@ import org.springframework.util.ReflectionUtils;
  */
 public final class KeyText {
   private static final char MARK = '~';
-  private static final String SPECIAL = "~(),=";
   private static final int MAX_DEPTH = 32;
   private static final int HASH_DIGITS = 32;
   private static final int MAX_LENGTH = 16 << 20;
@@ -75,7 +74,10 @@ public final class KeyText {
     if (key instanceof Long || key instanceof Integer) {
       return key.toString();
     }
-    String text = key instanceof String string ? string : ScalarKeys.text(key);
+    String text =
+        key instanceof String string
+            ? string
+            : key instanceof SimpleKey ? null : ScalarKeys.text(key);
     if (text == null) {
       return new KeyText(false).composite(key);
     }
@@ -95,7 +97,10 @@ public final class KeyText {
     if (value == null) {
       return "~null";
     }
-    String text = ScalarKeys.text(value);
+    if (value instanceof Long || value instanceof Integer) {
+      return value.toString();
+    }
+    String text = value instanceof String string ? string : ScalarKeys.text(value);
     if (text != null && value instanceof CharSequence) {
       strings.add(text);
     }
@@ -240,21 +245,34 @@ public final class KeyText {
   }
 
   private static String join(String kind, List<String> parts) {
-    return MARK + kind + "(" + String.join(",", parts) + ")";
+    return parts.size() == 2 // The usual composite, in one concatenation.
+        ? MARK + kind + "(" + parts.get(0) + "," + parts.get(1) + ")"
+        : MARK + kind + "(" + String.join(",", parts) + ")";
   }
 
   private static String escape(String text) {
     if (text.isEmpty()) {
       return "~empty";
     }
-    StringBuilder escaped = new StringBuilder(text.length());
-    for (int i = 0; i < text.length(); i++) {
-      if (SPECIAL.indexOf(text.charAt(i)) >= 0) {
+    int plain = 0;
+    while (plain < text.length() && !isSpecial(text.charAt(plain))) {
+      plain++;
+    }
+    if (plain == text.length()) {
+      return text;
+    }
+    StringBuilder escaped = new StringBuilder(text.length() + 1).append(text, 0, plain);
+    for (int i = plain; i < text.length(); i++) {
+      if (isSpecial(text.charAt(i))) {
         escaped.append(MARK);
       }
       escaped.append(text.charAt(i));
     }
     return escaped.toString();
+  }
+
+  private static boolean isSpecial(char c) {
+    return c == MARK || c == '(' || c == ')' || c == ',' || c == '=';
   }
 
   /** SimpleKey has no accessor, and its toString is ambiguous. */

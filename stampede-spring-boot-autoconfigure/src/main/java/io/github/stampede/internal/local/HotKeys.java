@@ -6,8 +6,9 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.UnaryOperator;
+import java.util.function.IntUnaryOperator;
 
 /**
  * Finds a cache's most served keys in bounded memory: Misra and Gries' counters over a sample of
@@ -21,7 +22,7 @@ public final class HotKeys {
   /** A counter holds between one and two seconds of samples, so this is about 30 reads a second. */
   private static final int HOT = 6;
 
-  private final Map<Key, Integer> counts = new ConcurrentHashMap<>();
+  private final Map<Key, AtomicInteger> counts = new ConcurrentHashMap<>();
   private final ReentrantLock lock = new ReentrantLock();
   private volatile long halvedAt;
 
@@ -47,8 +48,11 @@ public final class HotKeys {
         halvedAt = now;
         lowerAll(count -> count >> halvings);
       }
-      if (counts.size() < COUNTERS || counts.containsKey(key)) {
-        counts.merge(key, 1, Integer::sum);
+      AtomicInteger counter = counts.get(key);
+      if (counter != null) {
+        counter.lazySet(counter.get() + 1);
+      } else if (counts.size() < COUNTERS) {
+        counts.put(key, new AtomicInteger(1));
       } else {
         lowerAll(count -> count - 1);
       }
@@ -58,7 +62,8 @@ public final class HotKeys {
   }
 
   public boolean isHot(Key key, long now) {
-    return counts.getOrDefault(key, 0) >> halvingsDue(now) >= HOT;
+    AtomicInteger counter = counts.get(key);
+    return counter != null && counter.get() >> halvingsDue(now) >= HOT;
   }
 
   /** The hot keys, hottest first. */
@@ -66,12 +71,11 @@ public final class HotKeys {
     int halvings = halvingsDue(now);
     double seconds = 1 + (double) ((now - halvedAt) % HALF_LIFE) / HALF_LIFE;
     return counts.entrySet().stream()
-        .filter(counter -> counter.getValue() >> halvings >= HOT)
+        .map(counter -> Map.entry(counter.getKey(), counter.getValue().get() >> halvings))
+        .filter(counter -> counter.getValue() >= HOT)
         .map(
             counter ->
-                new Hot(
-                    counter.getKey(),
-                    Math.round((counter.getValue() >> halvings) * (SAMPLE / seconds))))
+                new Hot(counter.getKey(), Math.round(counter.getValue() * (SAMPLE / seconds))))
         .sorted(Comparator.comparingLong(Hot::readsPerSecond).reversed())
         .limit(most)
         .toList();
@@ -81,8 +85,13 @@ public final class HotKeys {
     return (int) Math.max(0, Math.min(Integer.SIZE - 1, (now - halvedAt) / HALF_LIFE));
   }
 
-  private void lowerAll(UnaryOperator<Integer> lower) {
-    counts.replaceAll((key, count) -> lower.apply(count));
-    counts.values().removeIf(count -> count == 0);
+  private void lowerAll(IntUnaryOperator lower) {
+    counts.forEach(
+        (key, counter) -> {
+          counter.lazySet(lower.applyAsInt(counter.get()));
+          if (counter.get() == 0) {
+            counts.remove(key);
+          }
+        });
   }
 }

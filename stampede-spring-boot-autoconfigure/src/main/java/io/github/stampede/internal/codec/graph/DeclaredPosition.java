@@ -1,5 +1,6 @@
 package io.github.stampede.internal.codec.graph;
 
+import io.github.stampede.internal.codec.graph.json.TokenReader;
 import io.github.stampede.internal.codec.type.ClassAllowList;
 import io.github.stampede.internal.codec.type.Classes;
 import io.github.stampede.internal.codec.type.DeclaredType;
@@ -25,6 +26,8 @@ final class DeclaredPosition {
     /** The name and fingerprint of the class; empty for a built-in adapter. */
     final String label;
 
+    private final char[] labelChars;
+
     private Binding(TypeAdapter adapter, DeclaredPosition[] parts, boolean trusted, String label) {
       this.adapter = adapter;
       this.parts = parts;
@@ -32,6 +35,7 @@ final class DeclaredPosition {
       this.leaf = adapter instanceof LeafAdapter simple ? simple : null;
       this.trusted = trusted;
       this.label = label;
+      this.labelChars = label.toCharArray();
     }
   }
 
@@ -74,12 +78,13 @@ final class DeclaredPosition {
     return binding;
   }
 
-  /** Binds the class that a label names, if that is the same version as the local one. */
-  Binding bindLabel(String label, ClassAllowList allowList) {
+  /** Binds the class that the next label names, if that is the same version as the local one. */
+  Binding bindLabel(TokenReader json, ClassAllowList allowList) {
     Binding binding = last;
-    if (binding != null && !label.isEmpty() && binding.label.equals(label)) {
+    if (binding != null && !binding.label.isEmpty() && json.skipIf(binding.labelChars)) {
       return binding;
     }
+    String label = json.string();
     binding = byLabel.get(label);
     if (binding == null) {
       Class<?> named =

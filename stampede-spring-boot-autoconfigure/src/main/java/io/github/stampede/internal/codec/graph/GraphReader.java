@@ -26,10 +26,10 @@ final class GraphReader {
   private final @Nullable RoundTripCheck roundTrip;
   private final List<TypeAdapter> labels = new ArrayList<>();
 
-  private @Nullable Object[] objects = new Object[32];
+  private @Nullable Object[] objects = new Object[16];
 
   /** For each finished object, how many objects a hash of it could visit; zero until then. */
-  private int[] weights = new int[32];
+  private int[] weights = new int[16];
 
   private int objectCount;
   private int current;
@@ -157,7 +157,7 @@ final class GraphReader {
     json.skip(JsonToken.START_ARRAY);
     Object value;
     if (json.peek() == JsonToken.VALUE_STRING) {
-      DeclaredPosition.Binding binding = position.bindLabel(json.string(), allowList);
+      DeclaredPosition.Binding binding = position.bindLabel(json, allowList);
       labels.add(binding.adapter);
       value = readContents(binding);
     } else {

@@ -50,13 +50,20 @@ public final class CacheCall {
 
   private final List<Answer> earlierAnswers = new ArrayList<>();
   private final List<Runnable> unsentLookups = new ArrayList<>(1);
-  private final Deque<Runnable> afterLookups = new ArrayDeque<>(0);
-  private final Map<KeyTask, LoadStep> ownLoads = new LinkedHashMap<>();
-  private final Map<KeyRead, LoadPlan> backgroundLoads = new LinkedHashMap<>();
   private final CompletableFuture<List<Answer>> answers = new CompletableFuture<>();
   private int unanswered;
   private int openLookups;
   private @Nullable BatchLoad load;
+
+  /** Null while every key has been a hit. */
+  private @Nullable Misses misses;
+
+  /** What waits for the call's next load. */
+  private static final class Misses {
+    final Deque<Runnable> afterLookups = new ArrayDeque<>(1);
+    final Map<KeyTask, LoadStep> ownLoads = new LinkedHashMap<>();
+    final Map<KeyRead, LoadPlan> backgroundLoads = new LinkedHashMap<>();
+  }
 
   /** Prepares a call on the caller's thread. */
   public CacheCall(
@@ -181,17 +188,24 @@ public final class CacheCall {
 
   /** Goes on once every key's lookup has ended. For a single key that is at once. */
   void afterLookups(Runnable next) {
-    afterLookups.add(next);
+    misses().afterLookups.add(next);
   }
 
   /** Adds a key to the coming call of the origin. Only for use in {@link #afterLookups}. */
   void load(KeyTask task, LoadStep step) {
-    ownLoads.put(task, step);
+    misses().ownLoads.put(task, step);
   }
 
   /** As {@link #load}, but in the background if the origin allows that. */
   void loadInBackground(KeyRead read, LoadPlan plan) {
-    backgroundLoads.put(read, plan);
+    misses().backgroundLoads.put(read, plan);
+  }
+
+  private Misses misses() {
+    if (misses == null) {
+      misses = new Misses();
+    }
+    return misses;
   }
 
   /**
@@ -220,7 +234,11 @@ public final class CacheCall {
     }
     try {
       step.run();
-      if (!afterLookups.isEmpty() && openLookups == 0 && load == null && executor.isIdle()) {
+      if (misses != null
+          && !misses.afterLookups.isEmpty()
+          && openLookups == 0
+          && load == null
+          && executor.isIdle()) {
         startLoads();
       }
       sendLookups();
@@ -256,6 +274,9 @@ public final class CacheCall {
   }
 
   private void startLoads() {
+    Deque<Runnable> afterLookups = misses().afterLookups;
+    Map<KeyTask, LoadStep> ownLoads = misses().ownLoads;
+    Map<KeyRead, LoadPlan> backgroundLoads = misses().backgroundLoads;
     try {
       while (!afterLookups.isEmpty() && !answers.isDone()) {
         afterLookups.remove().run();

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.core.StreamReadConstraints;
 import io.github.stampede.internal.core.UnreadableException;
 import java.io.IOException;
 import java.math.BigDecimal;
+import java.util.Arrays;
 import org.springframework.util.function.ThrowingFunction;
 
 /** Jackson's parser, kept one token ahead, for a caller that knows what must come next. */
@@ -50,13 +51,13 @@ public final class TokenReader implements AutoCloseable {
 
   public void skip(JsonToken token) {
     require(peek() == token);
-    take(JsonParser::currentToken);
+    advance();
   }
 
   public boolean skipIf(JsonToken token) {
     boolean found = peek() == token;
     if (found) {
-      skip(token);
+      advance();
     }
     return found;
   }
@@ -71,7 +72,13 @@ public final class TokenReader implements AutoCloseable {
 
   public long number() {
     require(peek() == JsonToken.VALUE_NUMBER_INT);
-    return take(JsonParser::getLongValue);
+    try {
+      long number = parser.getLongValue();
+      advance();
+      return number;
+    } catch (IOException e) {
+      throw malformed();
+    }
   }
 
   public BigDecimal decimal() {
@@ -88,7 +95,28 @@ public final class TokenReader implements AutoCloseable {
 
   public String string() {
     require(peek() == JsonToken.VALUE_STRING);
-    return take(JsonParser::getText);
+    try {
+      String text = parser.getText();
+      advance();
+      return text;
+    } catch (IOException e) {
+      throw malformed();
+    }
+  }
+
+  /** Skips the string that comes next if it has these characters, without making a copy of it. */
+  public boolean skipIf(char[] text) {
+    try {
+      char[] next = parser.getTextCharacters();
+      int from = parser.getTextOffset();
+      if (!Arrays.equals(next, from, from + parser.getTextLength(), text, 0, text.length)) {
+        return false;
+      }
+    } catch (IOException e) {
+      throw malformed();
+    }
+    advance();
+    return true;
   }
 
   public byte[] binary() {
@@ -104,6 +132,15 @@ public final class TokenReader implements AutoCloseable {
     }
   }
 
+  private void advance() {
+    try {
+      parser.nextToken();
+    } catch (IOException e) {
+      throw malformed();
+    }
+  }
+
+  /** For the rarer tokens. It boxes, and the compiler cannot inline its many getters. */
   private <T> T take(ThrowingFunction<JsonParser, T> getter) {
     try {
       T value = getter.applyWithException(parser);
