@@ -33,6 +33,7 @@ class LinkageTest {
           "io.lettuce.",
           "io.micrometer.context.",
           "io.netty.",
+          "javax.cache.",
           "kotlin.",
           "kotlinx.",
           "org.apache.commons.pool2.",

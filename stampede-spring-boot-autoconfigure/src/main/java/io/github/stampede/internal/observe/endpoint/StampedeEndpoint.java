@@ -4,6 +4,7 @@ import io.github.stampede.internal.observe.ManagerMonitor;
 import io.github.stampede.internal.observe.Protections;
 import io.github.stampede.internal.warm.Warmers;
 import java.util.function.Supplier;
+import org.springframework.aot.hint.annotation.RegisterReflectionForBinding;
 import org.springframework.boot.actuate.endpoint.Access;
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;
 import org.springframework.boot.actuate.endpoint.SecurityContext;
@@ -19,6 +20,14 @@ import org.springframework.lang.Nullable;
  * Nullable}. All are optional, so that a missing one gets a message of ours.
  */
 @WebEndpoint(id = "stampede", defaultAccess = Access.READ_ONLY)
+@RegisterReflectionForBinding({
+  Overview.class,
+  KeyReport.class,
+  KeyList.class,
+  ValueReport.class,
+  DeadLetterRoutes.Listing.class,
+  StampedeEndpoint.Message.class
+})
 public class StampedeEndpoint {
   private final ManagerMonitor monitor;
   private final Protections protections;
