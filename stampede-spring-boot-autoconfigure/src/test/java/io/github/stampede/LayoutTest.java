@@ -41,6 +41,7 @@ class LayoutTest {
   private static final String WARM = ROOT + ".internal.warm..";
   private static final String BEHIND = ROOT + ".internal.behind..";
   private static final String FILTER = ROOT + ".internal.filter..";
+  private static final String COPIES = ROOT + ".internal.copies..";
   private static final String TENANT = ROOT + ".internal.tenant..";
   private static final String IN_PLACE = ROOT + ".internal.inplace..";
   private static final String DEPENDENCY = ROOT + ".internal.dependency..";
@@ -87,6 +88,7 @@ class LayoutTest {
             FILTER,
             BEHIND,
             OBSERVE,
+            COPIES,
             TENANT,
             DEPENDENCY,
             IN_PLACE,
@@ -134,6 +136,16 @@ class LayoutTest {
         .resideInAPackage(STORE)
         .should()
         .onlyDependOnClassesThat(LANGUAGE.or(resideInAnyPackage(CORE, STORE)))
+        .check(PRODUCT);
+  }
+
+  @Test
+  void copiesNeedOnlyTheStoreSeam() {
+    classes()
+        .that()
+        .resideInAPackage(COPIES)
+        .should()
+        .onlyDependOnClassesThat(LANGUAGE.or(resideInAnyPackage(CORE, STORE, COPIES)))
         .check(PRODUCT);
   }
 

@@ -159,6 +159,21 @@ public record CacheSettings(String name, Layer values) {
     return policy;
   }
 
+  /**
+   * Over how many slots a hot key is read. An eviction's notice goes out before its copies are
+   * deleted, so a local tier could take one of them and keep it.
+   */
+  public int copies() {
+    int copies = values.get(COPIES);
+    if (copies > 1 && localMode() != Policy.Local.Mode.OFF) {
+      throw new InvalidSettingsException(
+          "Cache '%s' has both copies (from %s) and a local tier (from %s)."
+              .formatted(name, values.source(COPIES), values.source(LOCAL_ENABLED)),
+          "The local tier already keeps hot keys' reads off Redis. Set copies to 1 for this cache, or local.enabled to false.");
+    }
+    return copies;
+  }
+
   public AuditSettings audit() {
     return new AuditSettings(values.get(AUDIT), values.get(AUDIT_DELAY), values.get(AUDIT_RATE));
   }

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.config;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Predicate;
 import org.springframework.core.env.ConfigurableEnvironment;
 
@@ -29,6 +30,14 @@ public record PropertySettings(
         .filter(assignment -> value.equals(assignment.value().find(setting)))
         .map(assignment -> assignment.property().toString())
         .toList();
+  }
+
+  /** The first property, as written, that asks for copies. */
+  public Optional<String> askingForCopies() {
+    return assignments.stream()
+        .filter(assignment -> assignment.value().get(CacheSettings.COPIES) > 1)
+        .map(assignment -> assignment.property().toString())
+        .findFirst();
   }
 
   Layer layer(Predicate<SettingName> wanted) {

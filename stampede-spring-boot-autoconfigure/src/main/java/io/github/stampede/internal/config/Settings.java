@@ -106,9 +106,30 @@ public final class Settings {
     Layer kept = new Layer();
     kept.put(CacheSettings.TTL, Duration.ZERO, IN_PLACE);
     Layer own = properties.layer(target -> target.appliesTo(name)).over(kept);
+    if (own.get(CacheSettings.COPIES) > 1) {
+      log.warn(
+          "Cache '{}' is protected in place, where other code writes its keys, so '{}' does not apply to it. Move it to Stampede's own manager.",
+          name,
+          own.source(CacheSettings.COPIES));
+    }
+    own.put(CacheSettings.COPIES, 1, IN_PLACE);
     Layer lowest = new Layer();
     lowest.put(CacheSettings.NULL_TTL, own.get(CacheSettings.TTL), IN_PLACE);
     return new CacheSettings(name, fixed.over(own).over(defaults).over(lowest));
+  }
+
+  /** Refuses now what {@link CacheSettings#copies} would refuse when a cache is first used. */
+  public void checkCopies() {
+    new CacheSettings("*", defaults).copies();
+    properties.assignments().stream()
+        .filter(
+            assignment ->
+                assignment.value().get(CacheSettings.COPIES) > 1
+                    || defaults.get(CacheSettings.COPIES) > 1)
+        .map(assignment -> assignment.name().cache())
+        .filter(name -> !name.isEmpty() && hasCache(name))
+        .distinct()
+        .forEach(name -> cache(name).copies());
   }
 
   /**

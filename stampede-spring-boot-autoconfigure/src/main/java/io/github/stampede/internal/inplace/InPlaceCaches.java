@@ -35,6 +35,7 @@ import org.springframework.data.redis.cache.RedisCacheManager;
 public final class InPlaceCaches
     implements CacheProtector, SmartInitializingSingleton, DisposableBean {
   private final ConfigurableListableBeanFactory beans;
+  private final PropertySettings properties;
   private final Layer settings;
   private final Placements placements;
 
@@ -52,6 +53,7 @@ public final class InPlaceCaches
 
   public InPlaceCaches(ConfigurableListableBeanFactory beans, PropertySettings properties) {
     this.beans = beans;
+    this.properties = properties;
     this.settings = new Settings(properties, new CodeSettings(), new CodeSettings()).manager();
     this.placements = new Placements(beans, settings);
     unseen.addAll(settings.get(ManagerSettings.IN_PLACE_EXCLUDE));
@@ -126,6 +128,15 @@ public final class InPlaceCaches
                   .formatted(managers, Placements.RESOLVER));
         }
       }
+    }
+    String copies = properties.askingForCopies().orElse(null);
+    if (copies != null
+        && !managers.isEmpty()
+        && beans.getBeanNamesForType(StampedeCacheManager.class, true, false).length == 0) {
+      throw new InvalidSettingsException(
+          "'%s' asks for copies, which only the caches of Stampede's own manager can have. Other code writes the keys of %s, and would leave their copies behind."
+              .formatted(copies, managers),
+          "Use Stampede's own manager and layout, or remove the property.");
     }
     if (settings.get(ManagerSettings.LAYOUT) == ManagerSettings.Layout.SPRING
         && beans.getBeanNamesForType(StampedeTenantResolver.class, true, false).length > 0

@@ -8,6 +8,7 @@ import io.github.stampede.internal.config.Layer;
 import io.github.stampede.internal.config.ManagerSettings;
 import io.github.stampede.internal.config.PropertyText;
 import io.github.stampede.internal.config.Settings;
+import io.github.stampede.internal.copies.CopyingEntryStore;
 import io.github.stampede.internal.dependency.DependencyTracker;
 import io.github.stampede.internal.engine.CacheDefinition;
 import io.github.stampede.internal.engine.CacheState;
@@ -248,6 +249,7 @@ public final class ManagerRuntime {
   }
 
   void start() {
+    settings.checkCopies();
     extensions.forEach(extension -> extension.started(this));
     settings.initialCaches().forEach(this::cache);
   }
@@ -314,7 +316,13 @@ public final class ManagerRuntime {
           cacheName,
           PropertyText.of(maxLocalBytes()));
     }
-    return engine.cacheState(parts);
+    int copies = own.copies();
+    CacheState state = engine.cacheState(parts);
+    if (copies > 1 && storage.entries() instanceof CopyingEntryStore copying) {
+      copying.spread(
+          cacheName, copies, key -> state.local().hotKeys().isHot(key, environment.nanos()));
+    }
+    return state;
   }
 
   private DataSize maxLocalBytes() {

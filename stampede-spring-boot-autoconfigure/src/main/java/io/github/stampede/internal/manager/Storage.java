@@ -1,5 +1,6 @@
 package io.github.stampede.internal.manager;
 
+import io.github.stampede.internal.copies.CopyingEntryStore;
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.internal.redis.InPlaceEntries;
@@ -24,7 +25,11 @@ public record Storage(Store store, EntryStore entries) {
   }
 
   public static Opener onRedis(Supplier<RedisConnectionFactory> redis) {
-    return (settings, clock) -> of(new RedisStore(redis.get(), settings, clock));
+    return (settings, clock) -> {
+      RedisStore store = new RedisStore(redis.get(), settings, clock);
+      return new Storage(
+          store, new CopyingEntryStore(new BinaryEntryStore(store), store::copiesOf));
+    };
   }
 
   /** Values under the keys of the application's {@code RedisCache}s. */

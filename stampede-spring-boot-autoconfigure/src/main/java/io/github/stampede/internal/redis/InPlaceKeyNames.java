@@ -124,21 +124,6 @@ public final class InPlaceKeyNames extends RedisKeyNames {
     int close = open < 0 ? -1 : key.indexOf('}', open);
     return close > open + 1
         ? key.substring(open + 1, close)
-        : Integer.toString(SlotNumbers.FIRST[ClusterSlotHashUtil.calculateSlot(Resp.bytes(key))]);
-  }
-
-  /** For each slot, the least positive number that hashes to it. */
-  private static final class SlotNumbers {
-    static final int[] FIRST = new int[ClusterSlotHashUtil.SLOT_COUNT];
-
-    static {
-      for (int number = 1, missing = FIRST.length; missing > 0; number++) {
-        int slot = ClusterSlotHashUtil.calculateSlot(Resp.number(number));
-        if (FIRST[slot] == 0) {
-          FIRST[slot] = number;
-          missing--;
-        }
-      }
-    }
+        : SlotTags.of(ClusterSlotHashUtil.calculateSlot(Resp.bytes(key)));
   }
 }

@@ -58,7 +58,21 @@ final class RedisEvictions {
     List<byte[]> all = new ArrayList<>(List.of(keys.entry()));
     keys.parts().forEach(part -> all.add(keys.part(part)));
     all.addAll(List.of(keys.backoff(), keys.lease(), keys.fence(), keys.evictedAt()));
-    return remove(all, new Notice.Evicted(key));
+    Notice notice = new Notice.Evicted(key);
+    List<byte[]> withList = new ArrayList<>(all);
+    withList.add(1, keys.copies());
+    RedisCopies copies = new RedisCopies(dispatcher, names);
+    return dispatcher
+        .submit(script(withList, notice).unlessMigrating())
+        .handle(
+            (reply, failure) -> {
+              if (failure == null) {
+                return copies.deleteListed(key, reply).thenApply(existed -> existed == 1);
+              }
+              return removeSinglyAfter(failure, all, notice)
+                  .thenCompose(existed -> copies.delete(key).thenApply(deleted -> existed));
+            })
+        .thenCompose(Function.identity());
   }
 
   CompletableFuture<Boolean> evictTag(String tag) {
@@ -105,11 +119,26 @@ final class RedisEvictions {
       String cache, List<byte[]> entries, Function<String, StoreException> impossible) {
     byte[] clearedAt = names.clearedAt(cache);
     return sweep(clearedAt, id -> names.marker(cache, id), names.guards(cache), entries, impossible)
+        .thenCompose(found -> sweepCopies(cache, impossible).thenApply(swept -> found))
         .thenCompose(
             found ->
                 dispatcher
                     .submit(script(List.of(clearedAt), new Notice.Cleared(cache)))
                     .thenApply(told -> found));
+  }
+
+  /** Comes after the entries. Whoever read one of them has by now a claim or a copy to be found. */
+  private CompletableFuture<Boolean> sweepCopies(
+      String cache, Function<String, StoreException> impossible) {
+    long sentAt = clock.nanos();
+    return new RedisCopies(dispatcher, names)
+        .existIn(cache)
+        .thenCompose(
+            exist ->
+                exist
+                    ? sweep(
+                        names.copies(cache), Duration.ofNanos(clock.nanos() - sentAt), impossible)
+                    : CompletableFuture.completedFuture(false));
   }
 
   /**
@@ -211,11 +240,16 @@ final class RedisEvictions {
   private CompletableFuture<Boolean> remove(List<byte[]> keys, Notice notice) {
     return dispatcher
         .submit(script(keys, notice).unlessMigrating())
+        .thenApply(reply -> Resp.asLong(reply.get(0)) == 1)
         .exceptionallyCompose(
-            failure ->
-                ErrorReply.isMigration(failure)
-                    ? removeSingly(keys, notice)
-                    : CompletableFuture.failedFuture(failure));
+            failure -> removeSinglyAfter(StoreException.from(failure), keys, notice));
+  }
+
+  private CompletableFuture<Boolean> removeSinglyAfter(
+      Throwable failure, List<byte[]> keys, Notice notice) {
+    return ErrorReply.isMigration(failure)
+        ? removeSingly(keys, notice)
+        : CompletableFuture.failedFuture(failure);
   }
 
   /**
@@ -242,11 +276,11 @@ final class RedisEvictions {
             StoreScripts.EVICT, List.of(time), List.of(Resp.expiry(life)), reply -> true));
   }
 
-  private ScriptRequest<Boolean> script(List<byte[]> keys, Notice notice) {
+  private ScriptRequest<List<?>> script(List<byte[]> keys, Notice notice) {
     return new ScriptRequest<>(
         StoreScripts.EVICT,
         keys,
         List.of(Resp.expiry(memory), ScriptRequest.CHANNEL, NoticeMessages.encode(notice)),
-        reply -> Resp.asLong(reply.get(0)) == 1);
+        reply -> reply);
   }
 }

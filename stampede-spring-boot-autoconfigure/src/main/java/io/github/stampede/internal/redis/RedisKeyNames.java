@@ -61,6 +61,10 @@ class RedisKeyNames implements RedisNames {
       return (name + ":b").getBytes(UTF_8);
     }
 
+    byte[] copies() {
+      return (name + ":c").getBytes(UTF_8);
+    }
+
     byte[] evictedAt() {
       return (name + ":e").getBytes(UTF_8);
     }
@@ -101,6 +105,25 @@ class RedisKeyNames implements RedisNames {
 
   private String startOfEntries(String cache) {
     return prefix + '{' + cache(cache) + ':';
+  }
+
+  /** The copy of an entry in another slot. */
+  byte[] copy(Key key, int slot) {
+    return copyName(SlotTags.of(slot), key.cache(), Escaping.TEXT.escape(key.text()));
+  }
+
+  /** Matches the copies of a cache's entries. */
+  byte[] copies(String cache) {
+    return copyName("*", cache, "*");
+  }
+
+  private byte[] copyName(String hashTag, String cache, String text) {
+    return (prefix + '{' + hashTag + "}:copy:" + cache(cache) + ':' + text).getBytes(UTF_8);
+  }
+
+  /** Exists while the cache may have copies. */
+  byte[] copied(String cache) {
+    return ofCache(cache, "copied");
   }
 
   /** The script that asks for a lease, which must know how an entry shows its version. */

@@ -20,6 +20,7 @@ import io.github.stampede.internal.redis.connection.Routes;
 import io.github.stampede.internal.redis.connection.Script;
 import io.github.stampede.internal.redis.connection.ScriptRequest;
 import io.github.stampede.internal.redis.filter.RedisFilterStorage;
+import io.github.stampede.internal.store.CopyStorage;
 import io.github.stampede.internal.store.EntryWrite;
 import io.github.stampede.internal.store.KeyPage;
 import io.github.stampede.internal.store.KeyPrefixSearch;
@@ -284,15 +285,38 @@ public final class RedisStore implements Store, KeyPrefixSearch {
             millis(write.lifetime()),
             number(seen == null ? 0 : 1),
             seen == null ? NONE : seen);
-    ScriptRequest<Boolean> put =
-        new ScriptRequest<>(
+    ScriptRequest<List<?>> put =
+        new ScriptRequest<List<?>>(
                 StoreScripts.PUT,
-                List.of(keys.entry(), keys.lease(), keys.fence(), keys.backoff(), keys.evictedAt()),
+                List.of(
+                    keys.entry(),
+                    keys.lease(),
+                    keys.fence(),
+                    keys.backoff(),
+                    keys.copies(),
+                    keys.evictedAt()),
                 arguments,
-                reply -> asLong(reply.get(0)) != 0)
+                reply -> reply)
             .withDeadline()
             .atMostOnce();
-    return submitPut(key, put, seen);
+    return unwrapped(
+        submitPut(key, put, seen)
+            .thenCompose(reply -> deleteCopies(key, reply))
+            .thenApply(outcome -> outcome != 0));
+  }
+
+  /** As {@link RedisCopies#deleteListed}. */
+  private CompletableFuture<Long> deleteCopies(Key key, List<?> reply) {
+    Dispatcher dispatcher = dispatcherOf(key.cache());
+    return dispatcher == null
+        ? CompletableFuture.failedFuture(notRunning())
+        : new RedisCopies(dispatcher, names).deleteListed(key, reply);
+  }
+
+  /** The copies in the Redis of this key, unless that is unknown. */
+  public Optional<CopyStorage> copiesOf(Key key) {
+    return Optional.ofNullable(dispatcherOf(key.cache()))
+        .map(dispatcher -> new RedisCopies(dispatcher, names));
   }
 
   byte[] evictionExpiry() {
@@ -300,8 +324,7 @@ public final class RedisStore implements Store, KeyPrefixSearch {
   }
 
   /** Sends a put, and keeps it in order with this node's other writes of the key. */
-  CompletableFuture<Boolean> submitPut(
-      Key key, ScriptRequest<Boolean> put, byte @Nullable [] seen) {
+  <T> CompletableFuture<T> submitPut(Key key, ScriptRequest<T> put, byte @Nullable [] seen) {
     Dispatcher dispatcher = dispatcherOf(key.cache());
     if (seen == null && dispatcher != null) {
       // A conditional put is always waited for, and must not turn its rivals into evictions.

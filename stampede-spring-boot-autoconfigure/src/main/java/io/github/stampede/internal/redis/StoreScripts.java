@@ -9,8 +9,9 @@ final class StoreScripts {
   static final Script FILL = load("fill.lua");
   static final Script RELEASE = load("release.lua");
   static final Script REMOVE_RECORD = load("remove-record.lua");
-  static final Script PUT = load("put.lua");
-  static final Script EVICT = load("evict.lua");
+  static final Script PUT = withCopies("put.lua");
+  static final Script EVICT = withCopies("evict.lua");
+  static final Script LIST_COPIES = withCopies("copies/list.lua");
   static final Script TOUCH_TAG = load("touch-tag.lua");
   static final Script TAKE_PERMIT = load("take-permit.lua");
   static final Script RETURN_PERMIT = load("return-permit.lua");
@@ -19,6 +20,11 @@ final class StoreScripts {
   static final Script LEASE_LEFT = load("lease-left.lua");
 
   private StoreScripts() {}
+
+  /** For a script whose reply lists the copies that its caller must then delete. */
+  private static Script withCopies(String resource) {
+    return Script.load(StoreScripts.class, Script.COMMON, "copies/with-copies.lua", resource);
+  }
 
   private static Script load(String resource) {
     return Script.load(StoreScripts.class, Script.COMMON, resource);

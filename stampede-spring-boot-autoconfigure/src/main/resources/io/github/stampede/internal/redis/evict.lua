@@ -1,8 +1,8 @@
 -- Removes keys and leaves the time behind. It deletes first, so a full Redis lets it finish.
 -- KEYS  what is evicted, any that go with it, and last the eviction time; or that last key alone.
---       An entry's lease and fence come just before the time.
+--       An entry's list of copies comes second and stays. Its lease and fence come before the time.
 -- ARGV  eviction memory in ms, channel, message or nothing to publish none
--- Reply {1} if the first key existed, else {0}
+-- Reply {1} if the first key existed, else {0}; then the slots of an entry's copies
 local existed, metNoLoad = 0, false
 if #KEYS == 1 then
   -- A write that takes no memory. A key deleted from a slot that is being moved can't be set again.
@@ -11,11 +11,11 @@ else
   existed = redis.call('UNLINK', KEYS[1])
 end
 if #KEYS > 2 then
-  redis.call('UNLINK', unpack(KEYS, 2, #KEYS - 3))
+  redis.call('UNLINK', unpack(KEYS, 3, #KEYS - 3))
   metNoLoad = redis.call('UNLINK', KEYS[#KEYS - 2], KEYS[#KEYS - 1]) == 0
 end
 redis.call('SET', KEYS[#KEYS], digits(now()), 'PX', ARGV[1])
 if ARGV[3] then
   publish(ARGV[2], ARGV[3], metNoLoad)
 end
-return withUnsent({existed})
+return withUnsent(#KEYS > 2 and withCopies({existed}, KEYS[2]) or {existed})

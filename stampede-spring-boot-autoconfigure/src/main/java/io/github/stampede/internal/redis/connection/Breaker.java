@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 final class Breaker {
   private static final long PROBE_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
   private static final long UNDISTURBED_MICROS = TimeUnit.SECONDS.toMicros(5);
+  private static final long PROBE_TRUSTED_NANOS = TimeUnit.MILLISECONDS.toNanos(1500);
   private static final Script HEARTBEAT =
       Script.load(Breaker.class, Script.COMMON, "heartbeat.lua");
 
@@ -43,6 +44,9 @@ final class Breaker {
 
   private long probeAge;
 
+  /** Until when the last heartbeat rules out older nodes, on the node's clock. */
+  private volatile long noOlderNodesUntil;
+
   /** The heartbeat that is under way, by when it was first sent. */
   private @Nullable Heartbeat pending;
 
@@ -69,6 +73,7 @@ final class Breaker {
     this.transfers = new TransferWatch(context, this, queue);
     this.answeredAt = context.timer().now();
     this.dueAt = context.timer().realNow();
+    this.noOlderNodesUntil = context.clock().nanos();
   }
 
   String name() {
@@ -106,6 +111,11 @@ final class Breaker {
    */
   boolean mayHaveOlderNodes() {
     return probeAge < UNDISTURBED_MICROS;
+  }
+
+  /** Whether a recent heartbeat has ruled such nodes out. For any thread. */
+  boolean hasNoOlderNodes() {
+    return noOlderNodesUntil - context.clock().nanos() > 0;
   }
 
   void noteAnswer() {
@@ -235,6 +245,7 @@ final class Breaker {
             Resp.asLong(time.get(0)),
             context.clock().nanos() + 1000 * Resp.asLong(time.get(1)));
         noteProbe(Resp.asLong(time.get(2)), Resp.asLong(time.get(0)));
+        noOlderNodesUntil = sentAt + (mayHaveOlderNodes() ? 0 : PROBE_TRUSTED_NANOS);
         if (equals(pending)) {
           healthy();
         }

@@ -161,6 +161,16 @@ public final class Dispatcher implements Breaker.Listener {
     return primaries.all().stream().map(Breaker::name).toList();
   }
 
+  /** The name of the primary that owns a slot. */
+  public String primaryOf(int slot) {
+    return primaries.ofSlot(slot).name();
+  }
+
+  /** Whether the key's primary has just shown that no node of an earlier version uses it. */
+  public boolean hasNoOlderNodes(byte[] key) {
+    return primaries.of(key).hasNoOlderNodes();
+  }
+
   public long disconnections() {
     return context.commands().disconnections();
   }

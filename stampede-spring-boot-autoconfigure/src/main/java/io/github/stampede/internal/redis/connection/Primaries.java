@@ -28,7 +28,7 @@ public final class Primaries {
             new Breaker(context, context.commands().address(), context.names().probe(0), listener));
   }
 
-  /** For any thread, as are the next three. */
+  /** For any thread, as are the next four. */
   List<Breaker> all() {
     return all;
   }
@@ -45,6 +45,11 @@ public final class Primaries {
   Breaker of(byte[] key) {
     Breaker[] slots = bySlot;
     return slots == null ? all.get(0) : slots[ClusterSlotHashUtil.calculateSlot(key)];
+  }
+
+  Breaker ofSlot(int slot) {
+    Breaker[] slots = bySlot;
+    return slots == null ? all.get(0) : slots[slot];
   }
 
   Optional<Breaker> named(String name) {

@@ -83,7 +83,8 @@ public final class BinaryEntryStore implements EntryStore {
         payload);
   }
 
-  private static StoredEntry parse(RawEntry reading, Key key) {
+  /** The records of an entry's bytes. */
+  public static StoredEntry parse(RawEntry reading, Key key) {
     EntryBytes entry = EntryBytes.parse(reading.bytes());
     List<StoredEntry.Item> records = new ArrayList<>(entry.records().size());
     for (StoredRecord record : entry.records()) {

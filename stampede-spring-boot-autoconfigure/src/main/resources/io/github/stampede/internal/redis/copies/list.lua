@@ -1,0 +1,3 @@
+-- KEYS  an entry's list of copies
+-- Reply {0, then the slots that may hold a copy}
+return withCopies({0}, KEYS[1])
