@@ -8,6 +8,7 @@ import io.github.stampede.StampedeCache;
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.StampedePolicy;
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.testbed.RedisCluster;
 import io.github.stampede.testbed.RedisProcess;
@@ -182,6 +183,40 @@ class CopiesOnClusterTest {
 
     join(1).cache.evict(KEY);
 
+    assertThat(copyNames()).isEmpty();
+  }
+
+  @Test
+  void soAreTheyByTheNextLoad() {
+    Member cold = join(3);
+    pinCopies(join(3));
+    cluster.primaryOf(entry).call("UNLINK", entry);
+    int updated = row.incrementAndGet();
+
+    assertThat(cold.read()).isEqualTo(updated);
+
+    assertThat(copyNames()).isEmpty();
+  }
+
+  @Test
+  void aCopyWhosePrimaryRefusesItCostsNoLoadAndLeavesAnEvictionPendingUntilItIsDeleted() {
+    Member reader = join(3);
+    Member writer = join(1);
+    pinCopies(reader);
+    RedisProcess refusing = cluster.primaryOf(copyNames().get(0));
+    Engine writing = ManagerRuntime.of(writer.manager).orElseThrow().engine();
+
+    refusing.call("ACL", "SETUSER", "default", "resetkeys", "~" + prefix + "{#*");
+    try {
+      assertThat(IntStream.range(0, 50).map(i -> reader.read())).containsOnly(0);
+      assertThat(loads).hasValue(1);
+      writer.cache.evict(KEY);
+      assertThat(writing.backlog()).isOne();
+    } finally {
+      refusing.call("ACL", "SETUSER", "default", "allkeys");
+    }
+
+    await().until(() -> writing.backlog() == 0);
     assertThat(copyNames()).isEmpty();
   }
 
