@@ -12,7 +12,6 @@ import java.util.Comparator;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLongArray;
@@ -109,20 +108,18 @@ final class Backlog {
             });
   }
 
-  /** What a search for pending puts gave, and the keys for which Redis did not answer. */
-  record Found(Map<String, byte[]> puts, Set<String> unanswered) {}
-
-  /** Never fails. */
-  CompletableFuture<Found> find(List<String> ids) {
-    Found found = new Found(new ConcurrentHashMap<>(), ConcurrentHashMap.newKeySet());
+  /** The pending puts of those keys, by id. It leaves out a partition that does not answer. */
+  CompletableFuture<Map<String, byte[]>> find(List<String> ids) {
+    Map<String, byte[]> found = new ConcurrentHashMap<>();
     List<CompletableFuture<?>> searches = new ArrayList<>();
     ids.stream()
         .collect(Collectors.groupingBy(Backlog::partitionOf))
         .forEach((number, own) -> searches.add(find(partitions.get(number), own, found)));
-    return all(searches).thenApply(done -> found);
+    return all(searches).handle((done, failure) -> found);
   }
 
-  private static CompletableFuture<?> find(Partition partition, List<String> ids, Found found) {
+  private static CompletableFuture<?> find(
+      Partition partition, List<String> ids, Map<String, byte[]> found) {
     CompletableFuture<?> search = CompletableFuture.completedFuture(null);
     for (int from = 0; from < ids.size(); from += MOST_IDS_A_CALL) {
       List<String> some = ids.subList(from, Math.min(ids.size(), from + MOST_IDS_A_CALL));
@@ -133,17 +130,11 @@ final class Backlog {
                   puts -> {
                     for (int i = 0; i < some.size(); i++) {
                       String id = some.get(i);
-                      puts.get(i).ifPresent(put -> found.puts().put(id, put));
+                      puts.get(i).ifPresent(put -> found.put(id, put));
                     }
                   });
     }
-    return search.handle(
-        (done, failure) -> {
-          if (failure != null) {
-            found.unanswered().addAll(ids);
-          }
-          return found;
-        });
+    return search;
   }
 
   CompletableFuture<Status> status(int number) {

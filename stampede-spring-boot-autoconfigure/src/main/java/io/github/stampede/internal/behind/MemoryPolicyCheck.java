@@ -63,9 +63,13 @@ final class MemoryPolicyCheck {
     Optional<String> dropping =
         policies.stream().filter(name -> name.startsWith("allkeys")).findAny();
     if (dropping.isPresent()) {
-      danger =
+      String found =
           "Redis has maxmemory-policy %s, which could drop the unwritten puts of cache '%s'."
               .formatted(dropping.get(), cache);
+      if (danger == null) {
+        log.error("{} Puts are refused. {}", found, REMEDY);
+      }
+      danger = found;
       dueAt = System.nanoTime() + INTERVAL_WHILE_REFUSING.toNanos();
     } else if (policies.size() == partitions.size()) {
       danger = null;

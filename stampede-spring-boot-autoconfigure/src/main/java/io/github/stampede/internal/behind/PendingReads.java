@@ -7,34 +7,28 @@ import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.caller.Loader;
 import io.github.stampede.internal.spring.transaction.TransactionScope;
-import java.time.Duration;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Lets reads see the puts that the database does not have yet. A load searches the backlog after it
  * has taken its fence, and a put evicts after it has joined the backlog. So a load either finds the
  * put or is refused its fill.
+ *
+ * <p>If Redis does not answer the search, or the reader's type does not fit the put, the origin is
+ * asked. What it gives is evicted when the put is written.
  */
 final class PendingReads {
-  /** For a value from the origin that a pending put may have replaced. */
-  private static final Duration DOUBTFUL_TTL = Duration.ofSeconds(1);
-
-  /**
-   * What the backlog holds for some keys.
-   *
-   * @param doubtful those for which Redis did not answer, or whose put the reader cannot decode
-   */
-  private record Pending(Map<TypedKey, Loaded.Value> values, Set<TypedKey> doubtful) {}
+  private static final Logger log = LoggerFactory.getLogger(PendingReads.class);
 
   private final Backlog backlog;
   private final PutCodec<?, ?> codec;
@@ -52,9 +46,8 @@ final class PendingReads {
       public CompletionStage<List<Loaded>> load(Caller caller, List<TypedKey> typedKeys)
           throws Throwable {
         // A load's thread may block, and the origin must be called on it, in the caller's context.
-        Pending pending = decode(caller, typedKeys, search(typedKeys).join());
-        List<TypedKey> rest =
-            typedKeys.stream().filter(key -> !pending.values().containsKey(key)).toList();
+        Map<TypedKey, Loaded> pending = decode(caller, typedKeys, search(typedKeys).join());
+        List<TypedKey> rest = typedKeys.stream().filter(key -> !pending.containsKey(key)).toList();
         CompletionStage<List<Loaded>> loaded =
             rest.isEmpty()
                 ? CompletableFuture.completedFuture(List.of())
@@ -71,28 +64,10 @@ final class PendingReads {
   }
 
   private static List<Loaded> merge(
-      List<TypedKey> typedKeys, Pending pending, Iterator<Loaded> loaded) {
+      List<TypedKey> typedKeys, Map<TypedKey, Loaded> pending, Iterator<Loaded> loaded) {
     return typedKeys.stream()
-        .map(
-            key -> {
-              Loaded put = pending.values().get(key);
-              if (put != null) {
-                return put;
-              }
-              return pending.doubtful().contains(key) ? briefly(loaded.next()) : loaded.next();
-            })
+        .map(key -> pending.containsKey(key) ? pending.get(key) : loaded.next())
         .toList();
-  }
-
-  /** A veto would make each waiter load for itself, just when Redis is down. */
-  private static Loaded briefly(Loaded loaded) {
-    if (!(loaded instanceof Loaded.Value value)) {
-      return loaded;
-    }
-    Duration own = value.ttl();
-    return own != null && !own.isZero() && own.compareTo(DOUBTFUL_TTL) <= 0
-        ? value
-        : new Loaded.Value(value.value(), DOUBTFUL_TTL).withTags(value.tags());
   }
 
   CompletableFuture<List<Answer>> complete(
@@ -105,7 +80,7 @@ final class PendingReads {
     if (unanswered.isEmpty()) {
       return CompletableFuture.completedFuture(answers);
     }
-    CompletableFuture<Backlog.Found> search = search(unanswered);
+    CompletableFuture<Map<String, byte[]>> search = search(unanswered);
     return (caller.isBlocking()
             ? CompletableFuture.completedFuture(decode(caller, unanswered, search.join()))
             : search.thenApplyAsync(found -> decode(caller, unanswered, found), workers))
@@ -114,7 +89,7 @@ final class PendingReads {
                 IntStream.range(0, answers.size())
                     .mapToObj(
                         i -> {
-                          Loaded.Value put = pending.values().get(typedKeys.get(i));
+                          Loaded put = pending.get(typedKeys.get(i));
                           return put == null
                               ? answers.get(i)
                               : new Answer(put.value(), Answer.Source.STORE, 0, null);
@@ -127,31 +102,29 @@ final class PendingReads {
     return !answer.isPresent() || answer.source() == Answer.Source.FILTER;
   }
 
-  private CompletableFuture<Backlog.Found> search(List<TypedKey> typedKeys) {
+  private CompletableFuture<Map<String, byte[]>> search(List<TypedKey> typedKeys) {
     return backlog.find(typedKeys.stream().map(key -> Backlog.idOf(key.key())).toList());
   }
 
-  private Pending decode(Caller caller, List<TypedKey> typedKeys, Backlog.Found found) {
+  private Map<TypedKey, Loaded> decode(
+      Caller caller, List<TypedKey> typedKeys, Map<String, byte[]> found) {
     TransactionScope transaction = caller.transaction();
     TransactionPuts own =
         transaction != null && transaction.actionOf(backlog) instanceof TransactionPuts puts
             ? puts
             : null;
-    Pending pending = new Pending(new HashMap<>(), new HashSet<>());
+    Map<TypedKey, Loaded> pending = new HashMap<>();
     for (TypedKey key : typedKeys) {
       String id = Backlog.idOf(key.key());
       ReadyPut uncommitted = own == null ? null : own.find(id);
-      byte[] put = uncommitted != null ? uncommitted.bytes() : found.puts().get(id);
+      byte[] put = uncommitted != null ? uncommitted.bytes() : found.get(id);
       try {
         if (put != null) {
-          pending
-              .values()
-              .put(key, new Loaded.Value(codec.value(StoredPut.parse(put), key.codec())));
-        } else if (found.unanswered().contains(id)) {
-          pending.doubtful().add(key);
+          pending.put(key, new Loaded.Value(codec.value(StoredPut.parse(put), key.codec())));
         }
       } catch (UnreadableException anotherType) {
-        pending.doubtful().add(key);
+        log.debug(
+            "A pending put does not fit its reader, who gets the origin's value", anotherType);
       }
     }
     return pending;

@@ -97,6 +97,7 @@ public final class WriteBehindCache implements CacheBacklog {
     }
     started.loop.start();
     started.watch();
+    log.info("Puts to cache '{}' are written behind.", writer.cacheName());
     return started;
   }
 

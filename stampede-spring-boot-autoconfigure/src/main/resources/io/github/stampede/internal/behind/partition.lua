@@ -43,14 +43,13 @@ local function split(record)
   return tonumber(version), rest and string.sub(record, rest)
 end
 
+-- Gives 1 if the key was not pending before, and otherwise 0.
 local function setPending(id, version, put)
-  if redis.call('HSET', PENDING, id, digits(version) .. ':' .. put) == 1 then
+  local added = redis.call('HSET', PENDING, id, digits(version) .. ':' .. put)
+  if added == 1 then
     enqueue(id, version)
   end
-end
-
-local function size()
-  return redis.call('HLEN', PENDING) + redis.call('HLEN', DEAD)
+  return added
 end
 
 -- A full Redis refuses a script's first write, unless that frees memory. Writers must go on then.

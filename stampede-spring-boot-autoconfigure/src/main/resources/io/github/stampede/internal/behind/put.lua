@@ -6,7 +6,7 @@ local time = now()
 if time > tonumber(ARGV[4]) then
   return {-1}
 end
-local keys = size()
+local keys = redis.call('HLEN', PENDING) + redis.call('HLEN', DEAD)
 if keys >= tonumber(ARGV[3])
     and redis.call('HEXISTS', PENDING, id) + redis.call('HEXISTS', DEAD, id) == 0 then
   return {0, keys}
@@ -16,6 +16,5 @@ local refusal = full or redis.pcall('HSET', STATE, 'version', digits(version))
 if failed(refusal) then
   return string.find(refusal.err, 'OOM') and {2, keys} or refusal
 end
-setPending(id, version, ARGV[2])
-redis.call('HDEL', DEAD, id)
-return {1, size()}
+local added = setPending(id, version, ARGV[2])
+return {1, keys + added - redis.call('HDEL', DEAD, id)}

@@ -20,11 +20,11 @@ import org.junit.jupiter.api.Test;
 /**
  * A key is written about once for each {@code delay}, so the saving depends on how fast puts come.
  * By default this flushes at fixed counts, and no clock plays a part. With {@code
- * -Dstampede.fullSize=true} it makes 100,000 puts over 1,000 keys under the default settings.
+ * -Dstampede.delay=1s} it makes 100,000 puts over 1,000 keys, and leaves the writing to that delay.
  */
 @Tag("redis")
 class WriteBehindCoalescingTest extends WritingFleet {
-  private static final boolean FULL_SIZE = Boolean.getBoolean("stampede.fullSize");
+  private static final boolean FULL_SIZE = System.getProperty("stampede.delay") != null;
   private static final int KEYS = FULL_SIZE ? 1000 : 50;
   private static final int PUTS_A_KEY = 100;
   private static final int CLIENTS = 50;
@@ -32,7 +32,9 @@ class WriteBehindCoalescingTest extends WritingFleet {
   @Test
   void aHundredPutsOfEachKeyCostUnderATwentiethOfTheRowsOfWritingThrough() throws Exception {
     WritingNode node =
-        node(Setup.LETTUCE, SETTINGS + "write-behind.delay=" + (FULL_SIZE ? "1s" : "1h"));
+        node(
+            Setup.LETTUCE,
+            SETTINGS + "write-behind.delay=" + System.getProperty("stampede.delay", "1h"));
     StampedeCache through = node.context().getBean(StampedeCacheManager.class).getCache("through");
     StampedeCache behind = node.cache();
     AtomicLong rowsThrough = new AtomicLong();

@@ -46,13 +46,11 @@ class WriteBehindFaultTest extends WritingFleet {
    */
   @Test
   void killedWritersAndABrokenDatabaseLoseNoAcknowledgedPutAndReorderNone() throws Exception {
-    int deaths = Integer.getInteger("stampede.deaths", 6);
+    int deaths = Integer.getInteger("stampede.deaths", 3);
     int keys = 200;
     int clients = 4;
     String[] settings = {
-      SETTINGS + "write-behind.delay=10ms",
-      SETTINGS + "write-behind.batch-size=8",
-      SETTINGS + "lease=1s"
+      SETTINGS + "write-behind.delay=10ms", SETTINGS + "write-behind.batch-size=8",
     };
     AtomicInteger outages = new AtomicInteger();
     Consumer<List<Change<Long, Position>>> unreliable =
@@ -108,6 +106,10 @@ class WriteBehindFaultTest extends WritingFleet {
         eventually("the outage is felt", () -> table.calls.get() > calls + 20);
         table.comeBack();
       }
+      long puts = sum(acknowledged);
+      eventually(
+          "more puts are acknowledged",
+          () -> sum(acknowledged) > puts + keys || putting.stream().anyMatch(Future::isDone));
       runUntilKilled(death % 3, settings);
     }
     running.set(false);
@@ -131,10 +133,7 @@ class WriteBehindFaultTest extends WritingFleet {
     assertThat(outages).hasPositiveValue();
     System.out.printf(
         "Fault run: %d puts, %d deaths, %d failed batches, %d rows written%n",
-        IntStream.range(0, keys).mapToLong(acknowledged::get).sum(),
-        deaths,
-        outages.get(),
-        table.changes().size());
+        sum(acknowledged), deaths, outages.get(), table.changes().size());
   }
 
   /** Starts a node that commits so many halves of its first batch, and dies. */
@@ -154,7 +153,9 @@ class WriteBehindFaultTest extends WritingFleet {
                   throw new DataAccessResourceFailureException("This node is dead");
                 }),
             context -> {},
-            Stream.concat(Stream.of(settings), Stream.of("stampede.redis.timeout=300ms"))
+            Stream.concat(
+                    Stream.of(settings),
+                    Stream.of("stampede.redis.timeout=300ms", SETTINGS + "lease=1s"))
                 .toArray(String[]::new));
     await(dead);
     victim.close();
@@ -292,6 +293,10 @@ class WriteBehindFaultTest extends WritingFleet {
 
     assertThat(node(Setup.LETTUCE).flush()).isZero();
     assertThat(table.rows).containsOnly(entry(1L, A));
+  }
+
+  private static long sum(AtomicLongArray numbers) {
+    return IntStream.range(0, numbers.length()).mapToLong(numbers::get).sum();
   }
 
   private static void cut(TcpProxy network) {

@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.entry;
 import static org.assertj.core.api.Assertions.tuple;
 
 import io.github.stampede.StampedeCacheManager;
+import io.github.stampede.StampedeExistingKeys;
 import io.github.stampede.StampedeTenantResolver;
 import io.github.stampede.StampedeWriteException;
 import io.github.stampede.StampedeWriter;
@@ -26,10 +27,13 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.springframework.cache.interceptor.CacheResolver;
+import org.springframework.cache.support.NoOpCache;
 import org.springframework.dao.DataAccessResourceFailureException;
 import org.springframework.dao.DataIntegrityViolationException;
 import org.springframework.jdbc.core.JdbcTemplate;
@@ -366,6 +370,49 @@ class WriteBehindTest extends WritingFleet {
     assertThat(node.positions().find(2)).isNull();
     node.flush();
     assertThat(table.rows).containsOnly(entry(1L, A));
+  }
+
+  @Test
+  void aFilterThatWasBuiltFromTheDatabaseDoesNotHideAPendingKey() {
+    node(Setup.LETTUCE).cache().put(1L, A);
+    WritingNode node =
+        node(
+            connect(Setup.LETTUCE),
+            table.writer(),
+            context ->
+                context.registerBean(
+                    StampedeExistingKeys.class,
+                    () -> StampedeExistingKeys.of("positions", () -> Stream.of(2L))),
+            SETTINGS + "filter.expected-keys=1000",
+            SETTINGS + "filter.source-lag=0");
+    AtomicLong madeUp = new AtomicLong();
+    eventually(
+        "the filter answers",
+        () -> {
+          int reads = table.reads.get();
+          node.positions().find(madeUp.decrementAndGet());
+          return table.reads.get() == reads;
+        });
+
+    assertThat(node.positions().findAll(List.of(1L, -1_000_000L))).containsOnly(entry(1L, A));
+    assertThat(node.positions().find(1)).isEqualTo(A);
+  }
+
+  @Test
+  void aMethodThatSpringWouldFillWithAPutIsRefused() {
+    WritingNode node =
+        node(
+            null,
+            table.writer(),
+            context ->
+                context.registerBean(
+                    "mixed",
+                    CacheResolver.class,
+                    () ->
+                        call -> List.of(new WritingNode(context).cache(), new NoOpCache("other"))));
+
+    assertThatThrownBy(() -> node.positions().findInBoth(1))
+        .hasMessageContainingAll("findInBoth", "'positions'", "a method of its own");
   }
 
   @Test

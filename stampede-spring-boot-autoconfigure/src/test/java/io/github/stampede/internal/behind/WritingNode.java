@@ -81,6 +81,11 @@ record WritingNode(GenericApplicationContext context) implements AutoCloseable {
       return table.read(id);
     }
 
+    @Cacheable(cacheResolver = "mixed")
+    public Position findInBoth(long id) {
+      return table.read(id);
+    }
+
     @CacheEvict("positions")
     public void forget(long id) {}
   }
