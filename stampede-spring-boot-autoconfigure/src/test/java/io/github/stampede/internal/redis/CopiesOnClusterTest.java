@@ -255,10 +255,10 @@ class CopiesOnClusterTest {
     heartbeat.run();
     until(reader, () -> !store.copiesOf(ENTRY).orElseThrow().allowsCopies(ENTRY));
     heartbeat.run();
-    int updated = row.incrementAndGet();
     cluster.primaryOf(entry).call("UNLINK", entry);
 
-    assertThat(IntStream.range(0, 50).map(i -> reader.read())).containsOnly(updated);
+    assertThat(IntStream.range(0, 50).mapToObj(i -> reader.cache.get(KEY))).containsOnlyNulls();
+    assertThat(copyNames()).hasSize(2);
   }
 
   @Test
