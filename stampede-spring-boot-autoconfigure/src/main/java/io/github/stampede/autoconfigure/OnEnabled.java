@@ -6,6 +6,7 @@ import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
 import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.annotation.ConditionContext;
+import org.springframework.core.env.Environment;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 
 /** Only a word for false turns the starter off. Any other is left for the settings to judge. */
@@ -14,12 +15,16 @@ final class OnEnabled extends SpringBootCondition {
 
   @Override
   public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata bean) {
-    String written =
-        Binder.get(context.getEnvironment())
-            .bind("stampede.enabled", String.class)
-            .orElseGet(() -> "true");
+    Environment environment = context.getEnvironment();
     return new ConditionOutcome(
-        !FALSE.contains(written.strip().toLowerCase(Locale.ROOT)),
-        "stampede.enabled is '%s'".formatted(written));
+        isEnabled(environment), "stampede.enabled is '%s'".formatted(written(environment)));
+  }
+
+  static boolean isEnabled(Environment environment) {
+    return !FALSE.contains(written(environment).strip().toLowerCase(Locale.ROOT));
+  }
+
+  private static String written(Environment environment) {
+    return Binder.get(environment).bind("stampede.enabled", String.class).orElseGet(() -> "true");
   }
 }

@@ -4,6 +4,7 @@ import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
 import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.annotation.ConditionContext;
+import org.springframework.core.env.Environment;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 
 /**
@@ -13,11 +14,18 @@ import org.springframework.core.type.AnnotatedTypeMetadata;
 final class OnOwnLayout extends SpringBootCondition {
   @Override
   public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata bean) {
-    String written =
-        Binder.get(context.getEnvironment())
-            .bind("stampede.layout", String.class)
-            .orElseGet(() -> "stampede");
+    Environment environment = context.getEnvironment();
     return new ConditionOutcome(
-        !written.strip().equalsIgnoreCase("spring"), "stampede.layout is '%s'".formatted(written));
+        isOwn(environment), "stampede.layout is '%s'".formatted(written(environment)));
+  }
+
+  static boolean isOwn(Environment environment) {
+    return !written(environment).strip().equalsIgnoreCase("spring");
+  }
+
+  private static String written(Environment environment) {
+    return Binder.get(environment)
+        .bind("stampede.layout", String.class)
+        .orElseGet(() -> "stampede");
   }
 }

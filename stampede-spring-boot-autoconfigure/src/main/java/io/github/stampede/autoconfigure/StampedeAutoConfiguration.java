@@ -26,6 +26,7 @@ import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.Lazy;
 import org.springframework.context.annotation.Role;
 import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.Environment;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 
 /**
@@ -52,6 +53,7 @@ public final class StampedeAutoConfiguration {
   @Bean
   @Lazy(false)
   PropertySettings stampedeSettings(ConfigurableEnvironment environment) {
+    BuildTimeSettings.requireEnabled(environment);
     return PropertySettings.read(environment);
   }
 
@@ -66,8 +68,10 @@ public final class StampedeAutoConfiguration {
   @ConditionalOnMissingBean(value = CacheManager.class, name = "cacheManager")
   StampedeCacheManager cacheManager(
       ConfigurableListableBeanFactory beans,
+      Environment environment,
       ObjectProvider<RedisConnectionFactory> redis,
       ObjectProvider<StampedeCacheManagerCustomizer> customizers) {
+    BuildTimeSettings.requireOwnLayout(environment);
     StampedeCacheManagerBuilder builder =
         StampedeCacheManager.builder().connectionFactory(() -> theOnly(redis));
     customizers.orderedStream().forEach(customizer -> customizer.customize(builder));

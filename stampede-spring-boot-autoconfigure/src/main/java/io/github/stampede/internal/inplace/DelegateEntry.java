@@ -34,7 +34,7 @@ final class DelegateEntry implements AuditedEntry {
   public Optional<Hit> read() {
     Hit expected = callers;
     callers = null;
-    return Optional.ofNullable(cache.get(key))
+    return Optional.ofNullable(DelegateKeys.peek(cache, key))
         .map(found -> new Hit(found.get(), "", null))
         .filter(hit -> expected == null || AuditedEntry.areAlike(expected.value(), hit.value()));
   }

@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
+import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 
 /** The keys of a cache that stores its own values, read from its native cache. */
@@ -26,6 +27,11 @@ public final class DelegateKeys {
       return Optional.empty();
     }
     return keysOf(own.target()).map(keys -> new DelegateKeys(own, keys));
+  }
+
+  /** Reads a key without counting it as one of the application's reads. */
+  public static Cache.@Nullable ValueWrapper peek(Cache cache, Object key) {
+    return (cache instanceof DelegatingCache own ? own.target() : cache).get(key);
   }
 
   /** What the endpoint shows for a key, and takes for it. */

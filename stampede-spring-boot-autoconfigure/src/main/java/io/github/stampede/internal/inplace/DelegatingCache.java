@@ -4,10 +4,12 @@ import io.github.stampede.internal.audit.AuditedEntry;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.CacheEvents;
 import io.github.stampede.internal.engine.LoadDependencies;
 import io.github.stampede.internal.engine.LoadFailure;
 import io.github.stampede.internal.engine.LoadStack;
 import io.github.stampede.internal.engine.Loaded;
+import io.github.stampede.internal.engine.MissOutcome;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.spring.cache.CacheParts;
 import io.github.stampede.internal.spring.cache.CacheReader;
@@ -178,6 +180,7 @@ final class DelegatingCache implements ProtectedCache {
     }
     ValueWrapper hit = target.get(key);
     if (hit != null) {
+      count(key, hit.get(), Answer.Source.STORE);
       return (T) hit.get();
     }
     try {
@@ -204,6 +207,7 @@ final class DelegatingCache implements ProtectedCache {
               });
       Optional.ofNullable(opened.get())
           .ifPresent(fill -> fill.keepOrEvict(() -> true, () -> target.evict(key)));
+      count(key, value, opened.get() == null ? Answer.Source.STORE : Answer.Source.LOADED);
       return value;
     } finally {
       Optional.ofNullable(opened.get()).ifPresent(OpenFills.OpenFill::close);
@@ -261,13 +265,21 @@ final class DelegatingCache implements ProtectedCache {
   @Override
   public @Nullable ValueWrapper get(Object key) {
     noteUse();
-    return target.get(key);
+    ValueWrapper found = target.get(key);
+    if (found == null) {
+      count(key, null, Answer.Source.NONE);
+    } else {
+      count(key, found.get(), Answer.Source.STORE);
+    }
+    return found;
   }
 
   @Override
   public <T> @Nullable T get(Object key, @Nullable Class<T> type) {
     noteUse();
-    return target.get(key, type);
+    T found = target.get(key, type);
+    count(key, found, found == null ? Answer.Source.NONE : Answer.Source.STORE);
+    return found;
   }
 
   @Override
@@ -288,6 +300,15 @@ final class DelegatingCache implements ProtectedCache {
   @Override
   public String toString() {
     return "Cache '" + getName() + "'";
+  }
+
+  /** Counts a read that the engine has not seen. */
+  private void count(Object key, @Nullable Object value, Answer.Source source) {
+    CacheEvents events = parts.cacheState().events();
+    if (source != Answer.Source.STORE) {
+      events.missed(fences.leaseOf(key).key(), MissOutcome.STORABLE);
+    }
+    events.answered(new Answer(value, source, 0, null));
   }
 
   /** No write could find this cache's entries, so loads leave it out. */

@@ -183,6 +183,7 @@ class KeysEndpointTest {
       assertThat(app.post("action", "evict", "cache", "people", "key", key).status())
           .isEqualTo(200);
       assertThat(app.get("stampede/people", "key", key, "show", "value").status()).isEqualTo(404);
+      assertThat(app.get("stampede/people").text("/counters/hits")).isEqualTo("0");
     }
 
     @Test

@@ -85,20 +85,6 @@ class WhyItMissedTest {
 
       assertMainCause("evicted", "evicted", "evicted_keys");
     }
-
-    @Test
-    void clearsUnderCodeThatGetsAndThenPuts() throws Exception {
-      Cache cache = requireNonNull(app.manager().getCache("by-hand"));
-      read(
-          i -> {
-            if (cache.get(i % KEYS) == null) {
-              cache.put(i % KEYS, "v");
-            }
-          },
-          cache::clear);
-
-      assertMainCause("by-hand", "cleared", "allEntries");
-    }
   }
 
   @TestInstance(TestInstance.Lifecycle.PER_CLASS)
@@ -136,6 +122,29 @@ class WhyItMissedTest {
       assertThat(app.get("stampede/prices").text("/counters/clears")).isEqualTo("7");
       assertThat(app.get("prometheus").text().lines())
           .anyMatch(line -> line.matches("stampede_misses_total.*\"prices\".*\"cleared\"} 140.0"));
+    }
+
+    @Test
+    void clearsUnderCodeThatGetsAndThenPuts() throws Exception {
+      Cache cache = requireNonNull(app.manager().getCache("by-hand"));
+      read(
+          i -> {
+            if (cache.get(i % KEYS) == null) {
+              cache.put(i % KEYS, "v");
+            }
+          },
+          cache::clear);
+
+      assertMainCause("by-hand", "cleared", "allEntries");
+    }
+
+    @Test
+    void clearsUnderCodeThatPassesALoader() throws Exception {
+      Cache cache = requireNonNull(app.manager().getCache("loaded"));
+      read(i -> cache.get(i % KEYS, () -> "v"), cache::clear);
+
+      assertThat(causes("loaded")).isEqualTo("{\"cleared\":140,\"new_key\":20}");
+      assertThat(app.get("stampede/loaded").text("/counters/hits")).isEqualTo("40");
     }
 
     @Test

@@ -65,7 +65,12 @@ final class DelegatedActions {
 
   Optional<Cache.ValueWrapper> read(String text) {
     List<Object> keys = keysNamed(text);
-    return call(() -> keys.stream().map(cache::get).filter(Objects::nonNull).findFirst());
+    return call(
+        () ->
+            keys.stream()
+                .map(key -> DelegateKeys.peek(cache, key))
+                .filter(Objects::nonNull)
+                .findFirst());
   }
 
   String clear() {
@@ -96,7 +101,7 @@ final class DelegatedActions {
 
   private boolean holds(Object key) {
     try {
-      return cache.get(key) != null;
+      return DelegateKeys.peek(cache, key) != null;
     } catch (RuntimeException unreadable) {
       return true; // If the cache itself is failing, the eviction says so.
     }
