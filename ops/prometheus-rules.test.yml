@@ -212,3 +212,42 @@ tests:
       - eval_time: 45m
         alertname: StampedeStaleEntries
         exp_alerts: []
+
+  - name: an old backlog fires once for the fleet, and one that keeps moving does not
+    interval: 1m
+    input_series:
+      - series: 'stampede_writer_age_seconds{job="shop", instance="a", cache_manager="cacheManager", cache="positions"}'
+        values: 0+60x10 1x5
+      - series: 'stampede_writer_age_seconds{job="shop", instance="b", cache_manager="cacheManager", cache="positions"}'
+        values: 0+60x10 1x5
+      - series: 'stampede_writer_age_seconds{job="shop", instance="a", cache_manager="cacheManager", cache="scores"}'
+        values: 2x16
+    alert_rule_test:
+      - eval_time: 5m
+        alertname: StampedeWritesLate
+        exp_alerts: []
+      - eval_time: 6m
+        alertname: StampedeWritesLate
+        exp_alerts:
+          - exp_labels: {job: shop, cache_manager: cacheManager, cache: positions, severity: critical}
+            exp_annotations:
+              summary: "A put to cache positions has waited 6m 0s for the database."
+      - eval_time: 12m
+        alertname: StampedeWritesLate
+        exp_alerts: []
+
+  - name: dead letters fire until they are resolved
+    interval: 1m
+    input_series:
+      - series: 'stampede_writer_dead_letters{job="shop", instance="a", cache_manager="cacheManager", cache="positions"}'
+        values: 0x2 3x4 0x4
+    alert_rule_test:
+      - eval_time: 5m
+        alertname: StampedeDeadLetters
+        exp_alerts:
+          - exp_labels: {job: shop, cache_manager: cacheManager, cache: positions, severity: warning}
+            exp_annotations:
+              summary: "The writer of cache positions rejected 3 put(s)."
+      - eval_time: 10m
+        alertname: StampedeDeadLetters
+        exp_alerts: []

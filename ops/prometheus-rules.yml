@@ -94,3 +94,18 @@ groups:
           severity: warning
         annotations:
           summary: "Cache {{ $labels.cache }} on {{ $labels.instance }} served a value that differed from the origin."
+
+      - alert: StampedeWritesLate
+        # Every instance reports the whole backlog. Raise the limit for a write-behind.delay of minutes.
+        expr: max by (job, cache_manager, cache) (stampede_writer_age_seconds) > 300
+        labels:
+          severity: critical
+        annotations:
+          summary: "A put to cache {{ $labels.cache }} has waited {{ $value | humanizeDuration }} for the database."
+
+      - alert: StampedeDeadLetters
+        expr: max by (job, cache_manager, cache) (stampede_writer_dead_letters) > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: "The writer of cache {{ $labels.cache }} rejected {{ $value }} put(s)."

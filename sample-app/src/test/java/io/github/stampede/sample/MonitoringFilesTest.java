@@ -3,6 +3,11 @@ package io.github.stampede.sample;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.jayway.jsonpath.JsonPath;
+import io.github.stampede.StampedeWriter;
+import io.github.stampede.internal.behind.WriteBehindCache;
+import io.github.stampede.internal.manager.ManagerRuntime;
+import io.github.stampede.internal.observe.meters.WriteBehindMeters;
+import io.micrometer.core.instrument.MeterRegistry;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -35,8 +40,21 @@ class MonitoringFilesTest {
 
   /** Only a cache that was never used counts, since every series must exist from the start. */
   @BeforeEach
-  void scrape(@Autowired SampleClient client, @Autowired CacheManager caches) {
-    caches.getCache("unused");
+  void scrape(
+      @Autowired SampleClient client,
+      @Autowired CacheManager caches,
+      @Autowired MeterRegistry meters) {
+    // The app has no StampedeWriter, and a bean of one would cost these tests a context of their
+    // own.
+    ManagerRuntime manager = ManagerRuntime.of(caches).orElseThrow();
+    WriteBehindCache writtenBehind =
+        WriteBehindCache.start(
+            StampedeWriter.of("unused", Long.class, String.class, changes -> {}),
+            manager,
+            manager.cache("unused"),
+            null);
+    new WriteBehindMeters(writtenBehind).bindTo(meters);
+    writtenBehind.close();
     scrape =
         client
             .get("/actuator/prometheus")
