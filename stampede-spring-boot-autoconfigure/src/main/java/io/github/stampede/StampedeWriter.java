@@ -22,8 +22,7 @@ import org.springframework.util.ClassUtils;
  *
  * <p>Every put is a write, so fill the cache with {@code @Cacheable} or a {@code get} with a
  * loader. Do not put what you have just read from the database: it could replace a newer put. For
- * the same reason, do not hide the cache behind a decorator of your own, or use AspectJ mode, where
- * Spring fills it with puts.
+ * the same reason, do not hide the cache behind a decorator of your own, which is filled with puts.
  *
  * <p>Each node calls its writer on one thread, outside any transaction. A batch holds a key at most
  * once. The writer must have committed when it returns, and must bear being given a change twice.

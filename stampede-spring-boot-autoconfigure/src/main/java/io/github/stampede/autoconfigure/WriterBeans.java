@@ -14,8 +14,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
+import org.springframework.aop.support.AopUtils;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.cache.CacheManager;
+import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.context.ApplicationContext;
 
 /**
@@ -46,7 +49,9 @@ final class WriterBeans implements ManagerExtension, SmartInitializingSingleton 
       }
     }
     if (!byCache.isEmpty()) {
-      ManagerRuntime manager = managerFor(byCache.keySet().iterator().next());
+      String first = byCache.keySet().iterator().next();
+      ManagerRuntime manager = managerFor(first);
+      requireStampedesAdvice(first);
       byCache.forEach((cache, writer) -> start(writer, manager, manager.cache(cache)));
       writers = byCache;
       managerName = manager.name();
@@ -82,6 +87,19 @@ final class WriterBeans implements ManagerExtension, SmartInitializingSingleton 
     context
         .getBeanProvider(MeterRegistry.class)
         .ifUnique(meters -> new WriteBehindMeters(started).bindTo(meters));
+  }
+
+  /** Spring's own advice fills a cache with a put, which could replace a newer one. */
+  private void requireStampedesAdvice(String cache) {
+    for (CacheAspectSupport advice : context.getBeansOfType(CacheAspectSupport.class).values()) {
+      Class<?> type = AopUtils.getTargetClass(advice);
+      if (type != CacheInterceptor.class) {
+        throw new InvalidSettingsException(
+            "Cache '%s' has a StampedeWriter, but %s would write what @Cacheable has read back to the database."
+                .formatted(cache, type.getName()),
+            "Use Spring's own CacheInterceptor, in proxy mode.");
+      }
+    }
   }
 
   private ManagerRuntime managerFor(String cache) {

@@ -17,7 +17,9 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.springframework.beans.factory.InitializingBean;
 import org.springframework.cache.CacheManager;
+import org.springframework.cache.annotation.AnnotationCacheOperationSource;
 import org.springframework.cache.concurrent.ConcurrentMapCacheManager;
+import org.springframework.cache.interceptor.CacheInterceptor;
 
 @Tag("redis")
 class WriteBehindStartupTest extends WritingFleet {
@@ -84,6 +86,22 @@ class WriteBehindStartupTest extends WritingFleet {
                     context ->
                         context.registerBean(StampedeTenantResolver.class, () -> () -> "acme")))
         .hasMessageContaining("inTenant");
+  }
+
+  @Test
+  void adviceThatFillsCachesWithPutsIsRefused() {
+    @SuppressWarnings("serial")
+    class OwnInterceptor extends CacheInterceptor {}
+    CacheInterceptor own = new OwnInterceptor();
+    own.setCacheOperationSource(new AnnotationCacheOperationSource());
+
+    assertThatThrownBy(
+            () ->
+                node(
+                    null,
+                    table.writer(),
+                    context -> context.registerBean("own", CacheInterceptor.class, () -> own)))
+        .hasMessageContainingAll("OwnInterceptor", "proxy mode");
   }
 
   @Test

@@ -13,8 +13,11 @@ import io.github.stampede.StampedeTenantResolver;
 import io.github.stampede.StampedeWriteException;
 import io.github.stampede.StampedeWriter;
 import io.github.stampede.StampedeWriter.Change;
+import io.github.stampede.internal.audit.AuditFindings;
+import io.github.stampede.internal.audit.AuditResult;
 import io.github.stampede.internal.behind.PositionTable.Position;
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.spring.cache.ProtectedCache;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.time.Duration;
@@ -26,6 +29,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
@@ -413,6 +417,38 @@ class WriteBehindTest extends WritingFleet {
 
     assertThatThrownBy(() -> node.positions().findInBoth(1))
         .hasMessageContainingAll("findInBoth", "'positions'", "a method of its own");
+  }
+
+  @Test
+  void aPutReachesEveryCopyOfAHotKey() {
+    WritingNode node = node(Setup.CLUSTER, SETTINGS + "copies=4");
+    table.rows.put(1L, A);
+    Supplier<List<Position>> reads =
+        () -> Stream.generate(() -> node.positions().find(1)).limit(40).toList();
+    assertThat(reads.get()).containsOnly(A);
+
+    node.cache().put(1L, B);
+
+    assertThat(reads.get()).containsOnly(B);
+    node.flush();
+    assertThat(reads.get()).containsOnly(B);
+  }
+
+  @Test
+  void anAuditDoesNotTakeAPendingPutForAStaleEntry() {
+    WritingNode node = node(Setup.MEMORY, SETTINGS + "audit=1", SETTINGS + "audit-delay=1ms");
+    AuditFindings findings = ProtectedCache.of(node.cache()).parts().auditor().findings();
+    table.rows.put(1L, A);
+    node.cache().put(1L, B);
+
+    eventually(
+        "a hit is audited",
+        () ->
+            node.positions().find(1).equals(B)
+                && findings.count(AuditResult.AGREED) + findings.count(AuditResult.STALE) > 0);
+
+    assertThat(findings.count(AuditResult.STALE)).isZero();
+    assertThat(table.reads).hasValue(0);
   }
 
   @Test

@@ -47,6 +47,7 @@ class DeadLetterEndpointTest {
             WebApplicationType.SERVLET,
             "management.endpoint.stampede.access=unrestricted",
             "management.endpoint.stampede.show-keys=always",
+            "management.endpoint.stampede.show-values=always",
             "management.endpoint.health.show-details=always")) {
       StampedeCache cache = reject(app, "ann", "bob", "cy");
       WebApplication.Reply listing = app.get(PATH);

@@ -45,12 +45,13 @@ public class DeadLetterRoutes {
   public WebEndpointResponse<OperationResponseBody> list(
       SecurityContext caller, @Selector String cache, @Selector String section) {
     KeyPrivacy.View view = endpoint.privacy().viewOf(caller);
+    KeyPrivacy.View values = endpoint.valuePrivacy().viewOf(caller);
     return answer(
         () -> {
           DeadLetters letters = lettersOf(cache, section);
           return new Listing(
               letters.count(),
-              letters.list(MOST_LISTED).stream().map(letter -> row(letter, view)).toList());
+              letters.list(MOST_LISTED).stream().map(letter -> row(letter, view, values)).toList());
         });
   }
 
@@ -107,11 +108,14 @@ public class DeadLetterRoutes {
         .deadLetters();
   }
 
-  /** A database's message often quotes the row, so it is shown only with the key. */
-  private static Row row(DeadLetters.DeadLetter letter, KeyPrivacy.View view) {
+  /**
+   * A database's message often quotes the row, so it is shown only to who may see keys and values.
+   */
+  private static Row row(
+      DeadLetters.DeadLetter letter, KeyPrivacy.View view, KeyPrivacy.View values) {
     Key key = letter.key();
     String shown = key == null ? null : view.key(key);
-    boolean hidden = key == null || !key.text().equals(shown);
+    boolean hidden = key == null || !key.text().equals(shown) || !values.isShown();
     return new Row(
         letter.id(),
         shown,

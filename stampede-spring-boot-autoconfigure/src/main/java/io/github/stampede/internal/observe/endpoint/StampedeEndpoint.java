@@ -182,6 +182,10 @@ public class StampedeEndpoint {
     }
   }
 
+  KeyPrivacy valuePrivacy() {
+    return valuePrivacy;
+  }
+
   KeyPrivacy privacy() {
     return privacy;
   }
