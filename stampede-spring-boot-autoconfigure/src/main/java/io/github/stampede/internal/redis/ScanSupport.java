@@ -94,15 +94,17 @@ final class ScanSupport {
 
   private CompletableFuture<Boolean> tryScan() {
     CompletableFuture<?> page = trialScan.get();
-    boolean sent = !page.isDone();
+    boolean pending = !page.isDone();
     return page.thenApply(keys -> answered(true))
-        .exceptionallyCompose(failure -> trialFailed(failure, sent));
+        .exceptionallyCompose(failure -> trialFailed(failure, pending));
   }
 
   /** Answers false for a refusal, and tries again what went unanswered. */
-  private synchronized CompletableFuture<Boolean> trialFailed(Throwable failure, boolean sent) {
+  private synchronized CompletableFuture<Boolean> trialFailed(Throwable failure, boolean pending) {
     StoreException cause = StoreException.from(failure);
     if (!isRefusal(cause)) {
+      // An outage fails a trial at once. A lost connection may be quicker than this thread, too.
+      boolean sent = pending || cause.isConnectionLost();
       if (sent && ++unanswered < MOST_UNANSWERED) {
         return tryScan();
       }

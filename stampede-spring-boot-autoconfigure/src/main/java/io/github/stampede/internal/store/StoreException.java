@@ -7,25 +7,41 @@ import org.jspecify.annotations.Nullable;
 public final class StoreException extends RuntimeException {
   private static final long serialVersionUID = 1L;
 
-  private final boolean unsupported;
-
-  public StoreException(String message, @Nullable Throwable cause) {
-    this(message, cause, false);
+  private enum Kind {
+    UNSUPPORTED,
+    CONNECTION_LOST,
+    OTHER
   }
 
-  private StoreException(String message, @Nullable Throwable cause, boolean unsupported) {
+  private final Kind kind;
+
+  public StoreException(String message, @Nullable Throwable cause) {
+    this(message, cause, Kind.OTHER);
+  }
+
+  private StoreException(String message, @Nullable Throwable cause, Kind kind) {
     // Made once per call during an outage, and never on the thread whose stack would matter.
     super(message, cause, false, false);
-    this.unsupported = unsupported;
+    this.kind = kind;
   }
 
   /** For what this Redis cannot do at all, so that no replay will make up for it. */
   public static StoreException unsupported(String message) {
-    return new StoreException(message, null, true);
+    return new StoreException(message, null, Kind.UNSUPPORTED);
   }
 
   public boolean isUnsupported() {
-    return unsupported;
+    return kind == Kind.UNSUPPORTED;
+  }
+
+  /** For a command whose connection closed after it was sent. */
+  public static StoreException connectionLost(String primary) {
+    return new StoreException(
+        "The connection to Redis at " + primary + " was lost", null, Kind.CONNECTION_LOST);
+  }
+
+  public boolean isConnectionLost() {
+    return kind == Kind.CONNECTION_LOST;
   }
 
   /** For a command that was not sent, because the breaker is open. */

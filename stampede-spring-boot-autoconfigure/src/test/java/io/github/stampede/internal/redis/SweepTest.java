@@ -221,6 +221,18 @@ class SweepTest {
     assertThat(scans.needsTags()).isCompletedWithValue(true);
   }
 
+  @Test
+  void aConnectionThatIsLostBeforeTheSenderLooksIsNoOutage() {
+    ScanSupport scans =
+        new ScanSupport(
+            () -> CompletableFuture.failedFuture(StoreException.connectionLost("proxy")),
+            true,
+            () -> 0);
+
+    assertThat(scans.needsTags()).isCompletedWithValue(true);
+    assertThatThrownBy(scans.shouldSweep()::join).hasMessageContaining("clear=instant");
+  }
+
   private static CompletableFuture<Object> page(Dispatcher dispatcher, String cursor) {
     return dispatcher.submit(
         PlainRequest.scan(dispatcher.primaries().get(0), cursor, Resp.bytes("*"), 10));

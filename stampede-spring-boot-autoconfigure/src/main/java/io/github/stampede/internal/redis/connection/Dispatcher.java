@@ -387,8 +387,7 @@ public final class Dispatcher implements Breaker.Listener {
     switch (none.reason()) {
       case UNREACHABLE -> fail(request, primary, none.cause());
       case NOT_SENT -> retry(request);
-      case LOST ->
-          retryOrFail(request, "The connection to Redis at " + primary.name() + " was lost");
+      case LOST -> retryOrFail(request, primary);
     }
   }
 
@@ -430,11 +429,11 @@ public final class Dispatcher implements Breaker.Listener {
     request.completeExceptionally(refusal.toException());
   }
 
-  private void retryOrFail(RedisRequest<?> request, String failure) {
+  private void retryOrFail(RedisRequest<?> request, Breaker primary) {
     if (request.isRepeatable()) {
       retry(request);
     } else {
-      request.completeExceptionally(new StoreException(failure, null));
+      request.completeExceptionally(StoreException.connectionLost(primary.name()));
     }
   }
 
