@@ -52,6 +52,9 @@ public @interface StampedeBatchCacheable {
    */
   String ttl() default "";
 
+  /** As {@link StampedeCacheable#ttlFrom}, over {@code #id} and its {@code #result}. */
+  String ttlFrom() default "";
+
   /** How long after its TTL a value is served while one caller refreshes it. */
   String staleWhileRevalidate() default "";
 

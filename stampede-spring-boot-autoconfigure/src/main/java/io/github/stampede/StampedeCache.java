@@ -3,9 +3,11 @@ package io.github.stampede;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.core.ParameterizedTypeReference;
@@ -72,6 +74,57 @@ public interface StampedeCache extends Cache {
    */
   default void put(Object key, @Nullable Object value, Collection<String> tags) {
     evict(key); // For a stand-in that knows no tags.
+  }
+
+  /**
+   * Evicts a key if it still has this value, in one step for all nodes. A newer value, and a load
+   * that is under way for a missing one, are left alone. So callers who all reject one token cause
+   * one load.
+   *
+   * <p>Values are the same if they are equal, or if their fields are. The call does not wait for a
+   * transaction. When it returns, the cache no longer has the value, whatever the answer.
+   *
+   * @return whether this call is known to have evicted it
+   */
+  default boolean evictIfEqual(Object key, @Nullable Object expected) {
+    ValueWrapper present = get(key); // For a stand-in that has no such step.
+    return present != null && Objects.deepEquals(present.get(), expected) && evictIfPresent(key);
+  }
+
+  /**
+   * Evicts a key, but keeps its value to serve within {@code stale-if-error} if the next load
+   * fails. {@code stale-while-revalidate} does not serve it. Like {@link #evict}, this stops a load
+   * that is under way from being stored, and waits for the end of a transaction. If Redis fails, it
+   * evicts.
+   */
+  default void expire(Object key) {
+    evict(key);
+  }
+
+  /**
+   * Loads a key now, and returns the new value. Readers get the old one until that is stored, and
+   * keep it if the loader throws.
+   *
+   * <p>The call first waits for a load that is under way, which may have read older data. Refreshes
+   * that arrive together share loads. In a transaction the new value is not stored, and the key is
+   * {@linkplain #expire expired} instead.
+   */
+  default <T> @Nullable T refresh(
+      Object key, Class<T> type, Callable<? extends @Nullable T> loader) {
+    evict(key);
+    return get(key, type, loader);
+  }
+
+  /**
+   * Runs code in which each call that could load into this cache {@linkplain #refresh(Object,
+   * Class, Callable) refreshes} instead, as in {@code cache.refresh(() -> products.find(7))}. The
+   * entries get the method's own keys, type, TTL and tags.
+   *
+   * @throws IllegalStateException if the code made no such call on this thread
+   */
+  default <T extends @Nullable Object> T refresh(Supplier<T> calls) {
+    clear(); // For a stand-in that cannot tell which keys are meant.
+    return calls.get();
   }
 
   /** Evicts many keys, with a round trip for each thousand. */

@@ -51,6 +51,17 @@ public @interface StampedeCacheable {
    */
   String ttl() default "";
 
+  /**
+   * An expression over {@code #result} that gives the value's own expiry: an {@code Instant}, an
+   * {@code OffsetDateTime}, a {@code ZonedDateTime} or a {@code Date}; a {@code Duration} from now;
+   * or null for the cache's TTL. The value is refreshed ahead of that time and never served past
+   * it, whatever the stale windows. {@link #ttl}, if given, still limits how long it is fresh.
+   *
+   * <p>A put has no such expression, so this method loads again after one. For a cache that also
+   * takes puts, use {@link StampedePolicy#expiryFrom} instead.
+   */
+  String ttlFrom() default "";
+
   /** How long after its TTL a value is served while one caller refreshes it. */
   String staleWhileRevalidate() default "";
 

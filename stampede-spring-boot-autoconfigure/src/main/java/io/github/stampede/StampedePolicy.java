@@ -36,7 +36,7 @@ public final class StampedePolicy {
   /**
    * Takes the lifetime of each value of one type from the value. It counts from when the function
    * returns. The value is refreshed ahead of that time and never served past it, whatever the stale
-   * windows. {@link #ttl} stays the longest that it is fresh.
+   * windows. It takes the place of {@link #ttl}, for loads and for puts.
    *
    * @param lifetime may return null, which leaves the value to {@link #ttl}. With zero or less, the
    *     value is not stored.

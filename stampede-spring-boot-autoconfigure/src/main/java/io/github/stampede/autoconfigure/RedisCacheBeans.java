@@ -116,22 +116,29 @@ final class RedisCacheBeans {
 
   private void readPolicy(RedisCacheConfiguration from, Layer to, String owner) {
     TtlFunction ttl = from.getTtlFunction();
+    // A cache with a configuration of its own takes no time-to-idle from the bean's defaults.
+    if (settings.defaults().find(CacheSettings.TIME_TO_IDLE) != null) {
+      to.put(CacheSettings.TIME_TO_IDLE, Duration.ZERO, source);
+    }
     if (!RedisCacheFunctions.isConstant(ttl)) {
       // The cache's TTL caps the function's, so it has none unless Stampede's settings give it one.
       to.put(CacheSettings.TTL, Duration.ZERO, source);
       applied.add("the TTL function of " + owner);
+      if (from.isTimeToIdleEnabled()) {
+        dropped.add("time-to-idle for " + owner + ", as its TTL is computed for each key");
+      }
     } else if (ttl.getTimeToLive(ANY_CACHE, null).compareTo(Duration.ZERO) > 0) {
-      apply(
-          to,
-          CacheSettings.TTL,
-          CacheSettings.nearestTtl(ttl.getTimeToLive(ANY_CACHE, null)),
-          owner);
+      Duration fixed = CacheSettings.nearestTtl(ttl.getTimeToLive(ANY_CACHE, null));
+      if (from.isTimeToIdleEnabled()) {
+        // Spring then starts the TTL anew with each read, so an entry has no greatest age.
+        to.put(CacheSettings.TTL, Duration.ZERO, source);
+        apply(to, CacheSettings.TIME_TO_IDLE, fixed, owner);
+      } else {
+        apply(to, CacheSettings.TTL, fixed, owner);
+      }
     }
     if (!from.getAllowCacheNullValues()) {
       apply(to, CacheSettings.CACHE_NULLS, false, owner);
-    }
-    if (from.isTimeToIdleEnabled()) {
-      dropped.add("time-to-idle for " + owner);
     }
   }
 

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.behind;
 
+import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.core.UnreadableException;
 import io.github.stampede.internal.engine.Answer;
@@ -120,7 +121,13 @@ final class PendingReads {
       byte[] put = uncommitted != null ? uncommitted.bytes() : found.get(id);
       try {
         if (put != null) {
-          pending.put(key, new Loaded.Value(codec.value(StoredPut.parse(put), key.codec())));
+          Object value = codec.value(StoredPut.parse(put), key.codec());
+          // A method's ttlFrom has not seen a put, so the method's entry must not hold it.
+          pending.put(
+              key,
+              TagMark.TTL_FROM.isIn(key.tags(), key.key())
+                  ? new Loaded.Vetoed(value)
+                  : new Loaded.Value(value));
         }
       } catch (UnreadableException anotherType) {
         log.debug(

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.config;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
@@ -36,6 +37,18 @@ public record PropertySettings(
   public Optional<String> askingForCopies() {
     return assignments.stream()
         .filter(assignment -> assignment.value().get(CacheSettings.COPIES) > 1)
+        .map(assignment -> assignment.property().toString())
+        .findFirst();
+  }
+
+  /** The first property, as written, that asks for a time-to-idle. */
+  public Optional<String> askingForTimeToIdle() {
+    return assignments.stream()
+        .filter(
+            assignment -> {
+              Duration idle = assignment.value().find(CacheSettings.TIME_TO_IDLE);
+              return idle != null && !idle.isZero();
+            })
         .map(assignment -> assignment.property().toString())
         .findFirst();
   }

@@ -60,6 +60,11 @@ public final class CopyingEntryStore implements EntryStore {
     return slot == entrySlot ? entries.get(key) : getCopy(storage, key, slot);
   }
 
+  @Override
+  public CompletableFuture<StoredEntry> getOriginal(Key key) {
+    return entries.get(key);
+  }
+
   /** The entry answers for a copy that is missing, or whose server is down. */
   private CompletableFuture<StoredEntry> getCopy(CopyStorage storage, Key key, int slot) {
     return storage
@@ -100,6 +105,12 @@ public final class CopyingEntryStore implements EntryStore {
   public CompletableFuture<OptionalInt> put(
       Key key, StoredValue value, Duration lifetime, byte @Nullable [] version) {
     return entries.put(key, value, lifetime, version);
+  }
+
+  @Override
+  public CompletableFuture<Boolean> replace(
+      Key key, byte[] version, List<StoredEntry.Item> records, Duration lifetime) {
+    return entries.replace(key, version, records, lifetime);
   }
 
   @Override

@@ -1,6 +1,6 @@
 package io.github.stampede.internal.core;
 
-/** A node's monotonic clock. No wall clock plays a part in the cache. */
+/** A node's monotonic clock. The time of day counts only for a value's {@link ValueExpiry}. */
 @FunctionalInterface
 public interface Clock {
   /**
@@ -9,4 +9,9 @@ public interface Clock {
    * reading.
    */
   long nanos();
+
+  /** The time of day. Unless a clock knows better, its origin counts as the epoch. */
+  default long epochMillis() {
+    return Math.floorDiv(nanos(), 1_000_000);
+  }
 }

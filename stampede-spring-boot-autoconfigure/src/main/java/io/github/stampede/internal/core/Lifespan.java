@@ -7,25 +7,52 @@ import java.util.concurrent.TimeUnit;
  * A value's times, in nanoseconds on this node's clock.
  *
  * @param loadNanos XFetch's Δ: how long the origin took
- * @param cutoff when the value expires even inside a stale window, because this node cannot reach
- *     the store
+ * @param cutoff when the value expires even inside a stale window: at its own expiry, or because
+ *     this node cannot reach the store
  * @param cutoffSpan the length of the period that ends at {@code cutoff}, for refreshing before its
  *     end
  */
-public record Lifespan(long writtenAt, long ttl, long loadNanos, long cutoff, long cutoffSpan) {
+public record Lifespan(
+    long writtenAt, long ttl, long loadNanos, long cutoff, long cutoffSpan, Ending ending) {
   private static final long FOREVER = Duration.ofDays(100 * 365).toNanos();
   private static final long LARGEST_DELTA_FLOOR = Duration.ofSeconds(1).toNanos();
+
+  /** Why the TTL ends when it does. */
+  public enum Ending {
+    POLICY,
+    /** The value says so, and has a {@link ValueExpiry}. */
+    VALUE,
+    /** The application expired it, so it is served only if a load fails. */
+    REQUEST
+  }
 
   /** The times of a value with that TTL, zero meaning for ever. */
   public static Lifespan of(long writtenAt, long ttlMillis, long loadNanos) {
     long ttl = ttlMillis == 0 ? FOREVER : TimeUnit.MILLISECONDS.toNanos(ttlMillis);
-    return new Lifespan(writtenAt, ttl, loadNanos, writtenAt + 2 * FOREVER, FOREVER);
+    return new Lifespan(writtenAt, ttl, loadNanos, writtenAt + 2 * FOREVER, FOREVER, Ending.POLICY);
+  }
+
+  /** The same times, for a value that is of no use after {@code expiry}. */
+  public Lifespan expiringAt(long expiry) {
+    long life = Math.min(ttl, expiry - writtenAt);
+    return new Lifespan(writtenAt, life, loadNanos, writtenAt + life, life, Ending.VALUE);
+  }
+
+  /** The same times, for a value that was expired on request before {@code now}. */
+  public Lifespan expiredBefore(long now) {
+    long life = Math.min(ttl, now - writtenAt - 1);
+    return new Lifespan(writtenAt, life, loadNanos, cutoff, cutoffSpan, Ending.REQUEST);
+  }
+
+  /** How much longer a reader with that stale window can use the value. */
+  public long usefulFor(long now, Duration staleWindow) {
+    return Math.min(cutoff - now, writtenAt + ttl + staleWindow.toNanos() - now);
   }
 
   /** The same times, but expiring no later than {@code span} after {@code start}. */
   public Lifespan cutOff(long start, long span) {
     return start + span - cutoff < 0
-        ? new Lifespan(writtenAt, ttl, loadNanos, start + span, span)
+        ? new Lifespan(writtenAt, ttl, loadNanos, start + span, span, ending)
         : this;
   }
 
@@ -44,10 +71,11 @@ public record Lifespan(long writtenAt, long ttl, long loadNanos, long cutoff, lo
       boolean due =
           isDue(-staleFor, ttl(policy), policy, xfetchDraw)
               || isLastChance(-staleFor, ttl(policy), policy)
-              || isDue(untilCutoff, cutoffSpan, policy, xfetchDraw);
+              || isDue(untilCutoff, cutoffSpan, policy, xfetchDraw)
+              || isNearOwnExpiry(now, policy);
       return due ? Freshness.DUE : Freshness.FRESH;
     }
-    if (staleFor < policy.staleWhileRevalidate().toNanos()) {
+    if (ending != Ending.REQUEST && staleFor < policy.staleWhileRevalidate().toNanos()) {
       return Freshness.STALE;
     }
     return staleFor < policy.staleIfError().toNanos() ? Freshness.LAST_RESORT : Freshness.EXPIRED;
@@ -61,6 +89,11 @@ public record Lifespan(long writtenAt, long ttl, long loadNanos, long cutoff, lo
   private long ttl(Policy policy) {
     Duration maxAge = policy.maxAge();
     return maxAge == null ? ttl : Math.min(ttl, maxAge.toNanos());
+  }
+
+  /** A token must still be good when its reader uses it, so its last tenth is always due. */
+  private boolean isNearOwnExpiry(long now, Policy policy) {
+    return ending == Ending.VALUE && policy.beta() > 0 && writtenAt + ttl - now <= ttl / 10;
   }
 
   /**

@@ -131,6 +131,11 @@ public record Policy(
         enabled);
   }
 
+  /** How long a node may go on reading an entry before it must tell the store, for time-to-idle. */
+  public Duration idleInterval() {
+    return timeToIdle.dividedBy(20);
+  }
+
   /** How long past its TTL a value can be of use. */
   public Duration staleWindow() {
     return staleIfError.compareTo(staleWhileRevalidate) > 0 ? staleIfError : staleWhileRevalidate;

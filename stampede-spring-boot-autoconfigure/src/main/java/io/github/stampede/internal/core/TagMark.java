@@ -5,19 +5,23 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * Says that a record has all the tags of some kind. It is stored as a tag whose token is always
- * zero, so a reader that asks for it misses a record without it, as for any tag. Nothing evicts it,
- * and it has no key in the store.
+ * Says something about a record, such as that it has all the tags of some kind. It is stored as a
+ * tag whose token is always zero, so a reader that asks for it misses a record without it, as for
+ * any tag. Nothing evicts it, and it has no key in the store.
  */
 public enum TagMark {
   /** Those of the rows that the value was read from. */
   DATABASE("database"),
   /** Those that depend on the value. */
-  RESULT("result");
+  RESULT("result"),
+  /** A method's {@code ttlFrom} has seen the value. */
+  TTL_FROM("ttl"),
+  /** The value was expired on request, and is only for a load that fails. */
+  EXPIRED("expired");
 
   public static final long TOKEN = 0;
 
-  private static final String PREFIX = "\0has ";
+  static final String PREFIX = "\0has ";
 
   private final String tag;
 

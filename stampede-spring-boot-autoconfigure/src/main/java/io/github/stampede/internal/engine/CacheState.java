@@ -5,8 +5,10 @@ import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.core.UnstorableException;
+import io.github.stampede.internal.core.ValueExpiry;
 import io.github.stampede.internal.engine.load.Permits;
 import io.github.stampede.internal.local.LocalTier;
+import io.github.stampede.internal.store.StoredValue;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Set;
@@ -62,9 +64,24 @@ public final class CacheState {
   }
 
   /** How long to keep a value, so that every reader has its stale window; zero for ever. */
-  public Duration lifetime(Policy writer, long ttlMillis) {
+  public Duration lifetime(Policy writer, StoredValue value) {
+    long ttlMillis = value.ttlMillis();
+    if (!value.tags().isEmpty() && ValueExpiry.isIn(value.tags().keySet())) {
+      return Duration.ofMillis(ttlMillis);
+    }
     long own = writer.lifetime(ttlMillis).toMillis();
     return Duration.ofMillis(own == 0 ? 0 : Math.max(own, ttlMillis + longestStaleMillis.get()));
+  }
+
+  /** How long an entry with that lifetime lasts if nobody reads it. Zero means for ever. */
+  public Duration unlessIdle(Duration lifetime) {
+    Duration idle = policy().timeToIdle();
+    return !idle.isZero() && (lifetime.isZero() || idle.compareTo(lifetime) < 0) ? idle : lifetime;
+  }
+
+  /** How long past its TTL some reader can use a value. */
+  public Duration longestStaleWindow() {
+    return Duration.ofMillis(Math.max(policy().staleWindow().toMillis(), longestStaleMillis.get()));
   }
 
   public CacheEvents events() {

@@ -96,7 +96,7 @@ public final class Engine {
       Duration fallbackTtl,
       LocalMemory localMemory) {
     this.node = new NodeState(store, entries, environment, fallbackTtl, localMemory);
-    this.writes = new WritePath(node);
+    this.writes = node.writes;
     this.switches = new KillSwitches(node);
     this.filters = new FilterNotices(node.cacheStates);
     store.start(this::onNotice);

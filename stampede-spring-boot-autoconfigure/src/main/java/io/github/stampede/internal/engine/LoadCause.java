@@ -6,6 +6,8 @@ public enum LoadCause {
   EARLY_REFRESH,
   STALE_REFRESH,
   WARMING,
+  /** The application asked for a refresh. */
+  REQUESTED,
   /** The load that was awaited died or is stuck. */
   TAKEOVER,
   /** The cache is left out of the call. */

@@ -25,7 +25,7 @@ import org.slf4j.LoggerFactory;
  * cached calls that it makes. It keeps tags without their routes.
  */
 public final class LoadDependencies implements Dependencies {
-  /** A record has room for 255, of which marks and the cache's own tag take three. */
+  /** A record has room for 255, of which marks and the cache's own tag take five. */
   public static final int MOST_TAGS = 250;
 
   private static final int MOST_GATHERED = 10_000;

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.engine;
 
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -15,11 +16,18 @@ public sealed interface Loaded {
    * A value to store and share.
    *
    * @param ttl this value's own TTL, zero meaning for ever; null for the policy's
+   * @param expiresAt if given, takes the place of the policy's TTL, and the value is never served
+   *     after it
    */
-  record Value(@Nullable Object value, @Nullable Duration ttl, boolean jittered, List<String> tags)
+  record Value(
+      @Nullable Object value,
+      @Nullable Duration ttl,
+      boolean jittered,
+      List<String> tags,
+      @Nullable Instant expiresAt)
       implements Loaded {
     public Value(@Nullable Object value, @Nullable Duration ttl) {
-      this(value, ttl, true, List.of());
+      this(value, ttl, true, List.of(), null);
     }
 
     public Value(@Nullable Object value) {
@@ -27,11 +35,15 @@ public sealed interface Loaded {
     }
 
     public Value withoutJitter() {
-      return new Value(value, ttl, false, tags);
+      return new Value(value, ttl, false, tags, expiresAt);
     }
 
     public Value withTags(List<String> other) {
-      return new Value(value, ttl, jittered, other);
+      return new Value(value, ttl, jittered, other, expiresAt);
+    }
+
+    public Value expiringAt(Instant expiry) {
+      return new Value(value, ttl, jittered, tags, expiry);
     }
   }
 

@@ -15,6 +15,7 @@ import io.github.stampede.internal.engine.load.Backoffs;
 import io.github.stampede.internal.engine.load.LeaseKeeper;
 import io.github.stampede.internal.engine.load.LeaseLengths;
 import io.github.stampede.internal.engine.read.EntryFetcher;
+import io.github.stampede.internal.engine.read.TimeToIdle;
 import io.github.stampede.internal.engine.write.EvictionReplay;
 import io.github.stampede.internal.engine.write.WritePath;
 import io.github.stampede.internal.local.Invalidations;
@@ -55,6 +56,8 @@ public final class NodeState {
   public final ClearTags clearTags;
   public final EvictionReplay replay;
   public final EntryFetcher fetcher;
+  public final WritePath writes;
+  public final TimeToIdle timeToIdle;
   public final Flights flights = new Flights();
   public final BackgroundLoads background;
   public final LeaseLengths leaseLengths = new LeaseLengths();
@@ -84,6 +87,8 @@ public final class NodeState {
     this.replay = new EvictionReplay(store, env, eviction -> WritePath.sendToStore(this, eviction));
     this.fetcher = new EntryFetcher(store, entries, replay, clearTags, env);
     this.background = new BackgroundLoads();
+    this.timeToIdle = new TimeToIdle(store, env);
+    this.writes = new WritePath(this);
   }
 
   /** Whether a wake-up published now can be expected to arrive. */

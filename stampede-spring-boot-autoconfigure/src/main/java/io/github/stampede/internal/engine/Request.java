@@ -42,6 +42,8 @@ public record Request(
     PEEK,
     /** Load whatever is stored, and store the result behind the fence, without the lease. */
     RELOAD,
+    /** Load whatever is stored, with the lease, and replace it on every node. */
+    REFRESH,
     /** Load what is neither fresh nor being loaded, and answer the rest with nothing. */
     WARM
   }

@@ -28,6 +28,7 @@ import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
+import org.springframework.cache.support.NoOpCacheManager;
 import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
 import org.springframework.data.redis.cache.RedisCacheManager;
 
@@ -137,6 +138,15 @@ public final class InPlaceCaches
           "'%s' asks for copies, which only the caches of Stampede's own manager can have. Other code writes the keys of %s, and would leave their copies behind."
               .formatted(copies, managers),
           "Use Stampede's own manager and layout, or remove the property.");
+    }
+    String idle = properties.askingForTimeToIdle().orElse(null);
+    if (idle != null
+        && managers.stream().anyMatch(name -> !beans.isTypeMatch(name, NoOpCacheManager.class))
+        && beans.getBeanNamesForType(StampedeCacheManager.class, true, false).length == 0) {
+      throw new InvalidSettingsException(
+          "'%s' applies only to the caches of Stampede's own manager, and the application has %s."
+              .formatted(idle, managers),
+          "Remove it, and use that manager's setting, such as RedisCacheConfiguration.enableTimeToIdle(). For tests without Redis, set stampede.store=memory.");
     }
     if (settings.get(ManagerSettings.LAYOUT) == ManagerSettings.Layout.SPRING
         && beans.getBeanNamesForType(StampedeTenantResolver.class, true, false).length > 0

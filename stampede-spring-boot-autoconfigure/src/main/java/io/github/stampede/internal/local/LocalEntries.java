@@ -112,6 +112,12 @@ public final class LocalEntries {
     return null;
   }
 
+  /** The key's copies of every type, however good. */
+  public List<CachedValue> all(Key key) {
+    List<CachedValue> kept = copies.getIfPresent(key);
+    return kept == null ? List.of() : kept;
+  }
+
   /**
    * Keeps a copy unless its read raced an eviction. An eviction is noted before it {@linkplain
    * #remove removes}, and this checks under the key's lock, so one of the two sees the other.

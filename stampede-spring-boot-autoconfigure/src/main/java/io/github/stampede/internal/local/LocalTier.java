@@ -38,8 +38,14 @@ public final class LocalTier {
       Invalidations invalidations,
       Clock clock) {
     this.settings = policy.local();
-    this.ttl = settings.ttl().toNanos();
-    this.fallbackTtl = fallbackTtl.toNanos();
+    // The store does not see local hits, so a copy must be read again long before the entry is
+    // idle.
+    long idle = policy.timeToIdle().isZero() ? Long.MAX_VALUE : policy.timeToIdle().toNanos();
+    this.ttl =
+        Math.min(
+            settings.ttl().toNanos(),
+            policy.timeToIdle().isZero() ? idle : policy.idleInterval().toNanos());
+    this.fallbackTtl = Math.min(fallbackTtl.toNanos(), idle);
     this.jitter = policy.jitter();
     this.fallback = fallback;
     this.hotKeys = new HotKeys(clock.nanos());

@@ -338,7 +338,8 @@ public final class ManagerRuntime {
             own.name(),
             support.tenants(),
             detaches ? codecs.detaching() : codecs,
-            functions.ttlOf(own.name()));
+            functions.ttlOf(own.name()),
+            own.values().find(CacheSettings.TTL_FROM));
     return new EngineCache(
         new CacheParts(engine, cacheState, mapping, own::policy, auditorOf(own), support));
   }

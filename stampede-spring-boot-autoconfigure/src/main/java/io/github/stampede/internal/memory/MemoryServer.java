@@ -169,6 +169,32 @@ public final class MemoryServer {
     return entries.remove(key);
   }
 
+  public boolean replace(Key key, byte[] stamp, byte @Nullable [] entry, Duration lifetime) {
+    Duration left = entries.left(key);
+    if (left.isZero() || hasChanged(key, stamp)) {
+      return false;
+    }
+    evict(key);
+    if (entry != null) {
+      entries.set(key, entry, left.compareTo(lifetime) < 0 ? left : lifetime);
+    }
+    return true;
+  }
+
+  public boolean announce(Key key) {
+    announce(new Notice.Evicted(key));
+    return false;
+  }
+
+  public boolean extend(Key key, byte[] stamp, Duration lifetime) {
+    byte[] entry = entries.get(key);
+    if (entry == null || hasChanged(key, stamp)) {
+      return false;
+    }
+    entries.set(key, entry, lifetime);
+    return true;
+  }
+
   /** The first pass of a clear. */
   public void clearLoads(String cache) {
     evictedAt.set(new Notice.Cleared(cache), clock.nanos(), evictionMemory);

@@ -122,6 +122,22 @@ public final class MemoryStore implements Store, KeyPrefixSearch {
   }
 
   @Override
+  public CompletableFuture<Boolean> replace(
+      Key key, byte[] stamp, byte @Nullable [] entry, Duration lifetime) {
+    return ask(() -> server.replace(key, stamp, entry, lifetime));
+  }
+
+  @Override
+  public CompletableFuture<Boolean> announce(Key key) {
+    return ask(() -> server.announce(key));
+  }
+
+  @Override
+  public CompletableFuture<Boolean> extend(Key key, byte[] stamp, Duration lifetime) {
+    return ask(() -> server.extend(key, stamp, lifetime));
+  }
+
+  @Override
   public CompletableFuture<Boolean> clear(String cache) {
     return ask(
         () -> {

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.redis;
 
 import io.github.stampede.internal.core.Codec;
+import io.github.stampede.internal.core.ValueExpiry;
 import io.github.stampede.internal.redis.connection.Resp;
 import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.internal.store.StoredEntry;
@@ -80,7 +81,8 @@ final class InPlaceRead {
     byte[] digest = digestOf(value);
     StoredRecord record = recordOf(digest);
     StoredEntry.Item item =
-        record != null && !idles && !hasExpired(record)
+        record != null
+                && ((!idles && !hasExpired(record)) || ValueExpiry.isIn(record.tags().keySet()))
             ? timed(value, digest, record)
             : item(
                 value, digest, askedAt, leftMillis, 0, record == null ? Map.of() : record.tags());

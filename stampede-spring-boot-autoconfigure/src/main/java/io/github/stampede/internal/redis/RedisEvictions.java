@@ -75,6 +75,12 @@ final class RedisEvictions {
         .thenCompose(Function.identity());
   }
 
+  CompletableFuture<Boolean> announce(Key key) {
+    return dispatcher
+        .submit(script(List.of(names.of(key).evictedAt()), new Notice.Evicted(key)))
+        .thenCombine(new RedisCopies(dispatcher, names).delete(key), (told, deleted) -> false);
+  }
+
   CompletableFuture<Boolean> evictTag(String tag) {
     return remove(List.of(names.tag(tag), names.tagEvictedAt(tag)), new Notice.TagEvicted(tag));
   }

@@ -340,6 +340,53 @@ public final class RedisStore implements Store, KeyPrefixSearch {
   }
 
   @Override
+  public CompletableFuture<Boolean> replace(
+      Key key, byte[] stamp, byte @Nullable [] entry, Duration lifetime) {
+    RedisKeyNames.EntryKeys keys = names.of(key);
+    List<?> arguments =
+        List.of(
+            evictionExpiry(),
+            ScriptRequest.CHANNEL,
+            NoticeMessages.encode(new Notice.Evicted(key)),
+            stamp,
+            entry == null ? NONE : entry,
+            expiry(lifetime));
+    puts.evicting(key);
+    ScriptRequest<List<?>> replace =
+        new ScriptRequest<>(
+            StoreScripts.REPLACE,
+            List.of(
+                keys.entry(),
+                keys.lease(),
+                keys.fence(),
+                keys.backoff(),
+                keys.copies(),
+                keys.evictedAt()),
+            arguments,
+            reply -> reply);
+    return unwrapped(
+        submit(key.cache(), replace)
+            .thenCompose(reply -> deleteCopies(key, reply))
+            .thenApply(outcome -> outcome == 1));
+  }
+
+  @Override
+  public CompletableFuture<Boolean> announce(Key key) {
+    return evicting(key.cache(), evictions -> evictions.announce(key));
+  }
+
+  @Override
+  public CompletableFuture<Boolean> extend(Key key, byte[] stamp, Duration lifetime) {
+    return submit(
+        key.cache(),
+        new ScriptRequest<>(
+            StoreScripts.EXTEND,
+            List.of(names.of(key).entry()),
+            List.of(stamp, expiry(lifetime)),
+            RedisStore::isYes));
+  }
+
+  @Override
   public CompletableFuture<Boolean> clear(String cache) {
     puts.clearing(cache);
     return unwrapped(sweeps.run(cache, () -> evicting(cache, evictions -> evictions.clear(cache))));

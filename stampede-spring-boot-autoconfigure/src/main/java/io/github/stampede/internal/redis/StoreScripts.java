@@ -12,6 +12,8 @@ final class StoreScripts {
   static final Script PUT = withCopies("put.lua");
   static final Script EVICT = withCopies("evict.lua");
   static final Script LIST_COPIES = withCopies("copies/list.lua");
+  static final Script REPLACE = withCopies("replace.lua");
+  static final Script EXTEND = load("extend.lua");
   static final Script TOUCH_TAG = load("touch-tag.lua");
   static final Script TAKE_PERMIT = load("take-permit.lua");
   static final Script RETURN_PERMIT = load("return-permit.lua");

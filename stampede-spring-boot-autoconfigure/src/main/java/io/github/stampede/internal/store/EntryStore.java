@@ -24,6 +24,11 @@ public interface EntryStore {
 
   CompletableFuture<StoredEntry> get(Key key);
 
+  /** As {@link #get}, but never from a copy of the entry, which may lag behind a load. */
+  default CompletableFuture<StoredEntry> getOriginal(Key key) {
+    return get(key);
+  }
+
   /**
    * As {@link RawEntries#fill}. The answer is empty if the fence refused the value.
    *
@@ -40,6 +45,17 @@ public interface EntryStore {
    */
   CompletableFuture<OptionalInt> put(
       Key key, StoredValue value, Duration lifetime, byte @Nullable [] version);
+
+  /**
+   * As {@link RawEntries#replace}. Only Stampede's own layout has it.
+   *
+   * @param records the entry's own, each of which keeps its time; none to leave no entry
+   */
+  default CompletableFuture<Boolean> replace(
+      Key key, byte[] version, List<StoredEntry.Item> records, Duration lifetime) {
+    return CompletableFuture.failedFuture(
+        new StoreException("This layout cannot replace an entry", null));
+  }
 
   /** As {@link RawEntries#removeRecord}. */
   CompletableFuture<Boolean> removeRecord(Key key, LoadGrant grant, byte[] id);

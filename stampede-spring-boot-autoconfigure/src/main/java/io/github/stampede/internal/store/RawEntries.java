@@ -2,6 +2,7 @@ package io.github.stampede.internal.store;
 
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.store.format.StoredRecord;
+import java.time.Duration;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -46,6 +47,31 @@ public interface RawEntries {
    * @return whether there was an entry
    */
   CompletableFuture<Boolean> evict(Key key);
+
+  /**
+   * Does all that {@link #evict} does, but only if there is an entry that starts with the stamp.
+   *
+   * @param entry if given, takes the old entry's place, unless the store is full
+   * @param lifetime how long that lasts at most. It never outlasts the old entry.
+   * @return false if nothing was done
+   */
+  CompletableFuture<Boolean> replace(
+      Key key, byte[] stamp, byte @Nullable [] entry, Duration lifetime);
+
+  /**
+   * Leaves the time behind and publishes the notice, as {@link #evict} does, but removes nothing.
+   * So each node drops its copies, and a load that is under way can still fill.
+   *
+   * @return false, as nothing was evicted
+   */
+  CompletableFuture<Boolean> announce(Key key);
+
+  /**
+   * Makes an entry expire after {@code lifetime}, if it starts with the stamp.
+   *
+   * @return whether it did
+   */
+  CompletableFuture<Boolean> extend(Key key, byte[] stamp, Duration lifetime);
 
   /**
    * Removes a cache's fences and leases, then its entries, and publishes {@link Notice.Cleared}.

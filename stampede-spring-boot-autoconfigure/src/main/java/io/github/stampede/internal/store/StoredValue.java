@@ -1,6 +1,11 @@
 package io.github.stampede.internal.store;
 
+import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Codec;
+import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.Lifespan;
+import io.github.stampede.internal.core.TagMark;
+import io.github.stampede.internal.core.ValueExpiry;
 import java.nio.ByteBuffer;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +30,20 @@ public record StoredValue(
 
   /** The longest tag, in characters. */
   public static final int MAX_TAG_LENGTH = 256;
+
+  /** The times of this value in that key's record, with what its marks say of them. */
+  public Lifespan lifespan(Key key, long writtenAt, Clock clock) {
+    Lifespan plain = Lifespan.of(writtenAt, ttlMillis, loadNanos);
+    if (tags.isEmpty()) {
+      return plain;
+    }
+    ValueExpiry expiry = ValueExpiry.in(tags.keySet(), clock);
+    if (!TagMark.EXPIRED.isIn(tags.keySet(), key)) {
+      return expiry == null ? plain : plain.expiringAt(expiry.nanos());
+    }
+    Lifespan expired = plain.expiredBefore(clock.nanos());
+    return expiry == null ? expired : expired.cutOff(writtenAt, expiry.nanos() - writtenAt);
+  }
 
   /** Whether a reader of that shape may try the payload. What has no declared type suits all. */
   public boolean suits(int readerShape) {

@@ -53,6 +53,11 @@ public final class SystemEnvironment implements EngineEnvironment, AutoCloseable
   }
 
   @Override
+  public long epochMillis() {
+    return System.currentTimeMillis();
+  }
+
+  @Override
   public double draw() {
     return ThreadLocalRandom.current().nextDouble();
   }

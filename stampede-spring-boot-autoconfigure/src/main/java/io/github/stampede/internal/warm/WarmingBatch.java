@@ -113,7 +113,7 @@ public final class WarmingBatch {
     return new Request(
         request.cacheState(),
         policy.withJitter(Math.max(LEAST_JITTER, policy.jitter())),
-        kind,
+        request.kind() == Request.Kind.REFRESH ? request.kind() : kind,
         request.origin(),
         request.transaction(),
         request.loadStack(),

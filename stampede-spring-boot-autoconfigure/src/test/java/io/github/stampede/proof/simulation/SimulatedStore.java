@@ -120,6 +120,22 @@ class SimulatedStore implements Store {
   }
 
   @Override
+  public CompletableFuture<Boolean> replace(
+      Key key, byte[] stamp, byte[] entry, Duration lifetime) {
+    return connection.send("replace", key, () -> server.replace(key, stamp, entry, lifetime));
+  }
+
+  @Override
+  public CompletableFuture<Boolean> announce(Key key) {
+    return connection.send("announce", key, () -> server.announce(key));
+  }
+
+  @Override
+  public CompletableFuture<Boolean> extend(Key key, byte[] stamp, Duration lifetime) {
+    return connection.send("extend", key, () -> server.extend(key, stamp, lifetime));
+  }
+
+  @Override
   public CompletableFuture<Boolean> clear(String cache) {
     return tell("clear loads", cache, () -> server.clearLoads(cache))
         .thenCompose(done -> connection.send("clear", cache, () -> server.clearEntries(cache)));

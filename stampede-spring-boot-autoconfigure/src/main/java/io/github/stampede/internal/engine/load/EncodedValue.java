@@ -5,13 +5,16 @@ import io.github.stampede.internal.core.EntryVersion;
 import io.github.stampede.internal.core.Lifespan;
 import io.github.stampede.internal.core.Payload;
 import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.core.UnreadableException;
 import io.github.stampede.internal.core.UnstorableException;
+import io.github.stampede.internal.core.ValueExpiry;
 import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.store.StoredValue;
 import java.nio.ByteBuffer;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -22,9 +25,14 @@ import org.jspecify.annotations.Nullable;
  * @param type the value's class, to name in a warning
  * @param bytes null for a null value
  * @param ttlMillis with jitter; zero for ever
+ * @param expiry null unless the value has its own
  */
 public record EncodedValue(
-    TypedKey typedKey, Class<?> type, byte @Nullable [] bytes, long ttlMillis) {
+    TypedKey typedKey,
+    Class<?> type,
+    byte @Nullable [] bytes,
+    long ttlMillis,
+    @Nullable ValueExpiry expiry) {
 
   /**
    * Encodes a value.
@@ -34,21 +42,31 @@ public record EncodedValue(
   public static EncodedValue of(
       TypedKey typedKey, Loaded.Value given, Policy policy, EngineEnvironment env) {
     Object value = given.value();
+    ValueExpiry expiry = given.expiresAt() == null ? null : ValueExpiry.at(given.expiresAt(), env);
     long ttlMillis =
         policy.jitteredTtlMillis(value, given.ttl(), given.jittered() ? env.draw() : 0);
+    if (expiry != null) {
+      long left = expiry.ttlMillis(env);
+      ttlMillis = given.ttl() == null || ttlMillis == 0 ? left : Math.min(ttlMillis, left);
+    }
     return value == null
-        ? new EncodedValue(typedKey, Void.class, null, ttlMillis)
+        ? new EncodedValue(typedKey, Void.class, null, ttlMillis, expiry)
         : new EncodedValue(
-            typedKey, value.getClass(), typedKey.codec().encode(value).bytes(), ttlMillis);
+            typedKey, value.getClass(), typedKey.codec().encode(value).bytes(), ttlMillis, expiry);
   }
 
   public StoredValue stored(long loadNanos, Map<String, Long> tagTokens) {
+    Map<String, Long> tags = tagTokens;
+    if (expiry != null) {
+      tags = new LinkedHashMap<>(tagTokens);
+      tags.put(expiry.markOn(typedKey.key()), TagMark.TOKEN);
+    }
     return new StoredValue(
         bytes == null ? null : ByteBuffer.wrap(bytes),
         ttlMillis,
         loadNanos,
         typedKey.codec().shape(),
-        tagTokens);
+        tags);
   }
 
   /**
@@ -71,10 +89,11 @@ public record EncodedValue(
 
   /** The value for keeping on this node alone. */
   public CachedValue decoded(long asOf) {
+    Lifespan lifespan = Lifespan.of(asOf, ttlMillis, 0);
     return new CachedValue(
         typedKey,
         decode(),
-        Lifespan.of(asOf, ttlMillis, 0),
+        expiry == null ? lifespan : lifespan.expiringAt(expiry.nanos()),
         Set.copyOf(typedKey.tags()),
         asOf,
         EntryVersion.UNREAD);

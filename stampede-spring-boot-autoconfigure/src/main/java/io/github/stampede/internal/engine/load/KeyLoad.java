@@ -3,11 +3,11 @@ package io.github.stampede.internal.engine.load;
 import io.github.stampede.StampedeRejectedValueException;
 import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.EntryVersion;
-import io.github.stampede.internal.core.Lifespan;
 import io.github.stampede.internal.core.Payload;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.core.UnstorableException;
+import io.github.stampede.internal.core.ValueExpiry;
 import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Futures;
 import io.github.stampede.internal.engine.LearntTags;
@@ -57,6 +57,7 @@ public final class KeyLoad implements LoadStep {
   private final Waiter leader;
   private final LeaseKeeper lease;
   private @Nullable LoadDependencies dependencies;
+  private volatile boolean stored;
 
   public KeyLoad(NodeState node, Request request, LoadPlan plan, Waiter leader) {
     this.node = node;
@@ -88,6 +89,11 @@ public final class KeyLoad implements LoadStep {
   public void notAdmitted(Permits.Verdict verdict) {
     flight.end(new Outcome.Retry(WakeReason.SETTLED));
     leader.tell(new Outcome.NotAdmitted(verdict));
+  }
+
+  /** Whether the store accepted the value. */
+  public boolean wasStored() {
+    return stored;
   }
 
   // 1. Acquire the lease and the fence.
@@ -317,6 +323,7 @@ public final class KeyLoad implements LoadStep {
 
   private void written(
       Fill fill, long sentAt, EntryStore.Receipt receipt, List<EntryVersion.Foreign> kept) {
+    stored = true;
     if (plan.cause() != LoadCause.WARMING
         && request.policy().local().mode() != Policy.Local.Mode.OFF) {
       // The store's clock counts whole milliseconds, and this copy must not outlive the entry.
@@ -486,7 +493,7 @@ public final class KeyLoad implements LoadStep {
     return new CachedValue(
         typedKey,
         fill.payload(),
-        Lifespan.of(writtenAt, fill.value().ttlMillis(), fill.value().loadNanos()),
+        fill.value().lifespan(typedKey.key(), writtenAt, node.env),
         lease.tagNames(),
         lease.dataAsOf(),
         version);
@@ -541,7 +548,8 @@ public final class KeyLoad implements LoadStep {
 
     @Override
     public CompletableFuture<Optional<StoreException>> commit() {
-      return fill(fill);
+      ValueExpiry expiry = ValueExpiry.in(fill.value().tags().keySet(), node.env);
+      return expiry != null && expiry.nanos() - node.env.nanos() <= 0 ? discard() : fill(fill);
     }
 
     @Override

@@ -244,12 +244,17 @@ public final class LeaseKeeper {
     if (fillBytes * Store.SLOWEST_NANOS_A_BYTE > policy.lease().toNanos() / 2) {
       node.store.renew(key, held, length());
     }
-    Duration lifetime = request.cacheState().lifetime(policy, value.ttlMillis());
+    Duration lifetime = request.cacheState().lifetime(policy, value);
     Duration tagLife =
         lifetime.isZero() ? ClearTags.LONGEST_TAG_LIFE : lifetime.plus(policy.lease());
     boolean hasClearTag = tags.keySet().stream().anyMatch(ClearTag::is);
     return node.entries
-        .fill(key, held, value, hasClearTag ? ClearTags.bounded(lifetime) : lifetime, keptRecords)
+        .fill(
+            key,
+            held,
+            value,
+            request.cacheState().unlessIdle(hasClearTag ? ClearTags.bounded(lifetime) : lifetime),
+            keptRecords)
         .thenCombine(
             tagsUnchanged(tagLife), (receipt, unchanged) -> unchanged ? receipt : Optional.empty());
   }

@@ -102,6 +102,7 @@ public final class CacheCall {
           request.bypasses(typedKey)
               ? new KeyBypass(this, typedKey)
               : new KeyReload(this, typedKey);
+      case REFRESH -> new KeyRefresh(this, typedKey);
       case PEEK -> new KeyPeek(this, typedKey);
       case WARM -> new KeyWarming(this, typedKey);
     };

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.engine.read;
 
+import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.ClearTags;
@@ -17,6 +18,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
+import java.util.function.Function;
 
 /**
  * Reads entries, with at most one read of a typed key under way. Callers that arrive meanwhile
@@ -74,8 +76,13 @@ public final class EntryFetcher {
     }
   }
 
+  /** As {@link #fetch}, but shared with nobody and never from a copy of the entry. */
+  CompletableFuture<FetchedEntry> fetchOriginal(TypedKey typedKey) {
+    return read(typedKey, entries::getOriginal);
+  }
+
   private void send(TypedKey typedKey, CompletableFuture<FetchedEntry> result) {
-    CompletableFuture<FetchedEntry> reply = read(typedKey);
+    CompletableFuture<FetchedEntry> reply = read(typedKey, entries::get);
     // A store that answers at once would have this thread serve a hot key's followers for ever,
     // each a level deeper in its stack.
     Executor follower = reply.isDone() ? env::execute : Runnable::run;
@@ -99,13 +106,17 @@ public final class EntryFetcher {
         });
   }
 
-  private CompletableFuture<FetchedEntry> read(TypedKey typedKey) {
+  private CompletableFuture<FetchedEntry> read(
+      TypedKey typedKey, Function<Key, CompletableFuture<StoredEntry>> source) {
     return clearTags
         .appliesTo(typedKey.key().cache())
-        .thenCompose(hasClearTag -> read(typedKey, hasClearTag));
+        .thenCompose(hasClearTag -> read(typedKey, source, hasClearTag));
   }
 
-  private CompletableFuture<FetchedEntry> read(TypedKey typedKey, boolean hasClearTag) {
+  private CompletableFuture<FetchedEntry> read(
+      TypedKey typedKey,
+      Function<Key, CompletableFuture<StoredEntry>> source,
+      boolean hasClearTag) {
     long askedAt = env.nanos();
     if (replay.covers(typedKey)) {
       return CompletableFuture.failedFuture(
@@ -115,8 +126,8 @@ public final class EntryFetcher {
     }
     List<String> hinted = hints.of(typedKey.key());
     if (typedKey.tags().isEmpty() && !hasClearTag && hinted.isEmpty()) {
-      return entries
-          .get(typedKey.key())
+      return source
+          .apply(typedKey.key())
           .thenCompose(stored -> withTokens(typedKey, askedAt, stored, Map.of()));
     }
     Map<String, CompletableFuture<Long>> asked = new HashMap<>();
@@ -126,7 +137,7 @@ public final class EntryFetcher {
         () -> {
           tags.forEach(tag -> asked.put(tag, token(tag)));
           hinted.forEach(tag -> asked.computeIfAbsent(tag, this::token));
-          Futures.forward(entries.get(typedKey.key()), entry);
+          Futures.forward(source.apply(typedKey.key()), entry);
         });
     return entry.thenCompose(
         stored -> withTokens(typedKey, askedAt, hasClearTag ? clearable(stored) : stored, asked));
@@ -152,11 +163,12 @@ public final class EntryFetcher {
         hints.note(typedKey.key(), List.of());
       }
       return CompletableFuture.completedFuture(
-          new FetchedEntry(typedKey, askedAt, entry, Map.of()));
+          new FetchedEntry(typedKey, askedAt, entry, Map.of(), env));
     }
     Map<String, Long> first = entry.records().get(0).value().tags();
     if (entry.records().size() == 1 && haveArrivedUnchanged(first, asked)) {
-      return CompletableFuture.completedFuture(new FetchedEntry(typedKey, askedAt, entry, first));
+      return CompletableFuture.completedFuture(
+          new FetchedEntry(typedKey, askedAt, entry, first, env));
     }
     List<String> tags =
         entry.records().stream()
@@ -179,7 +191,7 @@ public final class EntryFetcher {
           }
         });
     return Futures.values(all)
-        .thenApply(tokens -> new FetchedEntry(typedKey, askedAt, entry, tokens));
+        .thenApply(tokens -> new FetchedEntry(typedKey, askedAt, entry, tokens, env));
   }
 
   /** The usual hit: just these tags were asked for, and their tokens came before the entry. */

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.engine.read;
 
 import io.github.stampede.internal.core.CachedValue;
+import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.EntryVersion;
 import io.github.stampede.internal.core.Lifespan;
 import io.github.stampede.internal.core.Payload;
@@ -21,16 +22,23 @@ public final class FetchedEntry {
   private final long askedAt;
   private final StoredEntry entry;
   private final Map<String, Long> tagTokens;
+  private final Clock clock;
   private volatile @Nullable Found found;
 
   /** The typed key's value if there is one, and what else the entry holds. */
   public record Found(@Nullable CachedValue value, EntryVersion version) {}
 
-  FetchedEntry(TypedKey typedKey, long askedAt, StoredEntry entry, Map<String, Long> tagTokens) {
+  FetchedEntry(
+      TypedKey typedKey,
+      long askedAt,
+      StoredEntry entry,
+      Map<String, Long> tagTokens,
+      Clock clock) {
     this.typedKey = typedKey;
     this.askedAt = askedAt;
     this.entry = entry;
     this.tagTokens = tagTokens;
+    this.clock = clock;
   }
 
   public TypedKey typedKey() {
@@ -69,7 +77,7 @@ public final class FetchedEntry {
       if (!value.tags().isEmpty() && !tagTokens.entrySet().containsAll(value.tags().entrySet())) {
         continue; // One of its tags was evicted.
       }
-      Lifespan lifespan = Lifespan.of(record.writtenAt(), value.ttlMillis(), value.loadNanos());
+      Lifespan lifespan = value.lifespan(typedKey.key(), record.writtenAt(), clock);
       Payload payload = decode(value);
       if (payload == null) {
         foreign.add(new EntryVersion.Foreign(record.id(), lifespan));

@@ -160,6 +160,7 @@ public class KeyRead extends KeyTask {
     }
     if (found.value() != null) {
       node.keepCopy(request.cacheState(), found.value(), entry.askedAt());
+      node.timeToIdle.read(request.cacheState(), found.value());
     } else {
       entry
           .evictedTag()

@@ -11,6 +11,7 @@ import io.github.stampede.internal.store.StoreException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -79,6 +80,10 @@ public final class CacheTransaction {
   private final long beganAt;
   private final Access access;
   private final Map<Key, KeyWrite> keys = new LinkedHashMap<>();
+
+  /** The keys whose eviction keeps the value for a load that fails. */
+  private final Set<Key> expiring = new HashSet<>();
+
   private final Set<String> caches = new LinkedHashSet<>();
   private final Set<String> tags = new LinkedHashSet<>();
   private final Map<TypedKey, UncommittedLoad> loads = new LinkedHashMap<>();
@@ -99,11 +104,37 @@ public final class CacheTransaction {
 
   public synchronized void evict(CacheState cacheState, Key key) {
     keys.put(key, new KeyWrite(cacheState, null, true));
+    expiring.remove(key);
+  }
+
+  /**
+   * Leaves an expiry for the end. After another write of the key, it is an eviction.
+   *
+   * @return false if the end has come, so that it is due now
+   */
+  public synchronized boolean expire(CacheState cacheState, Key key) {
+    if (!ended && keys.put(key, new KeyWrite(cacheState, null, true)) == null) {
+      expiring.add(key);
+    }
+    return !ended;
+  }
+
+  /** Gives up any value that it has loaded or put for the key, and that the store has not seen. */
+  public synchronized void dropOwnValue(CacheState cacheState, Key key) {
+    KeyWrite write = keys.get(key);
+    if ((write != null && write.put() != null)
+        || loads.keySet().stream().anyMatch(typedKey -> typedKey.key().equals(key))) {
+      evict(cacheState, key);
+    }
+    if (kept != null) {
+      kept.remove(key);
+    }
   }
 
   /** The value is encoded at the commit, when it has the state that the database was given. */
   public synchronized void put(CacheState cacheState, TypedKey typedKey, Loaded.Value value) {
     KeyWrite before = keys.get(typedKey.key());
+    expiring.remove(typedKey.key());
     keys.put(
         typedKey.key(),
         new KeyWrite(cacheState, new Put(typedKey, value), before != null && before.evicted()));
@@ -226,12 +257,14 @@ public final class CacheTransaction {
       BiFunction<TypedKey, UncommittedLoad, CompletableFuture<Optional<StoreException>>> endLoad,
       Function<KeyWrite, @Nullable Put> putOf) {
     Map<Key, KeyWrite> changes;
+    Set<Key> expired;
     List<Supplier<CompletableFuture<WriteResult>>> early = new ArrayList<>();
     List<Supplier<CompletableFuture<WriteResult>>> together = new ArrayList<>();
     synchronized (this) {
       ended = true;
       kept = null;
       changes = new LinkedHashMap<>(keys);
+      expired = Set.copyOf(expiring);
       caches.forEach(
           cache -> (mustEndFirst(cache) ? early : together).add(() -> writes.clear(cache)));
       tags.forEach(tag -> together.add(() -> writes.evictTag(tag)));
@@ -248,7 +281,9 @@ public final class CacheTransaction {
           } catch (RuntimeException e) {
             failures.add(e);
           }
-          if (put != null || change.evicted()) {
+          if (expired.contains(key)) {
+            together.add(() -> writes.conditional().expire(change.cacheState(), key));
+          } else if (put != null || change.evicted()) {
             together.add(() -> writes.evict(change.cacheState(), key));
           }
         });

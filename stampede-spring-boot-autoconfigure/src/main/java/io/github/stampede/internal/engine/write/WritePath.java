@@ -38,9 +38,15 @@ public final class WritePath {
 
   private final NodeState node;
   private final WriteOrder order = new WriteOrder();
+  private final ConditionalWrites conditional;
 
   public WritePath(NodeState node) {
     this.node = node;
+    this.conditional = new ConditionalWrites(node, this, order);
+  }
+
+  public ConditionalWrites conditional() {
+    return conditional;
   }
 
   public CompletableFuture<WriteResult> evict(CacheState cacheState, Key key) {
@@ -258,7 +264,7 @@ public final class WritePath {
       byte @Nullable [] version,
       @Nullable CacheTransaction transaction) {
     Key key = value.typedKey().key();
-    Duration lifetime = cacheState.lifetime(cacheState.policy(), value.ttlMillis());
+    Duration lifetime = cacheState.lifetime(cacheState.policy(), value.stored(0, Map.of()));
     return cacheState
         .filter()
         .learn(key)
@@ -274,7 +280,8 @@ public final class WritePath {
                     node.entries.put(
                         key,
                         value.stored(0, token),
-                        token.isEmpty() ? lifetime : ClearTags.bounded(lifetime),
+                        cacheState.unlessIdle(
+                            token.isEmpty() ? lifetime : ClearTags.bounded(lifetime)),
                         version)),
             (learnt, bytes) -> {
               bytes.ifPresent(cacheState.events()::stored);
@@ -335,7 +342,7 @@ public final class WritePath {
    *
    * @param mayRunForNanos how long after its failure the command can still write
    */
-  private CompletableFuture<WriteResult> applyLocally(
+  CompletableFuture<WriteResult> applyLocally(
       Notice eviction, CompletableFuture<Boolean> reply, long mayRunForNanos) {
     return reply.handle(
         (applied, failure) -> {

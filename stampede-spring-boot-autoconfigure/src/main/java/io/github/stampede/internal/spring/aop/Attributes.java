@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import org.springframework.beans.BeansException;
 import org.springframework.boot.convert.DurationStyle;
 import org.springframework.cache.annotation.CacheConfig;
@@ -69,6 +70,11 @@ final class Attributes {
       expression(attribute, text, extra);
     }
     return text;
+  }
+
+  /** Null if the annotation has none. */
+  @Nullable MethodExpression ttlFrom(String text, String... extra) {
+    return StringUtils.hasText(text) ? expression("ttlFrom", text, extra) : null;
   }
 
   /** Tag expressions. A bare word would be a property of the root, and is a forgotten quote. */

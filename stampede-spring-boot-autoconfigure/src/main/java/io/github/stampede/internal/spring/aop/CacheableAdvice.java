@@ -30,6 +30,7 @@ import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CacheOperationSource;
 import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.cache.support.NoOpCache;
 import org.springframework.core.ResolvableType;
 
 /** The advice of {@link StampedeCacheable} and {@link StampedeBatchCacheable}. */
@@ -84,11 +85,16 @@ final class CacheableAdvice extends OwnAdvice {
             method,
             attributes.operation(builder),
             attributes.tags(annotation.tags(), MethodExpression.RESULT),
+            attributes.ttlFrom(annotation.ttlFrom(), MethodExpression.RESULT),
             method.valueType(),
             attributes.policy(
                 annotation.ttl(), annotation.staleWhileRevalidate(), annotation.staleIfError()));
     MethodReads reads = new MethodReads(method, List.of(rule), interception.application());
-    MethodInterceptor plain = interception.plainCaching(rule.operation().definition());
+    // No other cache can end a value at its own expiry, so it is left out.
+    MethodInterceptor plain =
+        rule.hasTtlFrom()
+            ? CachedMethod::proceed
+            : interception.plainCaching(rule.operation().definition());
     return invocation -> {
       List<EntryRef> targets = reads.targets(invocation);
       return targets == null ? plain.invoke(invocation) : reads.run(invocation, targets);
@@ -124,6 +130,7 @@ final class CacheableAdvice extends OwnAdvice {
             method,
             operation,
             attributes.tags(annotation.tags(), id, MethodExpression.RESULT),
+            attributes.ttlFrom(annotation.ttlFrom(), id, MethodExpression.RESULT),
             shape.valueType(),
             attributes.policy(
                 annotation.ttl(), annotation.staleWhileRevalidate(), annotation.staleIfError()));
@@ -134,6 +141,7 @@ final class CacheableAdvice extends OwnAdvice {
       CachedMethod method,
       Operation operation,
       List<MethodExpression> tags,
+      @Nullable MethodExpression ttlFrom,
       ResolvableType valueType,
       Consumer<PolicyBuilder> overrides) {
     Function<ProtectedCache, CacheReader> readers =
@@ -150,11 +158,16 @@ final class CacheableAdvice extends OwnAdvice {
                   ? Policy.Refresh.CALLER
                   : Policy.Refresh.BACKGROUND);
         };
-    ReadRule rule = new ReadRule(method, operation, tags, readers, interception.tagTargets());
+    ReadRule rule =
+        new ReadRule(method, operation, tags, ttlFrom, readers, interception.tagTargets());
     // A node may write to a cache before it has called the method whose stale window it must keep.
     if (operation.resolvesWithoutACaller()) {
       for (Cache cache : operation.namedCaches()) {
         EngineCache.behind(cache).ifPresent(rule::readerOf);
+        Attributes.require(
+            ttlFrom == null || EngineCache.behind(cache).isPresent() || cache instanceof NoOpCache,
+            "Its ttlFrom cannot work in cache '%s', which Stampede does not store. Use a cache of Stampede's manager or a fully protected RedisCache, or remove ttlFrom."
+                .formatted(cache.getName()));
       }
     }
     return rule;

@@ -4,6 +4,7 @@ import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.tenant.CallScope;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.ResolvableType;
 import org.springframework.data.redis.cache.CacheStatisticsCollector;
@@ -35,6 +36,11 @@ public interface CacheMapping {
 
   /** Gives each value its TTL; null if the policy alone does. */
   default @Nullable TtlFunction ttl() {
+    return null;
+  }
+
+  /** Gives the expiry that a value has of its own; null if the cache has no such function. */
+  default @Nullable Function<Object, @Nullable Object> expiry() {
     return null;
   }
 

@@ -6,6 +6,7 @@ import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
+import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.caller.Loader;
@@ -136,15 +137,16 @@ public record CacheReader(
 
   private Loader prepared(
       Loader loader, Caller caller, List<TypedKey> typedKeys, Function<TypedKey, Object> keys) {
-    Loader timed =
-        new ValueTtl(cache.parts().mapping().ttl(), policy).around(pendingFirst(loader), keys);
+    Loader timed = new ValueTtl(cache.parts().mapping(), policy).around(pendingFirst(loader), keys);
     return cache.parts().mapping().hasOwnPrefix()
         ? new PrefixLoader(timed, cache)
         : TenantLoader.around(timed, cache.parts().manager(), caller, typedKeys);
   }
 
   private Request request(Caller caller, Request.Kind kind, @Nullable Loader loader) {
-    return caller.request(cache.parts().engine(), cache.parts().cacheState(), policy, kind, loader);
+    CacheState state = cache.parts().cacheState();
+    Request.Kind asked = loader == null ? kind : RefreshScope.kindOf(kind, state);
+    return caller.request(cache.parts().engine(), state, policy, asked, loader);
   }
 
   private void count(Answer.Source source) {

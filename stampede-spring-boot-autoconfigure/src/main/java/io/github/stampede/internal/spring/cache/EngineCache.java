@@ -286,6 +286,33 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
   }
 
   @Override
+  public boolean evictIfEqual(Object key, @Nullable Object expected) {
+    Codec codec =
+        expected == null
+            ? untyped.codec()
+            : new PreferredType(
+                parts.mapping().codecFor(ResolvableType.forClass(expected.getClass())),
+                untyped.codec());
+    return writer().evictIfEqual(key, unmarked(expected), codec).join();
+  }
+
+  @Override
+  public void expire(Object key) {
+    writer().expire(key);
+  }
+
+  @Override
+  public <T> @Nullable T refresh(
+      Object key, Class<T> type, Callable<? extends @Nullable T> loader) {
+    return RefreshScope.<@Nullable T>run(parts.cacheState(), () -> get(key, type, loader));
+  }
+
+  @Override
+  public <T extends @Nullable Object> T refresh(Supplier<T> calls) {
+    return RefreshScope.run(parts.cacheState(), calls);
+  }
+
+  @Override
   public void evictAll(Collection<?> keys) {
     writer().evictAll(keys);
   }

@@ -1,5 +1,7 @@
 package io.github.stampede.internal.spring.cache;
 
+import io.github.stampede.internal.audit.SameValue;
+import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.TypedKey;
@@ -89,6 +91,33 @@ record EngineWriter(EngineCache cache, CallScope scope, Caller caller) implement
     return caller.await(
         engine(),
         alsoEvicting(names.subList(1, names.size()), writes().evict(cacheState(), names.get(0))),
+        evictFailure(key));
+  }
+
+  /** Acts at once, whatever the transaction. */
+  CompletableFuture<Boolean> evictIfEqual(Object key, @Nullable Object expected, Codec codec) {
+    List<Key> names = namesOf(key);
+    Key own = names.get(0);
+    defer(later -> later.dropOwnValue(cacheState(), own), evictFailure(key));
+    return caller.await(
+        engine(),
+        alsoEvicting(
+            names.subList(1, names.size()),
+            writes()
+                .conditional()
+                .evictIf(
+                    cacheState(),
+                    new TypedKey(own, codec),
+                    value -> SameValue.mayBe(expected, value))),
+        evictFailure(key));
+  }
+
+  CompletableFuture<Boolean> expire(Object key) {
+    List<Key> names = namesOf(key);
+    List<Key> others = names.subList(1, names.size());
+    return write(
+        evicting(others).andThen(later -> later.expire(cacheState(), names.get(0))),
+        () -> alsoEvicting(others, writes().conditional().expire(cacheState(), names.get(0))),
         evictFailure(key));
   }
 
@@ -187,7 +216,7 @@ record EngineWriter(EngineCache cache, CallScope scope, Caller caller) implement
 
   private Loaded.Value timed(Object key, @Nullable Object value) {
     Loaded.Value timed =
-        new ValueTtl(mapping().ttl(), cacheState().policy()).of(key, EngineCache.unmarked(value));
+        new ValueTtl(mapping(), cacheState().policy()).of(key, EngineCache.unmarked(value));
     return mapping().keepsWritesExact() ? timed.withoutJitter() : timed;
   }
 

@@ -8,6 +8,7 @@ import io.github.stampede.internal.key.KeyText;
 import io.github.stampede.internal.tenant.CallScope;
 import io.github.stampede.internal.tenant.Tenants;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.ResolvableType;
@@ -15,7 +16,11 @@ import org.springframework.data.redis.cache.RedisCacheWriter.TtlFunction;
 
 /** The keys and bytes of Stampede's own layout. */
 public record StampedeMapping(
-    String name, Tenants tenants, Codecs codecs, @Override @Nullable TtlFunction ttl)
+    String name,
+    Tenants tenants,
+    Codecs codecs,
+    @Override @Nullable TtlFunction ttl,
+    @Override @Nullable Function<Object, @Nullable Object> expiry)
     implements CacheMapping {
   @Override
   public CallScope scope() {

@@ -15,14 +15,29 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.cache.RedisCacheWriter.TtlFunction;
 
 /**
- * Gives each value the TTL that the application's function asks for, up to the policy's.
+ * Gives each value the lifetime that the application's functions ask for.
  *
- * @param function null if the policy alone decides
+ * @param function Spring's, whose TTL counts up to the policy's; null if there is none
+ * @param expiry the one that was set in {@code StampedePolicy}; null if there is none
  */
-record ValueTtl(@Nullable TtlFunction function, Policy policy) {
+record ValueTtl(
+    @Nullable TtlFunction function,
+    @Nullable Function<Object, @Nullable Object> expiry,
+    Policy policy) {
   private static final Duration SHORTEST = Duration.ofMillis(1);
 
+  ValueTtl(CacheMapping mapping, Policy policy) {
+    this(mapping.ttl(), mapping.expiry(), policy);
+  }
+
   Loaded.Value of(Object key, @Nullable Object value) {
+    Loaded.Value timed = withTtl(key, value);
+    return expiry == null || value == null
+        ? timed
+        : ExpiryTime.applyTo(timed, expiry.apply(value), "a StampedePolicy");
+  }
+
+  private Loaded.Value withTtl(Object key, @Nullable Object value) {
     if (function == null) {
       return new Loaded.Value(value);
     }
@@ -47,7 +62,7 @@ record ValueTtl(@Nullable TtlFunction function, Policy policy) {
    * @param keys gives the key by which the user knows a typed key
    */
   Loader around(Loader loader, Function<TypedKey, Object> keys) {
-    return function == null ? loader : new Timed(this, loader, keys);
+    return function == null && expiry == null ? loader : new Timed(this, loader, keys);
   }
 
   private record Timed(ValueTtl ttl, Loader loader, Function<TypedKey, Object> keys)
@@ -72,9 +87,12 @@ record ValueTtl(@Nullable TtlFunction function, Policy policy) {
 
     /** Spring shows the function no null that it will not store. */
     private Loaded timed(TypedKey typedKey, Loaded result) {
-      return result instanceof Loaded.Value && (result.value() != null || ttl.policy().cacheNulls())
-          ? ttl.of(keys.apply(typedKey), result.value()).withTags(result.tags())
-          : result;
+      if (!(result instanceof Loaded.Value loaded)
+          || (result.value() == null && !ttl.policy().cacheNulls())) {
+        return result;
+      }
+      Loaded.Value timed = ttl.of(keys.apply(typedKey), result.value()).withTags(result.tags());
+      return ExpiryTime.unlessPassed(ExpiryTime.applyTo(timed, loaded.expiresAt(), typedKey));
     }
   }
 }

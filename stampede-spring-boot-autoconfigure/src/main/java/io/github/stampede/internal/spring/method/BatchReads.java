@@ -63,9 +63,11 @@ public final class BatchReads implements MethodInterceptor {
       if (other != null) {
         audit.leftToSpring(other.parts().auditor());
       }
-      return method
-          .returnAdapter()
-          .run(application, caller -> plainLookup(caller, invocation, root, ids));
+      return rule.hasTtlFrom()
+          ? CachedMethod.proceed(invocation)
+          : method
+              .returnAdapter()
+              .run(application, caller -> plainLookup(caller, invocation, root, ids));
     }
     CallScope scope = ours.scope();
     if (!method.returnAdapter().isBlocking()

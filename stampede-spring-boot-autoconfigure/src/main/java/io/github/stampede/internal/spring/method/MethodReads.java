@@ -91,7 +91,9 @@ public final class MethodReads {
    */
   private boolean canRead(ProtectedCache cache, ReadRule rule) {
     return cache instanceof EngineCache
-        || (method.returnAdapter().isBlocking() && !rule.operation().isSync());
+        || (method.returnAdapter().isBlocking()
+            && !rule.operation().isSync()
+            && !rule.hasTtlFrom());
   }
 
   /** Gives what the method should return. */

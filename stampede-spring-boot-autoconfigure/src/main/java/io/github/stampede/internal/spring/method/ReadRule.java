@@ -7,6 +7,7 @@ import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.MissOutcome;
 import io.github.stampede.internal.spring.cache.CacheReader;
 import io.github.stampede.internal.spring.cache.EngineCache;
+import io.github.stampede.internal.spring.cache.ExpiryTime;
 import io.github.stampede.internal.spring.cache.ProtectedCache;
 import io.github.stampede.internal.spring.cache.RefusedKeyException;
 import io.github.stampede.internal.spring.cache.TagNames;
@@ -30,6 +31,7 @@ public final class ReadRule {
   private final List<MethodExpression> tags;
   private final List<MethodExpression> resultTags;
   private final boolean tagged;
+  private final @Nullable MethodExpression ttlFrom;
   private final Function<ProtectedCache, CacheReader> newReader;
   private final TagTargets tagTargets;
 
@@ -37,6 +39,7 @@ public final class ReadRule {
       CachedMethod method,
       Operation operation,
       List<MethodExpression> tags,
+      @Nullable MethodExpression ttlFrom,
       Function<ProtectedCache, CacheReader> newReader,
       TagTargets tagTargets) {
     this.method = method;
@@ -44,6 +47,7 @@ public final class ReadRule {
     this.tags = tags.stream().filter(tag -> !tag.usesResult()).toList();
     this.resultTags = tags.stream().filter(MethodExpression::usesResult).toList();
     this.tagged = !tags.isEmpty();
+    this.ttlFrom = ttlFrom;
     this.newReader = newReader;
     this.tagTargets = tagTargets;
     if (tagged) {
@@ -53,6 +57,11 @@ public final class ReadRule {
 
   public Operation operation() {
     return operation;
+  }
+
+  /** Whether only a cache whose values the engine stores can follow this rule. */
+  public boolean hasTtlFrom() {
+    return ttlFrom != null;
   }
 
   /** Resolves the caches of a call. */
@@ -91,6 +100,9 @@ public final class ReadRule {
                         .map(tag -> tag.value(root.withWholeVarargs(), variables))
                         .toList(),
                     method));
+    if (ttlFrom != null) {
+      named = TagMark.TTL_FROM.addTo(named, name);
+    }
     return reader.typedKey(name, resultTags.isEmpty() ? named : TagMark.RESULT.addTo(named, name));
   }
 
@@ -103,7 +115,11 @@ public final class ReadRule {
           MissOutcome.UNLESS);
     }
     Object value = EngineCache.unmarked(result);
-    return new Loaded.Value(value).withTags(tagsOf(value, scope, root, variables));
+    Loaded.Value loaded = new Loaded.Value(value).withTags(tagsOf(value, scope, root, variables));
+    return ttlFrom == null || value == null
+        ? loaded
+        : ExpiryTime.unlessPassed(
+            ExpiryTime.applyTo(loaded, ttlFrom.value(root, variables), method));
   }
 
   private List<String> tagsOf(

@@ -57,7 +57,8 @@ public final class SpringMethod implements MethodInterceptor {
       if (definition instanceof CacheableOperation) {
         cacheables.add(operation);
         rules.add(
-            new ReadRule(method, operation, List.of(), this::readerOf, interception.tagTargets()));
+            new ReadRule(
+                method, operation, List.of(), null, this::readerOf, interception.tagTargets()));
       } else {
         writes.add(operation);
       }

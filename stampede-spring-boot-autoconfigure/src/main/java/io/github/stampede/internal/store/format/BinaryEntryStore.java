@@ -9,6 +9,7 @@ import io.github.stampede.internal.store.RawEntries;
 import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.internal.store.StoredEntry;
 import io.github.stampede.internal.store.StoredValue;
+import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -66,6 +67,18 @@ public final class BinaryEntryStore implements EntryStore {
   @Override
   public CompletableFuture<Boolean> removeRecord(Key key, LoadGrant grant, byte[] id) {
     return raw.removeRecord(key, grant, id);
+  }
+
+  @Override
+  public CompletableFuture<Boolean> replace(
+      Key key, byte[] version, List<StoredEntry.Item> records, Duration lifetime) {
+    ByteArrayOutputStream entry = new ByteArrayOutputStream();
+    entry.write(EntryBytes.VERSION);
+    for (StoredEntry.Item record : records) {
+      entry.write(record.id(), 0, StoredRecord.TIME_LENGTH);
+      entry.writeBytes(draftOf(record.value()));
+    }
+    return raw.replace(key, version, records.isEmpty() ? null : entry.toByteArray(), lifetime);
   }
 
   private static byte[] draftOf(StoredValue value) {

@@ -1,0 +1,21 @@
+package io.github.stampede.internal.audit;
+
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells whether a decoded value is a copy of another, even if their class has no {@code equals}.
+ */
+public final class SameValue {
+  private SameValue() {}
+
+  /** Values that are too large to compare count as the same. */
+  public static boolean mayBe(@Nullable Object one, @Nullable Object other) {
+    try {
+      return Objects.deepEquals(one, other)
+          || ValueGraph.of(one).digest() == ValueGraph.of(other).digest();
+    } catch (ValueGraph.TooLargeException unknown) {
+      return true;
+    }
+  }
+}
