@@ -26,6 +26,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -283,7 +284,11 @@ class DurationLimitsTest {
             .map(name -> given.get("stampede.defaults." + name))
             .max(Duration::compareTo)
             .orElseThrow();
-    Duration life = given.get("stampede.defaults.ttl").plus(stale);
+    Duration life =
+        Collections.min(
+            List.of(
+                given.get("stampede.defaults.ttl").plus(stale),
+                given.get("stampede.defaults.time-to-idle")));
     assertThat(expiries(redis, "*held}"))
         .singleElement()
         .satisfies(left -> assertThat(left).isCloseTo(life, PATIENCE));
