@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -220,6 +221,30 @@ class LifetimesTest {
 
     time.pass(ofMinutes(1));
     assertThatThrownBy(() -> node.get("key", failing)).isInstanceOf(LoadFailure.class);
+  }
+
+  @Test
+  void tenRefreshesOnTwoNodesShareTheFirstLoadThatBeginsAfterThem() {
+    List<TestNode> nodes = List.of(time.node(policy), time.node(policy));
+    Origin origin = time.taking(ofSeconds(1), () -> "load " + loads.incrementAndGet());
+    CompletableFuture<Answer> early = nodes.get(0).ask("key", origin);
+    time.pass(ofMillis(500));
+
+    List<CompletableFuture<List<Answer>>> refreshes =
+        IntStream.range(0, 10).mapToObj(i -> refresh(nodes.get(i % 2), origin)).toList();
+    time.pass(ofSeconds(20));
+
+    assertThat(early.getNow(null).value()).isEqualTo("load 1");
+    assertThat(refreshes).map(done -> done.getNow(null).get(0).value()).containsOnly("load 2");
+    assertThat(loads).hasValue(2);
+  }
+
+  private static CompletableFuture<List<Answer>> refresh(TestNode node, Origin origin) {
+    CacheState cache = node.cacheState();
+    return node.engine()
+        .getAllAsync(
+            new Request(cache, cache.policy(), Request.Kind.REFRESH, origin, null, LoadStack.NONE),
+            List.of(TestNode.typedKey("key")));
   }
 
   private static void expire(TestNode node, String key) {

@@ -285,7 +285,7 @@ class CacheCallsTest {
   }
 
   @Test
-  void tenRefreshesBehindAnEarlierLoadNeverTakeItsValueAndShareOneLoad() {
+  void tenRefreshesBehindAnEarlierLoadNeverTakeItsValue() {
     CompletableFuture<String> early = startHeld(() -> get(here, held("early")));
     List<CompletableFuture<String>> refreshes =
         atOnce(10, i -> (i % 2 == 0 ? here : there).refresh(key, String.class, counted("late")));
@@ -296,7 +296,6 @@ class CacheCallsTest {
     assertThat(Eventually.result(early)).isEqualTo("early");
     assertThat(refreshes).map(Eventually::result).containsOnly("late");
     assertThat(get(here, this::fail)).isEqualTo("late");
-    assertThat(loads).hasValue(2);
   }
 
   @Test

@@ -27,8 +27,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>It takes the lease as any load does, so it waits for a load that is under way. That load may
  * have read the origin too early, but the next one cannot have: each write ends the fence of all
- * earlier loads. So a refresh that sees the value written twice takes the second, and any number of
- * refreshes that arrive together cost two loads.
+ * earlier loads. So a refresh that sees the value written twice takes the second, and refreshes
+ * that arrive together cost two loads. One that is too slow to see the first write costs another.
  */
 final class KeyRefresh extends KeyTask {
   private final WaitBudget budget;
