@@ -2,9 +2,13 @@ package io.github.stampede.docs;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.stampede.StampedeCache;
+import io.github.stampede.StampedeCacheManager;
+import io.github.stampede.StampedeCacheable;
 import io.github.stampede.autoconfigure.Contexts;
 import io.github.stampede.testbed.TestRedis;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
@@ -61,6 +65,27 @@ class GuideTest {
   }
 
   @Test
+  @Tag("redis")
+  void aSlowCallerThatRejectsATokenLeavesItsReplacement() {
+    Contexts.on(TestRedis.shared())
+        .withBean(Tokens.class)
+        .run(
+            context -> {
+              Tokens tokens = context.getBean(Tokens.class);
+              StampedeCache cache = context.getBean(StampedeCacheManager.class).getCache("tokens");
+              Token rejected = tokens.token("shop");
+              assertThat(tokens.token("shop")).isEqualTo(rejected);
+
+              cache.evictIfEqual("shop", rejected);
+              Token replacement = tokens.token("shop");
+              assertThat(replacement).isNotEqualTo(rejected);
+
+              cache.evictIfEqual("shop", rejected);
+              assertThat(tokens.token("shop")).isEqualTo(replacement);
+            });
+  }
+
+  @Test
   void inATransactionalTestASecondCallIsAHitButAGetIsNull() {
     inATestsTransaction(
         (products, cache) -> {
@@ -100,6 +125,15 @@ class GuideTest {
                               context.getBean(Products.class),
                               context.getBean(CacheManager.class).getCache("product"));
                         }));
+  }
+
+  record Token(String text, Instant expiresAt) {}
+
+  static class Tokens {
+    @StampedeCacheable(cacheNames = "tokens", ttlFrom = "#result.expiresAt")
+    public Token token(String client) {
+      return new Token(UUID.randomUUID().toString(), Instant.now().plusSeconds(3600));
+    }
   }
 
   record Product(String name) {}

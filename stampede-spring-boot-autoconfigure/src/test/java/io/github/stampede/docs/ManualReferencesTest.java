@@ -37,6 +37,19 @@ class ManualReferencesTest {
   }
 
   @Test
+  void theReadmeLinksEveryPage() throws IOException {
+    List<Path> linked =
+        find(LINK, Manual.PROJECT.resolve("README.md")).stream()
+            .map(link -> Manual.PROJECT.resolve(link.split("#", 2)[0]))
+            .toList();
+
+    assertThat(Manual.pages())
+        .filteredOn(page -> page.startsWith(Manual.DOCS))
+        .contains(Manual.DOCS.resolve("guide/getting-started.md"))
+        .isSubsetOf(linked);
+  }
+
+  @Test
   void everyTestThatAPageNamesExists() throws IOException {
     List<String> named = new ArrayList<>();
     for (Path page : Manual.pages()) {
