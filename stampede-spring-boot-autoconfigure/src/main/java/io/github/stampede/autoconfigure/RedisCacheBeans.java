@@ -125,7 +125,7 @@ final class RedisCacheBeans {
       to.put(CacheSettings.TTL, Duration.ZERO, source);
       applied.add("the TTL function of " + owner);
       if (from.isTimeToIdleEnabled()) {
-        dropped.add("time-to-idle for " + owner + ", as its TTL is computed for each key");
+        applied.add("time-to-idle for " + owner);
       }
     } else if (ttl.getTimeToLive(ANY_CACHE, null).compareTo(Duration.ZERO) > 0) {
       Duration fixed = CacheSettings.nearestTtl(ttl.getTimeToLive(ANY_CACHE, null));

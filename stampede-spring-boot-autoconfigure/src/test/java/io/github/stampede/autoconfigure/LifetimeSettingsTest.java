@@ -13,6 +13,7 @@ import io.github.stampede.StampedeCache;
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.StampedeCacheManagerCustomizer;
 import io.github.stampede.StampedeCacheable;
+import io.github.stampede.internal.spring.cache.ProtectedCache;
 import io.github.stampede.testbed.RespConnection;
 import io.github.stampede.testbed.TestRedis;
 import java.io.Serializable;
@@ -29,6 +30,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.autoconfigure.cache.RedisCacheManagerBuilderCustomizer;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.cache.annotation.EnableCaching;
@@ -238,6 +240,56 @@ class LifetimeSettingsTest {
                           .build()
                           .ttl())
                   .isZero();
+            });
+  }
+
+  @Test
+  void springsTimeToIdleCarriesOverWhenItIsComputedForEachKey() {
+    RedisCacheConfiguration hoursByKey =
+        defaultCacheConfig()
+            .entryTtl((key, value) -> ofHours(Long.parseLong((String) key)))
+            .enableTimeToIdle();
+    application
+        .withBean(Sessions.class)
+        .withBean(RedisCacheConfiguration.class, () -> hoursByKey)
+        .run(
+            context -> {
+              Cache cache = context.getBean(CacheManager.class).getCache("sessions");
+              String key = entry("sessions:2");
+              context.getBean(Sessions.class).find("2");
+              cache.put("3", "put");
+              assertLasts(key, ofHours(2));
+              assertLasts(entry("sessions:3"), ofHours(3));
+
+              redis.call("BITFIELD", key, "INCRBY", "u48", "8", "-200000000");
+              redis.call("EXPIRE", key, "120");
+
+              assertThat(cache.get("2", String.class)).isEqualTo("2");
+              await().atMost(ofMinutes(1)).untilAsserted(() -> assertLasts(key, ofHours(2)));
+            });
+  }
+
+  @Test
+  void inPlaceALocalCopyIsReadAgainLongBeforeSpringsTimeToIdleEnds() {
+    application
+        .withBean(Sessions.class)
+        .withBean(
+            RedisCacheConfiguration.class,
+            () ->
+                defaultCacheConfig()
+                    .prefixCacheNameWith(prefix)
+                    .entryTtl(ofMinutes(10))
+                    .enableTimeToIdle())
+        .withPropertyValues(
+            "stampede.layout=spring",
+            "stampede.defaults.local.enabled=true",
+            "stampede.defaults.local.ttl=1h")
+        .run(
+            context -> {
+              Cache cache = context.getBean(CacheManager.class).getCache("sessions");
+
+              assertThat(ProtectedCache.of(cache).parts().cacheState().policy().local().ttl())
+                  .isEqualTo(ofSeconds(30));
             });
   }
 

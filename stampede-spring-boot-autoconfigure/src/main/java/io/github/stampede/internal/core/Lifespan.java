@@ -11,9 +11,16 @@ import java.util.concurrent.TimeUnit;
  *     this node cannot reach the store
  * @param cutoffSpan the length of the period that ends at {@code cutoff}, for refreshing before its
  *     end
+ * @param timeToIdle zero unless the value has one of its own
  */
 public record Lifespan(
-    long writtenAt, long ttl, long loadNanos, long cutoff, long cutoffSpan, Ending ending) {
+    long writtenAt,
+    long ttl,
+    long loadNanos,
+    long cutoff,
+    long cutoffSpan,
+    Ending ending,
+    long timeToIdle) {
   private static final long FOREVER = Duration.ofDays(100 * 365).toNanos();
   private static final long LARGEST_DELTA_FLOOR = Duration.ofSeconds(1).toNanos();
 
@@ -29,19 +36,39 @@ public record Lifespan(
   /** The times of a value with that TTL, zero meaning for ever. */
   public static Lifespan of(long writtenAt, long ttlMillis, long loadNanos) {
     long ttl = ttlMillis == 0 ? FOREVER : TimeUnit.MILLISECONDS.toNanos(ttlMillis);
-    return new Lifespan(writtenAt, ttl, loadNanos, writtenAt + 2 * FOREVER, FOREVER, Ending.POLICY);
+    return new Lifespan(
+        writtenAt, ttl, loadNanos, writtenAt + 2 * FOREVER, FOREVER, Ending.POLICY, 0);
   }
 
   /** The same times, for a value that is of no use after {@code expiry}. */
   public Lifespan expiringAt(long expiry) {
     long life = Math.min(ttl, expiry - writtenAt);
-    return new Lifespan(writtenAt, life, loadNanos, writtenAt + life, life, Ending.VALUE);
+    return new Lifespan(
+        writtenAt, life, loadNanos, writtenAt + life, life, Ending.VALUE, timeToIdle);
   }
 
   /** The same times, for a value that was expired on request before {@code now}. */
   public Lifespan expiredBefore(long now) {
     long life = Math.min(ttl, now - writtenAt - 1);
-    return new Lifespan(writtenAt, life, loadNanos, cutoff, cutoffSpan, Ending.REQUEST);
+    return new Lifespan(writtenAt, life, loadNanos, cutoff, cutoffSpan, Ending.REQUEST, timeToIdle);
+  }
+
+  public Lifespan idlingAfter(Duration idle) {
+    return idle.isZero()
+        ? this
+        : new Lifespan(writtenAt, ttl, loadNanos, cutoff, cutoffSpan, ending, idle.toNanos());
+  }
+
+  /** The shorter of the value's time-to-idle and the policy's; zero if neither has one. */
+  public long timeToIdle(Policy policy) {
+    long general = policy.timeToIdle().toNanos();
+    return timeToIdle == 0 || (general != 0 && general < timeToIdle) ? general : timeToIdle;
+  }
+
+  /** How long a node may go on reading the value before it must tell the store that it does. */
+  public long idleInterval(Policy policy) {
+    long idle = timeToIdle(policy);
+    return idle == 0 ? FOREVER : idle / Policy.IDLE_INTERVALS;
   }
 
   /** How much longer a reader with that stale window can use the value. */
@@ -52,7 +79,7 @@ public record Lifespan(
   /** The same times, but expiring no later than {@code span} after {@code start}. */
   public Lifespan cutOff(long start, long span) {
     return start + span - cutoff < 0
-        ? new Lifespan(writtenAt, ttl, loadNanos, start + span, span, ending)
+        ? new Lifespan(writtenAt, ttl, loadNanos, start + span, span, ending, timeToIdle)
         : this;
   }
 

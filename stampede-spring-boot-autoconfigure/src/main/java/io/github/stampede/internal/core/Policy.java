@@ -41,6 +41,9 @@ public record Policy(
   /** No duration in a policy may be longer: sums of them must fit in nanoseconds. */
   public static final Duration LONGEST = Duration.ofDays(3650);
 
+  /** A node tells the store of its reads of an entry this many times in a time-to-idle. */
+  public static final int IDLE_INTERVALS = 20;
+
   /** Who runs a refresh. */
   public enum Refresh {
     BY_ANNOTATION,
@@ -129,11 +132,6 @@ public record Policy(
         clear,
         invalidation,
         enabled);
-  }
-
-  /** How long a node may go on reading an entry before it must tell the store, for time-to-idle. */
-  public Duration idleInterval() {
-    return timeToIdle.dividedBy(20);
   }
 
   /** How long past its TTL a value can be of use. */

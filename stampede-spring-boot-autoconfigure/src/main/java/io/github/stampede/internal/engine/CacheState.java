@@ -1,6 +1,7 @@
 package io.github.stampede.internal.engine;
 
 import io.github.stampede.StampedeRejectedValueException;
+import io.github.stampede.internal.core.IdleMark;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TenantScope;
@@ -74,8 +75,11 @@ public final class CacheState {
   }
 
   /** How long an entry with that lifetime lasts if nobody reads it. Zero means for ever. */
-  public Duration unlessIdle(Duration lifetime) {
-    Duration idle = policy().timeToIdle();
+  public Duration unlessIdle(Duration lifetime, StoredValue value) {
+    return shorter(shorter(lifetime, policy().timeToIdle()), IdleMark.in(value.tags().keySet()));
+  }
+
+  private static Duration shorter(Duration lifetime, Duration idle) {
     return !idle.isZero() && (lifetime.isZero() || idle.compareTo(lifetime) < 0) ? idle : lifetime;
   }
 

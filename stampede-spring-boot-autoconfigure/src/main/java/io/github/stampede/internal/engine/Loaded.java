@@ -18,16 +18,18 @@ public sealed interface Loaded {
    * @param ttl this value's own TTL, zero meaning for ever; null for the policy's
    * @param expiresAt if given, takes the place of the policy's TTL, and the value is never served
    *     after it
+   * @param timeToIdle this value's own, which counts unless it has an expiry; zero for none
    */
   record Value(
       @Nullable Object value,
       @Nullable Duration ttl,
       boolean jittered,
       List<String> tags,
-      @Nullable Instant expiresAt)
+      @Nullable Instant expiresAt,
+      Duration timeToIdle)
       implements Loaded {
     public Value(@Nullable Object value, @Nullable Duration ttl) {
-      this(value, ttl, true, List.of(), null);
+      this(value, ttl, true, List.of(), null, Duration.ZERO);
     }
 
     public Value(@Nullable Object value) {
@@ -35,15 +37,19 @@ public sealed interface Loaded {
     }
 
     public Value withoutJitter() {
-      return new Value(value, ttl, false, tags, expiresAt);
+      return new Value(value, ttl, false, tags, expiresAt, timeToIdle);
     }
 
     public Value withTags(List<String> other) {
-      return new Value(value, ttl, jittered, other, expiresAt);
+      return new Value(value, ttl, jittered, other, expiresAt, timeToIdle);
+    }
+
+    public Value idlingAfter(Duration idle) {
+      return new Value(value, ttl, jittered, tags, expiresAt, idle);
     }
 
     public Value expiringAt(Instant expiry) {
-      return new Value(value, ttl, jittered, tags, expiry);
+      return new Value(value, ttl, jittered, tags, expiry, timeToIdle);
     }
   }
 

@@ -116,6 +116,15 @@ final class InPlaceManager {
     if (!cache.isAllowNullValues()) {
       fixed.put(CacheSettings.CACHE_NULLS, false, Settings.IN_PLACE);
     }
+    if (!mapping.timeToIdle().isZero() && runtime.find(cache.getName()).isEmpty()) {
+      // Redis does not see local hits, so it must be read again long before the value is idle.
+      Duration localTtl =
+          runtime.settings().inPlace(cache.getName(), fixed).values().get(CacheSettings.LOCAL_TTL);
+      Duration interval = mapping.timeToIdle().dividedBy(Policy.IDLE_INTERVALS);
+      if (interval.compareTo(localTtl) < 0) {
+        fixed.put(CacheSettings.LOCAL_TTL, interval, Settings.IN_PLACE);
+      }
+    }
     startProbe(() -> mapping.keyOf(scopeOrNone(mapping), "stampede-probe"));
     return adopt(
         cache,

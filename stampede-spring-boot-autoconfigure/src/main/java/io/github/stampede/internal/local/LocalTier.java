@@ -17,6 +17,7 @@ public final class LocalTier {
   /** With no word from the store for this long, an eviction may have been missed. */
   public static final long LONGEST_SILENCE = Duration.ofMillis(1500).toNanos();
 
+  private final Policy policy;
   private final Policy.Local settings;
   private final long ttl;
   private final long fallbackTtl;
@@ -38,14 +39,9 @@ public final class LocalTier {
       Invalidations invalidations,
       Clock clock) {
     this.settings = policy.local();
-    // The store does not see local hits, so a copy must be read again long before the entry is
-    // idle.
-    long idle = policy.timeToIdle().isZero() ? Long.MAX_VALUE : policy.timeToIdle().toNanos();
-    this.ttl =
-        Math.min(
-            settings.ttl().toNanos(),
-            policy.timeToIdle().isZero() ? idle : policy.idleInterval().toNanos());
-    this.fallbackTtl = Math.min(fallbackTtl.toNanos(), idle);
+    this.policy = policy;
+    this.ttl = settings.ttl().toNanos();
+    this.fallbackTtl = fallbackTtl.toNanos();
     this.jitter = policy.jitter();
     this.fallback = fallback;
     this.hotKeys = new HotKeys(clock.nanos());
@@ -68,7 +64,7 @@ public final class LocalTier {
       return null;
     }
     CachedValue copy = copies.find(typedKey);
-    return copy != null && now - copy.asOf() < ttl ? copy : null;
+    return copy != null && now - copy.asOf() < ttlOf(copy) ? copy : null;
   }
 
   /** Whether the tier has a copy, however good. */
@@ -88,7 +84,10 @@ public final class LocalTier {
     }
     // Every copy loses the store at the same instant, so each gets its own share of the allowance.
     double draw = ((typedKey.key().hashCode() * 0x9E3779B9) >>> 8) / (double) (1 << 24);
-    return copy.with(copy.lifespan().cutOff(copy.asOf(), ttl).cutOff(heardAt, allowance(draw)));
+    return copy.with(
+        copy.lifespan()
+            .cutOff(copy.asOf(), unlessIdle(ttl, copy))
+            .cutOff(heardAt, allowance(draw)));
   }
 
   /** Offers a copy of what the store holds, and answers whether the tier wants its key. */
@@ -115,7 +114,7 @@ public final class LocalTier {
   /** Holds a value that could not be written to the store. */
   public void hold(CachedValue copy, long now, double draw) {
     if (fallbackTtl > 0) {
-      fallback.keep(copy.with(copy.lifespan().cutOff(now, allowance(draw))));
+      fallback.keep(copy.with(copy.lifespan().cutOff(now, unlessIdle(allowance(draw), copy))));
     }
   }
 
@@ -151,6 +150,16 @@ public final class LocalTier {
   /** How many keys the tier has copies of. */
   public long size() {
     return copies == null ? 0 : copies.size();
+  }
+
+  /** The store does not see local hits, so it must be read again long before the entry is idle. */
+  private long ttlOf(CachedValue copy) {
+    return Math.min(ttl, copy.lifespan().idleInterval(policy));
+  }
+
+  private long unlessIdle(long span, CachedValue copy) {
+    long idle = copy.lifespan().timeToIdle(policy);
+    return idle == 0 ? span : Math.min(span, idle);
   }
 
   private long allowance(double draw) {

@@ -2,6 +2,7 @@ package io.github.stampede.internal.store;
 
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Codec;
+import io.github.stampede.internal.core.IdleMark;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Lifespan;
 import io.github.stampede.internal.core.TagMark;
@@ -38,6 +39,7 @@ public record StoredValue(
       return plain;
     }
     ValueExpiry expiry = ValueExpiry.in(tags.keySet(), clock);
+    plain = plain.idlingAfter(IdleMark.in(tags.keySet()));
     if (!TagMark.EXPIRED.isIn(tags.keySet(), key)) {
       return expiry == null ? plain : plain.expiringAt(expiry.nanos());
     }

@@ -13,7 +13,11 @@ public final class RedisCacheFunctions {
 
   private record Functions(ComputedPrefix prefix, TtlFunction ttl) {
     Functions(RedisCacheConfiguration configuration) {
-      this(new ComputedPrefix(configuration), configuration.getTtlFunction());
+      this(
+          new ComputedPrefix(configuration),
+          configuration.isTimeToIdleEnabled() && !isConstant(configuration.getTtlFunction())
+              ? new IdleFunction(configuration.getTtlFunction())
+              : configuration.getTtlFunction());
     }
   }
 

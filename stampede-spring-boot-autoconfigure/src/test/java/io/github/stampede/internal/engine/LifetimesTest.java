@@ -140,6 +140,25 @@ class LifetimesTest {
     assertThat(other.peek("key").isPresent()).isFalse();
   }
 
+  @ParameterizedTest
+  @EnumSource
+  void aValueCanHaveATimeToIdleOfItsOwn(Tier tier) {
+    TestNode node = time.node(tier.of(policy).ttl(Duration.ZERO));
+    Loaded.Value session = new Loaded.Value("v").idlingAfter(IDLE);
+    node.engine().writes().put(node.cacheState(), TestNode.typedKey("key"), session).join();
+    assertThat(node.store().get(TestNode.key("key")).join().bytes())
+        .endsWith("\0\20\0has idle 100000asv".getBytes(UTF_8));
+
+    for (int i = 0; i < 300; i++) {
+      time.pass(ofSeconds(1));
+      assertThat(node.peek("key").value()).isEqualTo("v");
+    }
+    assertThat(node.inspect("key").records()).hasSize(1);
+    time.pass(IDLE.plusMillis(2));
+
+    assertThat(node.peek("key").isPresent()).isFalse();
+  }
+
   @Test
   void theLocalTierStillServesMostReadsOfAnEntryThatCanGoIdle() {
     TestNode node = time.node(Tier.ALL.of(policy).timeToIdle(IDLE));

@@ -2,6 +2,7 @@ package io.github.stampede.internal.engine.load;
 
 import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.EntryVersion;
+import io.github.stampede.internal.core.IdleMark;
 import io.github.stampede.internal.core.Lifespan;
 import io.github.stampede.internal.core.Payload;
 import io.github.stampede.internal.core.Policy;
@@ -14,6 +15,7 @@ import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.store.StoredValue;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Set;
@@ -26,13 +28,15 @@ import org.jspecify.annotations.Nullable;
  * @param bytes null for a null value
  * @param ttlMillis with jitter; zero for ever
  * @param expiry null unless the value has its own
+ * @param timeToIdle zero unless the value has its own
  */
 public record EncodedValue(
     TypedKey typedKey,
     Class<?> type,
     byte @Nullable [] bytes,
     long ttlMillis,
-    @Nullable ValueExpiry expiry) {
+    @Nullable ValueExpiry expiry,
+    Duration timeToIdle) {
 
   /**
    * Encodes a value.
@@ -50,9 +54,14 @@ public record EncodedValue(
       ttlMillis = given.ttl() == null || ttlMillis == 0 ? left : Math.min(ttlMillis, left);
     }
     return value == null
-        ? new EncodedValue(typedKey, Void.class, null, ttlMillis, expiry)
+        ? new EncodedValue(typedKey, Void.class, null, ttlMillis, expiry, given.timeToIdle())
         : new EncodedValue(
-            typedKey, value.getClass(), typedKey.codec().encode(value).bytes(), ttlMillis, expiry);
+            typedKey,
+            value.getClass(),
+            typedKey.codec().encode(value).bytes(),
+            ttlMillis,
+            expiry,
+            given.timeToIdle());
   }
 
   public StoredValue stored(long loadNanos, Map<String, Long> tagTokens) {
@@ -60,6 +69,9 @@ public record EncodedValue(
     if (expiry != null) {
       tags = new LinkedHashMap<>(tagTokens);
       tags.put(expiry.markOn(typedKey.key()), TagMark.TOKEN);
+    } else if (!timeToIdle.isZero()) {
+      tags = new LinkedHashMap<>(tagTokens);
+      tags.put(IdleMark.of(timeToIdle, typedKey.key()), TagMark.TOKEN);
     }
     return new StoredValue(
         bytes == null ? null : ByteBuffer.wrap(bytes),
@@ -89,7 +101,7 @@ public record EncodedValue(
 
   /** The value for keeping on this node alone. */
   public CachedValue decoded(long asOf) {
-    Lifespan lifespan = Lifespan.of(asOf, ttlMillis, 0);
+    Lifespan lifespan = Lifespan.of(asOf, ttlMillis, 0).idlingAfter(timeToIdle);
     return new CachedValue(
         typedKey,
         decode(),

@@ -253,7 +253,9 @@ public final class LeaseKeeper {
             key,
             held,
             value,
-            request.cacheState().unlessIdle(hasClearTag ? ClearTags.bounded(lifetime) : lifetime),
+            request
+                .cacheState()
+                .unlessIdle(hasClearTag ? ClearTags.bounded(lifetime) : lifetime, value),
             keptRecords)
         .thenCombine(
             tagsUnchanged(tagLife), (receipt, unchanged) -> unchanged ? receipt : Optional.empty());

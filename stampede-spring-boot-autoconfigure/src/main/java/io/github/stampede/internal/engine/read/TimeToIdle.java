@@ -15,7 +15,7 @@ import java.time.Duration;
  * time-to-idle, and a read moves that on, without waiting for the store.
  *
  * <p>A node does so at most once in a {@linkplain
- * io.github.stampede.internal.core.Policy#idleInterval twentieth} of that time, and a local copy
+ * io.github.stampede.internal.core.Lifespan#idleInterval twentieth} of that time, and a local copy
  * lasts no longer than another twentieth. So an entry ends between nine tenths of its time-to-idle
  * and all of it after its last read.
  */
@@ -38,11 +38,12 @@ public final class TimeToIdle {
   @SuppressWarnings("FutureReturnValueIgnored") // After a failure, the next read tries again.
   void read(CacheState cache, CachedValue value) {
     byte[] version = value.seen().stamp();
-    if (cache.policy().timeToIdle().isZero() || version == null) {
+    long idle = value.lifespan().timeToIdle(cache.policy());
+    if (idle == 0 || version == null) {
       return;
     }
     long now = clock.nanos();
-    long interval = cache.policy().idleInterval().toNanos();
+    long interval = value.lifespan().idleInterval(cache.policy());
     Key key = value.typedKey().key();
     Long last = extendedAt.getIfPresent(key);
     if (now - value.lifespan().writtenAt() < interval || (last != null && now - last < interval)) {
@@ -52,7 +53,7 @@ public final class TimeToIdle {
     if (left > 0) {
       extendedAt.put(key, now);
       store
-          .extend(key, version, cache.unlessIdle(Duration.ofNanos(left)))
+          .extend(key, version, Duration.ofNanos(Math.min(left, idle)))
           .whenComplete(
               (extended, failure) -> {
                 if (failure != null || !extended) {

@@ -19,6 +19,7 @@ import io.github.stampede.internal.engine.read.FetchedEntry;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreException;
+import io.github.stampede.internal.store.StoredValue;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -264,7 +265,8 @@ public final class WritePath {
       byte @Nullable [] version,
       @Nullable CacheTransaction transaction) {
     Key key = value.typedKey().key();
-    Duration lifetime = cacheState.lifetime(cacheState.policy(), value.stored(0, Map.of()));
+    StoredValue untagged = value.stored(0, Map.of());
+    Duration lifetime = cacheState.lifetime(cacheState.policy(), untagged);
     return cacheState
         .filter()
         .learn(key)
@@ -281,7 +283,7 @@ public final class WritePath {
                         key,
                         value.stored(0, token),
                         cacheState.unlessIdle(
-                            token.isEmpty() ? lifetime : ClearTags.bounded(lifetime)),
+                            token.isEmpty() ? lifetime : ClearTags.bounded(lifetime), untagged),
                         version)),
             (learnt, bytes) -> {
               bytes.ifPresent(cacheState.events()::stored);

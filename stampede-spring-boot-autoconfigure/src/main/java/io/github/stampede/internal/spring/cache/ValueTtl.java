@@ -5,8 +5,10 @@ import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.caller.Loader;
+import io.github.stampede.internal.tenant.IdleFunction;
 import io.github.stampede.internal.tenant.RedisCacheFunctions;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
@@ -42,6 +44,11 @@ record ValueTtl(
       return new Loaded.Value(value);
     }
     Duration asked = function.getTimeToLive(key, value);
+    if (function instanceof IdleFunction && asked.compareTo(Duration.ZERO) > 0) {
+      return new Loaded.Value(value)
+          .idlingAfter(
+              Collections.min(List.of(Policy.LONGEST, Collections.max(List.of(SHORTEST, asked)))));
+    }
     Duration limit = value == null ? policy.nullTtl() : policy.ttl();
     if (RedisCacheFunctions.isConstant(function) && (asked.isNegative() || !limit.isZero())) {
       // A fixed TTL is only a default, and to Spring a negative one means no expiry.
