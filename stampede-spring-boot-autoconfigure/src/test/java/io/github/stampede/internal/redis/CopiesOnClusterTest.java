@@ -17,6 +17,7 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -104,10 +105,65 @@ class CopiesOnClusterTest {
     assertThat(copyNames()).isEmpty();
   }
 
+  @Test
+  void aReadOfACopyKeepsItsEntryFromGoingIdle() {
+    Member reader =
+        join(Client.LETTUCE, policy -> policy.copies(3).timeToIdle(Duration.ofSeconds(20)));
+    RedisProcess home = cluster.primaryOf(entry);
+    pinCopies(reader);
+    home.call("PERSIST", entry);
+    // Only the copies can be read now. The script that extends the entry needs no GET.
+    home.call("ACL", "SETUSER", "default", "-get");
+    try {
+      await()
+          .atMost(PATIENT)
+          .until(
+              () -> {
+                IntStream.range(0, 50).forEach(i -> reader.cache.get(KEY));
+                return home.number("PTTL", entry) > 0;
+              });
+    } finally {
+      home.call("ACL", "SETUSER", "default", "+get");
+    }
+  }
+
+  @Test
+  void batchesAndFuturesReadCopiesToo() {
+    Member reader = join(3);
+    pinCopies(reader);
+    Runnable batch =
+        () ->
+            assertThat(reader.cache.getAll(List.of(KEY), Integer.class, missing -> Map.of()))
+                .containsEntry(KEY, 0);
+    Runnable future =
+        () ->
+            assertThat(reader.cache.retrieve(KEY, CompletableFuture<Integer>::new).join()).isZero();
+
+    for (Runnable read : List.of(batch, future)) {
+      assertThat(getsDuring(() -> IntStream.range(0, 150).forEach(i -> read.run())))
+          .doesNotContain(0L);
+    }
+  }
+
   enum Write {
     EVICT,
     PUT,
-    CLEAR
+    CLEAR,
+    EVICT_IF_EQUAL,
+    EXPIRE,
+    REFRESH;
+
+    /** Follows a row that has just gone up by one. */
+    void apply(StampedeCache cache, int updated) {
+      switch (this) {
+        case EVICT -> cache.evict(KEY);
+        case PUT -> cache.put(KEY, updated);
+        case CLEAR -> cache.clear();
+        case EVICT_IF_EQUAL -> assertThat(cache.evictIfEqual(KEY, updated - 1)).isTrue();
+        case EXPIRE -> cache.expire(KEY);
+        case REFRESH -> cache.refresh(KEY, Integer.class, () -> updated);
+      }
+    }
   }
 
   /** The writers are nodes of a deploy that changes the setting. */
@@ -119,11 +175,7 @@ class CopiesOnClusterTest {
       pinCopies(reader);
       int updated = row.incrementAndGet();
 
-      switch (write) {
-        case EVICT -> writer.cache.evict(KEY);
-        case PUT -> writer.cache.put(KEY, updated);
-        case CLEAR -> writer.cache.clear();
-      }
+      write.apply(writer.cache, updated);
 
       assertThat(copyNames()).isEmpty();
       assertThat(IntStream.range(0, 50).map(i -> reader.read())).containsOnly(updated);
@@ -182,6 +234,16 @@ class CopiesOnClusterTest {
     assertThat(cluster.primaryOf(entry).number("UNLINK", entry)).isOne();
 
     join(1).cache.evict(KEY);
+
+    assertThat(copyNames()).isEmpty();
+  }
+
+  @Test
+  void soAreTheyByAConditionalEvictionThatFindsNoEntry() {
+    pinCopies(join(3));
+    cluster.primaryOf(entry).call("UNLINK", entry);
+
+    assertThat(join(1).cache.evictIfEqual(KEY, 0)).isFalse();
 
     assertThat(copyNames()).isEmpty();
   }
@@ -264,6 +326,7 @@ class CopiesOnClusterTest {
   @Test
   void underTrafficNoReadIsOlderThanTheLastWriteThatReturned() {
     List<Member> members = List.of(join(1), join(2), join(3));
+    List<Write> writes = List.of(Write.EVICT, Write.PUT, Write.CLEAR, Write.EXPIRE, Write.REFRESH);
     AtomicInteger written = new AtomicInteger();
     AtomicBoolean done = new AtomicBoolean();
     Runnable[] readers =
@@ -287,11 +350,7 @@ class CopiesOnClusterTest {
         }
         StampedeCache writer = members.get(round % 3).cache;
         int updated = row.incrementAndGet();
-        switch (Write.values()[round / 6 % 3]) {
-          case EVICT -> writer.evict(KEY);
-          case PUT -> writer.put(KEY, updated);
-          case CLEAR -> writer.clear();
-        }
+        writes.get(round / 6 % writes.size()).apply(writer, updated);
         written.set(updated);
       }
     } finally {
@@ -321,7 +380,8 @@ class CopiesOnClusterTest {
   }
 
   private Member join(int copies) {
-    return join(Client.LETTUCE, policy -> policy.copies(copies));
+    return join(
+        Client.LETTUCE, policy -> policy.copies(copies).staleIfError(Duration.ofMinutes(1)));
   }
 
   private Member join(Client client, Consumer<StampedePolicy> policy) {
