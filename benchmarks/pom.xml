@@ -18,7 +18,8 @@
     <maven.install.skip>true</maven.install.skip>
     <jetcache.version>2.7.8</jetcache.version>
     <jmh.version>1.37</jmh.version>
-    <redisson.version>4.6.1</redisson.version>
+    <redisson.version>4.8.0</redisson.version>
+    <redisson-spring-cache.version>4.6.1</redisson-spring-cache.version>
   </properties>
 
   <dependencies>
@@ -46,7 +47,7 @@
     <dependency>
       <groupId>org.redisson</groupId>
       <artifactId>redisson-spring-cache</artifactId>
-      <version>${redisson.version}</version>
+      <version>${redisson-spring-cache.version}</version>
     </dependency>
     <dependency>
       <groupId>com.alicp.jetcache</groupId>
@@ -58,7 +59,7 @@
       <artifactId>jetcache-redis-lettuce</artifactId>
       <version>${jetcache.version}</version>
     </dependency>
-    <!-- Redisson's strongest compression. -->
+    <!-- The strongest compression of both Stampede and Redisson. -->
     <dependency>
       <groupId>com.github.luben</groupId>
       <artifactId>zstd-jni</artifactId>

@@ -45,6 +45,7 @@ public final class Main {
         long start = System.nanoTime();
         System.out.println("== " + part.getKey());
         part.getValue().run(lab, page);
+        page.saveTargets();
         lab.tidy();
         System.out.printf(
             "== %s took %d s%n%n", part.getKey(), (System.nanoTime() - start) / 1_000_000_000);

@@ -10,16 +10,13 @@ public enum Contender {
       "Stampede, local tier", StampedeCatalog.class, "stampede.defaults.local.enabled=true"),
   STAMPEDE_DEFLATE("Stampede, Deflate", StampedeCatalog.class, "stampede.compression=deflate"),
   STAMPEDE_ZSTD("Stampede, Zstandard", StampedeCatalog.class, "stampede.compression=zstd"),
+  /** A stale window makes every miss read first, as one does in a cache that mostly hits. */
+  STAMPEDE_READING_FIRST(
+      "Stampede, reading first", StampedeCatalog.class, "stampede.defaults.stale-if-error=1m"),
   STAMPEDE_CACHEABLE_LOCAL(
       "Stampede, local tier, `@Cacheable`",
       SpringCatalogs.Plain.class,
       "stampede.defaults.local.enabled=true"),
-  STAMPEDE_CACHEABLE("Stampede, `@Cacheable`", SpringCatalogs.Plain.class),
-  STAMPEDE_IN_PLACE(
-      "Spring, protected in place",
-      SpringCatalogs.Plain.class,
-      "stampede.layout=spring",
-      "spring.cache.type=redis"),
   STAMPEDE_IN_PLACE_JSON(
       "Spring, JSON, protected in place",
       SpringCatalogs.Json.class,
@@ -32,11 +29,13 @@ public enum Contender {
       DatabaseCatalog.class,
       "stampede.defaults.invalidation=auto"),
   SPRING("Spring", SpringCatalogs.Plain.class, "spring.cache.type=redis"),
+  /** Needs a JVM with Boot 4 on its class path. */
+  SPRING_4("Spring Data Redis 4", SpringCatalogs.Version4.class, "spring.cache.type=redis"),
   SPRING_JSON("Spring, JSON", SpringCatalogs.Json.class, "spring.cache.type=redis"),
   SPRING_JITTER("Spring, jittered TTL", SpringCatalogs.Jittered.class, "spring.cache.type=redis"),
   SPRING_LOCKING("Spring, locking", SpringCatalogs.Locking.class, "spring.cache.type=redis"),
   REDISSON("Redisson", RedissonCatalog.class, "benchmark.codec=kryo"),
-  REDISSON_LZ4("Redisson, LZ4", RedissonCatalog.class, "benchmark.codec=lz4"),
+  REDISSON_LEASES("Redisson, leases", RedissonLeaseCatalog.class),
   REDISSON_ZSTD("Redisson, Zstandard", RedissonCatalog.class, "benchmark.codec=zstd"),
   JETCACHE("JetCache", JetCacheCatalogs.Remote.class, "benchmark.codec=java"),
   JETCACHE_KRYO("JetCache, Kryo", JetCacheCatalogs.Remote.class, "benchmark.codec=kryo"),

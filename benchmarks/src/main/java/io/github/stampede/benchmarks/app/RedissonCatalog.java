@@ -4,7 +4,6 @@ import java.util.Map;
 import org.redisson.Redisson;
 import org.redisson.api.RedissonClient;
 import org.redisson.codec.Kryo5Codec;
-import org.redisson.codec.LZ4Codec;
 import org.redisson.codec.ZStdCodec;
 import org.redisson.config.Config;
 import org.redisson.spring.cache.CacheConfig;
@@ -23,12 +22,7 @@ class RedissonCatalog extends SpringCatalogs.Synchronized {
   static RedissonClient redisson(Setup setup, @Value("${benchmark.codec}") String codec) {
     Config config = new Config();
     config.useSingleServer().setAddress(setup.redisUri());
-    config.setCodec(
-        switch (codec) {
-          case "lz4" -> new LZ4Codec();
-          case "zstd" -> new ZStdCodec();
-          default -> new Kryo5Codec();
-        });
+    config.setCodec(codec.equals("zstd") ? new ZStdCodec() : new Kryo5Codec());
     return Redisson.create(config);
   }
 

@@ -3,6 +3,7 @@ package io.github.stampede.benchmarks.app;
 import io.github.stampede.testbed.RedisCluster;
 import io.github.stampede.testbed.RedisProcess;
 import io.github.stampede.testbed.SentinelGroup;
+import io.github.stampede.testbed.TcpProxy;
 import java.io.Serializable;
 import java.time.Duration;
 import java.util.HashMap;
@@ -30,6 +31,10 @@ public record Setup(
 
   public Setup on(RedisProcess redis) {
     return with(HOST, redis.host()).with(PORT, Integer.toString(redis.port()));
+  }
+
+  public Setup on(TcpProxy link) {
+    return with(HOST, link.host()).with(PORT, Integer.toString(link.port()));
   }
 
   public Setup on(RedisCluster cluster) {

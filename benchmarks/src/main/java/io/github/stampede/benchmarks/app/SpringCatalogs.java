@@ -72,6 +72,17 @@ final class SpringCatalogs {
     }
   }
 
+  /** From version 4 on, the default writer does not wait for Redis to acknowledge a put. */
+  static class Version4 extends Plain {
+    Version4(Source source) {
+      super(source);
+      String version = RedisCacheWriter.class.getPackage().getImplementationVersion();
+      if (version == null || !version.startsWith("4.")) {
+        throw new IllegalStateException("This contender needs Spring Data Redis 4, not " + version);
+      }
+    }
+  }
+
   static class Json extends Plain {
     Json(Source source) {
       super(source);

@@ -20,19 +20,19 @@ final class Clears {
     return List.of(
         new GrowthCase(
             "clear",
-            "Clear 10 entries beside %,d other keys, 50 ms away",
+            "Clear beside %,d keys",
             OTHER_KEYS,
             256,
             (trial, others) -> clear(trial, StampedePolicy::clearByScan, others, 1)),
         new GrowthCase(
             "instant-clear",
-            "Clear 10 entries beside %,d other keys, 50 ms away, with `clear: instant`",
+            "Instant clear beside %,d keys",
             OTHER_KEYS,
             256,
             (trial, others) -> clear(trial, StampedePolicy::clearInstantly, others, 1)),
         new GrowthCase(
             "clears",
-            "%,d clears of one cache at once, beside 100,000 other keys, 50 ms away",
+            "%,d clears at once",
             50,
             256,
             (trial, clears) -> clear(trial, StampedePolicy::clearByScan, OTHER_KEYS, clears)));

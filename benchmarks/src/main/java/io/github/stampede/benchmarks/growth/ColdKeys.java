@@ -10,19 +10,21 @@ import java.util.random.RandomGenerator;
 
 /** Many keys that miss at once. */
 final class ColdKeys {
+  static final String VIRTUAL_THREADS = "callers";
+
   private static final int IDS_A_THREAD = 500;
 
   private ColdKeys() {}
 
   static List<GrowthCase> cases() {
     return List.of(
-        new GrowthCase("batch", "A cold batch of %,d ids", 100_000, 256, ColdKeys::batch),
+        new GrowthCase("batch", "Cold batch of %,d", 100_000, 256, ColdKeys::batch),
         new GrowthCase(
-            "callers", "%,d virtual threads, a cold key each", 20_000, 256, ColdKeys::callers),
+            VIRTUAL_THREADS, "%,d virtual threads, cold keys", 20_000, 256, ColdKeys::callers),
         new GrowthCase("batches", "%,d threads, 500 cold ids each", 200, 256, ColdKeys::batches),
         new GrowthCase(
             "two-nodes",
-            "Two nodes, the same %,d cold ids of 1 KB, at 5 MB/s",
+            "Two nodes, %,d cold 1 KB values, 5 MB/s",
             10_000,
             256,
             ColdKeys::twoNodes));
@@ -48,7 +50,7 @@ final class ColdKeys {
 
   private static void callers(Trial trial, int callers) throws Exception {
     if (Runtime.version().feature() < 21) {
-      throw new IllegalStateException("Virtual threads need Java 21. Point JAVA_HOME at one.");
+      throw new IllegalStateException("Virtual threads need Java 21. Point JAVA_21_HOME at one.");
     }
     ExecutorService threads =
         (ExecutorService) Executors.class.getMethod("newVirtualThreadPerTaskExecutor").invoke(null);

@@ -6,16 +6,12 @@ import java.util.concurrent.TimeUnit;
 
 /** What a node sends while nobody calls it. */
 final class IdleNode {
+  static final String NAME = "idle";
+
   private IdleNode() {}
 
   static List<GrowthCase> cases() {
-    return List.of(
-        new GrowthCase(
-            "idle",
-            "A node whose local copy has expired, idle for %,d s",
-            150,
-            256,
-            IdleNode::run));
+    return List.of(new GrowthCase(NAME, "A node, idle for %,d s", 60, 256, IdleNode::run));
   }
 
   private static void run(Trial trial, int seconds) throws Exception {

@@ -16,14 +16,10 @@ final class LargeValues {
   static List<GrowthCase> cases() {
     return List.of(
         new GrowthCase(
-            "large-values",
-            "16 cached values of %,d KB, read at once at 100 MB/s",
-            5_000,
-            512,
-            LargeValues::atOnce),
+            "large-values", "16 hits of %,d KB, 100 MB/s", 5_000, 512, LargeValues::atOnce),
         new GrowthCase(
             "large-and-small",
-            "One value of %,d KB and 20 small hot keys, read for 10 s at 5 MB/s",
+            "%,d KB beside 20 hot keys, 5 MB/s",
             5_000,
             256,
             LargeValues::besideSmallKeys));

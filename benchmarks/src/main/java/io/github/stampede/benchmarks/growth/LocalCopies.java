@@ -19,24 +19,20 @@ final class LocalCopies {
     return List.of(
         new GrowthCase(
             "local",
-            "%,d values of 1 MB that compress well, in the local tiers of 10 caches",
+            "%,d strings in 10 local tiers",
             1_000,
             256,
             (trial, size) -> inLocalTiers(trial, size, 10, policy -> {})),
         new GrowthCase(
             "local-max-bytes",
-            "%,d such values in one cache with `local.max-bytes=20MB`",
+            "%,d strings, `local.max-bytes=20MB`",
             1_000,
             256,
             (trial, size) ->
                 inLocalTiers(
                     trial, size, 1, policy -> policy.localMaxBytes(DataSize.ofMegabytes(20)))),
         new GrowthCase(
-            "outage",
-            "%,d such values while Redis is down",
-            1_000,
-            256,
-            LocalCopies::whileRedisIsDown));
+            "outage", "%,d strings, Redis down", 1_000, 256, LocalCopies::whileRedisIsDown));
   }
 
   /** Each value is read twice, so the second read is a local hit or a hit in Redis. */

@@ -14,11 +14,7 @@ final class TransactionLoads {
   static List<GrowthCase> cases() {
     return List.of(
         new GrowthCase(
-            "transaction",
-            "%,d loads in one read-write transaction",
-            20_000,
-            256,
-            TransactionLoads::run));
+            "transaction", "%,d loads in one transaction", 20_000, 256, TransactionLoads::run));
   }
 
   private static void run(Trial trial, int loads) throws Exception {

@@ -33,7 +33,7 @@ import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactor
 /** One case at one size, in a JVM of its own: its Redis, its nodes and what is counted. */
 public final class Trial {
   static final List<String> HEADINGS =
-      List.of("Stored", "Loads", "Commands", "Round trips", "Errors", "Heap, MB", "Seconds");
+      List.of("Stored", "Loads", "Commands", "Errors", "Heap, MB", "Seconds");
 
   static final String CACHE = "growth";
 
@@ -124,14 +124,11 @@ public final class Trial {
     loads.set(0);
     errors.set(0);
     long commands = redis.totalCommands();
-    long writes = socketWrites();
     long start = System.nanoTime();
     task.run();
     double seconds = (System.nanoTime() - start) / 1e9;
     counts.add(number(loads.get()));
-    // Less the reply to the first reading.
-    counts.add(number(socketWrites() - writes - 1));
-    counts.add(1, number(redis.totalCommands() - commands));
+    counts.add(number(redis.totalCommands() - commands));
     counts.add(number(errors.get()));
     counts.add(number(heap.megabytes()));
     counts.add(String.format(Locale.ROOT, "%.2f", seconds));
@@ -207,11 +204,6 @@ public final class Trial {
     Map<Integer, V> values = new HashMap<>();
     ids.forEach(id -> values.put(id, origin.apply(id)));
     return values;
-  }
-
-  private long socketWrites() {
-    return Long.parseLong(
-        Objects.requireNonNull(redis.info("stats").get("total_writes_processed")));
   }
 
   private static String number(long value) {

@@ -65,10 +65,10 @@ final class Capacity implements Part {
                 Spread.number(page.figure("memory.bytes")) + " bytes each",
                 Spread.number(page.figure("memory.bytes") / 100) + " GB");
     double perCall = (1 - MISS_SHARE) * hit + MISS_SHARE * miss;
+    page.print(table);
     page.write(
         "capacity",
-        table,
-        "One primary is full at about %s calls a second, so the reads need %d primaries at half load. One primary takes about %s evictions a second, or %s if all 1,000 nodes must be told."
+        "A primary takes about %s calls a second, so that needs %d primaries at half load. It takes about %s evictions a second, or %s if every node has a local tier and must be told."
             .formatted(
                 Spread.number(1e6 / perCall),
                 (int) Math.ceil(2 * CALLS * perCall / 1e6),

@@ -32,6 +32,7 @@ final class ColdKey implements Part {
           Contender.SPRING,
           Contender.SPRING_LOCKING,
           Contender.REDISSON,
+          Contender.REDISSON_LEASES,
           Contender.JETCACHE_KRYO);
 
   /** A herd's calls, and all that Redis ran meanwhile, heartbeats included. */
@@ -52,18 +53,19 @@ final class ColdKey implements Part {
 
   @Override
   public void run(Lab lab, Page page) throws IOException {
+    int callers = lab.isTrial() ? CALLERS / 25 : CALLERS;
     AtomicLong keys = new AtomicLong();
     Map<Contender, Supplier<Sample>> herds = new LinkedHashMap<>();
     for (Contender contender : CONTENDERS) {
       RedisProcess redis = lab.redis();
       Fleet fleet = lab.fleet(Setup.of(contender).on(redis).withLoadMillis(200));
-      Sample.take(fleet, redis, CALLERS, keys.incrementAndGet()); // Warms the waiting path.
-      herds.put(contender, () -> Sample.take(fleet, redis, CALLERS, keys.incrementAndGet()));
+      Sample.take(fleet, redis, callers, keys.incrementAndGet()); // Warms the waiting path.
+      herds.put(contender, () -> Sample.take(fleet, redis, callers, keys.incrementAndGet()));
     }
     Rounds<Contender, Sample> rounds =
         new Rounds<>(
             lab.interleave(
-                5, CONTENDERS, contender -> Objects.requireNonNull(herds.get(contender)).get()));
+                3, CONTENDERS, contender -> Objects.requireNonNull(herds.get(contender)).get()));
 
     page.judge(
         Target.HERD,
@@ -71,14 +73,13 @@ final class ColdKey implements Part {
         Finding.atMost(
             rounds.of(STAMPEDE, Sample::p99).over(rounds.of(CAFFEINE_SYNC, Sample::p99)),
             1.25,
-            "× Caffeine's p99"));
-    Table table = new Table("Cache", "Loads", "Redis commands", "p50, ms", "p99, ms", "Errors");
+            "×"));
+    Table table = new Table("Cache", "Loads", "Redis commands", "p99, ms", "Errors");
     for (Contender contender : CONTENDERS) {
       table.row(
           contender.label(),
           rounds.of(contender, sample -> sample.calls().loads().size()),
           rounds.of(contender, Sample::commands),
-          rounds.of(contender, sample -> sample.calls().millisAt(50)),
           rounds.of(contender, Sample::p99),
           rounds.of(contender, sample -> sample.calls().errors().size()));
     }

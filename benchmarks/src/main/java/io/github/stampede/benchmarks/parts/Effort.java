@@ -3,7 +3,7 @@ package io.github.stampede.benchmarks.parts;
 /** How much a run repeats. */
 public enum Effort {
   FULL,
-  /** One round of everything, to see that it works. */
+  /** One short round of everything with no warm-up, to see that it works. */
   TRIAL;
 
   int rounds(int full) {

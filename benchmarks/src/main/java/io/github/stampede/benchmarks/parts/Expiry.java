@@ -62,28 +62,21 @@ final class Expiry implements Part {
     ToDoubleFunction<Calls> loads = calls -> calls.loads().size();
     page.judge(
         Target.EXPIRY,
-        Finding.atLeast(rounds.of(SPRING, p99).over(rounds.of(STAMPEDE, p99)), 15, "× lower p99"),
-        Finding.atLeast(
-            rounds.of(SPRING, loads).over(rounds.of(STAMPEDE, loads)), 100, "× fewer loads"));
-    Table table =
-        new Table(
-            "Cache", "Loads in 4.4 s", "p50, ms", "p99, ms", "Calls over 100 ms, %", "Errors");
+        Finding.atLeast(rounds.of(SPRING, p99).over(rounds.of(STAMPEDE, p99)), 15, "×"),
+        Finding.atLeast(rounds.of(SPRING, loads).over(rounds.of(STAMPEDE, loads)), 100, "×"));
+    Table table = new Table("Cache", "Loads in 4.4 s", "p99, ms", "Errors");
     Map<String, Histogram> latencies = new LinkedHashMap<>();
     for (Contender contender : CONTENDERS) {
       table.row(
           contender.label(),
           rounds.of(contender, loads),
-          rounds.of(contender, calls -> calls.millisAt(50)),
           rounds.of(contender, p99),
-          rounds.of(contender, calls -> calls.percentSlowerThan(100)),
           rounds.of(contender, calls -> calls.errors().size()));
       latencies.put(contender.label(), Calls.sum(rounds.of(contender)).histogram());
     }
     page.write(
         "expiry",
-        page.show(
-            "expiry",
-            Plot.percentiles("One key at 2,000 calls a second, 2 s TTL, 200 ms load", latencies)),
+        page.show("expiry", Plot.percentiles("A hot key that expires", latencies)),
         table);
   }
 

@@ -79,16 +79,16 @@ final class Guarantees implements Part {
     String situation = "1,000 calls a second for 12 s";
     claims.add(
         situation,
-        "Loads never overlap",
+        "No loads overlap",
         new Finding(
-            calls.overlappingLoads() + " of " + calls.loads().size() + " overlap",
+            calls.overlappingLoads() + " of " + calls.loads().size(),
             calls.overlappingLoads() == 0));
-    claims.add("", "At most 2 loads per TTL", new Finding(Spread.number(perTtl), perTtl <= 2));
+    claims.add("", "2 loads per TTL", new Finding(Spread.number(perTtl), perTtl <= 2));
     claims.add(
         "",
-        "After the first load, nobody waits for one",
+        "Nobody waits after the first load",
         new Finding(
-            "%d of %,d calls over 100 ms; slowest %s ms"
+            "%d of %,d over 100 ms; slowest %s ms"
                 .formatted(
                     later.slowerThan(100),
                     later.calls().size(),
@@ -103,9 +103,9 @@ final class Guarantees implements Part {
     double run = 100.0 * (commands.all() - idle.all()) / reads;
     claims.add(
         "Local tier, 400 calls a second",
-        "The key costs Redis under 2% as many commands as there are reads",
+        "Commands under 2% of reads",
         new Finding(
-            "%s%% sent; %s%% with those inside scripts; %s%% with heartbeats too"
+            "%s%%; %s%% counting scripts' own; %s%% with heartbeats"
                 .formatted(
                     Spread.number(sent),
                     Spread.number(run),
@@ -116,7 +116,7 @@ final class Guarantees implements Part {
   private void holderKilled(Lab lab, Fleet fleet, Setup setup) {
     List<Double> waits = new ArrayList<>();
     for (int round = 0; round < lab.rounds(2); round++) {
-      Jvm jvm = lab.jvm("holder");
+      Jvm jvm = lab.jvm(Contender.STAMPEDE);
       Fleet holder = Fleet.open(List.of(jvm), setup).warmed(20);
       long start = Fleet.soon();
       holder.herd(start, 1, ++key);
@@ -134,8 +134,8 @@ final class Guarantees implements Part {
       waits.add((calls.calls().stream().mapToLong(Span::end).max().orElseThrow() - killedAt) / 1e6);
     }
     claims.add(
-        "The lease holder's JVM is killed halfway through its load",
-        "100 waiters have a value within the lease plus one load, 3,200 ms",
+        "Loading node killed",
+        "100 waiters served within 3,200 ms",
         Finding.neverOver(new Spread(waits), LEASE_MILLIS + LOAD_MILLIS, "ms"));
   }
 
@@ -162,8 +162,8 @@ final class Guarantees implements Part {
       redis.call("ACL", "SETUSER", "default", "+subscribe");
     }
     claims.add(
-        "Local tier, every subscription dropped and refused",
-        "An eviction reaches all nodes within 2 s",
+        "Local tier, subscriptions refused",
+        "Evictions arrive within 2 s",
         Finding.neverOver(new Spread(delays), 2_000, "ms"));
   }
 }

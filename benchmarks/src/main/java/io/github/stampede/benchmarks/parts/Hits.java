@@ -21,20 +21,18 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** Hits in Redis, batches and misses, by JMH. */
+/** Hits in Redis and batches, by JMH. Then {@link Misses} goes on with the warm JVMs. */
 final class Hits implements Part {
-  private static final int KEYS = 2_000;
+  static final int KEYS = 2_000;
   private static final int ROUNDS = 5;
-  private static final long MILLIS = 500;
+  private static final long MILLIS = 300;
   private static final Slice ONE = new Slice("hit", 1, KEYS, MILLIS);
   private static final List<Contender> CONTENDERS =
       List.of(
           STAMPEDE,
-          Contender.STAMPEDE_CACHEABLE,
-          Contender.STAMPEDE_DEFLATE,
+          Contender.STAMPEDE_ZSTD,
           SPRING,
           Contender.SPRING_JSON,
-          Contender.SPRING_LOCKING,
           Contender.REDISSON,
           Contender.JETCACHE_KRYO,
           BARE);
@@ -50,33 +48,45 @@ final class Hits implements Part {
     Rounds<Contender, Sample> one = Rig.compare(lab, ROUNDS, rigs, ONE);
 
     page.judge(
-        Target.ONE_THREAD,
-        overBestPeer(one, 1),
-        Finding.atLeast(ratio(one, BARE), 0.9, "× the bare `GET`"));
+        Target.ONE_THREAD, overBestPeer(one, 1), Finding.atLeast(ratio(one, BARE), 0.9, "×"));
     page.judge(Target.UNIFORM, overBestPeer(uniform, 1.2));
     page.judge(Target.HOT_KEY, overBestPeer(hot, 3));
+    page.judge(
+        Target.ALLOCATION,
+        Finding.atMost(one.of(STAMPEDE, sample -> sample.score().allocated()), 5_800, "bytes"));
+    page.judge(
+        Target.ZSTD_RATE,
+        Finding.atLeast(zstdRate(one), 0.9, "×"),
+        Finding.atLeast(zstdRate(uniform), 0.9, "× with 64 threads"));
     page.keep("hits.nodeMicros", one.of(STAMPEDE, sample -> sample.score().cpuMicros()).median());
     page.keep("hits.redisMicros", one.of(STAMPEDE, sample -> sample.redis().cpuMicros()).median());
     page.keep("hits.bytes", one.of(STAMPEDE, sample -> sample.redis().bytesOut()).median());
 
     Map<String, List<Double>> bars = new LinkedHashMap<>();
+    Table table =
+        new Table("Calls a second", "1 thread", "64 threads", "64, one key", "Bytes allocated");
     for (Contender contender : CONTENDERS) {
-      bars.put(
-          contender.label(),
+      List<Spread> rates =
           Stream.of(one, uniform, hot)
-              .map(rounds -> rounds.of(contender, Sample::perSecond).median() / 1000)
-              .toList());
+              .map(rounds -> rounds.of(contender, Sample::perSecond))
+              .toList();
+      bars.put(contender.label(), rates.stream().map(rate -> rate.median() / 1000).toList());
+      table.row(
+          contender.label(),
+          rates.get(0),
+          rates.get(1),
+          rates.get(2),
+          one.of(contender, sample -> sample.score().allocated()).median());
     }
     List<String> groups = List.of("1 thread", "64 threads, uniform keys", "64 threads, one key");
+    page.print(table(groups.get(0), one));
     page.write(
         "hits",
         page.show("hits", Plot.bars("Hits in Redis", "Thousand calls a second", groups, bars)),
-        table(groups.get(0), one),
-        table(groups.get(1), uniform),
-        table(groups.get(2), hot));
+        table);
 
     batches(lab, page, rigs.get(CONTENDERS.indexOf(STAMPEDE)));
-    misses(lab, page, rigs);
+    new Misses(lab, rigs).run(page);
   }
 
   static Table table(String title, Rounds<Contender, Sample> rounds) {
@@ -99,16 +109,15 @@ final class Hits implements Part {
     return table;
   }
 
-  private static void batches(Lab lab, Page page, Rig rig) throws IOException {
+  private static void batches(Lab lab, Page page, Rig rig) {
     Slice batch = new Slice("batch", 1, KEYS, MILLIS);
     rig.warm(batch);
     Rounds<Slice, Sample> rounds =
         new Rounds<>(lab.interleave(ROUNDS, List.of(batch, ONE), rig::measure));
     Spread together = rounds.of(batch, Sample::micros);
     Spread apart = rounds.of(ONE, sample -> sample.micros() * CatalogBenchmark.BATCH);
-    page.judge(Target.BATCH, Finding.atLeast(apart.over(together), 10, "×"));
-    page.write(
-        "batch",
+    page.judge(Target.BATCH, Finding.atLeast(apart.over(together), 12, "×"));
+    page.print(
         new Table("100 hits", "µs", "Round trips")
             .row(
                 "One batch",
@@ -122,36 +131,10 @@ final class Hits implements Part {
                     .median()));
   }
 
-  private static void misses(Lab lab, Page page, List<Rig> rigs) throws IOException {
-    Rig bare = rigs.get(CONTENDERS.indexOf(BARE));
-    List<Contender> left =
-        List.of(
-            Contender.STAMPEDE_CACHEABLE, Contender.STAMPEDE_DEFLATE, Contender.SPRING_JSON, BARE);
-    Rounds<Contender, Sample> misses =
-        Rig.compare(
-            lab,
-            ROUNDS,
-            rigs.stream().filter(rig -> !left.contains(rig.contender())).toList(),
-            new Slice("miss", 1, 1, MILLIS));
-    Spread trip =
-        Rig.compare(lab, ROUNDS, List.of(bare), new Slice("ping", 1, 1, MILLIS))
-            .of(BARE, Sample::micros);
-    Spread allowed = misses.of(SPRING, sample -> sample.micros() + 2 * trip.median());
-    page.judge(
-        Target.MISS,
-        Finding.atMost(misses.of(STAMPEDE, Hits::roundTrips), 3, "round trips"),
-        Finding.atMost(misses.of(STAMPEDE, Sample::micros).over(allowed), 1, "× that time"));
-    page.keep(
-        "hits.missRedisMicros", misses.of(STAMPEDE, sample -> sample.redis().cpuMicros()).median());
-    Table table = new Table("One miss", "µs", "Round trips", "Redis CPU, µs");
-    for (Contender contender : misses.subjects()) {
-      table.row(
-          contender.label(),
-          misses.of(contender, Sample::micros),
-          misses.of(contender, Hits::roundTrips).median(),
-          misses.of(contender, sample -> sample.redis().cpuMicros()).median());
-    }
-    page.write("miss", table, "A bare round trip (`PING`) takes " + trip + " µs.");
+  private static Spread zstdRate(Rounds<Contender, Sample> rounds) {
+    return rounds
+        .of(Contender.STAMPEDE_ZSTD, Sample::perSecond)
+        .over(rounds.of(STAMPEDE, Sample::perSecond));
   }
 
   /** To one decimal, which leaves out the heartbeats. */

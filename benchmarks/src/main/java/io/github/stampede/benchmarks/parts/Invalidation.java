@@ -73,15 +73,15 @@ final class Invalidation implements Part {
     findings.add(Finding.atMost(tracked.over(plain), 1.05, "× a query's time"));
 
     page.judge(Target.INVALIDATION, findings.toArray(Finding[]::new));
-    page.write("invalidation", table);
+    page.print(table);
   }
 
   private static Rig start(Lab lab, Contender contender, Postgres database) {
     RedisProcess redis = lab.redis();
     Setup setup = Setup.of(contender).on(redis).with(Setup.DATABASE, database.url());
     // An outage's fallback would count as hits.
-    Node node = lab.jvm(contender.name()).open(setup.with("stampede.redis.timeout", "10s")).join();
-    return new Rig(contender, node, redis);
+    Node node = lab.jvm(contender).open(setup.with("stampede.redis.timeout", "10s")).join();
+    return new Rig(lab, contender, node, redis);
   }
 
   /** Each round starts cold, on keys of its own, with the same calls for both contenders. */

@@ -1,9 +1,14 @@
 package io.github.stampede.benchmarks.parts;
 
+import io.github.stampede.benchmarks.app.Contender;
 import io.github.stampede.benchmarks.app.Setup;
 import io.github.stampede.benchmarks.fleet.Fleet;
 import io.github.stampede.benchmarks.fleet.Jvm;
 import io.github.stampede.testbed.RedisProcess;
+import java.io.File;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -14,10 +19,15 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Starts what the parts need, and ends it. */
 public final class Lab implements AutoCloseable {
   static final int NODES = 4;
+
+  private static final Path BOOT_4_LIBRARIES =
+      Path.of("benchmarks", "target", "boot4-classpath.txt");
 
   private final Effort effort;
   private final Path scratch;
@@ -41,6 +51,10 @@ public final class Lab implements AutoCloseable {
     return effort.rounds(full);
   }
 
+  boolean isTrial() {
+    return effort == Effort.TRIAL;
+  }
+
   /** Has something closed when the part ends, before what was there earlier. */
   <T extends AutoCloseable> T own(T resource) {
     owned.push(resource);
@@ -52,8 +66,25 @@ public final class Lab implements AutoCloseable {
   }
 
   /** A new JVM for one contender, so that no other shapes its compiled code. */
-  Jvm jvm(String name) {
-    return own(new Jvm(scratch.resolve(name + "-" + ++logs + ".log"), classPath, List.of()));
+  Jvm jvm(Contender contender) {
+    return own(
+        new Jvm(
+            scratch.resolve(contender.name() + "-" + ++logs + ".log"),
+            contender == Contender.SPRING_4 ? onBoot4() : classPath,
+            List.of()));
+  }
+
+  /** This project's benchmarks and test bed, with Boot 4's libraries in place of all others. */
+  private String onBoot4() {
+    try {
+      return Stream.concat(
+              Stream.of(classPath.split(File.pathSeparator))
+                  .filter(entry -> entry.endsWith("classes") || entry.contains("redis-testbed")),
+              Stream.of(Files.readString(BOOT_4_LIBRARIES).strip()))
+          .collect(Collectors.joining(File.pathSeparator));
+    } catch (IOException e) {
+      throw new UncheckedIOException("Use benchmarks/run, which writes " + BOOT_4_LIBRARIES, e);
+    }
   }
 
   /**

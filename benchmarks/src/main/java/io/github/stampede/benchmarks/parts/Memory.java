@@ -2,12 +2,8 @@ package io.github.stampede.benchmarks.parts;
 
 import static io.github.stampede.benchmarks.app.Contender.STAMPEDE;
 
-import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.databind.SerializationFeature;
-import com.fasterxml.jackson.databind.json.JsonMapper;
 import io.github.stampede.benchmarks.app.Contender;
 import io.github.stampede.benchmarks.app.Moment;
-import io.github.stampede.benchmarks.app.Product;
 import io.github.stampede.benchmarks.app.Setup;
 import io.github.stampede.benchmarks.fleet.Fleet;
 import io.github.stampede.benchmarks.fleet.Orders;
@@ -16,7 +12,6 @@ import io.github.stampede.benchmarks.report.Page;
 import io.github.stampede.benchmarks.report.Spread;
 import io.github.stampede.benchmarks.report.Table;
 import io.github.stampede.benchmarks.report.Target;
-import io.github.stampede.internal.store.format.StoredRecord;
 import io.github.stampede.testbed.RedisProcess;
 import java.io.IOException;
 import java.util.LinkedHashMap;
@@ -33,16 +28,14 @@ final class Memory implements Part {
       List.of(
           STAMPEDE,
           Contender.STAMPEDE_DEFLATE,
+          Contender.STAMPEDE_ZSTD,
           Contender.SPRING,
           Contender.SPRING_JSON,
-          Contender.JETCACHE,
           Contender.JETCACHE_KRYO,
           Contender.REDISSON,
-          Contender.REDISSON_LZ4,
           Contender.REDISSON_ZSTD);
 
-  private static final Set<Contender> COMPRESSED =
-      Set.of(Contender.REDISSON_LZ4, Contender.REDISSON_ZSTD);
+  private static final Set<Contender> COMPRESSED = Set.of(Contender.REDISSON_ZSTD);
 
   @Override
   public void run(Lab lab, Page page) throws IOException {
@@ -58,20 +51,15 @@ final class Memory implements Part {
       }
     }
     double own = Objects.requireNonNull(bytes.get(STAMPEDE));
-    Table table = new Table("Cache", "Bytes an entry", "Stampede's default takes");
-    bytes.forEach(
-        (contender, size) ->
-            table.row(contender.label(), Math.round(size), Spread.number(own / size) + " ×"));
-    int header = 1 + StoredRecord.HEADER_LENGTH;
+    Table table = new Table("Cache", "Bytes an entry");
+    bytes.forEach((contender, size) -> table.row(contender.label(), Math.round(size)));
     page.judge(
         Target.MEMORY,
         underSmallest(bytes, STAMPEDE, peer -> !COMPRESSED.contains(peer)),
-        underSmallest(bytes, STAMPEDE, COMPRESSED::contains),
-        underSmallest(bytes, Contender.STAMPEDE_DEFLATE, COMPRESSED::contains),
-        new Finding(header + "-byte header", header <= 24 * 1.25));
+        underSmallest(bytes, Contender.STAMPEDE_ZSTD, COMPRESSED::contains));
     page.keep("memory.bytes", own);
-    page.write(
-        "memory", table, "The value is %d bytes as plain JSON, on average.".formatted(jsonBytes()));
+    page.write("memory", table);
+    page.write("payloads", Payloads.table());
   }
 
   private static Finding underSmallest(
@@ -83,7 +71,7 @@ final class Memory implements Part {
             .orElseThrow();
     double ratio = Objects.requireNonNull(bytes.get(own)) / best.getValue();
     return new Finding(
-        (own == STAMPEDE ? "" : "with Deflate, ")
+        (own == STAMPEDE ? "" : "with Zstandard, ")
             + Spread.number(ratio)
             + " × "
             + best.getKey().label(),
@@ -95,18 +83,5 @@ final class Memory implements Part {
     Moment.await(Moment.inMillis(300));
     Map<String, String> info = redis.info("memory");
     return RedisUsage.field(info, "used_memory") - RedisUsage.field(info, "mem_clients_normal");
-  }
-
-  private static long jsonBytes() throws IOException {
-    ObjectMapper mapper =
-        JsonMapper.builder()
-            .findAndAddModules()
-            .disable(SerializationFeature.WRITE_DATES_AS_TIMESTAMPS)
-            .build();
-    long total = 0;
-    for (int id = 0; id < ENTRIES; id++) {
-      total += mapper.writeValueAsBytes(Product.of(100_000 + id)).length;
-    }
-    return total / ENTRIES;
   }
 }

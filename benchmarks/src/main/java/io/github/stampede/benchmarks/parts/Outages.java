@@ -53,8 +53,8 @@ final class Outages implements Part {
             .with("stampede.defaults.stale-while-revalidate", "10s");
 
     Outage frozen = frozen(lab, "Redis frozen for 10 s", plain);
-    Outage killed = killed(lab, "Redis killed, and back empty after 10 s", plain);
-    Outage cushioned = frozen(lab, "Frozen, with the local tier and a stale window", local);
+    Outage killed = killed(lab, "Redis killed for 10 s", plain);
+    Outage cushioned = frozen(lab, "Frozen; local tier, stale window", local);
     Outage jetCache =
         frozen(
             lab,
@@ -72,28 +72,19 @@ final class Outages implements Part {
     for (Outage outage : List.of(frozen, killed)) {
       claims.add(
           outage.name(),
-          "No errors",
-          Finding.neverOver(rounds.of(outage, sample -> sample.all().errors().size()), 0, ""));
-      claims.add(
-          "",
-          "No call over one timeout plus one load, 700 ms",
+          "No errors; no call over 700 ms; 60 loads; back within 2 s",
+          Finding.neverOver(rounds.of(outage, sample -> sample.all().errors().size()), 0, ""),
           Finding.neverOver(
               rounds.of(outage, sample -> sample.all().millisAt(100)),
               TIMEOUT_MILLIS + Guarantees.LOAD_MILLIS,
-              "ms"));
-      claims.add(
-          "",
-          "At most 60 loads in 20 s",
-          Finding.neverOver(rounds.of(outage, sample -> sample.all().loads().size()), 60, ""));
-      claims.add(
-          "",
-          "Back on Redis within 2 s",
+              "ms"),
+          Finding.neverOver(rounds.of(outage, sample -> sample.all().loads().size()), 60, ""),
           Finding.neverOver(rounds.of(outage, Sample::recoveryMillis), 2_000, "ms"));
     }
     ToDoubleFunction<Sample> slow = sample -> sample.calls().percentSlowerThan(100);
     claims.add(
         cushioned.name(),
-        "Under 0.5% of calls over 100 ms",
+        "0.5% of calls over 100 ms",
         Finding.neverOver(rounds.of(cushioned, slow), 0.5, "%"));
     Table table = new Table("Outage", "Calls over 100 ms, %", "Slowest, ms", "Loads", "Errors");
     for (Outage outage : rounds.subjects()) {
@@ -106,7 +97,8 @@ final class Outages implements Part {
     }
     lab.tidy();
     failovers(lab, plain);
-    page.write("outages", claims, table);
+    page.print(table);
+    page.write("outages", claims);
   }
 
   static Outage killed(Lab lab, String name, Setup setup) {

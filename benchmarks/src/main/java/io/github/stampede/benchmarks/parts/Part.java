@@ -1,7 +1,9 @@
 package io.github.stampede.benchmarks.parts;
 
+import io.github.stampede.benchmarks.growth.Growth;
 import io.github.stampede.benchmarks.report.Page;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 
 /** An experiment that can run alone. */
@@ -23,6 +25,8 @@ public interface Part {
     parts.put("guarantees", new Guarantees());
     parts.put("outages", new Outages());
     parts.put("scale", new Scale());
+    parts.put(
+        "growth", (lab, page) -> page.write("growth", Growth.measure(List.of(), lab.isTrial())));
     parts.put("xfetch", new XFetch());
     parts.put("capacity", new Capacity());
     return parts;

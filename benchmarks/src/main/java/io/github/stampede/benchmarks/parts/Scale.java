@@ -40,7 +40,7 @@ final class Scale implements Part {
     lab.tidy();
     heartbeats(lab, page);
     page.judge(Target.SCALE, findings.toArray(Finding[]::new));
-    page.write("scale", table);
+    page.print(table);
   }
 
   private void keys(Lab lab) {

@@ -30,15 +30,19 @@ final class XFetch implements Part {
   @Override
   public void run(Lab lab, Page page) throws IOException {
     Table table = new Table("β", "e^(1/β)", "100 reads per load time", "300", "1,000");
+    double worst = 0;
     for (double beta : BETAS) {
       List<Object> cells = new ArrayList<>(List.of(beta, Math.exp(1 / beta)));
       for (int rate : RATES) {
         Estimate loads = loadsPerExpiry(beta, rate);
+        worst = Math.max(worst, Math.abs(loads.mean() / Math.exp(1 / beta) - 1));
         cells.add(String.format(Locale.ROOT, "%.2f ± %.2f", loads.mean(), loads.error()));
       }
       table.row(cells.toArray());
     }
-    page.write("xfetch", table);
+    page.print(table);
+    page.write(
+        "xfetch", "Every case is within %d%% of that.".formatted((int) Math.ceil(100 * worst)));
   }
 
   /** Every read that is told to refresh starts a load, until the first of them has written. */

@@ -82,7 +82,6 @@ final class Zipf implements Part {
             "p99 then, ms",
             "Queries, next 5 s",
             "p99 then, ms",
-            "Calls over 30 ms then, %",
             "Errors");
     Map<String, Plot.Line> latency = new LinkedHashMap<>();
     Map<String, Plot.Line> queries = new LinkedHashMap<>();
@@ -93,7 +92,6 @@ final class Zipf implements Part {
           rounds.of(name, sample -> sample.cold().millisAt(99)),
           rounds.of(name, sample -> sample.later().loads().size()),
           rounds.of(name, sample -> sample.later().millisAt(99)),
-          rounds.of(name, sample -> sample.later().percentSlowerThan(30)),
           rounds.of(name, sample -> sample.calls().errors().size()));
       latency.put(name, overTime(rounds.of(name), calls -> calls.histogram().getMean() / 1e6));
       queries.put(

@@ -1,5 +1,8 @@
 package io.github.stampede.benchmarks.report;
 
+import java.util.List;
+import java.util.stream.Collectors;
+
 /** A measured figure in words, and whether it reaches its aim. */
 public record Finding(String text, boolean met) {
   public static Finding atLeast(Spread measured, double aim, String unit) {
@@ -15,7 +18,10 @@ public record Finding(String text, boolean met) {
     return new Finding((measured + " " + unit).strip(), measured.max() <= limit);
   }
 
-  public String verdict() {
-    return met ? "yes" : "**no**";
+  /** The findings as one cell of a table, with each shortfall in bold. */
+  public static String joined(List<Finding> findings) {
+    return findings.stream()
+        .map(finding -> finding.met ? finding.text : "**" + finding.text + "**")
+        .collect(Collectors.joining("; "));
   }
 }

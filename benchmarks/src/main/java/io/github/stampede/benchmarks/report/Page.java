@@ -66,34 +66,37 @@ public final class Page {
     return "![" + plot.title() + "](" + image + ")";
   }
 
+  /** Shows on the console the figures that the page gives only in its table of targets. */
+  public void print(Object details) {
+    System.out.println(details);
+  }
+
+  /** Brings the table of targets up to date. */
+  public void saveTargets() throws IOException {
+    save(Files.readString(markdown));
+  }
+
   /** Replaces a section with paragraphs, and brings the table of targets up to date. */
   public void write(String section, Object... paragraphs) throws IOException {
     String body =
         Stream.of(paragraphs)
             .map(paragraph -> paragraph.toString().strip())
             .collect(Collectors.joining("\n\n"));
-    Files.writeString(
-        markdown,
-        replace(replace(Files.readString(markdown), section, body), "targets", targets()));
-    Files.writeString(results, JSON.writeValueAsString(kept) + "\n");
+    save(replace(Files.readString(markdown), section, body));
     System.out.println(body + "\n");
+  }
+
+  private void save(String text) throws IOException {
+    Files.writeString(markdown, replace(text, "targets", targets()));
+    Files.writeString(results, JSON.writeValueAsString(kept) + "\n");
   }
 
   /** The table of targets. */
   public String targets() {
-    Table table = new Table("Work", "Target", "Measured", "Met");
+    Table table = new Table("Work", "Target", "Measured");
     kept.targets()
         .forEach(
-            (target, findings) ->
-                table.row(
-                    target.work(),
-                    target.aim(),
-                    findings.stream()
-                        .map(
-                            finding ->
-                                finding.met() ? finding.text() : "**" + finding.text() + "**")
-                        .collect(Collectors.joining("; ")),
-                    findings.stream().allMatch(Finding::met) ? "yes" : "[no](#shortfalls)"));
+            (target, findings) -> table.row(target.work(), target.aim(), Finding.joined(findings)));
     return table.toString().strip();
   }
 

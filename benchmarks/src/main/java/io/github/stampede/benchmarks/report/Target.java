@@ -2,27 +2,23 @@ package io.github.stampede.benchmarks.report;
 
 /** What Stampede aims at. */
 public enum Target {
-  ONE_THREAD("Redis hit, 1 thread", "1 × the best peer, 0.9 × the bare `GET`"),
-  UNIFORM("Redis hits, 64 threads, uniform keys", "1.2 × the best peer"),
-  HOT_KEY("Redis hits, 64 threads, one key, no local tier", "3 × the best peer"),
-  LOCAL(
-      "Local hit of an immutable value", "2 × `@Cacheable` on Caffeine, 2 × JetCache's local tier"),
-  MISS("Miss with no contention", "3 round trips; at most Spring's time plus two round trips"),
-  BATCH("Batch of 100 hits", "10 × as fast as 100 single hits"),
-  HERD(
-      "1,000 callers on a cold key, 4 nodes",
-      "At most 100 commands; p99 at most 1.25 × Caffeine's"),
-  EXPIRY(
-      "One key, 2,000 calls a second, 2 s TTL", "p99 15 × lower than Spring's, 100 × fewer loads"),
-  MEMORY(
-      "Redis memory per entry",
-      "Under Spring's, JetCache's and compressed Redisson's; header about 24 bytes"),
-  SCALE(
-      "10 × the keys, waiters or nodes",
-      "Cost per call flat, heap bounded, commands linear in nodes"),
+  ONE_THREAD("Redis hit", "1 × the best peer; 0.9 × bare Lettuce"),
+  UNIFORM("64 threads", "1.2 × the best peer"),
+  HOT_KEY("64 threads, one key", "3 × the best peer"),
+  ALLOCATION("Allocation for a hit", "5,800 bytes"),
+  ZSTD_RATE("Hits with Zstandard", "0.9 × the default"),
+  BATCH("Batch of 100 hits", "12 × single hits"),
+  LOCAL("Local hit", "2 × Caffeine and JetCache"),
+  LOCAL_DEFAULT_KEY("Local hit, default key", "2 × Caffeine"),
+  IN_PLACE("Hit in place", "1 × the unprotected manager"),
+  MISS("Miss", "2 round trips; 1.5 × Spring's time; 1.6 × its Redis CPU"),
+  MEMORY("Memory", "Under the peers, plain and compressed"),
+  HERD("Cold key", "100 commands; 1.25 × Caffeine's p99"),
+  EXPIRY("Expiring key", "Beside Spring, 15 × lower p99; 100 × fewer loads"),
+  SCALE("10 × the keys, waiters or nodes", "Within 1.5 × a call; commands linear"),
   INVALIDATION(
-      "Automatic invalidation, 5% writes by key",
-      "Hit ratio within 2 points of `@CacheEvict`; hits 0.8 × as fast; a query 1.05 × as slow");
+      "Automatic invalidation",
+      "Beside `@CacheEvict`, 2 points of hit ratio; hits 0.8 ×; queries 1.05 ×");
 
   private final String work;
   private final String aim;

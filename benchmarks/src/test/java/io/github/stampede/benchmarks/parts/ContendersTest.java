@@ -39,7 +39,7 @@ class ContendersTest {
   }
 
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(mode = EnumSource.Mode.EXCLUDE, names = "SPRING_4") // It needs another class path.
   void everyContenderCaches(Contender contender) {
     try (RedisProcess redis = RedisProcess.start();
         Fleet fleet = Fleet.open(List.of(jvm), Setup.of(contender).on(redis))) {

@@ -41,7 +41,7 @@ class PageTest {
 
     assertThat(Files.readString(markdown))
         .contains("Prose.", "new batch", "new herd")
-        .contains("| 11 (9–12) times | yes |", "| **101 commands** | [no]")
+        .contains("| 11 (9–12) times |", "| **101 commands** |")
         .doesNotContain("old batch", "old herd");
   }
 
