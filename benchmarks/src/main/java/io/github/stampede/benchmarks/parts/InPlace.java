@@ -12,7 +12,7 @@ import java.util.List;
 /** An application's own cache manager, without the starter and with it, by JMH. */
 final class InPlace implements Part {
   private static final int KEYS = 2_000;
-  private static final int ROUNDS = 7;
+  private static final int ROUNDS = 5;
   private static final long MILLIS = 300;
   private static final Slice ONE = new Slice("hit", 1, KEYS, MILLIS);
 

@@ -171,7 +171,7 @@ final class Outages implements Part {
         situation,
         "No errors",
         new Finding(
-            "%d in %,d calls; slowest %s ms; %d loads in 10 s"
+            "%d of %,d; slowest %s ms; %d loads in 10 s"
                 .formatted(
                     calls.errors().size(),
                     calls.calls().size(),

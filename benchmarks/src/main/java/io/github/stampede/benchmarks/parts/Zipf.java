@@ -104,7 +104,7 @@ final class Zipf implements Part {
         page.show(
             "zipf-loads",
             Plot.lines(
-                "Queries asked of the pool, from a cold start",
+                "Queries from a cold start",
                 "Seconds",
                 "Queries a second",
                 queries)),

@@ -14,7 +14,7 @@ public enum Target {
   MISS("Miss", "2 round trips; 1.5 × Spring's time; 1.6 × its Redis CPU"),
   MEMORY("Memory", "Under the peers, plain and compressed"),
   HERD("Cold key", "100 commands; 1.25 × Caffeine's p99"),
-  EXPIRY("Expiring key", "Beside Spring, 15 × lower p99; 100 × fewer loads"),
+  EXPIRY("Expiring key", "15 × lower p99, 100 × fewer loads than Spring"),
   SCALE("10 × the keys, waiters or nodes", "Within 1.5 × a call; commands linear"),
   INVALIDATION(
       "Automatic invalidation",

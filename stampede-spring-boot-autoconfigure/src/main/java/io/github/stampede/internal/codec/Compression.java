@@ -64,7 +64,7 @@ public enum Compression {
     }
   },
 
-  /** The smallest, and nearly as quick to read as LZ4. Only a node with zstd-jni can use it. */
+  /** As small as Deflate, and quicker to read. Only a node with zstd-jni can use it. */
   ZSTD(0xA0, 1 << 15) {
     @Override
     public boolean isAvailable(ClassLoader loader) {

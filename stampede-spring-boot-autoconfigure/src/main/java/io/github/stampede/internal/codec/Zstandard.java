@@ -15,13 +15,15 @@ import org.springframework.core.io.ClassPathResource;
 /**
  * Zstandard frames, by the optional library zstd-jni. No other class names that library.
  *
- * <p>A small frame spends a tenth of its bytes on its code tables, so all frames use the tables of
+ * <p>A small frame spends a tenth of its bytes on its code tables, so a frame may use the tables of
  * one dictionary, {@code json.zdict}. It has 361 bytes, made by {@code ZDICT_finalizeDictionary}
  * from a few common words and from generated values: English text, class labels, numbers and times.
  * It holds no application's data. It is part of the stored format, and must never change.
  */
 final class Zstandard {
-  private static final int LEVEL = 3;
+  /** Lower levels use the dictionary's tables even where they fit badly, as for digits. */
+  private static final int LEVEL = 5;
+
   private static final byte[] DICTIONARY = dictionary();
   private static final ZstdDictCompress FOR_WRITING = new ZstdDictCompress(DICTIONARY, LEVEL);
   private static final ZstdDictDecompress FOR_READING = new ZstdDictDecompress(DICTIONARY);
