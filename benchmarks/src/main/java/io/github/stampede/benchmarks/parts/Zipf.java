@@ -103,11 +103,7 @@ final class Zipf implements Part {
         table,
         page.show(
             "zipf-loads",
-            Plot.lines(
-                "Queries from a cold start",
-                "Seconds",
-                "Queries a second",
-                queries)),
+            Plot.lines("Queries from a cold start", "Seconds", "Queries a second", queries)),
         page.show(
             "zipf-latency",
             Plot.lines("Latency from a cold start", "Seconds", "Mean latency (ms)", latency)

@@ -24,19 +24,23 @@ enum Escaping {
 
   String escape(String text) {
     StringBuilder out = null;
+    int copied = 0;
     for (int i = 0; i < text.length(); i++) {
       char c = text.charAt(i);
       if (c < reserved.length ? reserved[c] : isUnpaired(text, i)) {
         if (out == null) {
-          out = new StringBuilder(text.length() + 8).append(text, 0, i);
+          out = new StringBuilder(text.length() + 16);
         }
-        out.append(
-            c < reserved.length ? "%" + HEX.toHexDigits((byte) c) : "%u" + HEX.toHexDigits(c));
-      } else if (out != null) {
-        out.append(c);
+        out.append(text, copied, i).append('%');
+        if (c < reserved.length) {
+          out.append(HEX.toHighHexDigit(c)).append(HEX.toLowHexDigit(c));
+        } else {
+          out.append('u').append(HEX.toHexDigits(c));
+        }
+        copied = i + 1;
       }
     }
-    return out == null ? text : out.toString();
+    return out == null ? text : out.append(text, copied, text.length()).toString();
   }
 
   /** The text that {@link #escape} turns into exactly this, if there is one. */

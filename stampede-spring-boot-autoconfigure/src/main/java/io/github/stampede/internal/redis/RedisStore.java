@@ -48,7 +48,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -58,7 +57,7 @@ import org.springframework.data.redis.connection.RedisConnectionFactory;
 public final class RedisStore implements Store, KeyPrefixSearch {
   private static final byte[] NONE = new byte[0];
   private static final int MOST_REMEMBERED_ROUTES = 10_000;
-  private static final Pattern TAG_TOKEN = Pattern.compile("1[0-9a-f]{15}");
+  private static final int TAG_TOKEN_DIGITS = 16;
 
   private final RedisConnectionFactory factory;
   private final RedisSettings settings;
@@ -433,8 +432,7 @@ public final class RedisStore implements Store, KeyPrefixSearch {
   public CompletableFuture<Long> tagToken(String tag) {
     return submit(
         tag,
-        new ReadRequest<>(
-            names.tag(tag), (bytes, server) -> bytes == null ? 0L : token(asText(bytes))));
+        new ReadRequest<>(names.tag(tag), (bytes, server) -> bytes == null ? 0L : token(bytes)));
   }
 
   @Override
@@ -445,12 +443,23 @@ public final class RedisStore implements Store, KeyPrefixSearch {
                 StoreScripts.TOUCH_TAG,
                 List.of(names.tag(tag)),
                 List.of(number(ThreadLocalRandom.current().nextLong()), expiry(keep)),
-                reply -> token(asText(reply.get(0))))
+                reply -> token((byte[]) reply.get(0)))
             .at(RedisRequest.Priority.HIGH));
   }
 
-  private static long token(String text) {
-    return TAG_TOKEN.matcher(text).matches() ? HexFormat.fromHexDigitsToLong(text) : 0;
+  /** A token is a one and 15 more hex digits in lower case. Any other bytes give zero. */
+  private static long token(byte[] text) {
+    if (text.length != TAG_TOKEN_DIGITS || text[0] != '1') {
+      return 0;
+    }
+    long token = 0;
+    for (byte digit : text) {
+      if ((digit < '0' || digit > '9') && (digit < 'a' || digit > 'f')) {
+        return 0;
+      }
+      token = token << 4 | HexFormat.fromHexDigit(digit);
+    }
+    return token;
   }
 
   @Override

@@ -115,10 +115,14 @@ public final class BinaryEntryStore implements EntryStore {
                   record.ttlMillis(),
                   record.loadNanos(),
                   record.shape(),
-                  renamed(
-                      record.tags(), tag -> RouteScope.of(tag, RouteScope.routeOf(key.cache()))))));
+                  onRouteOf(key, record.tags()))));
     }
     return new StoredEntry(entry.stamp(), records);
+  }
+
+  private static Map<String, Long> onRouteOf(Key key, Map<String, Long> tags) {
+    String route = tags.isEmpty() ? RouteScope.DEFAULT : RouteScope.routeOf(key.cache());
+    return route.isEmpty() ? tags : renamed(tags, tag -> RouteScope.of(tag, route));
   }
 
   private static Map<String, Long> renamed(Map<String, Long> tags, UnaryOperator<String> name) {
