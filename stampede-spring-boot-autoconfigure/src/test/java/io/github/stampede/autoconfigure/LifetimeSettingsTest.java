@@ -13,6 +13,8 @@ import io.github.stampede.StampedeCache;
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.StampedeCacheManagerCustomizer;
 import io.github.stampede.StampedeCacheable;
+import io.github.stampede.StampedeTenantResolver;
+import io.github.stampede.StampedeWriter;
 import io.github.stampede.internal.spring.cache.ProtectedCache;
 import io.github.stampede.testbed.RespConnection;
 import io.github.stampede.testbed.TestRedis;
@@ -24,10 +26,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.autoconfigure.cache.RedisCacheManagerBuilderCustomizer;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.cache.Cache;
@@ -290,6 +294,65 @@ class LifetimeSettingsTest {
 
               assertThat(ProtectedCache.of(cache).parts().cacheState().policy().local().ttl())
                   .isEqualTo(ofSeconds(30));
+            });
+  }
+
+  @Test
+  void theThreeCallsReachOnlyTheCallersTenant() {
+    AtomicReference<String> tenant = new AtomicReference<>("a");
+    application
+        .withBean(Issuer.class)
+        .withBean(StampedeTenantResolver.class, () -> tenant::get)
+        .withPropertyValues("stampede.defaults.stale-if-error=1h")
+        .run(
+            context -> {
+              Issuer issuer = context.getBean(Issuer.class);
+              StampedeCache cache = context.getBean(StampedeCacheManager.class).getCache("tokens");
+              Token first = issuer.token("key", Token.lasting(ofHours(1)));
+              Token second = Token.lasting(ofHours(1));
+
+              tenant.set("b");
+              issuer.token("key", first);
+              assertThat(cache.evictIfEqual("key", first)).isTrue();
+              cache.refresh(() -> issuer.token("key", second));
+              assertThat(issuer.token("key", null)).isEqualTo(second);
+              cache.expire("key");
+              assertThat(cache.get("key")).isNull();
+
+              tenant.set("a");
+              assertThat(issuer.token("key", null)).isEqualTo(first);
+            });
+  }
+
+  @Test
+  void aPutThatIsStillToBeWrittenSurvivesTheThreeCallsAndIsNotStoredWithoutItsExpiry() {
+    application
+        .withBean(Issuer.class)
+        .withConfiguration(AutoConfigurations.of(StampedeWriteBehindAutoConfiguration.class))
+        .withBean(
+            StampedeWriter.class,
+            () ->
+                StampedeWriter.of(
+                    "tokens",
+                    String.class,
+                    Token.class,
+                    changes -> {
+                      throw new IllegalStateException("database down");
+                    }))
+        .withPropertyValues("stampede.defaults.stale-if-error=1h")
+        .run(
+            context -> {
+              Issuer issuer = context.getBean(Issuer.class);
+              StampedeCache cache = context.getBean(StampedeCacheManager.class).getCache("tokens");
+              Token pending = Token.lasting(ofHours(1));
+              cache.put("key", pending);
+
+              assertThat(issuer.token("key", null)).isEqualTo(pending);
+              assertThat(redis.call("EXISTS", entry("tokens:key"))).isEqualTo(0L);
+              assertThat(cache.refresh("key", Token.class, () -> null)).isEqualTo(pending);
+              cache.expire("key");
+              cache.evictIfEqual("key", pending);
+              assertThat(cache.get("key", Token.class, () -> null)).isEqualTo(pending);
             });
   }
 

@@ -24,6 +24,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
@@ -358,6 +359,27 @@ class CopiesOnClusterTest {
     }
 
     traffic.forEach(CompletableFuture::join);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"LETTUCE", "JEDIS"})
+  void aConditionalEvictionAnExpiryAndARefreshDeleteEveryCopy(Client client) {
+    Member reader = join(3);
+    Member writer = join(client, policy -> policy.staleIfError(Duration.ofHours(1)));
+    List<IntConsumer> writes =
+        List.of(
+            old -> assertThat(writer.cache.evictIfEqual(KEY, old)).isTrue(),
+            old -> writer.cache.expire(KEY),
+            old -> writer.cache.refresh(writer::read));
+    for (IntConsumer write : writes) {
+      pinCopies(reader);
+
+      write.accept(row.getAndIncrement());
+
+      assertThat(copyNames()).isEmpty();
+      assertThat(IntStream.range(0, 50).map(i -> reader.read())).containsOnly(row.get());
+    }
+    assertThat(loads).hasValue(4);
   }
 
   private final class Member {
