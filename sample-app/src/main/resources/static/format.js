@@ -1,3 +1,10 @@
+export const TROUBLES = {
+  EXPIRE_KEY: "key expired",
+  SLOW_DATABASE: "database slow",
+  BREAK_DATABASE: "database broken",
+  FREEZE_REDIS: "Redis frozen",
+};
+
 export const count = (number) => number.toLocaleString("en");
 
 export function duration(millis) {

@@ -17,6 +17,7 @@ final class Conditions {
   private final Optional<RedisProcess> embeddedRedis;
   private final Map<Trouble, CompletableFuture<Void>> troubles = new ConcurrentHashMap<>();
   private volatile Duration usualQueryTime = Duration.ZERO;
+  private boolean held;
 
   Conditions(Optional<RedisProcess> embeddedRedis) {
     this.embeddedRedis = embeddedRedis;
@@ -42,8 +43,12 @@ final class Conditions {
     return embeddedRedis.isPresent();
   }
 
-  /** Begins a trouble. It cannot be prolonged, and its end needs nothing from a visitor. */
-  synchronized void begin(Trouble trouble) {
+  /**
+   * Begins a trouble. It cannot be prolonged, and its end needs nothing from a visitor.
+   *
+   * @return a future that completes when the trouble ends
+   */
+  synchronized CompletableFuture<Void> begin(Trouble trouble) {
     if (has(trouble)) {
       throw new ConflictException("That is going on already. It ends by itself.");
     }
@@ -55,21 +60,43 @@ final class Conditions {
                       "Only the embedded Redis can be frozen. Start the app without naming a Redis."))
           .freeze();
     }
-    CompletableFuture<Void> timer = new CompletableFuture<>();
-    troubles.put(trouble, timer);
-    timer
-        .completeOnTimeout(null, trouble.duration().toMillis(), MILLISECONDS)
-        .thenRun(() -> end(trouble, timer));
-  }
-
-  synchronized void endTroubles() {
-    troubles.forEach(this::end);
+    CompletableFuture<Void> ended = new CompletableFuture<>();
+    troubles.put(trouble, ended);
+    CompletableFuture.delayedExecutor(trouble.duration().toMillis(), MILLISECONDS, Runnable::run)
+        .execute(() -> timeUp(trouble, ended));
+    return ended;
   }
 
   /** The timer of a trouble that was ended early must not end a later one of its kind. */
-  private synchronized void end(Trouble trouble, CompletableFuture<Void> timer) {
-    if (troubles.remove(trouble, timer) && trouble == Trouble.FREEZE_REDIS) {
+  private synchronized void timeUp(Trouble trouble, CompletableFuture<Void> ended) {
+    if (!held && ended.equals(troubles.get(trouble))) {
+      end(trouble);
+    }
+  }
+
+  /**
+   * Thaws Redis, but keeps the database as it is until {@link #endTroubles}. Otherwise the side
+   * with the longer queue would have its last calls answered by a healthy database, and look the
+   * better.
+   */
+  synchronized void holdForLastCalls() {
+    held = true;
+    end(Trouble.FREEZE_REDIS);
+  }
+
+  synchronized void endTroubles() {
+    held = false;
+    troubles().forEach(this::end);
+  }
+
+  private void end(Trouble trouble) {
+    CompletableFuture<Void> ended = troubles.remove(trouble);
+    if (ended == null) {
+      return;
+    }
+    if (trouble == Trouble.FREEZE_REDIS) {
       embeddedRedis.orElseThrow().thaw();
     }
+    ended.complete(null);
   }
 }

@@ -8,4 +8,8 @@ final class ConflictException extends ResponseStatusException {
   ConflictException(String reason) {
     super(HttpStatus.CONFLICT, reason);
   }
+
+  static ConflictException noRun() {
+    return new ConflictException("Start a run first.");
+  }
 }

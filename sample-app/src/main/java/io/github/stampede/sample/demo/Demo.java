@@ -40,7 +40,7 @@ class Demo {
         LogFormatUtils.formatValue(load.key(), -1, true),
         load.rate(),
         load.seconds());
-    run = Run.start(load, spring.get(load.springSetup()), stampede);
+    run = Run.start(load, spring.get(load.springSetup()), stampede, conditions);
   }
 
   private void prepare(Duration queryTime) {
@@ -48,20 +48,19 @@ class Demo {
     if (last != null && last.phase() != Run.Phase.ENDED) {
       throw new ConflictException("A run is going on. Stop it, or wait for it to end.");
     }
-    conditions.endTroubles();
     conditions.setQueryTime(queryTime);
   }
 
   synchronized void cause(Trouble trouble) {
     Run current = run;
-    if (current == null || current.phase() != Run.Phase.RUNNING) {
-      throw new ConflictException("Start a run first.");
+    if (current == null) {
+      throw ConflictException.noRun();
     }
-    current.record(
-        trouble,
-        trouble == Trouble.EXPIRE_KEY
-            ? () -> expire(current.load())
-            : () -> conditions.begin(trouble));
+    if (trouble == Trouble.EXPIRE_KEY) {
+      current.expireKey(() -> expire(current.load()));
+    } else {
+      current.begin(trouble);
+    }
   }
 
   private void expire(Load load) {
@@ -75,7 +74,6 @@ class Demo {
     if (current != null) {
       current.stop();
     }
-    conditions.endTroubles();
   }
 
   State state() {

@@ -1,6 +1,7 @@
 package io.github.stampede.sample.demo;
 
 import io.github.stampede.testbed.RedisProcess;
+import io.micrometer.core.instrument.MeterRegistry;
 import java.util.Optional;
 import javax.sql.DataSource;
 import org.springframework.context.annotation.Bean;
@@ -16,8 +17,8 @@ class DemoConfiguration {
   }
 
   @Bean
-  StampedeSide stampedeSide(DataSource dataSource, Conditions conditions) {
-    return new StampedeSide(new DemoDatabase(dataSource, conditions));
+  StampedeSide stampedeSide(DataSource dataSource, Conditions conditions, MeterRegistry meters) {
+    return new StampedeSide(new DemoDatabase(dataSource, conditions), conditions, meters);
   }
 
   @Bean

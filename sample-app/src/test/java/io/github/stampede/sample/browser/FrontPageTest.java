@@ -2,9 +2,11 @@ package io.github.stampede.sample.browser;
 
 import static io.github.stampede.sample.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.github.stampede.sample.SampleClient;
 import io.github.stampede.sample.SampleTest;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
@@ -12,58 +14,42 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.openqa.selenium.By;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.openqa.selenium.Keys;
-import org.openqa.selenium.WebElement;
-import org.openqa.selenium.chrome.ChromeDriver;
-import org.openqa.selenium.interactions.Actions;
-import org.openqa.selenium.logging.LogEntry;
-import org.openqa.selenium.logging.LogType;
 import org.springframework.beans.factory.annotation.Autowired;
 
 @SampleTest
 class FrontPageTest {
   private static final String MARKUP = "<img src=x onerror=alert(1)>\n<b>bold</b>";
+  private static final Map<String, String> LIGHT_LOAD = Map.of("rate", "10", "queryMillis", "10");
 
-  /** Counts the pixels in a chart that have exactly its side's colour, which only data has. */
-  private static final String INK =
-      """
-      const canvas = arguments[0].querySelector("canvas");
-      const colour = parseInt(getComputedStyle(canvas).getPropertyValue("--side").slice(1), 16);
-      const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-      let ink = 0;
-      for (let i = 0; i < data.length; i += 4) {
-        if ((data[i] << 16 | data[i + 1] << 8 | data[i + 2]) === colour) ink++;
-      }
-      return ink;
-      """;
-
-  private static ChromeDriver browser;
+  private static Page page;
   @Autowired private SampleClient client;
 
   @BeforeAll
   static void startBrowser() {
-    browser = Chromium.start();
+    page = new Page();
   }
 
   @AfterAll
   static void stopBrowser() {
-    browser.quit();
+    page.close();
   }
 
   @BeforeEach
   void open() {
-    browser.executeCdpCommand("Emulation.clearDeviceMetricsOverride", Map.of());
-    browser.get(client.uri("/").toString());
-    eventually().until(() -> !text("#status").isEmpty());
+    page.resize(1280, 1000);
+    page.open(client.uri("/"));
+    // The form shows the previous test's run.
+    page.resetSettings();
   }
 
   @AfterEach
   void stopRunAndCheckConsole() {
     client.post("/demo/stop", "{}");
     eventually().until(() -> !client.get("/demo/state").body().matches(".*\"(RUNNING|ENDING)\".*"));
-    assertThat(browser.manage().logs().get(LogType.BROWSER).getAll())
-        .map(LogEntry::getMessage)
+    assertThat(page.consoleWarnings())
         .filteredOn(
             message ->
                 !message.contains("status of 409") && !message.contains("willReadFrequently"))
@@ -72,41 +58,35 @@ class FrontPageTest {
 
   @Test
   void aWholeRunWorksByKeyboard() {
-    press(Keys.TAB, "50", Keys.ENTER);
-    eventually().until(() -> text("#status").startsWith("Running at 50 calls a second"));
+    page.press(Keys.TAB, "50", Keys.ENTER);
+    eventually().until(() -> page.text("#status").startsWith("Running at 50 calls a second"));
     eventually()
-        .until(
-            () ->
-                number("#spring [data-show=queries]") > 0
-                    && number("#stampede [data-show=queries]") > 0);
-    assertThat(browser.findElements(By.className("chart")))
-        .hasSize(4)
-        .allSatisfy(
-            chart -> eventually().until(() -> (Long) browser.executeScript(INK, chart) > 0));
+        .until(() -> page.total("spring", "queries") > 0 && page.total("stampede", "queries") > 0);
+    eventually()
+        .untilAsserted(() -> assertThat(page.inkOfCharts()).hasSize(4).allMatch(ink -> ink > 0));
 
-    tabTo("Break the database");
-    press(Keys.SPACE);
-    eventually().until(() -> text("#status").contains("database broken"));
-    tabTo("Expire the key");
-    press(Keys.ENTER);
-    eventually().until(() -> number("#spring [data-show=failed]") > 0);
-    tabTo("Stop");
-    press(Keys.ENTER);
+    page.tabTo("Break the database");
+    page.press(Keys.SPACE);
+    eventually().until(() -> page.text("#status").contains("database broken"));
+    page.tabTo("Expire the key");
+    page.press(Keys.ENTER);
+    eventually().until(() -> page.total("spring", "failed") > 0);
+    page.tabTo("Stop");
+    page.press(Keys.ENTER);
 
-    eventually().until(() -> text("#status").startsWith("Ended"));
+    eventually().until(() -> page.text("#status").startsWith("Ended"));
     SampleClient.Reply state = client.get("/demo/state");
     for (String side : List.of("spring", "stampede")) {
-      assertThat(number("#" + side + " [data-show=queries]"))
-          .isEqualTo(state.number("$.run." + side + ".queries"));
+      assertThat(page.total(side, "queries")).isEqualTo(state.number("$.run." + side + ".queries"));
     }
   }
 
   @Test
   void aRefusalIsExplained() {
-    tabTo("Freeze Redis");
-    press(Keys.ENTER);
+    page.tabTo("Freeze Redis");
+    page.press(Keys.ENTER);
 
-    eventually().until(() -> text("[role=alert]").equals("Start a run first."));
+    eventually().until(() -> page.text("[role=alert]").equals("Start a run first."));
   }
 
   @Test
@@ -121,40 +101,152 @@ class FrontPageTest {
             .formatted(key.replace("\n", "\\n")));
 
     for (String side : List.of("#spring", "#stampede")) {
-      eventually().until(() -> text(side + " [data-show=answer]").equals(MARKUP));
-      assertThat(text(side + " [data-show=key]")).isEqualTo(key);
+      eventually().until(() -> page.text(side + " [data-show=answer]").equals(MARKUP));
+      assertThat(page.text(side + " [data-show=key]")).isEqualTo(key);
     }
-    assertThat(browser.findElements(By.cssSelector("main img, main b"))).isEmpty();
+    assertThat(page.texts("main img, main b")).isEmpty();
 
-    browser.executeCdpCommand(
-        "Emulation.setDeviceMetricsOverride",
-        Map.of("width", 320, "height", 640, "deviceScaleFactor", 1, "mobile", false));
+    page.resize(320, 640);
+    eventually().until(() -> page.width() <= 320);
+  }
+
+  @Test
+  void itSaysWhatAStampedeIsAndThatFewerQueriesIsBetter() {
+    assertThat(page.text("header"))
+        .contains("cache stampede happens when", "Fewer queries is better");
+    assertThat(page.texts(".queries h3")).hasSize(2).allMatch(h -> h.endsWith("fewer is better"));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"390, 664", "320, 568", "740, 360"})
+  void aPhoneShowsBothQueryChartsAfterStart(int width, int height) {
+    page.resize(width, height);
+
+    page.start(LIGHT_LOAD);
+    eventually().until(() -> page.isInView("#stampede [data-chart=queries]"));
+    assertThat(page.isInView("#spring [data-chart=queries]")).isTrue();
+
+    // Without touching the page, whose status line grows with each trouble.
+    for (String trouble :
+        List.of("EXPIRE_KEY", "SLOW_DATABASE", "BREAK_DATABASE", "FREEZE_REDIS")) {
+      client.post("/demo/trouble", "{\"trouble\": \"" + trouble + "\"}");
+    }
+    page.awaitStatus("Redis frozen");
+    assertThat(page.isInView("#spring [data-chart=queries]")).isTrue();
+    assertThat(page.isInView("#stampede [data-chart=queries]")).isTrue();
+  }
+
+  @Test
+  void aReloadAndASecondTabShowTheSettingsOfTheRun() {
+    Map<String, String> settings =
+        Map.of(
+            "rate",
+            "25",
+            "queryMillis",
+            "30",
+            "seconds",
+            "170",
+            "key",
+            "other",
+            "springSetup",
+            "LOCKING");
+    page.start(settings);
+
+    page.reload();
+    assertThat(page.settings()).isEqualTo(settings);
+    page.inSecondTab(() -> assertThat(page.settings()).isEqualTo(settings));
+
+    page.set(Map.of("rate", "40"));
+    long answered = page.total("spring", "answered");
+    eventually().until(() -> page.total("spring", "answered") > answered);
+    assertThat(page.settings()).as("an edit for the next run").containsEntry("rate", "40");
+  }
+
+  @Test
+  void aDoubleClickStartsOneRunAndARefusalClearsWhenTheRunEnds() {
+    page.set(LIGHT_LOAD);
+    page.set(Map.of("seconds", "3"));
+
+    page.doubleClick("#start");
+    page.awaitStatus("Running");
+    assertThat(page.consoleWarnings()).noneMatch(message -> message.contains("status of 409"));
+
+    page.click("#start");
+    eventually().until(() -> page.text("#problem").startsWith("A run is going on"));
+    page.awaitStatus("Ended");
+    assertThat(page.text("#problem")).isEmpty();
+  }
+
+  @Test
+  void stoppingWithABacklogLeavesNothingWaitingAndTotalsThatCompare() {
+    page.start(Map.of("rate", "100", "queryMillis", "400"));
+    page.awaitBothCachesFilled();
+    page.cause("BREAK_DATABASE");
+    page.cause("EXPIRE_KEY");
+    // The break's 12 s then run out while Spring's last calls still queue.
+    awaitSecondsAfterFirstTrouble(9);
+    assertThat(page.total("spring", "waiting")).isPositive();
+
+    page.stop();
+
+    assertThat(page.total("spring", "waiting")).isZero();
+    assertThat(page.total("stampede", "waiting")).isZero();
+    assertThat(page.total("spring", "answered") + page.total("spring", "failed"))
+        .isEqualTo(page.total("stampede", "answered") + page.total("stampede", "failed"));
+    assertThat(page.total("spring", "failed"))
+        .isCloseTo(page.total("stampede", "failed"), withinPercentage(10));
+    assertThat(page.failures("spring")).contains("the query failed", "still waiting");
+    assertThat(page.failures("stampede")).contains("there was no stale value");
+  }
+
+  @Test
+  void troublesCloseTogetherAreBothNamedOnTheChartsAndInTheStatus() {
+    page.start(LIGHT_LOAD);
+    page.cause("EXPIRE_KEY");
+    page.awaitStatus("key expired at");
+    awaitSecondsAfterFirstTrouble(1);
+    page.cause("SLOW_DATABASE");
+
+    page.awaitStatus("database slow since");
+    assertThat(page.text("#status")).contains("key expired at");
     eventually()
-        .until(
+        .untilAsserted(
             () ->
-                (Long) browser.executeScript("return document.documentElement.scrollWidth") <= 320);
+                assertThat(page.legibleLabelsOfCharts())
+                    .hasSize(4)
+                    .containsOnly(List.of("key expired", "database slow")));
   }
 
-  private static void press(CharSequence... keys) {
-    new Actions(browser).sendKeys(keys).perform();
+  @Test
+  void stoppingWithinTheFirstSecondCountsTheFirstHerd() {
+    page.set(Map.of("rate", "100", "queryMillis", "200"));
+
+    page.startAndStopAfter(Duration.ofMillis(600));
+
+    assertThat(page.total("spring", "queries")).isGreaterThan(1);
+    assertThat(page.total("stampede", "queries")).isEqualTo(1);
+    assertThat(page.total("spring", "answered")).isEqualTo(page.total("stampede", "answered"));
+    eventually()
+        .untilAsserted(() -> assertThat(page.inkOfCharts()).hasSize(4).allMatch(ink -> ink > 0));
   }
 
-  private static void tabTo(String label) {
-    for (int tabs = 0; tabs < 40; tabs++) {
-      press(Keys.TAB);
-      WebElement focused = browser.switchTo().activeElement();
-      if (focused.getTagName().equals("button") && focused.getText().startsWith(label)) {
-        return;
-      }
-    }
-    throw new AssertionError("The Tab key never reaches " + label);
+  @Test
+  void stoppingDuringATroubleEndsItsBand() {
+    page.start(LIGHT_LOAD);
+    page.awaitBothCachesFilled();
+    page.cause("BREAK_DATABASE");
+    eventually().until(() -> page.bandWidth() > 0);
+    long twelveSeconds = page.bandWidth();
+
+    page.stop();
+
+    assertThat(page.text("#status")).contains("database broken").doesNotContain("since");
+    eventually().until(() -> page.bandWidth() < twelveSeconds / 2);
   }
 
-  private static String text(String selector) {
-    return browser.findElement(By.cssSelector(selector)).getText();
-  }
-
-  private static long number(String selector) {
-    return Long.parseLong("0" + text(selector).replaceAll("\\D", ""));
+  /** Goes by the run's own clock. */
+  private void awaitSecondsAfterFirstTrouble(int seconds) {
+    double then = client.get("/demo/state").at("$.run.events[0].atSecond", Double.class) + seconds;
+    eventually().until(() -> client.get("/demo/state").list("$.run.spring.seconds").size() >= then);
   }
 }

@@ -90,9 +90,12 @@ class DemoTest {
     assertThat(List.of(run().spring(), run().stampede()))
         .allSatisfy(
             tally -> {
-              assertThat(tally.answered() + tally.waiting()).isEqualTo(20);
+              assertThat(tally.answered()).isEqualTo(20);
+              assertThat(tally.waiting()).isZero();
               assertThat(tally.failed()).isZero();
-              assertThat(tally.seconds()).hasSize(1);
+              assertThat(tally.seconds().stream().mapToLong(Second::queries).sum())
+                  .isPositive()
+                  .isEqualTo(tally.queries());
             });
   }
 
@@ -141,6 +144,16 @@ class DemoTest {
     client.post("/demo/stop", "{}");
 
     assertThat(redis.isResponsive()).isTrue();
+  }
+
+  @Test
+  void aTroubleEndsWithARunThatEndsByItself() {
+    start(LOAD.replace("180", "2"));
+    assertThat(cause(Trouble.SLOW_DATABASE).status()).isEqualTo(200);
+
+    eventually().until(() -> run().phase() == Run.Phase.ENDED);
+
+    assertThat(demo.state().troubles()).isEmpty();
   }
 
   @Test

@@ -4,6 +4,7 @@ import static io.github.stampede.sample.Eventually.eventually;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Test;
@@ -18,7 +19,12 @@ class RunTest {
     CountingSide hanging = new CountingSide(stuck);
     CountingSide quick = new CountingSide(CompletableFuture.completedFuture("answer"));
 
-    Run run = Run.start(new Load(rate, 10, 180, "k", SpringSetup.DEFAULT), hanging, quick);
+    Run run =
+        Run.start(
+            new Load(rate, 10, 180, "k", SpringSetup.DEFAULT),
+            hanging,
+            quick,
+            new Conditions(Optional.empty()));
     try {
       eventually().until(() -> run.report().stampede().answered() >= rate);
 
@@ -38,15 +44,29 @@ class RunTest {
         new Callers("test", new CountingSide(CompletableFuture.completedFuture("answer")), "k");
     callers.call(System.nanoTime() - SECONDS.toNanos(500));
 
-    eventually()
-        .until(
-            () -> {
-              callers.endSecond();
-              return callers.tally().p99Millis() != null;
-            });
+    eventually().until(callers::isIdle);
+
+    assertThat(callers.stop().p99Millis()).isGreaterThanOrEqualTo(500_000);
+  }
+
+  @Test
+  void aCallThatOutlastsTheRunFailsOnceAndCountsInTheLatency() {
+    CompletableFuture<String> stuck = new CompletableFuture<>();
+    CountingSide hanging = new CountingSide(stuck);
+    Callers callers = new Callers("test", hanging, "k");
+    callers.call(System.nanoTime() - SECONDS.toNanos(500));
+    eventually().until(() -> hanging.queries() == 1);
 
     callers.stop();
-    assertThat(callers.tally().p99Millis()).isGreaterThanOrEqualTo(500_000);
+    stuck.complete("late");
+    eventually().until(callers::hasStopped);
+
+    Tally tally = callers.endSecond();
+    assertThat(tally.failures())
+        .containsExactly(new Tally.Failures(Failure.UNFINISHED.reason(), 1));
+    assertThat(tally.answered()).isZero();
+    assertThat(tally.waiting()).isZero();
+    assertThat(tally.p99Millis()).isGreaterThanOrEqualTo(500_000);
   }
 
   private static final class CountingSide implements Side {
