@@ -72,6 +72,25 @@ class ExistingRedisTest {
   }
 
   @Test
+  void bothSidesOfARunCacheInIt() {
+    client.post(
+        "/demo/start",
+        """
+        {"rate": 10, "queryMillis": 10, "seconds": 180, "key": "hot", "springSetup": "DEFAULT"}""");
+
+    eventually()
+        .untilAsserted(
+            () ->
+                assertThat(redis.list("KEYS", "stampede-sample:*hot*"))
+                    .contains("stampede-sample:spring::hot")
+                    .anyMatch(key -> key.contains("demo")));
+
+    client.post("/demo/stop", "{}");
+    eventually().until(() -> client.get("/demo/state").text("$.run.phase").equals("ENDED"));
+    assertThat(client.get("/demo/state").number("$.run.stampede.failed")).isZero();
+  }
+
+  @Test
   void itIsNeverFrozen() {
     client.post(
         "/demo/start",
