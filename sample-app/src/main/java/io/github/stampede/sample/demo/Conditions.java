@@ -9,18 +9,28 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import java.util.function.Function;
 
 /** The state of the database and Redis, which both sides share. */
 final class Conditions {
   private static final Duration SLOW_QUERY = Duration.ofSeconds(2);
 
   private final Optional<RedisProcess> embeddedRedis;
+  private final Function<Duration, Executor> after;
   private final Map<Trouble, CompletableFuture<Void>> troubles = new ConcurrentHashMap<>();
   private volatile Duration usualQueryTime = Duration.ZERO;
   private boolean held;
 
   Conditions(Optional<RedisProcess> embeddedRedis) {
+    this(
+        embeddedRedis,
+        delay -> CompletableFuture.delayedExecutor(delay.toMillis(), MILLISECONDS, Runnable::run));
+  }
+
+  Conditions(Optional<RedisProcess> embeddedRedis, Function<Duration, Executor> after) {
     this.embeddedRedis = embeddedRedis;
+    this.after = after;
   }
 
   void setQueryTime(Duration time) {
@@ -62,14 +72,13 @@ final class Conditions {
     }
     CompletableFuture<Void> ended = new CompletableFuture<>();
     troubles.put(trouble, ended);
-    CompletableFuture.delayedExecutor(trouble.duration().toMillis(), MILLISECONDS, Runnable::run)
-        .execute(() -> timeUp(trouble, ended));
+    after.apply(trouble.duration()).execute(() -> timeUp(trouble, ended));
     return ended;
   }
 
   /** The timer of a trouble that was ended early must not end a later one of its kind. */
   private synchronized void timeUp(Trouble trouble, CompletableFuture<Void> ended) {
-    if (!held && ended.equals(troubles.get(trouble))) {
+    if (!held && !ended.isDone()) {
       end(trouble);
     }
   }

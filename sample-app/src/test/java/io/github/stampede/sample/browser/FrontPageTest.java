@@ -183,9 +183,8 @@ class FrontPageTest {
     page.awaitBothCachesFilled();
     page.cause("BREAK_DATABASE");
     page.cause("EXPIRE_KEY");
-    // The break's 12 s then run out while Spring's last calls still queue.
-    awaitSecondsAfterFirstTrouble(9);
-    assertThat(page.total("spring", "waiting")).isPositive();
+    // More than Spring's ten connections can work off after the load has ended.
+    eventually().until(() -> page.total("spring", "waiting") >= 200);
 
     page.stop();
 
