@@ -103,7 +103,7 @@ public final class StampedeCacheManagerBuilder {
   }
 
   /**
-   * Compresses with Zstandard in place of LZ4, which takes least memory. It needs {@code
+   * Compresses with Zstandard in place of LZ4, which takes less memory. It needs {@code
    * com.github.luben:zstd-jni}, and a node without that takes these values for misses.
    */
   public StampedeCacheManagerBuilder zstd() {

@@ -24,7 +24,7 @@ import org.springframework.util.unit.DataSize;
  * @param keyPrefix What every Redis key begins with.
  * @param serializer How values are stored: "json", "jdk", "jackson", or the name of a
  *     RedisSerializer bean.
- * @param compression How values of 256 bytes or more are compressed. "zstd" takes least memory in
+ * @param compression How values of 256 bytes or more are compressed. "zstd" takes less memory in
  *     Redis, and needs zstd-jni. "deflate" needs nothing, and is slower to read. "none" leaves them
  *     as they are.
  * @param trustedPackages Packages, beside the application's own, whose classes a stored value may
