@@ -10,6 +10,7 @@ import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.slf4j.Logger;
@@ -23,9 +24,11 @@ public final class SystemEnvironment implements EngineEnvironment, AutoCloseable
   private static final int MOST_WORKERS = 512;
 
   private static final Duration STALL = Duration.ofMillis(10);
+  private static final long PLACEHOLDER_NANOS = Duration.ofMillis(250).toNanos();
   private static final Duration SHUTDOWN_WAIT = Duration.ofSeconds(1);
 
   private final AtomicLong tokens = new AtomicLong(new SecureRandom().nextLong());
+  private final AtomicBoolean hasPlaceholder = new AtomicBoolean();
   private final Workers workers;
   private final Workers loaders;
   private final ScheduledThreadPoolExecutor timers;
@@ -81,11 +84,25 @@ public final class SystemEnvironment implements EngineEnvironment, AutoCloseable
   @Override
   public Timer schedule(long delayNanos, Runnable task) {
     try {
+      if (delayNanos > PLACEHOLDER_NANOS) {
+        holdFirstPlace();
+      }
       ScheduledFuture<?> scheduled =
           timers.schedule(logged(task), delayNanos, TimeUnit.NANOSECONDS);
       return () -> scheduled.cancel(false);
     } catch (RejectedExecutionException closed) {
       return Timer.NONE;
+    }
+  }
+
+  /**
+   * The timer's thread is woken whenever a task becomes the first that is due. Every load sets
+   * timers and cancels them, so an empty task that is due sooner saves each load that wake-up.
+   */
+  @SuppressWarnings("FutureReturnValueIgnored") // It cannot fail.
+  private void holdFirstPlace() {
+    if (!hasPlaceholder.get() && hasPlaceholder.compareAndSet(false, true)) {
+      timers.schedule(() -> hasPlaceholder.set(false), PLACEHOLDER_NANOS, TimeUnit.NANOSECONDS);
     }
   }
 

@@ -10,7 +10,6 @@ import java.lang.invoke.MethodType;
 import java.lang.reflect.Field;
 import java.util.List;
 import java.util.Objects;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.util.ReflectionUtils;
 
@@ -99,8 +98,13 @@ final class RecordAdapter implements TypeAdapter {
 
   /** Catches a constructor that copied a collection while a cycle had left it incomplete. */
   boolean sameCollections(Object original, Object copy) {
-    return Stream.of(members)
-        .allMatch(
-            m -> RoundTripCheck.sameSize(getField(m.field(), original), getField(m.field(), copy)));
+    for (StoredField member : members) {
+      Field field = member.field();
+      if (member.leaf() == null
+          && !RoundTripCheck.sameSize(getField(field, original), getField(field, copy))) {
+        return false;
+      }
+    }
+    return true;
   }
 }

@@ -213,7 +213,9 @@ public final class CacheCall {
    * Runs a step on the call's executor, unless the call has ended by then. Safe from any thread.
    */
   void later(Runnable next) {
-    executor.execute(() -> step(next));
+    if (!answers.isDone()) { // Or a worker would be woken to do nothing.
+      executor.execute(() -> step(next));
+    }
   }
 
   void answered() {
