@@ -21,6 +21,9 @@
     <upgrade.tests>none</upgrade.tests>
     <roll.tests>none</roll.tests>
     <jdbc.tests>none</jdbc.tests>
+    <toolchain.tests>none</toolchain.tests>
+    <own.tests>none</own.tests>
+    <toolchain.options/>
   </properties>
 
   <dependencyManagement>
@@ -55,7 +58,7 @@
   </dependencies>
 
   <build>
-    <directory>target/${boot.version}-${client}</directory>
+    <directory>target/${boot.version}-${client}-${toolchain.tests}</directory>
     <plugins>
       <plugin>
         <artifactId>maven-resources-plugin</artifactId>
@@ -72,6 +75,8 @@
             <testInclude>com/example/${upgrade.tests}/*.java</testInclude>
             <testInclude>com/example/${roll.tests}/*.java</testInclude>
             <testInclude>com/example/${jdbc.tests}/*.java</testInclude>
+            <testInclude>com/example/shop/${toolchain.tests}/*.java</testInclude>
+            <testInclude>com/example/${own.tests}/*.java</testInclude>
           </testIncludes>
         </configuration>
       </plugin>
@@ -79,7 +84,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.6</version>
         <configuration>
-          <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+EnableDynamicAgentLoading</argLine>
+          <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+EnableDynamicAgentLoading ${toolchain.options}</argLine>
           <failIfNoTests>true</failIfNoTests>
           <systemPropertyVariables>
             <expected.boot>${boot.version}</expected.boot>
@@ -219,6 +224,55 @@
           <version>${stampede.version}</version>
         </dependency>
       </dependencies>
+    </profile>
+    <!-- Starts each test's context from the code that Spring's AOT processing generates. -->
+    <profile>
+      <id>aot</id>
+      <properties>
+        <toolchain.tests>aot</toolchain.tests>
+        <own.tests>own</own.tests>
+        <toolchain.options>-Dspring.aot.enabled=true</toolchain.options>
+        <web.tests>none</web.tests>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-compiler-plugin</artifactId>
+            <configuration>
+              <testExcludes>
+                <!-- It starts applications by hand, and only a test's own context is processed. -->
+                <testExclude>**/OperationsTest.java</testExclude>
+              </testExcludes>
+            </configuration>
+          </plugin>
+          <plugin>
+            <groupId>org.springframework.boot</groupId>
+            <artifactId>spring-boot-maven-plugin</artifactId>
+            <version>${boot.version}</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>process-test-aot</goal>
+                </goals>
+                <configuration>
+                  <jvmArguments>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</jvmArguments>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- Needs JDK 25. -->
+    <profile>
+      <id>virtual</id>
+      <properties>
+        <maven.compiler.release>25</maven.compiler.release>
+        <toolchain.tests>virtual</toolchain.tests>
+        <own.tests>own</own.tests>
+        <toolchain.options>-Dspring.threads.virtual.enabled=true -Djdk.virtualThreadScheduler.maxPoolSize=1</toolchain.options>
+        <web.tests>none</web.tests>
+      </properties>
     </profile>
     <!-- Rolls the starter into and out of an application that has its own cache managers. -->
     <profile>

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.github.stampede.testbed.TestRedis;
 import jakarta.persistence.Entity;
 import jakarta.persistence.EntityManager;
+import jakarta.persistence.EntityManagerFactory;
 import jakarta.persistence.Id;
 import jakarta.persistence.PersistenceContext;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -18,6 +19,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
 import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.orm.jpa.SharedEntityManagerCreator;
 import org.springframework.test.context.DynamicPropertyRegistry;
 import org.springframework.test.context.DynamicPropertySource;
 import org.springframework.transaction.support.TransactionTemplate;
@@ -30,7 +32,12 @@ class InvalidationTest {
 
   @Autowired private Authors authors;
   @Autowired private TransactionTemplate transaction;
-  @PersistenceContext private EntityManager entities;
+  private final EntityManager entities;
+
+  /** Under AOT, {@code @PersistenceContext} works in beans but not in tests. */
+  InvalidationTest(@Autowired EntityManagerFactory factory) {
+    entities = SharedEntityManagerCreator.createSharedEntityManager(factory);
+  }
 
   @DynamicPropertySource
   static void redis(DynamicPropertyRegistry properties) {
