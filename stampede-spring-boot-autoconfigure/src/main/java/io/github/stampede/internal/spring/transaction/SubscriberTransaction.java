@@ -1,6 +1,7 @@
 package io.github.stampede.internal.spring.transaction;
 
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.Ordered;
@@ -21,6 +22,37 @@ public final class SubscriberTransaction implements TransactionSynchronization, 
 
   private final TransactionScope scope = TransactionScope.ofUnknownAge();
   private final TransactionContext context;
+  private volatile @Nullable LastCallback last;
+
+  /** Spring skips the callbacks that follow one that fails, so this one fails after all. */
+  private static final class LastCallback implements TransactionSynchronization {
+    private final TransactionSynchronizationManager manager;
+    private final List<TransactionSynchronization> others;
+    private volatile @Nullable Throwable failure;
+
+    LastCallback(TransactionSynchronizationManager manager) {
+      this.manager = manager;
+      this.others = manager.getSynchronizations();
+    }
+
+    @Override
+    public Mono<Void> afterCommit() {
+      return Mono.defer(
+          () -> {
+            Throwable held = failure;
+            if (held == null) {
+              return Mono.empty();
+            }
+            // Spring has cleared its callbacks by now, and asks for them again after a failure.
+            // Finding none, it would skip afterCompletion and throw an error of its own instead.
+            if (!manager.isSynchronizationActive()) {
+              manager.initSynchronization();
+              others.forEach(manager::registerSynchronization);
+            }
+            return Mono.error(held);
+          });
+    }
+  }
 
   private SubscriberTransaction(TransactionContext context) {
     this.context = context;
@@ -82,8 +114,31 @@ public final class SubscriberTransaction implements TransactionSynchronization, 
   }
 
   @Override
+  public Mono<Void> beforeCompletion() {
+    return Mono.fromRunnable(
+        () -> {
+          TransactionSynchronizationManager manager =
+              new TransactionSynchronizationManager(context);
+          if (scope.hasActions() && manager.isSynchronizationActive()) {
+            LastCallback callback = new LastCallback(manager);
+            manager.registerSynchronization(callback);
+            last = callback;
+          }
+        });
+  }
+
+  @Override
   public Mono<Void> afterCommit() {
-    return end(TransactionScope.State.COMMITTED);
+    return end(TransactionScope.State.COMMITTED)
+        .onErrorResume(
+            failure -> {
+              LastCallback callback = last;
+              if (callback == null) {
+                return Mono.error(failure);
+              }
+              callback.failure = failure;
+              return Mono.empty();
+            });
   }
 
   @Override

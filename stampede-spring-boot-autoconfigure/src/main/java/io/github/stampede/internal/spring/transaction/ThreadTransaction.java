@@ -15,6 +15,20 @@ public final class ThreadTransaction implements TransactionSynchronization {
 
   private final TransactionScope scope;
   private volatile boolean completed;
+  private volatile @Nullable LastCallback last;
+
+  /** Spring skips the callbacks that follow one that throws, so this one throws after all. */
+  private static final class LastCallback implements TransactionSynchronization {
+    private volatile @Nullable RuntimeException failure;
+
+    @Override
+    public void afterCommit() {
+      RuntimeException held = failure;
+      if (held != null) {
+        throw held;
+      }
+    }
+  }
 
   private ThreadTransaction(TransactionScope scope) {
     this.scope = scope;
@@ -85,8 +99,25 @@ public final class ThreadTransaction implements TransactionSynchronization {
   }
 
   @Override
+  public void beforeCompletion() {
+    if (scope.hasActions() && TransactionSynchronizationManager.isSynchronizationActive()) {
+      LastCallback callback = new LastCallback();
+      TransactionSynchronizationManager.registerSynchronization(callback);
+      last = callback;
+    }
+  }
+
+  @Override
   public void afterCommit() {
-    end(TransactionScope.State.COMMITTED);
+    try {
+      end(TransactionScope.State.COMMITTED);
+    } catch (RuntimeException failure) {
+      LastCallback callback = last;
+      if (callback == null) {
+        throw failure;
+      }
+      callback.failure = failure;
+    }
   }
 
   @Override

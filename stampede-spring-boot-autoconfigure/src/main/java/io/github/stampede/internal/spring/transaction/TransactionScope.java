@@ -109,6 +109,11 @@ public final class TransactionScope {
     return state == State.ROLLED_BACK || state == State.IN_DOUBT;
   }
 
+  /** Whether its commit has work whose failure is thrown to the code that committed. */
+  synchronized boolean hasActions() {
+    return !actions.isEmpty();
+  }
+
   void savepoint(Object savepoint) {
     actions().forEach(action -> action.savepoint(savepoint));
   }
