@@ -10,6 +10,7 @@ import io.github.stampede.internal.behind.Partition.Taken;
 import io.github.stampede.internal.core.UnreadableException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -98,9 +99,26 @@ final class BatchWriter<K, V> {
         }
       }
     }
-    byTenant.forEach((tenant, items) -> new Attempt(tenant, mayWrite, results).write(items));
+    byTenant.forEach(
+        (tenant, items) -> new Attempt(tenant, mayWrite, results).write(suspectsLast(items)));
     results.forEach(result -> counts.settled(result.outcome()));
     return results;
+  }
+
+  /** Two bad changes at the head of a batch would look like an outage each time, and end it. */
+  private List<Item<K, V>> suspectsLast(List<Item<K, V>> items) {
+    return items.stream()
+        .sorted(Comparator.comparingLong(item -> loneFailuresOf(item.taken()).lastCall()))
+        .toList();
+  }
+
+  private LoneFailures loneFailuresOf(Taken taken) {
+    return Objects.requireNonNullElse(
+        loneFailures.getIfPresent(nameOf(taken)), new LoneFailures(0, -1));
+  }
+
+  private static String nameOf(Taken taken) {
+    return taken.id() + taken.version();
   }
 
   /** The write of one tenant's share of a batch. */
@@ -154,12 +172,10 @@ final class BatchWriter<K, V> {
 
     /** A failure counts only if the writer has worked since the one before it. */
     private boolean hasFailedTooOften(Taken taken) {
-      String name = taken.id() + taken.version();
-      LoneFailures before =
-          Objects.requireNonNullElse(loneFailures.getIfPresent(name), new LoneFailures(0, -1));
+      LoneFailures before = loneFailuresOf(taken);
       long worked = Objects.requireNonNullElse(lastSuccess.getIfPresent(tenant), 0L);
       int count = before.count() + (worked > before.lastCall() ? 1 : 0);
-      loneFailures.put(name, new LoneFailures(count, calls));
+      loneFailures.put(nameOf(taken), new LoneFailures(count, calls));
       return count >= MOST_LONE_FAILURES;
     }
 

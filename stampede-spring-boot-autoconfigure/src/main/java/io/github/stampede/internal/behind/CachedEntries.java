@@ -75,6 +75,20 @@ final class CachedEntries {
     }
   }
 
+  /**
+   * Evicts the keys that have become dead letters, since a load could find their values in the
+   * backlog until now. If Redis fails, the engine repeats the eviction.
+   */
+  void afterSettling(List<Settled> batch) {
+    List<Key> names = new ArrayList<>();
+    for (Settled each : batch) {
+      if (each.outcome() == Outcome.REJECTED) {
+        collect(each, names, new LinkedHashMap<>());
+      }
+    }
+    evict(names).join();
+  }
+
   private void collect(Settled settled, List<Key> names, Map<TypedKey, Object> written) {
     StoredPut put;
     try {

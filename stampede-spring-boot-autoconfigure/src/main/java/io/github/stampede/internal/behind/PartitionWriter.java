@@ -115,6 +115,7 @@ final class PartitionWriter {
             "This node lost its lease while it wrote puts of cache '{}', so some are written again. If Redis was up, raise the cache's lease above this node's longest pause.",
             cache);
       }
+      entries.afterSettling(unsettled.batch());
       unsettled = null;
     }
   }
