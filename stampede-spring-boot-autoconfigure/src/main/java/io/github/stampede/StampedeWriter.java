@@ -24,6 +24,11 @@ import org.springframework.util.ClassUtils;
  * loader. Do not put what you have just read from the database: it could replace a newer put. For
  * the same reason, do not hide the cache behind a decorator of your own, which is filled with puts.
  *
+ * <p>The writer gets every field of a put, so one that {@code stampede.serializer} leaves out, as
+ * {@code @JsonIgnore} asks, is in Redis until it is written. A cache hit still lacks that field: do
+ * not change a hit and put it back. A put while beans are being made stops start-up, and one in
+ * {@code @PreDestroy} is refused.
+ *
  * <p>Each node calls its writer on one thread, outside any transaction. A batch holds a key at most
  * once. The writer must have committed when it returns, and must bear being given a change twice.
  *

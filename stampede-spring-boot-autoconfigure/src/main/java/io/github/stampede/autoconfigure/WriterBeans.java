@@ -8,11 +8,15 @@ import io.github.stampede.internal.manager.ManagedCache;
 import io.github.stampede.internal.manager.ManagerExtension;
 import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.observe.meters.WriteBehindMeters;
+import io.github.stampede.internal.spring.cache.EngineCache;
+import io.github.stampede.internal.spring.method.InterceptionContext;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.support.AopUtils;
 import org.springframework.beans.factory.SmartInitializingSingleton;
@@ -29,6 +33,9 @@ final class WriterBeans implements ManagerExtension, SmartInitializingSingleton 
   private final ApplicationContext context;
   private final List<WriteBehindCache> running = new CopyOnWriteArrayList<>();
   private volatile Map<String, StampedeWriter<?, ?>> writers = Map.of();
+
+  /** The caches that were made before the writers were known; null once they are. */
+  private @Nullable List<EngineCache> earlyCaches = new ArrayList<>();
 
   /** Null until all writers have started. */
   private volatile @Nullable String managerName;
@@ -52,15 +59,22 @@ final class WriterBeans implements ManagerExtension, SmartInitializingSingleton 
       String first = byCache.keySet().iterator().next();
       ManagerRuntime manager = managerFor(first);
       requireStampedesAdvice(first);
+      byCache.keySet().forEach(this::requireNoEarlyPut);
       byCache.forEach((cache, writer) -> start(writer, manager, manager.cache(cache)));
       writers = byCache;
       managerName = manager.name();
     }
+    endEarlyReads();
   }
 
   /** The manager's bean may be made again, as in a refresh scope. */
   @Override
   public void added(ManagerRuntime runtime, ManagedCache cache) {
+    if (managerName == null
+        && !runtime.isInPlace()
+        && context.getBeanNamesForType(StampedeWriter.class, true, false).length > 0) {
+      beginEarlyReads(runtime, cache);
+    }
     StampedeWriter<?, ?> writer = writers.get(cache.cacheState().name());
     if (writer != null && runtime.name().equals(managerName)) {
       start(writer, runtime, cache);
@@ -87,6 +101,32 @@ final class WriterBeans implements ManagerExtension, SmartInitializingSingleton 
     context
         .getBeanProvider(MeterRegistry.class)
         .ifUnique(meters -> new WriteBehindMeters(started).bindTo(meters));
+  }
+
+  /**
+   * A bean may load as it is made, when no writer can be asked for its cache's name. A row that it
+   * stored would hide a pending put from every node, so until then each cache searches its backlog.
+   */
+  private synchronized void beginEarlyReads(ManagerRuntime runtime, ManagedCache cache) {
+    if (earlyCaches != null && cache.cache() instanceof EngineCache own) {
+      own.untilWritersStart(WriteBehindCache.pendingFirst(runtime, cache));
+      earlyCaches.add(own);
+    }
+  }
+
+  private synchronized void endEarlyReads() {
+    if (earlyCaches != null) {
+      earlyCaches.forEach(cache -> cache.untilWritersStart(UnaryOperator.identity()));
+      earlyCaches = null;
+    }
+  }
+
+  /** Annotations do nothing until every singleton exists. */
+  private void requireNoEarlyPut(String cache) {
+    if (context.getBeanProvider(InterceptionContext.class).stream()
+        .anyMatch(interception -> interception.hadPutBeforeStart(cache))) {
+      throw WriteBehindCache.putTooEarly(cache);
+    }
   }
 
   /** Spring's own advice fills a cache with a put, which could replace a newer one. */

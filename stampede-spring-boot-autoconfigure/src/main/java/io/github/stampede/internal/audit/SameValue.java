@@ -18,4 +18,13 @@ public final class SameValue {
       return true;
     }
   }
+
+  /** Whether every field is known to be the same, whatever {@code equals} says. */
+  public static boolean inEveryField(Object one, Object other) {
+    try {
+      return ValueGraph.of(one).digest() == ValueGraph.of(other).digest();
+    } catch (ValueGraph.TooLargeException unknown) {
+      return false;
+    }
+  }
 }

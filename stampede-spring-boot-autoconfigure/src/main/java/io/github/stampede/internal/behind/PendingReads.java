@@ -1,5 +1,6 @@
 package io.github.stampede.internal.behind;
 
+import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.core.UnreadableException;
@@ -32,12 +33,13 @@ final class PendingReads {
   private static final Logger log = LoggerFactory.getLogger(PendingReads.class);
 
   private final Backlog backlog;
-  private final PutCodec<?, ?> codec;
+  private final Codec untyped;
   private final Executor workers;
 
-  PendingReads(Backlog backlog, PutCodec<?, ?> codec, Executor workers) {
+  /** A reader that declares no type is served through {@code untyped}. */
+  PendingReads(Backlog backlog, Codec untyped, Executor workers) {
     this.backlog = backlog;
-    this.codec = codec;
+    this.untyped = untyped;
     this.workers = workers;
   }
 
@@ -121,7 +123,8 @@ final class PendingReads {
       byte[] put = uncommitted != null ? uncommitted.bytes() : found.get(id);
       try {
         if (put != null) {
-          Object value = codec.value(StoredPut.parse(put), key.codec());
+          Codec codec = key.codec().shape() == Codec.UNTYPED ? untyped : key.codec();
+          Object value = PutCodec.value(StoredPut.parse(put), codec);
           // A method's ttlFrom has not seen a put, so the method's entry must not hold it.
           pending.put(
               key,

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.behind;
 
 import io.github.stampede.StampedeWriter;
+import io.github.stampede.internal.audit.SameValue;
 import io.github.stampede.internal.codec.Codecs;
 import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.TypedKey;
@@ -19,6 +20,9 @@ final class PutCodec<K, V> {
   private final Codec keys;
   private final Codec values;
 
+  /** Keeps every field of a value. Null if {@link #values} does. */
+  private final @Nullable Codec exactValues;
+
   PutCodec(StampedeWriter<K, V> writer, Codecs codecs, CacheMapping mapping) {
     ResolvableType valueType = ResolvableType.forType(writer.valueType());
     this.cache = writer.cacheName();
@@ -27,6 +31,7 @@ final class PutCodec<K, V> {
     // The application's own serializer may know only its values.
     this.keys = codecs.writingJson().forType(ResolvableType.forClass(keyClass));
     this.values = mapping.codecFor(valueType);
+    this.exactValues = codecs.writesJson() ? null : codecs.writingJson().forType(valueType);
   }
 
   /**
@@ -40,7 +45,19 @@ final class PutCodec<K, V> {
         typedKey.key().text(),
         typedKey.tags(),
         encode("key", keyClass, keys, key),
-        value == null ? null : encode("value", valueClass, values, value));
+        value == null ? null : encodeValue(value));
+  }
+
+  /**
+   * The application's serializer may leave a field out, as {@code @JsonIgnore} asks, and the writer
+   * would then erase its column. Only such a value is stored as JSON instead, since that serializer
+   * may be able to read its values into a later version of their class.
+   */
+  private byte[] encodeValue(Object value) {
+    byte[] bytes = encode("value", valueClass, values, value);
+    return exactValues == null || SameValue.inEveryField(value, decode(values, bytes))
+        ? bytes
+        : encode("value", valueClass, exactValues, value);
   }
 
   private byte[] encode(String part, Class<?> declared, Codec codec, Object given) {
@@ -78,13 +95,13 @@ final class PutCodec<K, V> {
   }
 
   /**
-   * Decodes a put's value for a reader. One that declares no type gets the writer's.
+   * Decodes a put's value.
    *
    * @throws UnreadableException if it does not fit the reader's type
    */
-  @Nullable Object value(StoredPut put, Codec reader) {
+  static @Nullable Object value(StoredPut put, Codec reader) {
     byte[] value = put.value();
-    return value == null ? null : decode(reader.shape() == Codec.UNTYPED ? values : reader, value);
+    return value == null ? null : decode(reader, value);
   }
 
   private static Object decode(Codec codec, byte[] bytes) {

@@ -10,6 +10,7 @@ import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.manager.ManagedCache;
 import io.github.stampede.internal.manager.ManagerRuntime;
+import io.github.stampede.internal.redis.RedisStore;
 import io.github.stampede.internal.spring.cache.CacheBacklog;
 import io.github.stampede.internal.spring.cache.EngineCache;
 import io.github.stampede.internal.spring.caller.Caller;
@@ -22,6 +23,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -48,6 +50,7 @@ public final class WriteBehindCache implements CacheBacklog {
   private final BatchWriter<?, ?> batches;
   private final MemoryPolicyCheck memoryPolicy;
   private final WriterLoop loop;
+  private volatile boolean closing;
   private volatile boolean closed;
 
   private <K, V> WriteBehindCache(
@@ -65,7 +68,7 @@ public final class WriteBehindCache implements CacheBacklog {
     this.codec = typed;
     this.backlog = new Backlog(name, manager.store(), settings);
     this.entries = new CachedEntries(cache, codec);
-    this.reads = new PendingReads(backlog, codec, environment::execute);
+    this.reads = new PendingReads(backlog, codec.values(), environment::execute);
     this.batches = new BatchWriter<>(writer, typed, counts);
     this.memoryPolicy = new MemoryPolicyCheck(name, backlog.partitions());
     List<PartitionWriter> writers =
@@ -90,15 +93,30 @@ public final class WriteBehindCache implements CacheBacklog {
     WriteBehindCache started = new WriteBehindCache(writer, manager, cache, classLoader);
     started.requireSafeRedis();
     if (!started.cache.writeBehind(started)) {
-      throw new InvalidSettingsException(
-          "Cache '%s' was given a put before its StampedeWriter was ready, and that put will not be written."
-              .formatted(writer.cacheName()),
-          "Put once all beans exist, such as in an ApplicationRunner.");
+      throw putTooEarly(writer.cacheName());
     }
     started.loop.start();
     started.watch();
     log.info("Puts to cache '{}' are written behind.", writer.cacheName());
     return started;
+  }
+
+  /** What stops an application that has put to a cache before its writer started. */
+  public static InvalidSettingsException putTooEarly(String cache) {
+    return new InvalidSettingsException(
+        "Cache '%s' was given a put before its StampedeWriter was ready, and that put will not be written."
+            .formatted(cache),
+        "Put once all beans exist, such as in an ApplicationRunner.");
+  }
+
+  /** Makes loaders give the puts that other nodes have accepted, with no need of the writer. */
+  public static UnaryOperator<Loader> pendingFirst(ManagerRuntime manager, ManagedCache cache) {
+    WriteBehindSettings settings =
+        WriteBehindSettings.of(cache.settings(), manager.settings().manager());
+    Backlog backlog = new Backlog(cache.cacheState().name(), manager.store(), settings);
+    return new PendingReads(
+            backlog, manager.codecs().untyped(), manager.engine().environment()::execute)
+        ::before;
   }
 
   private static void requireTenants(StampedeWriter<?, ?> writer, Tenants tenants) {
@@ -210,17 +228,23 @@ public final class WriteBehindCache implements CacheBacklog {
 
   private CompletableFuture<?> send(ReadyPut put) {
     CompletableFuture<?> added =
-        memoryPolicy
-            .danger()
+        refusal()
             .<CompletableFuture<?>>map(
-                danger ->
-                    CompletableFuture.failedFuture(
-                        new StampedeWriteException(danger + ' ' + MemoryPolicyCheck.REMEDY, null)))
+                reason -> CompletableFuture.failedFuture(new StampedeWriteException(reason, null)))
             .orElseGet(() -> backlog.put(put.id(), put.bytes()));
     return added
         .whenComplete(
             (done, failure) -> (failure == null ? counts.accepted() : counts.refused()).increment())
         .thenCompose(done -> entries.evict(put.entries()));
+  }
+
+  /** Why no put is accepted now, if none is. */
+  private Optional<String> refusal() {
+    return closing
+        ? Optional.of(
+            "Cache '%s' refuses a put, as the application is shutting down. Make last puts on a ContextClosedEvent, since @PreDestroy is too late."
+                .formatted(name))
+        : memoryPolicy.danger().map(danger -> danger + ' ' + MemoryPolicyCheck.REMEDY);
   }
 
   @Override
@@ -279,6 +303,7 @@ public final class WriteBehindCache implements CacheBacklog {
 
   /** Writes what it can in a few seconds. The rest stays in Redis, for another node. */
   public void close() {
+    closing = true;
     try {
       long retried = counts.retried().sum();
       try {
@@ -287,8 +312,11 @@ public final class WriteBehindCache implements CacheBacklog {
                 SHUTDOWN_GRACE,
                 () -> counts.retried().sum() == retried && !manager.engine().isDegraded())) {
           log.warn(
-              "Cache '{}' may have unwritten puts at shutdown. They stay in Redis until a node with its StampedeWriter runs.",
-              name);
+              "Cache '{}' may have unwritten puts at shutdown. {}",
+              name,
+              manager.store() instanceof RedisStore
+                  ? "They stay in Redis until a node with its StampedeWriter runs."
+                  : "They are lost, since its store is in memory.");
         }
       } finally {
         closed = true;

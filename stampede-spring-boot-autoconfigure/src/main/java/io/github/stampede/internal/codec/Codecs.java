@@ -122,6 +122,11 @@ public final class Codecs {
     return new Codecs(kind, envelope, allowList, new TransientPolicy(true), jackson, custom);
   }
 
+  /** Whether values are stored as JSON, which keeps every field or refuses the value. */
+  public boolean writesJson() {
+    return kind == Kind.JSON;
+  }
+
   /** Returns the codec of a declared type: the same instance for equal types. */
   public Codec forType(ResolvableType declared) {
     return typed.computeIfAbsent(DeclaredType.of(declared), this::create);

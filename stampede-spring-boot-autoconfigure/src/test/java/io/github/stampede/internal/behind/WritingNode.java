@@ -76,6 +76,16 @@ record WritingNode(GenericApplicationContext context) implements AutoCloseable {
       return CompletableFuture.completedFuture(to);
     }
 
+    @CachePut(cacheNames = "positions", key = "#id")
+    public Mono<Position> moveOnSubscribe(long id, Position to) {
+      return Mono.just(to);
+    }
+
+    @StampedeBatchCacheable("positions")
+    public Mono<Map<Long, Position>> findAllLater(Collection<Long> ids) {
+      return Mono.fromSupplier(() -> findAll(ids));
+    }
+
     @Caching(cacheable = @Cacheable("positions"), put = @CachePut("others"))
     public Position findAndCopy(long id) {
       return table.read(id);

@@ -12,6 +12,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.cache.interceptor.CacheOperation;
@@ -45,7 +46,15 @@ final class SpringAdvice extends MethodAdvice {
 
   @Override
   MethodInterceptor standIn() {
-    return spring;
+    return invocation -> {
+      Object target = invocation.getThis();
+      if (target != null) {
+        operations(invocation.getMethod(), AopProxyUtils.ultimateTargetClass(target)).stream()
+            .filter(CachePutOperation.class::isInstance)
+            .forEach(put -> interception.notePutBeforeStart(put.getCacheNames()));
+      }
+      return spring.invoke(invocation);
+    };
   }
 
   @Override

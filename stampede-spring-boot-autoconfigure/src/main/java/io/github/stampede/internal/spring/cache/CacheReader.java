@@ -100,8 +100,7 @@ public record CacheReader(
 
   /** The origin, behind any puts that are still on their way to it. */
   public Loader pendingFirst(Loader origin) {
-    CacheBacklog backlog = CacheBacklog.of(cache);
-    return backlog == null ? origin : backlog.before(origin);
+    return cache instanceof EngineCache own ? own.pendingFirst(origin) : origin;
   }
 
   private CompletableFuture<Answer> askOne(Caller caller, Request request, TypedKey typedKey) {

@@ -27,6 +27,7 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.cache.support.NullValue;
@@ -43,6 +44,7 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
   private final EngineCache transactionAware;
   private volatile @Nullable CacheBacklog backlog;
   private volatile boolean hasHadPlainPut;
+  private volatile UnaryOperator<Loader> untilWritersStart = UnaryOperator.identity();
 
   /** A cache whose writes wait for the caller's transaction. */
   public EngineCache(CacheParts parts) {
@@ -84,6 +86,18 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
   public boolean writeBehind(CacheBacklog backlog) {
     this.backlog = backlog;
     return !hasHadPlainPut;
+  }
+
+  /** Sets what stands before each origin while the cache has no backlog, but may yet get one. */
+  public void untilWritersStart(UnaryOperator<Loader> pendingFirst) {
+    untilWritersStart = pendingFirst;
+  }
+
+  Loader pendingFirst(Loader origin) {
+    // Read first, since it is reset once the backlog is set.
+    UnaryOperator<Loader> early = untilWritersStart;
+    CacheBacklog pending = backlog;
+    return pending == null ? early.apply(origin) : pending.before(origin);
   }
 
   @Nullable CacheBacklog backlog() {
@@ -227,7 +241,7 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
     CallScope scope = scope();
-    if (!parts.manager().reachesWorkers(scope.cache(getName()))) {
+    if (!reachesWorkers(scope)) {
       return loader.get();
     }
     Loader origin = loaderOf(untyped, (caller, typedKeys) -> loaded(caller.valueOf(loader.get())));

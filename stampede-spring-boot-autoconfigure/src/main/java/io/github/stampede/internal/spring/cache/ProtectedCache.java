@@ -4,6 +4,7 @@ import io.github.stampede.internal.audit.AuditedEntry;
 import io.github.stampede.internal.audit.EngineEntry;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
+import io.github.stampede.internal.core.RouteScope;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Request;
@@ -60,6 +61,23 @@ public interface ProtectedCache extends Cache {
   /** Reads this thread's tenant. */
   default CallScope scope() {
     return parts().mapping().scope();
+  }
+
+  /**
+   * Whether a load on another thread would see the tenant of an asynchronous call. If not, the call
+   * goes straight to its origin.
+   *
+   * @throws IllegalStateException if it would then miss puts that are written behind
+   */
+  default boolean reachesWorkers(CallScope scope) {
+    String scopedCache = scope.cache(parts().cacheState().name());
+    boolean reaches = parts().manager().reachesWorkers(scopedCache);
+    if (!reaches && CacheBacklog.of(this) != null && !RouteScope.isUnknown(scopedCache)) {
+      throw new IllegalStateException(
+          this
+              + " has a StampedeWriter, and an asynchronous read would miss its puts, as the tenant does not reach other threads. Carry the tenant over in a TaskDecorator bean.");
+    }
+    return reaches;
   }
 
   /**

@@ -70,8 +70,7 @@ public final class BatchReads implements MethodInterceptor {
               .run(application, caller -> plainLookup(caller, invocation, root, ids));
     }
     CallScope scope = ours.scope();
-    if (!method.returnAdapter().isBlocking()
-        && !ours.parts().manager().reachesWorkers(scope.cache(ours.getName()))) {
+    if (!method.returnAdapter().isBlocking() && !ours.reachesWorkers(scope)) {
       return CachedMethod.proceed(invocation);
     }
     Lookup lookup;

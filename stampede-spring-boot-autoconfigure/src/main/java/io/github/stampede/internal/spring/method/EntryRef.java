@@ -27,7 +27,7 @@ public record EntryRef(
 
   /** Whether a load on another thread would see this call's tenant. */
   boolean reachesWorkers() {
-    return reader.cache().parts().manager().reachesWorkers(typedKey.key().cache());
+    return reader.cache().reachesWorkers(scope);
   }
 
   /** Whether the names are equal, though the caches may belong to two managers. */

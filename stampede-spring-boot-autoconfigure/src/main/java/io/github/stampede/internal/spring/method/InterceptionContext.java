@@ -7,6 +7,8 @@ import io.github.stampede.internal.spring.expression.MethodExpression;
 import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.annotation.BeanFactoryAnnotationUtils;
@@ -32,6 +34,7 @@ public final class InterceptionContext {
   private final ApplicationBeans application;
   private final TagTargets tagTargets;
   private final StandardEvaluationContext expressions = new StandardEvaluationContext();
+  private final Set<String> putBeforeStart = ConcurrentHashMap.newKeySet();
   private volatile boolean started;
 
   public InterceptionContext(ConfigurableListableBeanFactory beans, TagTargets tagTargets) {
@@ -53,6 +56,15 @@ public final class InterceptionContext {
 
   public void start() {
     started = true;
+  }
+
+  /** Notes the caches of a {@code @CachePut} that was called too early to have an effect. */
+  public void notePutBeforeStart(Collection<String> caches) {
+    putBeforeStart.addAll(caches);
+  }
+
+  public boolean hadPutBeforeStart(String cache) {
+    return putBeforeStart.contains(cache);
   }
 
   public CacheProtector protector() {

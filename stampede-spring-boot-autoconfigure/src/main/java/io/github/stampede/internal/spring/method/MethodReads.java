@@ -99,11 +99,18 @@ public final class MethodReads {
   /** Gives what the method should return. */
   public @Nullable Object run(MethodInvocation invocation, List<EntryRef> targets)
       throws Throwable {
-    return targets.isEmpty()
-            || (!method.returnAdapter().isBlocking()
-                && !targets.stream().allMatch(EntryRef::reachesWorkers))
+    return targets.isEmpty() || (!method.returnAdapter().isBlocking() && !allReachWorkers(targets))
         ? CachedMethod.proceed(invocation)
         : method.returnAdapter().run(application, new Lookup(invocation, targets));
+  }
+
+  /** Asks every entry, since one that is written behind may refuse to be passed. */
+  private static boolean allReachWorkers(List<EntryRef> targets) {
+    boolean all = true;
+    for (EntryRef target : targets) {
+      all &= target.reachesWorkers();
+    }
+    return all;
   }
 
   /** One call. */
