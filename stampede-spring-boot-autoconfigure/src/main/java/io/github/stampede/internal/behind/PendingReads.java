@@ -17,6 +17,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -105,6 +106,16 @@ final class PendingReads {
     return !answer.isPresent() || answer.source() == Answer.Source.FILTER;
   }
 
+  /**
+   * Whether the reader's entry takes a TTL or tags from the call of its origin. A put has had no
+   * such call, so that entry must not hold it, unless the put has brought those very tags.
+   */
+  private static boolean needsItsOrigin(TypedKey key, StoredPut put) {
+    return !key.tags().equals(put.tags())
+        && Stream.of(TagMark.TTL_FROM, TagMark.RESULT, TagMark.DATABASE)
+            .anyMatch(mark -> mark.isIn(key.tags(), key.key()));
+  }
+
   private CompletableFuture<Map<String, byte[]>> search(List<TypedKey> typedKeys) {
     return backlog.find(typedKeys.stream().map(key -> Backlog.idOf(key.key())).toList());
   }
@@ -124,13 +135,11 @@ final class PendingReads {
       try {
         if (put != null) {
           Codec codec = key.codec().shape() == Codec.UNTYPED ? untyped : key.codec();
-          Object value = PutCodec.value(StoredPut.parse(put), codec);
-          // A method's ttlFrom has not seen a put, so the method's entry must not hold it.
+          StoredPut stored = StoredPut.parse(put);
+          Object value = PutCodec.value(stored, codec);
           pending.put(
               key,
-              TagMark.TTL_FROM.isIn(key.tags(), key.key())
-                  ? new Loaded.Vetoed(value)
-                  : new Loaded.Value(value));
+              needsItsOrigin(key, stored) ? new Loaded.Vetoed(value) : new Loaded.Value(value));
         }
       } catch (UnreadableException anotherType) {
         log.debug(

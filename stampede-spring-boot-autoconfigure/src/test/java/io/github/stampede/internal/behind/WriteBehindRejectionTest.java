@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.annotation.JsonIgnore;
+import io.github.stampede.StampedeCacheManager;
+import io.github.stampede.StampedeCacheable;
 import io.github.stampede.StampedeWriteException;
 import io.github.stampede.StampedeWriter;
 import io.github.stampede.internal.behind.PositionTable.Position;
@@ -47,6 +49,16 @@ class WriteBehindRejectionTest extends WritingFleet {
     @Override
     public int hashCode() {
       return name.hashCode();
+    }
+  }
+
+  static class Tagged {
+    @StampedeCacheable(
+        cacheNames = "positions",
+        key = "#id",
+        tags = "#result == null ? 'missing' : 'found'")
+    public Watched find(long id, Watched row) {
+      return row;
     }
   }
 
@@ -102,6 +114,31 @@ class WriteBehindRejectionTest extends WritingFleet {
 
     assertThat(readMeanwhile).isCompletedWithValue(new Watched(1));
     assertThat(node.cache().get(bad, Watched.class, () -> row)).isEqualTo(row);
+  }
+
+  @Test
+  void aValueThatIsReadJustBeforeItLeavesTheBacklogIsStillEvictedByTheTagsOfItsResult() {
+    Watched row = new Watched(0);
+    WritingNode node =
+        node(
+            connect(Setup.LETTUCE),
+            writerOf(Watched.class),
+            context -> context.registerBean(Tagged.class, Tagged::new));
+    Tagged tagged = node.context().getBean(Tagged.class);
+    List<Long> keys = keysOfOnePartition(2);
+    long id = keys.get(0);
+    CompletableFuture<Watched> readMeanwhile = new CompletableFuture<>();
+    // A deletion is not cached by the writer, so its key is not leased while the other is.
+    write =
+        batch -> onDecode.set(() -> readMeanwhile.completeAsync(() -> tagged.find(id, row)).join());
+    node.cache().put(id, null);
+    node.cache().put(keys.get(1), new Watched(2));
+    node.flush();
+
+    node.context().getBean(StampedeCacheManager.class).evictTag("missing");
+
+    assertThat(readMeanwhile).isCompletedWithValue(null);
+    assertThat(tagged.find(id, row)).isEqualTo(row);
   }
 
   @Test
