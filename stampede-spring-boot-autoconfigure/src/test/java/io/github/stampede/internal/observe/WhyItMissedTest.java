@@ -55,6 +55,15 @@ class WhyItMissedTest {
     OwnRedisManager() {
       super(List.of(Shop.class, TaggedShop.class, RedisManager.class));
     }
+
+    @Test
+    void theOverviewDoesNotClaimStampedesLayout() throws Exception {
+      requireNonNull(app.manager().getCache("plain")).get(1, () -> "v");
+
+      assertThat(app.get("stampede").at("/cacheManagers").findValues("layout"))
+          .extracting(layout -> layout.get("value").asText())
+          .containsExactly("unchanged");
+    }
   }
 
   @Nested

@@ -1,6 +1,8 @@
 package io.github.stampede.internal.observe.endpoint;
 
+import io.github.stampede.internal.config.Settings;
 import io.github.stampede.internal.engine.Engine;
+import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.observe.ObservedManager;
 import io.github.stampede.internal.warm.Warmers;
 import java.util.LinkedHashMap;
@@ -34,12 +36,20 @@ record Overview(Map<String, Manager> cacheManagers, List<ProtectionReport.Unprot
       reports.put(
           manager.name(),
           new Manager(
-              engine.isDegraded(),
-              engine.backlog(),
-              SettingReport.byName(manager.runtime().settings().describe()),
-              caches));
+              engine.isDegraded(), engine.backlog(), settingsOf(manager.runtime()), caches));
     }
     return new Overview(
         reports, selection.unprotected().stream().map(ProtectionReport.Unprotected::of).toList());
+  }
+
+  /** A manager that is protected in place decides its own keys and bytes. */
+  private static Map<String, SettingReport> settingsOf(ManagerRuntime runtime) {
+    Map<String, SettingReport> settings = SettingReport.byName(runtime.settings().describe());
+    if (runtime.isInPlace()) {
+      for (String name : List.of("layout", "serializer", "compression")) {
+        settings.put(name, new SettingReport("unchanged", Settings.IN_PLACE));
+      }
+    }
+    return settings;
   }
 }

@@ -9,13 +9,13 @@ public enum MissCause {
       "Evict only the keys that a write changes, in place of @CacheEvict(allEntries = true) or Cache.clear(). A longer ttl will not help."),
   TAG_EVICTED(
       "a tag of the entry was evicted",
-      "Use narrower tags, such as 'product:42' in place of 'products', or evict them less often. With invalidation=auto, every write to a table evicts the reads of it that are not by primary key. A longer ttl will not help."),
+      "Use narrower tags, such as 'product:42' in place of 'products', or evict them less often. If the cache has invalidation=auto, every write to a table evicts the reads of it that are not by primary key. A longer ttl will not help."),
   NEW_KEY(
       "the key had not been asked for before",
-      "Take what differs between calls out of the key, such as a timestamp or a request id, or round it. If keys never repeat, remove the cache. A longer ttl will not help. A cache that is still filling needs no change."),
+      "Take what differs between calls out of the key, such as a timestamp or a request id, or round it. If keys never repeat, remove the cache. A longer ttl will not help. Add ?show=keys to this address to see the keys. A cache that is still filling needs no change."),
   UNLESS(
       "the method's 'unless' kept the result out of the cache",
-      "Narrow or remove 'unless', so that the common results are stored, also empty ones. To keep those only briefly, give them a shorter ttl. A longer ttl will not help."),
+      "Narrow or remove 'unless', so that the common results are stored, also empty ones. To keep a null only briefly, set null-ttl. A longer ttl will not help."),
   EXPIRED(
       "the entry had reached its ttl",
       "Raise ttl, or set stale-while-revalidate, if older values are acceptable."),
