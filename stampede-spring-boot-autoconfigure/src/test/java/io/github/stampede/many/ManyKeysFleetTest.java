@@ -80,9 +80,9 @@ class ManyKeysFleetTest {
         "%s: socket writes by Redis: %d for 100 single misses, %d for a batch of 10, %d for 100, %d for 100 hits%n",
         topology, oneByOne, ten, hundred, hits);
 
-    assertThat(oneByOne).isGreaterThanOrEqualTo(300);
-    assertThat(hundred).isLessThan(oneByOne / 4);
-    assertThat(hits).isLessThan(oneByOne / 6);
+    assertThat(oneByOne).as("two round trips a miss, at least").isGreaterThanOrEqualTo(200);
+    assertThat(hundred).isLessThan(75);
+    assertThat(hits).isLessThan(50);
   }
 
   @ParameterizedTest
