@@ -5,7 +5,6 @@ import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.caller.Loader;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -24,8 +23,10 @@ public final class BatchKeys<K> {
   static final int MOST_IDS = 100_000;
 
   private final CacheReader reader;
-  private final Map<TypedKey, K> ids = new LinkedHashMap<>();
-  private final Map<TypedKey, Object> userKeys = new HashMap<>();
+  private final Map<TypedKey, Asked<K>> ids = new LinkedHashMap<>();
+
+  /** An id, and the key by which the user knows its entry. */
+  private record Asked<K>(K id, Object key) {}
 
   /**
    * Names the entries of the ids.
@@ -48,10 +49,7 @@ public final class BatchKeys<K> {
             "%s was given two ids that are not equal but have the same key, '%s'. Give each id a key of its own."
                 .formatted(owner, typedKey.key().text()));
       }
-      ids.put(typedKey, id);
-      if (reader.cache().parts().mapping().ttl() != null) {
-        userKeys.put(typedKey, key);
-      }
+      ids.put(typedKey, new Asked<>(id, key));
     }
   }
 
@@ -76,7 +74,7 @@ public final class BatchKeys<K> {
 
   /** The ids of some of the typed keys, in their order. */
   public List<K> idsOf(List<TypedKey> typedKeys) {
-    return typedKeys.stream().map(ids::get).toList();
+    return typedKeys.stream().map(typedKey -> asked(typedKey).id()).toList();
   }
 
   /** The ids that have a value. A failure of the store is reported once for them all. */
@@ -89,8 +87,7 @@ public final class BatchKeys<K> {
       Caller caller, Loader loader, BiConsumer<List<TypedKey>, List<Answer>> listener) {
     List<TypedKey> typedKeys = List.copyOf(ids.keySet());
     return reader
-        .askAll(
-            caller, loader, typedKeys, typedKey -> Objects.requireNonNull(userKeys.get(typedKey)))
+        .askAll(caller, loader, typedKeys, typedKey -> asked(typedKey).key())
         .thenApply(
             answers -> {
               listener.accept(typedKeys, answers);
@@ -98,11 +95,16 @@ public final class BatchKeys<K> {
             });
   }
 
+  private Asked<K> asked(TypedKey typedKey) {
+    return Objects.requireNonNull(ids.get(typedKey));
+  }
+
   private Map<K, Object> values(Caller caller, List<Answer> answers) {
     Map<K, Object> values = new LinkedHashMap<>();
     boolean failed = false;
     int next = 0;
-    for (K id : ids.values()) {
+    for (Asked<K> asked : ids.values()) {
+      K id = asked.id();
       Answer answer = answers.get(next++);
       if (!failed) {
         failed = reader.reported(caller, answer, id).storeFailure() != null;
