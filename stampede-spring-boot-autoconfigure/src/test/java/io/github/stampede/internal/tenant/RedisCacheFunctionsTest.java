@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.springframework.data.redis.cache.RedisCacheConfiguration.defaultCacheConfig;
 
+import io.github.stampede.StampedeCache;
 import io.github.stampede.autoconfigure.Contexts;
 import io.github.stampede.testbed.TestRedis;
 import java.time.Duration;
@@ -77,6 +78,8 @@ class RedisCacheFunctionsTest {
                       () -> cache.evict(1),
                       () -> cache.evictIfPresent(1),
                       () -> cache.put(1, "new"),
+                      () -> ((StampedeCache) cache).refresh(1, String.class, () -> "new"),
+                      () -> ((StampedeCache) cache).refresh(() -> rows.find(1)),
                       cache::clear,
                       cache::invalidate);
               for (Runnable write : writes) {

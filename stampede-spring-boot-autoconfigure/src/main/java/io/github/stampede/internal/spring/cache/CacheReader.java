@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.cache.CacheStatisticsCollector;
 
@@ -70,7 +71,14 @@ public record CacheReader(
                 caller,
                 kind,
                 loader == null ? null : prepared(loader, caller, List.of(typedKey), asked -> key)),
-            request -> askOne(caller, request, typedKey))
+            request ->
+                request.kind() == Request.Kind.REFRESH
+                    ? refreshing(
+                        caller,
+                        List.of(typedKey),
+                        asked -> key,
+                        () -> askOne(caller, request, typedKey))
+                    : askOne(caller, request, typedKey))
         .thenApply(answer -> reported(caller, answer, key));
   }
 
@@ -79,11 +87,9 @@ public record CacheReader(
     return WarmingBatch.askAll(
         request(caller, Request.Kind.GET, prepared(loader, caller, typedKeys, keys)),
         request ->
-            orPending(
-                caller,
-                request,
-                typedKeys,
-                caller.askAll(cache.parts().engine(), request, typedKeys)));
+            request.kind() == Request.Kind.REFRESH
+                ? refreshing(caller, typedKeys, keys, () -> askMany(caller, request, typedKeys))
+                : askMany(caller, request, typedKeys));
   }
 
   /**
@@ -109,6 +115,23 @@ public record CacheReader(
         ? answer
         : orPending(caller, request, List.of(typedKey), answer.thenApply(List::of))
             .thenApply(answers -> answers.get(0));
+  }
+
+  private CompletableFuture<List<Answer>> askMany(
+      Caller caller, Request request, List<TypedKey> typedKeys) {
+    return orPending(
+        caller, request, typedKeys, caller.askAll(cache.parts().engine(), request, typedKeys));
+  }
+
+  /** A refresh is a write, so it ends the old value under the keys' other names too. */
+  private <T> CompletableFuture<T> refreshing(
+      Caller caller,
+      List<TypedKey> typedKeys,
+      Function<TypedKey, Object> keys,
+      Supplier<CompletableFuture<T>> refresh) {
+    return cache instanceof EngineCache own
+        ? new EngineWriter(own, own.scope(), caller).evictingOtherNames(typedKeys, keys, refresh)
+        : refresh.get();
   }
 
   private CompletableFuture<List<Answer>> orPending(

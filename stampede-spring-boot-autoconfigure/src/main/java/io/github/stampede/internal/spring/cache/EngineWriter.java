@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -110,6 +111,26 @@ record EngineWriter(EngineCache cache, CallScope scope, Caller caller) implement
                     new TypedKey(own, codec),
                     value -> SameValue.mayBe(expected, value))),
         evictFailure(key));
+  }
+
+  /** Runs a refresh, and meanwhile evicts its keys' other names. */
+  <T> CompletableFuture<T> evictingOtherNames(
+      List<TypedKey> typedKeys,
+      Function<TypedKey, Object> keys,
+      Supplier<CompletableFuture<T>> refresh) {
+    List<Key> others =
+        typedKeys.stream()
+            .flatMap(typedKey -> otherNames(keys.apply(typedKey), typedKey.key()).stream())
+            .toList();
+    Consumer<StoreException> onFailure = evictFailure(typedKeys.stream().map(keys).toList());
+    if (others.isEmpty() || defer(evicting(others), onFailure)) {
+      return refresh.get();
+    }
+    CompletableFuture<WriteResult> evicted = writes().evictAll(cacheState(), others);
+    return refresh
+        .get()
+        .thenCompose(
+            answer -> caller.await(engine(), evicted, onFailure).thenApply(done -> answer));
   }
 
   CompletableFuture<Boolean> expire(Object key) {
