@@ -6,8 +6,8 @@ import java.util.stream.Stream;
 
 /**
  * Says something about a record, such as that it has all the tags of some kind. It is stored as a
- * tag whose token is always zero, so a reader that asks for it misses a record without it, as for
- * any tag. Nothing evicts it, and it has no key in the store.
+ * tag whose token is fixed, so a reader that asks for it misses a record without it, as for any
+ * tag. Nothing evicts it, and it has no key in the store.
  */
 public enum TagMark {
   /** Those of the rows that the value was read from. */
@@ -31,6 +31,14 @@ public enum TagMark {
 
   public static boolean is(String tag) {
     return tag.startsWith(PREFIX);
+  }
+
+  /**
+   * A mark's token. The first release finds zero for every mark, so it uses a marked record. It
+   * would serve an expired one while it revalidates, so that mark's token makes it look evicted.
+   */
+  public static long tokenOf(String mark) {
+    return mark.startsWith(EXPIRED.tag) ? 1 : TOKEN;
   }
 
   /** Whether it is among the tags of that key's record. */

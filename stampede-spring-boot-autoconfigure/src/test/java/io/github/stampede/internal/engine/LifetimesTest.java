@@ -8,15 +8,25 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.PolicyBuilder;
+import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.write.CacheTransaction;
+import io.github.stampede.internal.engine.write.ConditionalWrites;
+import io.github.stampede.internal.store.StoredEntry;
+import io.github.stampede.internal.store.format.BinaryEntryStore;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -117,7 +127,7 @@ class LifetimesTest {
     keeping.put("other", "v");
     expire(keeping, "other");
     assertThat(node.store().get(TestNode.key("other")).join().bytes())
-        .endsWith(("\2\1" + noToken + "\0\14\0has expiredasv").getBytes(UTF_8));
+        .endsWith(("\2\1\0\0\0\0\0\0\0\1" + "\0\14\0has expiredasv").getBytes(UTF_8));
   }
 
   @ParameterizedTest
@@ -256,6 +266,89 @@ class LifetimesTest {
     assertThat(early.getNow(null).value()).isEqualTo("load 1");
     assertThat(refreshes).map(done -> done.getNow(null).get(0).value()).containsOnly("load 2");
     assertThat(loads).hasValue(2);
+  }
+
+  @Test
+  void anEvictionDuringOneRefreshDoesNotMakeEachRefreshStopTheNext() {
+    TestNode node = time.node(policy);
+    Origin origin = time.taking(ofSeconds(1), () -> "load " + loads.incrementAndGet());
+    List<CompletableFuture<List<Answer>>> refreshes = new ArrayList<>();
+    refreshes.add(refresh(node, origin));
+    time.pass(ofMillis(500));
+    node.evict("key");
+
+    IntStream.range(0, 10).forEach(i -> refreshes.add(refresh(node, origin)));
+    time.pass(ofSeconds(20));
+
+    assertThat(refreshes).allMatch(CompletableFuture::isDone);
+    assertThat(loads).hasValue(3);
+    assertThat(node.peek("key").value()).isEqualTo("load 3");
+  }
+
+  @Test
+  void aRefreshEndsAnEarlierStuckLoadWhetherOrNotEitherIsStored() {
+    TestNode node = time.node(policy.loadTimeout(ofSeconds(10)));
+    Origin vetoed =
+        (typedKeys, loadStack) ->
+            CompletableFuture.completedFuture(List.of(new Loaded.Vetoed("new")));
+
+    for (Origin origin : List.of(time.taking(ofSeconds(5), () -> "new"), vetoed)) {
+      CompletableFuture<Answer> stuck = node.ask("key", time.taking(ofSeconds(13), () -> "old"));
+      time.pass(ofSeconds(11));
+      CompletableFuture<List<Answer>> refresh = refresh(node, origin);
+      time.pass(ofSeconds(9));
+
+      assertThat(stuck.getNow(null).value()).isEqualTo("old");
+      assertThat(refresh.getNow(null).get(0).value()).isEqualTo("new");
+      assertThat(node.peek("key").isPresent()).isFalse();
+    }
+  }
+
+  @Test
+  void theFilterKnowsAKeyOnceAnyOfTheThreeCallsHasReturned() {
+    Set<Key> known = new HashSet<>();
+    KeyFilter filter =
+        new KeyFilter() {
+          @Override
+          public CompletableFuture<Boolean> learn(Key key) {
+            return CompletableFuture.completedFuture(known.add(key));
+          }
+        };
+    TestNode node =
+        time.node(
+            new CacheDefinition(TestNode.CACHE, policy.staleIfError(ofHours(1)).build())
+                .with(filter));
+    ConditionalWrites writes = node.engine().writes().conditional();
+    TypedKey key = TestNode.typedKey("key");
+    List<Supplier<CompletableFuture<?>>> calls =
+        List.of(
+            () -> writes.evictIf(node.cacheState(), key, Objects::isNull),
+            () -> refresh(node, TestNode.origin(() -> "row")),
+            () -> writes.expire(node.cacheState(), key.key()),
+            () -> writes.evictIf(node.cacheState(), key, "row"::equals));
+
+    for (Supplier<CompletableFuture<?>> call : calls) {
+      known.clear();
+      CompletableFuture<Set<Key>> knownAtReturn = call.get().thenApply(done -> Set.copyOf(known));
+      time.pass(ofMillis(1));
+
+      assertThat(knownAtReturn).isCompletedWithValue(Set.of(key.key()));
+    }
+  }
+
+  /** That release knows no marks. It drops a record unless the store has each of its tokens. */
+  @Test
+  void theFirstReleaseTakesAnExpiredRecordForAnEvictedOne() {
+    TestNode node = time.node(policy.staleWhileRevalidate(ofHours(1)).staleIfError(ofHours(1)));
+    node.put("key", "old");
+    expire(node, "key");
+
+    StoredEntry entry = new BinaryEntryStore(node.store()).get(TestNode.key("key")).join();
+
+    assertThat(entry.records().get(0).value().tags())
+        .anySatisfy(
+            (tag, token) -> assertThat(node.store().tagToken(tag).join()).isNotEqualTo(token));
+    assertThat(node.get("key", failing)).isEqualTo("old");
   }
 
   private static CompletableFuture<List<Answer>> refresh(TestNode node, Origin origin) {

@@ -96,6 +96,11 @@ public final class KeyLoad implements LoadStep {
     return stored;
   }
 
+  /** Whether the store is sure that no load which began before this one can still write. */
+  public CompletableFuture<Boolean> earlierLoadsAreFencedOff() {
+    return lease.fenceIsGone();
+  }
+
   // 1. Acquire the lease and the fence.
 
   @Override

@@ -220,6 +220,16 @@ public final class LeaseKeeper {
         .thenCombine(tagsUnchanged(life), Boolean::logicalAnd);
   }
 
+  /** Whether the store is sure that the fence is gone, and so that no earlier load can write. */
+  CompletableFuture<Boolean> fenceIsGone() {
+    LoadGrant held = grant;
+    return held == null
+        ? CompletableFuture.completedFuture(false)
+        : node.store
+            .renew(key, held.fenceOnly(), length)
+            .handle((unchanged, failure) -> failure == null && !unchanged);
+  }
+
   /** Writes the value. The answer is empty if the fence or a tag refused it. */
   CompletableFuture<Optional<EntryStore.Receipt>> fill(
       StoredValue value, List<byte[]> keptRecords) {

@@ -27,8 +27,6 @@ import java.util.function.Function;
  */
 public final class EntryFetcher {
   private static final CompletableFuture<FetchedEntry> NOBODY = new CompletableFuture<>();
-  private static final CompletableFuture<Long> MARK =
-      CompletableFuture.completedFuture(TagMark.TOKEN);
 
   private final Store store;
   private final EntryStore entries;
@@ -225,7 +223,7 @@ public final class EntryFetcher {
 
   private CompletableFuture<Long> token(String tag) {
     if (TagMark.is(tag)) {
-      return MARK;
+      return CompletableFuture.completedFuture(TagMark.tokenOf(tag));
     }
     return replay.coversTag(tag) && !ClearTag.is(tag)
         ? CompletableFuture.completedFuture(0L)

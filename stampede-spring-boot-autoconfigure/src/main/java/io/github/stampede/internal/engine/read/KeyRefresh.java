@@ -163,7 +163,7 @@ final class KeyRefresh extends KeyTask {
     if (load != null) {
       return load.wasStored()
           ? dropCopies()
-          : node.writes.evict(request.cacheState(), typedKey.key());
+          : load.earlierLoadsAreFencedOff().thenCompose(this::evictOldValue);
     }
     CacheTransaction transaction = request.transaction();
     if (transaction != null && transaction.expire(request.cacheState(), typedKey.key())) {
@@ -172,6 +172,13 @@ final class KeyRefresh extends KeyTask {
     return storeFailure != null
         ? node.writes.evict(request.cacheState(), typedKey.key())
         : node.writes.conditional().expire(request.cacheState(), typedKey.key());
+  }
+
+  /** Stopping a later load too would make each of a queue of refreshes stop the next. */
+  private CompletableFuture<WriteResult> evictOldValue(boolean earlierLoadsAreFencedOff) {
+    return earlierLoadsAreFencedOff
+        ? node.writes.conditional().evictIfStored(request.cacheState(), typedKey.key())
+        : node.writes.evict(request.cacheState(), typedKey.key());
   }
 
   private CompletableFuture<WriteResult> dropCopies() {

@@ -160,7 +160,7 @@ public final class ConditionalWrites {
     StoredValue old = record.value();
     long age = Math.max(1, TimeUnit.NANOSECONDS.toMillis(node.env.nanos() - record.writtenAt()));
     Map<String, Long> tags = new LinkedHashMap<>(old.tags());
-    TagMark.EXPIRED.addTo(List.of(), key).forEach(mark -> tags.put(mark, TagMark.TOKEN));
+    TagMark.EXPIRED.addTo(List.of(), key).forEach(mark -> tags.put(mark, TagMark.tokenOf(mark)));
     long ttlMillis = old.ttlMillis() == 0 ? age : Math.min(old.ttlMillis(), age);
     return new StoredEntry.Item(
         record.id(),
@@ -169,14 +169,29 @@ public final class ConditionalWrites {
         new StoredValue(old.payload(), ttlMillis, old.loadNanos(), old.shape(), tags));
   }
 
+  /** Evicts a key if it has an entry, and otherwise lets its load go on. The future never fails. */
+  public CompletableFuture<WriteResult> evictIfStored(CacheState cacheState, Key key) {
+    return read(key)
+        .thenCompose(
+            entry -> entry.records().isEmpty() ? dropCopies(key) : writes.evict(cacheState, key))
+        .exceptionallyCompose(
+            failure -> queueEviction(cacheState, key, StoreException.from(failure)));
+  }
+
   /** Makes every node read a key from the store again. Its entry and its load stay. */
   public CompletableFuture<WriteResult> dropCopies(Key key) {
-    return writes.applyLocally(new Notice.Evicted(key), node.store.announce(key), 0);
+    return writes.applyLocally(
+        new Notice.Evicted(key), teachingFilter(key, node.store.announce(key)), 0);
   }
 
   /** Reads after this node's earlier writes of the key. */
   private CompletableFuture<StoredEntry> read(Key key) {
-    return order.write(key, () -> node.entries.getOriginal(key));
+    return teachingFilter(key, order.write(key, () -> node.entries.getOriginal(key)));
+  }
+
+  /** As after any eviction, the key may exist now. */
+  private <T> CompletableFuture<T> teachingFilter(Key key, CompletableFuture<T> command) {
+    return command.thenCombine(node.filterOf(key.cache()).learn(key), (reply, learnt) -> reply);
   }
 
   private CompletableFuture<WriteResult> evicted(CacheState cacheState, Key key) {
