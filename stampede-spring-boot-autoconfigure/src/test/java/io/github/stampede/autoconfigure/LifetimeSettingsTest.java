@@ -5,6 +5,7 @@ import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 import static org.springframework.data.redis.cache.RedisCacheConfiguration.defaultCacheConfig;
 
@@ -31,6 +32,8 @@ import java.util.stream.Collectors;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.autoconfigure.cache.RedisCacheManagerBuilderCustomizer;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
@@ -39,7 +42,10 @@ import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.cache.annotation.EnableCaching;
 import org.springframework.cache.concurrent.ConcurrentMapCacheManager;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Primary;
 import org.springframework.data.redis.cache.RedisCacheConfiguration;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
 
 /** What {@code ttlFrom} and {@code time-to-idle} make of the keys in Redis. */
 @Tag("redis")
@@ -87,6 +93,27 @@ class LifetimeSettingsTest {
     @Cacheable("sessions")
     public String find(String id) {
       return id;
+    }
+  }
+
+  static class OtherSessions {
+    @Cacheable(cacheNames = "sessions", cacheManager = "other")
+    public String find(String id) {
+      return id;
+    }
+  }
+
+  @EnableCaching
+  static class TwoManagers {
+    @Bean
+    @Primary
+    StampedeCacheManager stampede(RedisConnectionFactory factory) {
+      return StampedeCacheManager.builder(factory).build();
+    }
+
+    @Bean
+    CacheManager other() {
+      return new ConcurrentMapCacheManager();
     }
   }
 
@@ -162,7 +189,10 @@ class LifetimeSettingsTest {
               tokens.put("put", Token.lasting(ofHours(2)));
               tokens.put("other", "no token");
               manager.getCache("hours").put("three", 3L);
+              tokens.getAll(
+                  List.of("batch"), Token.class, ids -> Map.of("batch", Token.lasting(ofHours(4))));
 
+              assertLasts(entry("tokens:batch"), ofHours(4));
               assertLasts(entry("tokens:loaded"), ofHours(1));
               assertLasts(entry("tokens:put"), ofHours(2));
               assertLasts(entry("tokens:other"), ofMinutes(5));
@@ -184,6 +214,30 @@ class LifetimeSettingsTest {
 
               assertThat(issuer.token("a", null)).isEqualTo(token);
               assertLasts(prefix + "tokens::a", ofHours(1));
+            });
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"time-to-idle=1m", "copies=2"})
+  void besideStampedesManagerACacheInPlaceRefusesASettingThatItCannotFollow(String setting) {
+    String property = "stampede.caches.sessions." + setting.substring(0, setting.indexOf('='));
+    ApplicationContextRunner both =
+        application
+            .withPropertyValues("stampede.caches.sessions." + setting)
+            .withUserConfiguration(TwoManagers.class);
+
+    both.withBean(OtherSessions.class)
+        .run(context -> assertThat(context).getFailure().hasStackTraceContaining(property));
+    both.withBean("listing", CacheManager.class, () -> new ConcurrentMapCacheManager("sessions"))
+        .run(context -> assertThat(context).getFailure().hasStackTraceContaining(property));
+    both.withBean(Sessions.class)
+        .run(
+            context -> {
+              CacheManager other = context.getBean("other", CacheManager.class);
+
+              assertThat(context.getBean(Sessions.class).find("a")).isEqualTo("a");
+              assertThat(other.getCache("carts")).isNotNull();
+              assertThatThrownBy(() -> other.getCache("sessions")).hasMessageContaining(property);
             });
   }
 

@@ -53,6 +53,27 @@ public record PropertySettings(
         .findFirst();
   }
 
+  /** Why a cache of that name cannot be protected in place, if one of its own properties is why. */
+  public Optional<InvalidSettingsException> refusalInPlace(String cache) {
+    Layer own = layer(target -> target.appliesTo(cache));
+    Duration idle = own.find(CacheSettings.TIME_TO_IDLE);
+    if (idle != null && !idle.isZero()) {
+      return Optional.of(
+          new InvalidSettingsException(
+              "Cache '%s' is protected in place, so it cannot follow '%s'."
+                  .formatted(cache, own.source(CacheSettings.TIME_TO_IDLE)),
+              "Remove it, and use that manager's setting, such as RedisCacheConfiguration.enableTimeToIdle()."));
+    }
+    if (own.get(CacheSettings.COPIES) > 1) {
+      return Optional.of(
+          new InvalidSettingsException(
+              "Cache '%s' is protected in place, where other code writes its keys, so it cannot follow '%s'."
+                  .formatted(cache, own.source(CacheSettings.COPIES)),
+              "Remove it, or move the cache to Stampede's own manager."));
+    }
+    return Optional.empty();
+  }
+
   Layer layer(Predicate<SettingName> wanted) {
     return assignments.stream()
         .filter(assignment -> wanted.test(assignment.name()))

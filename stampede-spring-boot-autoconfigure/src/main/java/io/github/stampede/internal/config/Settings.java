@@ -105,21 +105,8 @@ public final class Settings {
   public CacheSettings inPlace(String name, Layer fixed) {
     Layer kept = new Layer();
     kept.put(CacheSettings.TTL, Duration.ZERO, IN_PLACE);
-    kept.put(CacheSettings.TIME_TO_IDLE, Duration.ZERO, IN_PLACE);
     Layer own = properties.layer(target -> target.appliesTo(name)).over(kept);
-    if (!own.get(CacheSettings.TIME_TO_IDLE).isZero()) {
-      log.warn(
-          "Cache '{}' is protected in place, so '{}' does not apply to it. Use its manager's own setting, such as RedisCacheConfiguration.enableTimeToIdle().",
-          name,
-          own.source(CacheSettings.TIME_TO_IDLE));
-    }
     own.put(CacheSettings.TIME_TO_IDLE, Duration.ZERO, IN_PLACE);
-    if (own.get(CacheSettings.COPIES) > 1) {
-      log.warn(
-          "Cache '{}' is protected in place, where other code writes its keys, so '{}' does not apply to it. Move it to Stampede's own manager.",
-          name,
-          own.source(CacheSettings.COPIES));
-    }
     own.put(CacheSettings.COPIES, 1, IN_PLACE);
     Layer lowest = new Layer();
     lowest.put(CacheSettings.NULL_TTL, own.get(CacheSettings.TTL), IN_PLACE);

@@ -17,6 +17,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
@@ -77,6 +78,11 @@ public final class InPlaceCaches
   @Override
   public Cache protect(Cache cache) {
     return wrap(cache, null, CacheWrapper::forAnnotations);
+  }
+
+  @Override
+  public boolean mayRefuse(String cacheName) {
+    return properties.refusalInPlace(cacheName).isPresent();
   }
 
   /**
@@ -148,12 +154,28 @@ public final class InPlaceCaches
               .formatted(idle, managers),
           "Remove it, and use that manager's setting, such as RedisCacheConfiguration.enableTimeToIdle(). For tests without Redis, set stampede.store=memory.");
     }
+    if (copies != null || idle != null) {
+      managers.stream().filter(name -> !leavesAlone(name)).forEach(this::checkListedCaches);
+    }
     if (settings.get(ManagerSettings.LAYOUT) == ManagerSettings.Layout.SPRING
         && beans.getBeanNamesForType(StampedeTenantResolver.class, true, false).length > 0
         && beans.getBeanNamesForType(StampedeCacheManager.class, true, false).length == 0) {
       throw new InvalidSettingsException(
           "With 'stampede.layout=spring' the keys are Spring's, so the StampedeTenantResolver bean would not keep tenants apart.",
           "Put the tenant into the key prefix with RedisCacheConfiguration.computePrefixWith(..) and remove the bean, or use Stampede's layout.");
+    }
+  }
+
+  /** Refuses now what would otherwise be refused when one of a manager's caches is first used. */
+  private void checkListedCaches(String name) {
+    if (beans.isSingleton(name)
+        && beans.getBean(name) instanceof CacheManager manager
+        && !Mocks.isMock(manager)) {
+      manager.getCacheNames().stream()
+          .filter(this::mayRefuse)
+          .map(manager::getCache)
+          .filter(Objects::nonNull)
+          .forEach(this::protect);
     }
   }
 
@@ -184,6 +206,10 @@ public final class InPlaceCaches
       InPlaceManager manager = placement.manager();
       if (manager == null) {
         return cache;
+      }
+      Optional<InvalidSettingsException> refusal = properties.refusalInPlace(cache.getName());
+      if (refusal.isPresent()) {
+        throw refusal.get();
       }
       wrapper = new CacheWrapper(cache, manager.protect(cache, placement.inspection()), manager);
       wrapper = Objects.requireNonNullElse(wrappers.putIfAbsent(cache, wrapper), wrapper);

@@ -73,13 +73,16 @@ final class SpringAdvice extends MethodAdvice {
       }
       return spring;
     }
+    SpringMethod analysed;
     try {
-      return new SpringMethod(method, operations, spring, interception);
+      analysed = new SpringMethod(method, operations, spring, interception);
     } catch (RuntimeException e) {
       // An application that started before must still start. Spring fails the calls as it did.
       warn(method, "its annotation has a fault: " + e.getMessage());
       return spring;
     }
+    analysed.checkCaches();
+    return analysed;
   }
 
   private void warn(CachedMethod method, String reason) {

@@ -9,4 +9,9 @@ public interface CacheProtector {
 
   /** The protected cache, or the same one if it needs no protection or can have none. */
   Cache protect(Cache cache);
+
+  /** Whether {@link #protect} may refuse a cache of that name, for a setting it cannot follow. */
+  default boolean mayRefuse(String cacheName) {
+    return false;
+  }
 }

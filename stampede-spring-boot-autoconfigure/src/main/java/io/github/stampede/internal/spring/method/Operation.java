@@ -68,6 +68,13 @@ public final class Operation {
     return definition;
   }
 
+  /** Throws now if a cache that it names would be refused on the first call. */
+  void checkCaches() {
+    if (definition.getCacheNames().stream().anyMatch(protector::mayRefuse)) {
+      namedCaches();
+    }
+  }
+
   /** The caches of a manager that are named outright, even if it is not ours. */
   public List<Cache> namedCaches() {
     if (!(resolver instanceof SimpleCacheResolver simple)) {

@@ -66,6 +66,12 @@ public final class SpringMethod implements MethodInterceptor {
     this.reads = new MethodReads(method, rules, application);
   }
 
+  /** Throws if one of its caches has a setting that the cache cannot follow. */
+  public void checkCaches() {
+    cacheables.forEach(Operation::checkCaches);
+    writes.forEach(Operation::checkCaches);
+  }
+
   @Override
   public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
     List<EntryRef> targets = reads.targets(invocation);
