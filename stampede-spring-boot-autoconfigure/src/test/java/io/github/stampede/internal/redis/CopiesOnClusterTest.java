@@ -283,6 +283,71 @@ class CopiesOnClusterTest {
     assertThat(copyNames()).isEmpty();
   }
 
+  /** Each replay evicts the entry again, which costs a hot key a load. */
+  @Test
+  void anEvictionThatCannotReachACopyIsReplayedOnlyOnceThatCopyHasExpired() {
+    Member writer = join(1);
+    pinCopies(join(3));
+    RedisProcess refusing = cluster.primaryOf(copyNames().get(0));
+    RedisProcess home = cluster.primaryOf(entry);
+    long before = home.commandCount("zrange");
+
+    refusing.call("ACL", "SETUSER", "default", "resetkeys", "~" + prefix + "{#*");
+    try {
+      long startedAt = System.nanoTime();
+      writer.cache.evict(KEY);
+      await().atMost(PATIENT).until(() -> home.commandCount("zrange") >= before + 3);
+
+      assertThat(Duration.ofNanos(System.nanoTime() - startedAt)).isGreaterThan(RedisCopies.LIFE);
+    } finally {
+      refusing.call("ACL", "SETUSER", "default", "allkeys");
+    }
+  }
+
+  /** The page would keep the old product for its own TTL, though it was evicted after it. */
+  @Test
+  void aLoadIsNotBuiltFromACopyThatAnEvictionHasYetToDelete() {
+    Member reader = join(3);
+    StampedeCache pages = reader.manager.getCache("pages");
+    pinCopies(reader);
+    cluster.primaryOf(entry).call("UNLINK", entry);
+
+    assertThat(
+            IntStream.range(0, 30)
+                .mapToObj(page -> pages.get(page, () -> reader.cache.get(KEY, Integer.class))))
+        .containsOnlyNulls();
+  }
+
+  /** If it waited for the copy's timeout, a silent entry would then cost it a second one. */
+  @Test
+  void aReadTurnsToTheEntryLongBeforeASilentCopyTimesOut() {
+    Member reader = join(Client.LETTUCE, Duration.ofSeconds(3), policy -> policy.copies(3));
+    pinCopies(reader);
+    IntStream.range(0, 1000).forEach(i -> reader.read());
+    RedisProcess home = cluster.primaryOf(entry);
+    List<RedisProcess> silent = primaries.stream().filter(each -> !each.equals(home)).toList();
+
+    silent.forEach(RedisProcess::freeze);
+    try {
+      assertThat(IntStream.range(0, 4).map(i -> reader.read())).containsOnly(0);
+      assertThat(ManagerRuntime.of(reader.manager).orElseThrow().store().isDegraded()).isFalse();
+    } finally {
+      silent.forEach(RedisProcess::thaw);
+    }
+    assertThat(loads).hasValue(1);
+  }
+
+  @Test
+  void putIfAbsentGoesByTheEntryAndNotByACopy() {
+    Member reader = join(3);
+    for (int round = 0; round < 8; round++) {
+      pinCopies(reader);
+      cluster.primaryOf(entry).call("UNLINK", entry);
+
+      assertThat(reader.cache.putIfAbsent(KEY, row.incrementAndGet())).isNull();
+    }
+  }
+
   @Test
   void anEvictionReachesTheCopiesWhileTheEntrysSlotMoves() {
     Member writer = join(1);
@@ -407,13 +472,17 @@ class CopiesOnClusterTest {
   }
 
   private Member join(Client client, Consumer<StampedePolicy> policy) {
+    return join(client, PATIENT, policy);
+  }
+
+  private Member join(Client client, Duration timeout, Consumer<StampedePolicy> policy) {
     RedisConnectionFactory factory = client.factory(Client.cluster(cluster));
     ((Lifecycle) factory).start();
     closers.push(((Lifecycle) factory)::stop);
     StampedeCacheManager manager =
         StampedeCacheManager.builder(factory)
             .keyPrefix(prefix)
-            .timeout(PATIENT)
+            .timeout(timeout)
             .cache("products", policy)
             .build();
     closers.push(manager::close);

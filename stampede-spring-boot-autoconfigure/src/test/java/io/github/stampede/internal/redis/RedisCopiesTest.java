@@ -3,11 +3,13 @@ package io.github.stampede.internal.redis;
 import static io.github.stampede.internal.redis.Nodes.PATIENT;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.store.RawEntry;
+import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.RedisProcess;
 import java.time.Duration;
@@ -21,6 +23,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The steps that make a copy, and what they store. */
 @Tag("redis")
@@ -45,6 +48,7 @@ class RedisCopiesTest {
   void close() {
     nodes.close();
     server.call("CONFIG", "SET", "maxmemory", "0");
+    server.call("ACL", "SETUSER", "default", "+@all");
   }
 
   @Test
@@ -164,6 +168,49 @@ class RedisCopiesTest {
     assertThat(copies.enlist(KEY, SLOT + 1).join()).isEmpty();
     assertThat(node.store().evict(KEY).join()).isTrue();
     assertThat(copies.read(KEY, SLOT).join()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"evict", "put"})
+  void aWriteOfAKeyWithoutCopiesAttemptsNoCommandOfSortedSets(String write) {
+    node.put(KEY, "value");
+    server.call("ACL", "SETUSER", "default", "-@sortedset");
+    server.call("ACL", "LOG", "RESET");
+
+    perform(write);
+
+    assertThat((List<?>) server.call("ACL", "LOG")).isEmpty();
+  }
+
+  @Test
+  void anEvictionThatMayNotReadTheListFails() {
+    node.put(KEY, "value");
+    copies.write(KEY, SLOT, lastingClaim(KEY), copies.enlist(KEY, SLOT).join()).join();
+    server.call("PERSIST", list);
+    server.call("ACL", "SETUSER", "default", "-zrange");
+
+    Nodes.assertFails(node.store().evict(KEY));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"zrange", "zadd", "zremrangebyscore"})
+  void aNodeThatMayNotKeepTheListFailsToMakeACopy(String command) {
+    node.put(KEY, "value");
+    server.call("ACL", "SETUSER", "default", "-" + command);
+
+    assertThatThrownBy(copies.make(KEY, SLOT)::join).hasCauseInstanceOf(StoreException.class);
+    assertThat(server.number("EXISTS", list)).isZero();
+  }
+
+  @Test
+  void aRefusedCommandDoesNotDropOtherCopiesFromTheList() {
+    node.put(KEY, "value");
+    server.call("ZADD", list, "inf", Integer.toString(SLOT));
+    server.call("ACL", "SETUSER", "default", "-zcard");
+
+    copies.enlist(KEY, SLOT + 1).join();
+
+    assertThat(server.list("ZRANGE", list, "0", "-1")).contains(Integer.toString(SLOT));
   }
 
   private void perform(String write) {
