@@ -16,6 +16,7 @@ import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -26,13 +27,19 @@ import org.jspecify.annotations.Nullable;
  * unread.
  */
 public final class CopyingEntryStore implements EntryStore {
+  /** A read waits for a copy for this part of the timeout, as the entry may take a whole one. */
+  private static final int TIMEOUT_DIVISOR = 10;
+
   private final EntryStore entries;
+  private final long copyWaitNanos;
   private final Function<Key, Optional<CopyStorage>> storageOf;
   private final Map<String, CopiedCache> caches = new ConcurrentHashMap<>();
 
   private record CopiedCache(int copies, Predicate<Key> isHot) {}
 
-  public CopyingEntryStore(EntryStore entries, Function<Key, Optional<CopyStorage>> storageOf) {
+  public CopyingEntryStore(
+      EntryStore entries, Function<Key, Optional<CopyStorage>> storageOf, Duration timeout) {
+    this.copyWaitNanos = timeout.toNanos() / TIMEOUT_DIVISOR;
     this.entries = entries;
     this.storageOf = storageOf;
   }
@@ -65,10 +72,12 @@ public final class CopyingEntryStore implements EntryStore {
     return entries.get(key);
   }
 
-  /** The entry answers for a copy that is missing, or whose server is down. */
+  /** The entry answers for a copy that is missing, or whose server is down or slow. */
   private CompletableFuture<StoredEntry> getCopy(CopyStorage storage, Key key, int slot) {
     return storage
         .read(key, slot)
+        .copy() // The read itself goes on, for the circuit breaker to see how it ends.
+        .orTimeout(copyWaitNanos, TimeUnit.NANOSECONDS)
         .handle(
             (copy, failure) -> {
               if (failure != null) {

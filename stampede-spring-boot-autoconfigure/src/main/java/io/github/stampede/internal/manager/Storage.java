@@ -28,7 +28,8 @@ public record Storage(Store store, EntryStore entries) {
     return (settings, clock) -> {
       RedisStore store = new RedisStore(redis.get(), settings, clock);
       return new Storage(
-          store, new CopyingEntryStore(new BinaryEntryStore(store), store::copiesOf));
+          store,
+          new CopyingEntryStore(new BinaryEntryStore(store), store::copiesOf, settings.timeout()));
     };
   }
 
