@@ -13,6 +13,7 @@ import io.github.stampede.internal.redis.connection.ScriptRequest;
 import io.github.stampede.internal.redis.connection.ServerClock;
 import io.github.stampede.internal.store.CopyStorage;
 import io.github.stampede.internal.store.RawEntry;
+import io.github.stampede.internal.store.StoreException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
@@ -54,7 +55,6 @@ final class RedisCopies implements CopyStorage {
 
   private static final Script CLAIM = load("claim.lua");
   private static final Script MARK = load("mark.lua");
-  private static final Script ENLIST = load("enlist.lua");
   private static final Script WRITE = load("write.lua");
 
   private final Dispatcher dispatcher;
@@ -114,7 +114,10 @@ final class RedisCopies implements CopyStorage {
             marked ->
                 asLong(marked.get(0)) == 1
                     ? run(
-                        ENLIST, List.of(keys.entry(), keys.copies()), number(slot), expiry(LISTED))
+                        StoreScripts.ENLIST_COPY,
+                        List.of(keys.entry(), keys.copies()),
+                        number(slot),
+                        expiry(LISTED))
                     : completedFuture(List.of()));
   }
 
@@ -140,7 +143,8 @@ final class RedisCopies implements CopyStorage {
   }
 
   /**
-   * Deletes the copies that a script has listed after the first element of its reply.
+   * Deletes the copies that a script has listed after the first element of its reply. A copy that
+   * is out of reach expires by itself, whereas each retry would evict the entry again.
    *
    * @return that first element
    */
@@ -151,7 +155,14 @@ final class RedisCopies implements CopyStorage {
     }
     List<byte[]> copies =
         reply.stream().skip(1).map(slot -> names.copy(key, (int) asLong(slot))).toList();
-    return KeySweep.unlink(dispatcher, copies).thenApply(existed -> first);
+    return KeySweep.unlink(dispatcher, copies)
+        .handle(
+            (existed, failure) -> {
+              if (failure != null) {
+                throw StoreException.from(failure).notToRetryFor(LIFE);
+              }
+              return first;
+            });
   }
 
   /** Whether the cache may have copies. */

@@ -12,6 +12,7 @@ final class StoreScripts {
   static final Script PUT = withCopies("put.lua");
   static final Script EVICT = withCopies("evict.lua");
   static final Script LIST_COPIES = withCopies("copies/list.lua");
+  static final Script ENLIST_COPY = withCopies("copies/enlist.lua");
   static final Script REPLACE = withCopies("replace.lua");
   static final Script EXTEND = load("extend.lua");
   static final Script TOUCH_TAG = load("touch-tag.lua");
@@ -23,7 +24,7 @@ final class StoreScripts {
 
   private StoreScripts() {}
 
-  /** For a script whose reply lists the copies that its caller must then delete. */
+  /** For a script that reads an entry's list of copies. */
   private static Script withCopies(String resource) {
     return Script.load(StoreScripts.class, Script.COMMON, "copies/with-copies.lua", resource);
   }

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.store;
 
+import java.time.Duration;
 import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 
@@ -14,15 +15,32 @@ public final class StoreException extends RuntimeException {
   }
 
   private final Kind kind;
+  private final Duration retryAfter;
 
   public StoreException(String message, @Nullable Throwable cause) {
     this(message, cause, Kind.OTHER);
   }
 
   private StoreException(String message, @Nullable Throwable cause, Kind kind) {
+    this(message, cause, kind, Duration.ZERO);
+  }
+
+  private StoreException(
+      String message, @Nullable Throwable cause, Kind kind, Duration retryAfter) {
     // Made once per call during an outage, and never on the thread whose stack would matter.
     super(message, cause, false, false);
     this.kind = kind;
+    this.retryAfter = retryAfter;
+  }
+
+  /** The same failure, for a write that it would do harm to repeat sooner. */
+  public StoreException notToRetryFor(Duration pause) {
+    return new StoreException(String.valueOf(getMessage()), getCause(), kind, pause);
+  }
+
+  /** How long the write's sender should wait before it tries again. */
+  public Duration retryAfter() {
+    return retryAfter;
   }
 
   /** For what this Redis cannot do at all, so that no replay will make up for it. */

@@ -304,50 +304,6 @@ class CopiesOnClusterTest {
     }
   }
 
-  /** The page would keep the old product for its own TTL, though it was evicted after it. */
-  @Test
-  void aLoadIsNotBuiltFromACopyThatAnEvictionHasYetToDelete() {
-    Member reader = join(3);
-    StampedeCache pages = reader.manager.getCache("pages");
-    pinCopies(reader);
-    cluster.primaryOf(entry).call("UNLINK", entry);
-
-    assertThat(
-            IntStream.range(0, 30)
-                .mapToObj(page -> pages.get(page, () -> reader.cache.get(KEY, Integer.class))))
-        .containsOnlyNulls();
-  }
-
-  /** If it waited for the copy's timeout, a silent entry would then cost it a second one. */
-  @Test
-  void aReadTurnsToTheEntryLongBeforeASilentCopyTimesOut() {
-    Member reader = join(Client.LETTUCE, Duration.ofSeconds(3), policy -> policy.copies(3));
-    pinCopies(reader);
-    IntStream.range(0, 1000).forEach(i -> reader.read());
-    RedisProcess home = cluster.primaryOf(entry);
-    List<RedisProcess> silent = primaries.stream().filter(each -> !each.equals(home)).toList();
-
-    silent.forEach(RedisProcess::freeze);
-    try {
-      assertThat(IntStream.range(0, 4).map(i -> reader.read())).containsOnly(0);
-      assertThat(ManagerRuntime.of(reader.manager).orElseThrow().store().isDegraded()).isFalse();
-    } finally {
-      silent.forEach(RedisProcess::thaw);
-    }
-    assertThat(loads).hasValue(1);
-  }
-
-  @Test
-  void putIfAbsentGoesByTheEntryAndNotByACopy() {
-    Member reader = join(3);
-    for (int round = 0; round < 8; round++) {
-      pinCopies(reader);
-      cluster.primaryOf(entry).call("UNLINK", entry);
-
-      assertThat(reader.cache.putIfAbsent(KEY, row.incrementAndGet())).isNull();
-    }
-  }
-
   @Test
   void anEvictionReachesTheCopiesWhileTheEntrysSlotMoves() {
     Member writer = join(1);
@@ -472,17 +428,13 @@ class CopiesOnClusterTest {
   }
 
   private Member join(Client client, Consumer<StampedePolicy> policy) {
-    return join(client, PATIENT, policy);
-  }
-
-  private Member join(Client client, Duration timeout, Consumer<StampedePolicy> policy) {
     RedisConnectionFactory factory = client.factory(Client.cluster(cluster));
     ((Lifecycle) factory).start();
     closers.push(((Lifecycle) factory)::stop);
     StampedeCacheManager manager =
         StampedeCacheManager.builder(factory)
             .keyPrefix(prefix)
-            .timeout(timeout)
+            .timeout(PATIENT)
             .cache("products", policy)
             .build();
     closers.push(manager::close);

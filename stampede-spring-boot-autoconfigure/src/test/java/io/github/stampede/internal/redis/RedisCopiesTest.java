@@ -199,7 +199,7 @@ class RedisCopiesTest {
     server.call("ACL", "SETUSER", "default", "-" + command);
 
     assertThatThrownBy(copies.make(KEY, SLOT)::join).hasCauseInstanceOf(StoreException.class);
-    assertThat(server.number("EXISTS", list)).isZero();
+    assertThat(server.number("PTTL", list)).isNotEqualTo(-1);
   }
 
   @Test

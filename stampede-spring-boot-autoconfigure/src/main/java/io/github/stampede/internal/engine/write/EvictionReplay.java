@@ -5,6 +5,7 @@ import io.github.stampede.internal.engine.EngineEnvironment;
 import io.github.stampede.internal.engine.Futures;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.StoreException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -12,6 +13,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -108,9 +110,20 @@ public final class EvictionReplay {
                 sender
                     .apply(queued.getKey())
                     .handle(
-                        (existed, failure) ->
-                            failure == null && pending.remove(queued.getKey(), queued.getValue())));
+                        (existed, failure) -> settle(queued.getKey(), queued.getValue(), failure)));
     return Futures.all(sent).thenApply(done -> sent.stream().anyMatch(CompletableFuture::join));
+  }
+
+  /** Answers whether the eviction is done with. */
+  private boolean settle(Notice eviction, PendingEviction sent, @Nullable Throwable failure) {
+    if (failure == null) {
+      return pending.remove(eviction, sent);
+    }
+    Duration pause = StoreException.from(failure).retryAfter();
+    if (!pause.isZero()) {
+      pending.replace(eviction, sent, new PendingEviction(env.nanos() + pause.toNanos()));
+    }
+    return false;
   }
 
   private void replayUntilEmpty() {

@@ -8,12 +8,14 @@ if not entry then
 end
 local time = now()
 local millis = math.floor(time / 1000)
-if failed(redis.pcall('ZCARD', KEYS[2])) then
+-- It reads the list as an eviction does, so no copy is made that this node could not delete.
+if not membersOf(KEYS[2]) then
   redis.call('UNLINK', KEYS[2])
 end
-if full or failed(redis.pcall('ZADD', KEYS[2], digits(millis + ARGV[2]), ARGV[1])) then
-  return {}
+local added = full or redis.pcall('ZADD', KEYS[2], digits(millis + ARGV[2]), ARGV[1])
+if failed(added) then
+  return string.find(added.err, 'OOM', 1, true) and {} or added
 end
-redis.call('ZREMRANGEBYSCORE', KEYS[2], '-inf', digits(millis))
 lastAtLeast(KEYS[2], ARGV[2])
+redis.call('ZREMRANGEBYSCORE', KEYS[2], '-inf', digits(millis))
 return {entry, time}
