@@ -135,6 +135,29 @@ class LocalEvictionTest {
     assertThat(memory.used()).isZero();
   }
 
+  @ParameterizedTest
+  @EnumSource(names = {"LRU", "FIFO"})
+  void theByteBoundHoldsWhileKeysAreReplacedRemovedAndExpire(Eviction eviction) {
+    long bound = 50_000;
+    LocalMemory memory = new LocalMemory(1 << 30);
+    LocalEntries tier = new LocalEntries(1000, bound, eviction, memory, TTL, invalidations, clock);
+
+    IntStream.range(0, 20_000)
+        .parallel()
+        .forEach(
+            i -> {
+              tier.remove(typedKey(i * 7 % 61).key());
+              tier.find(typedKey(i * 3 % 61));
+              now.addAndGet(i % 100 == 0 ? TTL.toNanos() / 2 : 0);
+              tier.keep(copy(i % 61, "x".repeat(i % 5000)));
+            });
+
+    assertThat(tier.bytes()).isBetween(1L, bound);
+    tier.close();
+    tier.cleanUp();
+    assertThat(memory.used()).isZero();
+  }
+
   private List<Integer> popularKeysAfterAScan(Eviction eviction) {
     LocalEntries tier = tier(eviction, 100, 0, 1 << 30);
     IntStream.concat(IntStream.range(0, 1000).map(i -> i % 50), IntStream.range(100, 400))
