@@ -68,6 +68,11 @@ public final class CopyingEntryStore implements EntryStore {
   }
 
   @Override
+  public boolean mayReadCopies(Key key) {
+    return cacheOf(key) != null;
+  }
+
+  @Override
   public CompletableFuture<StoredEntry> getOriginal(Key key) {
     return entries.get(key);
   }

@@ -24,6 +24,11 @@ public interface EntryStore {
 
   CompletableFuture<StoredEntry> get(Key key);
 
+  /** Whether {@link #get} may answer from a copy of this key's entry. */
+  default boolean mayReadCopies(Key key) {
+    return false;
+  }
+
   /** As {@link #get}, but never from a copy of the entry, which may lag behind a load. */
   default CompletableFuture<StoredEntry> getOriginal(Key key) {
     return get(key);

@@ -304,6 +304,31 @@ class CopiesOnClusterTest {
     }
   }
 
+  /** The page would keep the old product for its own TTL, though it was evicted after it. */
+  @Test
+  void aLoadIsNotBuiltFromACopyThatAnEvictionHasYetToDelete() {
+    Member reader = join(3);
+    StampedeCache pages = reader.manager.getCache("pages");
+    pinCopies(reader);
+    cluster.primaryOf(entry).call("UNLINK", entry);
+
+    assertThat(
+            IntStream.range(0, 30)
+                .mapToObj(page -> pages.get(page, () -> reader.cache.get(KEY, Integer.class))))
+        .containsOnlyNulls();
+  }
+
+  @Test
+  void putIfAbsentGoesByTheEntryAndNotByACopy() {
+    Member reader = join(3);
+    for (int round = 0; round < 8; round++) {
+      pinCopies(reader);
+      cluster.primaryOf(entry).call("UNLINK", entry);
+
+      assertThat(reader.cache.putIfAbsent(KEY, row.incrementAndGet())).isNull();
+    }
+  }
+
   @Test
   void anEvictionReachesTheCopiesWhileTheEntrysSlotMoves() {
     Member writer = join(1);

@@ -168,7 +168,7 @@ public final class Flight {
     all.addAll(Arrays.asList(others));
     if (!all.isEmpty()) {
       node.fetcher
-          .fetch(typedKey)
+          .fetchOriginal(typedKey)
           .whenComplete(
               (entry, failure) -> {
                 Outcome outcome =

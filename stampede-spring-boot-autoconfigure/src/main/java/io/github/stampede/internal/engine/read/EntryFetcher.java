@@ -74,9 +74,14 @@ public final class EntryFetcher {
     }
   }
 
-  /** As {@link #fetch}, but shared with nobody and never from a copy of the entry. */
-  CompletableFuture<FetchedEntry> fetchOriginal(TypedKey typedKey) {
-    return read(typedKey, entries::getOriginal);
+  /**
+   * As {@link #fetch}, but never from a copy of the entry. A write changes the entry before it
+   * deletes the copies, so this is for whoever goes on to store something because of the answer.
+   */
+  public CompletableFuture<FetchedEntry> fetchOriginal(TypedKey typedKey) {
+    return entries.mayReadCopies(typedKey.key())
+        ? read(typedKey, entries::getOriginal)
+        : fetch(typedKey);
   }
 
   private void send(TypedKey typedKey, CompletableFuture<FetchedEntry> result) {

@@ -22,6 +22,7 @@ import io.github.stampede.internal.engine.write.CacheTransaction;
 import io.github.stampede.internal.store.StoreException;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -148,8 +149,15 @@ public class KeyRead extends KeyTask {
       CachedValue held = heldOffline();
       judge(held != null ? held : cached, held != null ? Answer.Source.FALLBACK : source);
     } else {
-      call.lookUp(() -> node.fetcher.fetch(typedKey), this::fetched, this::goOffline);
+      call.lookUp(this::fetch, this::fetched, this::goOffline);
     }
+  }
+
+  /** A load around this call would keep a copy's value long after the copy was deleted. */
+  private CompletableFuture<FetchedEntry> fetch() {
+    return request.loadStack().dependencies() == null
+        ? node.fetcher.fetch(typedKey)
+        : node.fetcher.fetchOriginal(typedKey);
   }
 
   private void fetched(FetchedEntry entry) {

@@ -125,7 +125,7 @@ public final class WritePath {
   private CompletableFuture<Answer> putIfAbsentInStore(
       CacheState cacheState, TypedKey typedKey, @Nullable EncodedValue value) {
     return node.fetcher
-        .fetch(typedKey)
+        .fetchOriginal(typedKey)
         .thenComposeAsync(
             entry -> {
               FetchedEntry.Found found = entry.find();
