@@ -74,14 +74,40 @@ public final class KeyText {
     if (key instanceof Long || key instanceof Integer) {
       return key.toString();
     }
-    String text =
-        key instanceof String string
-            ? string
-            : key instanceof SimpleKey ? null : ScalarKeys.text(key);
+    if (key.getClass() == SimpleKey.class) {
+      String plain = ofPlainArguments(argumentsOf(key));
+      return plain != null ? plain : new KeyText(false).composite(key);
+    }
+    String text = key instanceof String string ? string : ScalarKeys.text(key);
     if (text == null) {
       return new KeyText(false).composite(key);
     }
     return !text.isEmpty() && text.charAt(0) == MARK ? MARK + text : text;
+  }
+
+  /**
+   * What {@link #composite} gives for the usual arguments, a few numbers and strings, in one pass.
+   * Null for any others.
+   */
+  private static @Nullable String ofPlainArguments(@Nullable Object[] arguments) {
+    StringBuilder text = new StringBuilder(32).append("~args(");
+    for (int i = 0; i < arguments.length; i++) {
+      if (i > 0) {
+        text.append(',');
+      }
+      Object argument = arguments[i];
+      if (argument instanceof Long || argument instanceof Integer) {
+        text.append(((Number) argument).longValue());
+      } else if (argument instanceof String string) {
+        text.append(escape(string));
+      } else {
+        return null;
+      }
+      if (text.length() > Key.MAX_TEXT) {
+        return null;
+      }
+    }
+    return text.append(')').toString();
   }
 
   static IllegalArgumentException unstable(Class<?> type, String reason) {
@@ -123,8 +149,7 @@ public final class KeyText {
 
   private String describe(Object value) {
     if (value.getClass() == SimpleKey.class) {
-      Object[] params = (Object[]) Objects.requireNonNull(getField(SIMPLE_KEY_PARAMS, value));
-      return join("args", parts(value, Arrays.asList(params), this::part));
+      return join("args", parts(value, Arrays.asList(argumentsOf(value)), this::part));
     }
     if (value instanceof byte[] bytes) {
       return join("bytes", List.of(HexFormat.of().formatHex(bytes)));
@@ -245,9 +270,7 @@ public final class KeyText {
   }
 
   private static String join(String kind, List<String> parts) {
-    return parts.size() == 2 // The usual composite, in one concatenation.
-        ? MARK + kind + "(" + parts.get(0) + "," + parts.get(1) + ")"
-        : MARK + kind + "(" + String.join(",", parts) + ")";
+    return MARK + kind + "(" + String.join(",", parts) + ")";
   }
 
   private static String escape(String text) {
@@ -273,6 +296,10 @@ public final class KeyText {
 
   private static boolean isSpecial(char c) {
     return c == MARK || c == '(' || c == ')' || c == ',' || c == '=';
+  }
+
+  private static Object[] argumentsOf(Object simpleKey) {
+    return (Object[]) Objects.requireNonNull(getField(SIMPLE_KEY_PARAMS, simpleKey));
   }
 
   /** SimpleKey has no accessor, and its toString is ambiguous. */

@@ -67,6 +67,21 @@ class KeyTextTest {
   }
 
   @Test
+  void plainArgumentsHaveTheSameTextAloneAndNested() {
+    assertThat(KeyText.of(new SimpleKey(-7L, 8, "a,b", ""))).isEqualTo("~args(-7,8,a~,b,~empty)");
+    for (SimpleKey key :
+        List.of(
+            SimpleKey.EMPTY,
+            new SimpleKey(Long.MIN_VALUE, "en"),
+            new SimpleKey("~(=)", "日本", Integer.MAX_VALUE),
+            new SimpleKey(1, null),
+            new SimpleKey(1, 2.5),
+            new SimpleKey("x".repeat(300), 1))) {
+      assertThat(KeyText.of(List.of(key))).isEqualTo("~list(" + KeyText.of(key) + ")");
+    }
+  }
+
+  @Test
   void compositeTextsAreFixed() {
     assertThat(
             KeyText.of(
