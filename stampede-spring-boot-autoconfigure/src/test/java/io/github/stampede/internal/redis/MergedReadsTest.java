@@ -4,13 +4,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.engine.Futures;
+import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.Limit;
 import io.github.stampede.testbed.RedisCluster;
 import io.github.stampede.testbed.RedisProcess;
 import io.github.stampede.testbed.ServiceProxy;
 import io.github.stampede.testbed.TestRedis;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Tag;
@@ -62,6 +66,31 @@ class MergedReadsTest {
       assertThat(plain.commandCounts()).containsKey("mget");
       assertThat(plain.commandCounts().getOrDefault("get", 0L)).isLessThan(10);
       assertThat(sharded.commandCounts().get("get")).isGreaterThanOrEqualTo(KEYS.size());
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aKeyThatSeveralReadsWantIsReadOnceForAll(Client client) {
+    try (RedisProcess server = RedisProcess.start();
+        Nodes nodes = new Nodes()) {
+      Store store = nodes.join(client, server, Nodes.PATIENT).store();
+      long a = store.touchTag("a", StoreNode.MINUTE).join();
+      long b = store.touchTag("b", StoreNode.MINUTE).join();
+      List<String> tags =
+          Collections.nCopies(30, List.of("a", "none", "a", "b")).stream()
+              .flatMap(List::stream)
+              .toList();
+      long before = Long.parseLong(server.info("stats").get("keyspace_hits"));
+
+      var tokens = Futures.together(store, tags, store::tagToken);
+
+      Map<String, Long> expected = Map.of("a", a, "b", b, "none", 0L);
+      assertThat(tokens.stream().map(CompletableFuture::join))
+          .containsExactlyElementsOf(tags.stream().map(expected::get).toList());
+      // The node's own checks of the server may read a few keys meanwhile.
+      assertThat(Long.parseLong(server.info("stats").get("keyspace_hits")) - before)
+          .isBetween(2L, 20L);
     }
   }
 

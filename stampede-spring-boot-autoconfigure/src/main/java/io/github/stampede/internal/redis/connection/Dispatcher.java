@@ -3,6 +3,7 @@ package io.github.stampede.internal.redis.connection;
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.StoreException;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -293,38 +294,50 @@ public final class Dispatcher implements Breaker.Listener {
   }
 
   private void mergeReads() {
-    if (reads.isEmpty()) {
-      return;
+    if (reads.size() == 1) {
+      SendQueue.Sent only = reads.get(0);
+      Breaker primary = primaries.all().get(0);
+      unsent.add(only.request.command(context, primary, reply -> replied(only, primary, reply)));
+    } else if (!reads.isEmpty()) {
+      unsent.add(commandFor(new ArrayList<>(reads), primaries.all().get(0)));
     }
-    List<SendQueue.Sent> merged = new ArrayList<>(reads);
     reads.clear();
-    Breaker primary = primaries.all().get(0);
+  }
+
+  /** Names each key once, since the entries of a cache often share a tag. */
+  private Command commandFor(List<SendQueue.Sent> merged, Breaker primary) {
     List<byte[]> keys = new ArrayList<>(merged.size());
-    merged.forEach(sent -> keys.add(sent.request.keys.get(0)));
-    unsent.add(
-        Command.of(
-            keys.size() == 1 ? Command.Verb.GET : Command.Verb.MGET,
-            primary.name(),
-            keys,
-            List.of(),
-            reply -> {
-              if (merged.size() > 1
-                  && reply instanceof ErrorReply refusal
-                  && refusal.message().contains("CROSSSLOT")) {
-                mergesReads = false;
-                for (SendQueue.Sent sent : merged) {
-                  primary.queue.replied(sent, reply);
-                  retry(sent.request);
-                }
-                return;
-              }
-              for (int i = 0; i < merged.size(); i++) {
-                replied(
-                    merged.get(i),
-                    primary,
-                    reply instanceof List<?> values ? values.get(i) : reply);
-              }
-            }));
+    Map<ByteBuffer, Integer> positionOfKey = new HashMap<>(2 * merged.size());
+    int[] positions = new int[merged.size()];
+    for (int i = 0; i < positions.length; i++) {
+      byte[] key = merged.get(i).request.keys.get(0);
+      Integer earlier = positionOfKey.putIfAbsent(ByteBuffer.wrap(key), keys.size());
+      positions[i] = earlier != null ? earlier : keys.size();
+      if (earlier == null) {
+        keys.add(key);
+      }
+    }
+    return Command.of(
+        Command.Verb.MGET,
+        primary.name(),
+        keys,
+        List.of(),
+        reply -> {
+          if (reply instanceof ErrorReply refusal && refusal.message().contains("CROSSSLOT")) {
+            mergesReads = false;
+            for (SendQueue.Sent sent : merged) {
+              primary.queue.replied(sent, reply);
+              retry(sent.request);
+            }
+            return;
+          }
+          for (int i = 0; i < positions.length; i++) {
+            replied(
+                merged.get(i),
+                primary,
+                reply instanceof List<?> values ? values.get(positions[i]) : reply);
+          }
+        });
   }
 
   private void flush() {
