@@ -97,7 +97,7 @@ public record StoredRecord(
       return null;
     }
     try {
-      Map<String, Long> tags = (flags & TAGGED) == 0 ? Map.of() : parseTags(in.limit(end));
+      Map<String, Long> tags = (flags & TAGGED) == 0 ? Map.of() : parseTags(bytes, in.limit(end));
       return new StoredRecord(
           bytes,
           start,
@@ -141,13 +141,16 @@ public record StoredRecord(
     return Arrays.copyOf(out.array(), out.position());
   }
 
-  private static Map<String, Long> parseTags(ByteBuffer in) {
+  private static Map<String, Long> parseTags(byte[] bytes, ByteBuffer in) {
     Map<String, Long> tags = new LinkedHashMap<>();
     for (int left = Byte.toUnsignedInt(in.get()); left > 0; left--) {
       long token = in.getLong();
-      byte[] name = new byte[Short.toUnsignedInt(in.getShort())];
-      in.get(name);
-      tags.put(new String(name, StandardCharsets.UTF_8), token);
+      int length = Short.toUnsignedInt(in.getShort());
+      if (length > in.remaining()) {
+        throw new BufferUnderflowException();
+      }
+      tags.put(new String(bytes, in.position(), length, StandardCharsets.UTF_8), token);
+      in.position(in.position() + length);
     }
     return tags;
   }
