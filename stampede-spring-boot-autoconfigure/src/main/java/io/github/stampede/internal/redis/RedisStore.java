@@ -432,7 +432,8 @@ public final class RedisStore implements Store, KeyPrefixSearch {
   public CompletableFuture<Long> tagToken(String tag) {
     return submit(
         tag,
-        new ReadRequest<>(names.tag(tag), (bytes, server) -> bytes == null ? 0L : token(bytes)));
+        new ReadRequest<>(names.tag(tag), (bytes, server) -> bytes == null ? 0L : token(bytes))
+            .ofCommonKey());
   }
 
   @Override

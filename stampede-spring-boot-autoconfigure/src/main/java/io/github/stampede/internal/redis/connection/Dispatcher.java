@@ -304,14 +304,18 @@ public final class Dispatcher implements Breaker.Listener {
     reads.clear();
   }
 
-  /** Names each key once, since the entries of a cache often share a tag. */
+  /** Names a common key once, such as that of a tag which many entries share. */
   private Command commandFor(List<SendQueue.Sent> merged, Breaker primary) {
     List<byte[]> keys = new ArrayList<>(merged.size());
-    Map<ByteBuffer, Integer> positionOfKey = new HashMap<>(2 * merged.size());
+    Map<ByteBuffer, Integer> positionOfKey = new HashMap<>();
     int[] positions = new int[merged.size()];
     for (int i = 0; i < positions.length; i++) {
-      byte[] key = merged.get(i).request.keys.get(0);
-      Integer earlier = positionOfKey.putIfAbsent(ByteBuffer.wrap(key), keys.size());
+      ReadRequest<?> read = (ReadRequest<?>) merged.get(i).request;
+      byte[] key = read.keys.get(0);
+      Integer earlier =
+          read.isOfCommonKey()
+              ? positionOfKey.putIfAbsent(ByteBuffer.wrap(key), keys.size())
+              : null;
       positions[i] = earlier != null ? earlier : keys.size();
       if (earlier == null) {
         keys.add(key);

@@ -8,10 +8,21 @@ import org.jspecify.annotations.Nullable;
 /** Reads one string. Several may share an {@code MGET}. */
 public final class ReadRequest<T> extends RedisRequest<T> {
   private final BiFunction<byte @Nullable [], ServerClock, T> decoder;
+  private boolean common;
 
   public ReadRequest(byte[] key, BiFunction<byte @Nullable [], ServerClock, T> decoder) {
     super(List.of(key));
     this.decoder = decoder;
+  }
+
+  /** Says that other reads often want this key too. They may be given the same array. */
+  public ReadRequest<T> ofCommonKey() {
+    common = true;
+    return this;
+  }
+
+  boolean isOfCommonKey() {
+    return common;
   }
 
   @Override
