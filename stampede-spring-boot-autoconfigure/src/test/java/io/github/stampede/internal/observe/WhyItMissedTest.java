@@ -57,12 +57,13 @@ class WhyItMissedTest {
     }
 
     @Test
-    void theOverviewDoesNotClaimStampedesLayout() throws Exception {
+    void theEndpointClaimsNoLayoutOrTtlOfStampedes() throws Exception {
       requireNonNull(app.manager().getCache("plain")).get(1, () -> "v");
 
       assertThat(app.get("stampede").at("/cacheManagers").findValues("layout"))
           .extracting(layout -> layout.get("value").asText())
           .containsExactly("unchanged");
+      assertThat(app.get("stampede/plain").at("/policy/ttl/value").asText()).isEqualTo("unchanged");
     }
   }
 

@@ -1,6 +1,5 @@
 package io.github.stampede.internal.observe.endpoint;
 
-import io.github.stampede.internal.config.Settings;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.observe.ObservedManager;
@@ -47,7 +46,7 @@ record Overview(Map<String, Manager> cacheManagers, List<ProtectionReport.Unprot
     Map<String, SettingReport> settings = SettingReport.byName(runtime.settings().describe());
     if (runtime.isInPlace()) {
       for (String name : List.of("layout", "serializer", "compression")) {
-        settings.put(name, new SettingReport("unchanged", Settings.IN_PLACE));
+        settings.put(name, SettingReport.UNCHANGED);
       }
     }
     return settings;
