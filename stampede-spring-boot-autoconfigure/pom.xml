@@ -366,6 +366,9 @@
               <parameter>
                 <excludes>
                   <exclude>io.github.stampede.internal</exclude>
+                  <!-- New annotation elements with defaults. japicmp takes them for abstract methods. -->
+                  <exclude>io.github.stampede.StampedeCacheable#ttlFrom()</exclude>
+                  <exclude>io.github.stampede.StampedeBatchCacheable#ttlFrom()</exclude>
                 </excludes>
                 <ignoreMissingClassesByRegularExpressions>
                   <regex>io\.github\.stampede\.internal\..*</regex>
