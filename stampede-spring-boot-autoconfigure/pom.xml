@@ -294,6 +294,9 @@
         <configuration>
           <!-- Tests of outages and failovers mostly wait, so two JVMs nearly halve the time. -->
           <forkCount>2</forkCount>
+          <systemPropertyVariables>
+            <testbed.fork>${surefire.forkNumber}</testbed.fork>
+          </systemPropertyVariables>
           <!-- Boot 4's, and only there to compile against. Its auto-configurations clash with those of 3.5. -->
           <classpathDependencyExcludes>
             <exclude>org.springframework.boot:spring-boot-health</exclude>

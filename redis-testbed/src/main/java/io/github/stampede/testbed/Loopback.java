@@ -17,12 +17,15 @@ final class Loopback {
   private static final int CLUSTER_BUS_OFFSET = 10_000;
   private static final Set<Integer> claimed = ConcurrentHashMap.newKeySet();
 
+  // Of two test JVMs, one takes odd ports and one even, so neither takes a killed server's port.
+  private static final int PARITY = Integer.getInteger("testbed.fork", 0) % 2;
+
   private Loopback() {}
 
   /** Claims a port within this JVM. Another process may still bind it first. */
   static int claimPort() {
     for (int attempt = 0; attempt < 1000; attempt++) {
-      int port = FIRST + ThreadLocalRandom.current().nextInt(CLUSTER_BUS_OFFSET);
+      int port = FIRST + PARITY + 2 * ThreadLocalRandom.current().nextInt(CLUSTER_BUS_OFFSET / 2);
       if (isFree(port) && isFree(port + CLUSTER_BUS_OFFSET) && claimed.add(port)) {
         return port;
       }
