@@ -45,6 +45,11 @@ class RedisKeyNames implements RedisNames {
       return keys;
     }
 
+    /** What {@code put.lua} and {@code replace.lua} take, in their order. */
+    List<byte[]> forWrite() {
+      return List.of(entry(), lease(), fence(), backoff(), copies(), evictedAt());
+    }
+
     byte[] part(String suffix) {
       return (name + suffix).getBytes(UTF_8);
     }

@@ -274,7 +274,6 @@ public final class RedisStore implements Store, KeyPrefixSearch {
 
   @Override
   public CompletableFuture<Boolean> put(Key key, EntryWrite write, byte @Nullable [] seen) {
-    RedisKeyNames.EntryKeys keys = names.of(key);
     List<?> arguments =
         List.of(
             evictionExpiry(),
@@ -286,16 +285,7 @@ public final class RedisStore implements Store, KeyPrefixSearch {
             seen == null ? NONE : seen);
     ScriptRequest<List<?>> put =
         new ScriptRequest<List<?>>(
-                StoreScripts.PUT,
-                List.of(
-                    keys.entry(),
-                    keys.lease(),
-                    keys.fence(),
-                    keys.backoff(),
-                    keys.copies(),
-                    keys.evictedAt()),
-                arguments,
-                reply -> reply)
+                StoreScripts.PUT, names.of(key).forWrite(), arguments, reply -> reply)
             .withDeadline()
             .atMostOnce();
     return unwrapped(
@@ -341,7 +331,6 @@ public final class RedisStore implements Store, KeyPrefixSearch {
   @Override
   public CompletableFuture<Boolean> replace(
       Key key, byte[] stamp, byte @Nullable [] entry, Duration lifetime) {
-    RedisKeyNames.EntryKeys keys = names.of(key);
     List<?> arguments =
         List.of(
             evictionExpiry(),
@@ -353,16 +342,7 @@ public final class RedisStore implements Store, KeyPrefixSearch {
     puts.evicting(key);
     ScriptRequest<List<?>> replace =
         new ScriptRequest<>(
-            StoreScripts.REPLACE,
-            List.of(
-                keys.entry(),
-                keys.lease(),
-                keys.fence(),
-                keys.backoff(),
-                keys.copies(),
-                keys.evictedAt()),
-            arguments,
-            reply -> reply);
+            StoreScripts.REPLACE, names.of(key).forWrite(), arguments, reply -> reply);
     return unwrapped(
         submit(key.cache(), replace)
             .thenCompose(reply -> deleteCopies(key, reply))
