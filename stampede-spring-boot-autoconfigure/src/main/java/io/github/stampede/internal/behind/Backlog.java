@@ -3,6 +3,7 @@ package io.github.stampede.internal.behind;
 import io.github.stampede.StampedeWriteException;
 import io.github.stampede.internal.behind.Partition.Status;
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.engine.Futures;
 import io.github.stampede.internal.redis.RedisStore;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreException;
@@ -115,7 +116,7 @@ final class Backlog {
     ids.stream()
         .collect(Collectors.groupingBy(Backlog::partitionOf))
         .forEach((number, own) -> searches.add(find(partitions.get(number), own, found)));
-    return all(searches).handle((done, failure) -> found);
+    return Futures.all(searches).handle((done, failure) -> found);
   }
 
   private static CompletableFuture<?> find(
@@ -147,7 +148,7 @@ final class Backlog {
 
   /** Asks every partition for its status. */
   CompletableFuture<?> refresh() {
-    return all(IntStream.range(0, PARTITIONS).mapToObj(this::status).toList());
+    return Futures.all(IntStream.range(0, PARTITIONS).mapToObj(this::status).toList());
   }
 
   CompletableFuture<?> refreshIfOlderThan(Duration limit) {
@@ -171,10 +172,6 @@ final class Backlog {
 
   Duration age() {
     return allSeen().map(Seen::age).max(Comparator.naturalOrder()).orElseThrow();
-  }
-
-  static CompletableFuture<?> all(List<? extends CompletableFuture<?>> steps) {
-    return CompletableFuture.allOf(steps.toArray(CompletableFuture<?>[]::new));
   }
 
   private Stream<Seen> allSeen() {

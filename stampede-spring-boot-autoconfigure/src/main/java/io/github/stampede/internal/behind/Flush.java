@@ -2,6 +2,7 @@ package io.github.stampede.internal.behind;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.github.stampede.internal.engine.Futures;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Set;
@@ -37,7 +38,7 @@ final class Flush {
     long startedAt = System.nanoTime();
     long limit = NANOSECONDS.convert(timeout);
     for (long pause = FIRST_POLL_NANOS; ; pause = Math.min(LONGEST_POLL_NANOS, 2 * pause)) {
-      Backlog.all(IntStream.range(0, Backlog.PARTITIONS).mapToObj(this::poll).toList())
+      Futures.all(IntStream.range(0, Backlog.PARTITIONS).mapToObj(this::poll).toList())
           .exceptionally(failure -> null)
           .join();
       if (done.size() == Backlog.PARTITIONS) {

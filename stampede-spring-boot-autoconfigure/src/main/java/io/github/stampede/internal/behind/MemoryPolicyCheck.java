@@ -1,5 +1,6 @@
 package io.github.stampede.internal.behind;
 
+import io.github.stampede.internal.engine.Futures;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -55,7 +56,7 @@ final class MemoryPolicyCheck {
         partitions.stream()
             .map(partition -> partition.memoryPolicy().exceptionally(failure -> Optional.empty()))
             .toList();
-    return Backlog.all(policies)
+    return Futures.all(policies)
         .thenRun(() -> judge(policies.stream().flatMap(policy -> policy.join().stream()).toList()));
   }
 

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.behind;
 
+import io.github.stampede.internal.engine.Futures;
 import io.github.stampede.internal.spring.transaction.CommitAction;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
@@ -59,7 +60,7 @@ final class TransactionPuts implements CommitAction {
           CompletableFuture.allOf(
               sent,
               sent.exceptionally(failure -> null)
-                  .thenCompose(before -> Backlog.all(burst.stream().map(send).toList())));
+                  .thenCompose(before -> Futures.all(burst.stream().map(send).toList())));
     }
     return sent;
   }
