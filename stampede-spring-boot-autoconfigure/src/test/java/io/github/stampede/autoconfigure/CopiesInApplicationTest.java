@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.github.stampede.StampedeTenantResolver;
+import io.github.stampede.internal.spring.NoDatabaseTransactions;
 import io.github.stampede.testbed.RedisNode;
 import io.github.stampede.testbed.TestRedis;
 import java.time.Duration;
@@ -24,9 +25,6 @@ import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.EnableCaching;
 import org.springframework.transaction.PlatformTransactionManager;
-import org.springframework.transaction.TransactionDefinition;
-import org.springframework.transaction.support.AbstractPlatformTransactionManager;
-import org.springframework.transaction.support.DefaultTransactionStatus;
 import org.springframework.transaction.support.TransactionTemplate;
 
 /** Copies of hot keys, with tenants and in transactions. */
@@ -134,7 +132,7 @@ class CopiesInApplicationTest {
             "stampede.caches.products.copies=3")
         .withUserConfiguration(Caching.class)
         .withBean(StampedeTenantResolver.class, () -> () -> tenant)
-        .withBean(PlatformTransactionManager.class, WithoutResources::new)
+        .withBean(PlatformTransactionManager.class, NoDatabaseTransactions::new)
         .run(
             context ->
                 test.accept(
@@ -190,22 +188,4 @@ class CopiesInApplicationTest {
 
   @EnableCaching
   static class Caching {}
-
-  private static final class WithoutResources extends AbstractPlatformTransactionManager {
-    private static final long serialVersionUID = 1L;
-
-    @Override
-    protected Object doGetTransaction() {
-      return new Object();
-    }
-
-    @Override
-    protected void doBegin(Object transaction, TransactionDefinition definition) {}
-
-    @Override
-    protected void doCommit(DefaultTransactionStatus status) {}
-
-    @Override
-    protected void doRollback(DefaultTransactionStatus status) {}
-  }
 }

@@ -39,8 +39,6 @@ import org.springframework.retry.annotation.Retryable;
 import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.annotation.EnableTransactionManagement;
 import org.springframework.transaction.annotation.Transactional;
-import org.springframework.transaction.support.AbstractPlatformTransactionManager;
-import org.springframework.transaction.support.DefaultTransactionStatus;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
 /** Other advice stays on the side of caching where Spring puts it. */
@@ -241,24 +239,13 @@ class AdviceOrderTest {
   }
 
   @EnableTransactionManagement
-  static class Transactions extends AbstractPlatformTransactionManager {
+  static class Transactions extends NoDatabaseTransactions {
     private static final long serialVersionUID = 1L;
     final AtomicInteger begun = new AtomicInteger();
-
-    @Override
-    protected Object doGetTransaction() {
-      return new Object();
-    }
 
     @Override
     protected void doBegin(Object transaction, TransactionDefinition definition) {
       begun.incrementAndGet();
     }
-
-    @Override
-    protected void doCommit(DefaultTransactionStatus status) {}
-
-    @Override
-    protected void doRollback(DefaultTransactionStatus status) {}
   }
 }

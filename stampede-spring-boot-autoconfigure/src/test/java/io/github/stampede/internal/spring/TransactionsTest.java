@@ -29,7 +29,6 @@ import org.springframework.transaction.TransactionExecution;
 import org.springframework.transaction.TransactionExecutionListener;
 import org.springframework.transaction.TransactionStatus;
 import org.springframework.transaction.TransactionSystemException;
-import org.springframework.transaction.support.AbstractPlatformTransactionManager;
 import org.springframework.transaction.support.DefaultTransactionStatus;
 import org.springframework.transaction.support.TransactionSynchronization;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
@@ -362,23 +361,12 @@ class TransactionsTest {
   }
 
   /** Never hears whether a commit went through. */
-  private static final class LosingCommits extends AbstractPlatformTransactionManager {
+  private static final class LosingCommits extends NoDatabaseTransactions {
     private static final long serialVersionUID = 1L;
-
-    @Override
-    protected Object doGetTransaction() {
-      return new Object();
-    }
-
-    @Override
-    protected void doBegin(Object transaction, TransactionDefinition definition) {}
 
     @Override
     protected void doCommit(DefaultTransactionStatus status) {
       throw new TransactionSystemException("The connection broke");
     }
-
-    @Override
-    protected void doRollback(DefaultTransactionStatus status) {}
   }
 }
