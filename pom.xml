@@ -128,8 +128,9 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.6</version>
           <configuration>
-            <!-- Test JVMs are short-lived: start fast rather than run fast. -->
-            <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xmx2g -XX:+EnableDynamicAgentLoading @{argLine}</argLine>
+            <!-- Test JVMs are short-lived: start fast rather than run fast. With only the quick compiler,
+                 the JVM shrinks its code cache to 48 MB, which the tests fill, so it is set to the usual size. -->
+            <argLine>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -XX:+UseSerialGC -Xmx2g -XX:+EnableDynamicAgentLoading @{argLine}</argLine>
             <systemPropertyVariables>
               <spring.main.banner-mode>off</spring.main.banner-mode>
             </systemPropertyVariables>

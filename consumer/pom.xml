@@ -84,7 +84,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.6</version>
         <configuration>
-          <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+EnableDynamicAgentLoading ${toolchain.options}</argLine>
+          <argLine>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -XX:+UseSerialGC -XX:+EnableDynamicAgentLoading ${toolchain.options}</argLine>
           <failIfNoTests>true</failIfNoTests>
           <systemPropertyVariables>
             <expected.boot>${boot.version}</expected.boot>
