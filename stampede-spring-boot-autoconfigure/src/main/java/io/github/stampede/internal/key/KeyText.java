@@ -7,7 +7,6 @@ import io.github.stampede.internal.codec.type.HibernateValues;
 import io.github.stampede.internal.core.Key;
 import java.lang.reflect.Field;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HexFormat;
@@ -33,18 +32,22 @@ public final class KeyText {
   private static final int HASH_DIGITS = 32;
   private static final int MAX_LENGTH = 16 << 20;
   private static final Field SIMPLE_KEY_PARAMS = simpleKeyParams();
+  private static final KeyText CURRENT = new KeyText(/* verbatim= */ false, 1, null);
+  private static final KeyText FIRST_RELEASE = new KeyText(/* verbatim= */ true, 1, null);
 
   /** Whether fields are written as they are, as the first release did. */
   private final boolean verbatim;
 
-  /** The strings that the text shows so far. */
-  private final List<String> strings = new ArrayList<>();
+  /** How deep the composite that is being described lies. The key itself is at 1. */
+  private final int depth;
 
-  private int depth;
-  private boolean hashed;
+  /** Inside an object's field, collects the strings that the field's text shows. */
+  private final @Nullable List<String> strings;
 
-  private KeyText(boolean verbatim) {
+  private KeyText(boolean verbatim, int depth, @Nullable List<String> strings) {
     this.verbatim = verbatim;
+    this.depth = depth;
+    this.strings = strings;
   }
 
   /**
@@ -59,10 +62,9 @@ public final class KeyText {
     if (ScalarKeys.text(key) != null) {
       return null;
     }
-    KeyText current = new KeyText(false);
-    String text = current.composite(key);
-    String former = new KeyText(true).composite(key);
-    return former.equals(text) ? null : new Former(former, current.hashed);
+    String text = CURRENT.composite(key);
+    String former = FIRST_RELEASE.composite(key);
+    return former.equals(text) ? null : new Former(former, text.contains(MARK + "hash("));
   }
 
   /**
@@ -75,39 +77,13 @@ public final class KeyText {
       return key.toString();
     }
     if (key.getClass() == SimpleKey.class) {
-      String plain = ofPlainArguments(argumentsOf(key));
-      return plain != null ? plain : new KeyText(false).composite(key);
+      return CURRENT.describe(key);
     }
     String text = key instanceof String string ? string : ScalarKeys.text(key);
     if (text == null) {
-      return new KeyText(false).composite(key);
+      return CURRENT.composite(key);
     }
     return !text.isEmpty() && text.charAt(0) == MARK ? MARK + text : text;
-  }
-
-  /**
-   * What {@link #composite} gives for the usual arguments, a few numbers and strings, in one pass.
-   * Null for any others.
-   */
-  private static @Nullable String ofPlainArguments(@Nullable Object[] arguments) {
-    StringBuilder text = new StringBuilder(32).append("~args(");
-    for (int i = 0; i < arguments.length; i++) {
-      if (i > 0) {
-        text.append(',');
-      }
-      Object argument = arguments[i];
-      if (argument instanceof Long || argument instanceof Integer) {
-        text.append(((Number) argument).longValue());
-      } else if (argument instanceof String string) {
-        text.append(escape(string));
-      } else {
-        return null;
-      }
-      if (text.length() > Key.MAX_TEXT) {
-        return null;
-      }
-    }
-    return text.append(')').toString();
   }
 
   static IllegalArgumentException unstable(Class<?> type, String reason) {
@@ -127,14 +103,17 @@ public final class KeyText {
       return value.toString();
     }
     String text = value instanceof String string ? string : ScalarKeys.text(value);
-    if (text != null && value instanceof CharSequence) {
+    if (text == null) {
+      return new KeyText(verbatim, depth + 1, strings).composite(value);
+    }
+    if (strings != null && value instanceof CharSequence) {
       strings.add(text);
     }
-    return text == null ? composite(value) : escape(text);
+    return escape(text);
   }
 
   private String composite(Object value) {
-    if (++depth > MAX_DEPTH) {
+    if (depth > MAX_DEPTH) {
       throw unstable(
           value.getClass(), "it contains itself, or is nested more than " + MAX_DEPTH + " deep");
     }
@@ -142,30 +121,27 @@ public final class KeyText {
       return describe(HibernateValues.unwrap(value));
     } catch (EncodingException lazy) {
       throw unstable(value.getClass(), "it is lazy and was never loaded");
-    } finally {
-      depth--;
     }
   }
 
   private String describe(Object value) {
     if (value.getClass() == SimpleKey.class) {
-      return join("args", parts(value, Arrays.asList(argumentsOf(value)), this::part));
+      return inOrder("args", value, argumentsOf(value));
     }
     if (value instanceof byte[] bytes) {
       return join("bytes", List.of(HexFormat.of().formatHex(bytes)));
     }
     if (value.getClass().isArray()) {
-      return join(
-          "array", parts(value, Arrays.asList(ObjectUtils.toObjectArray(value)), this::part));
+      return inOrder("array", value, ObjectUtils.toObjectArray(value));
     }
     if (value instanceof Optional<?> optional) {
-      return join("optional", parts(value, optional.stream().toList(), this::part));
+      return inOrder("optional", value, optional.stream().toArray());
     }
     if (value instanceof Set<?> set) {
       return join("set", sorted(parts(value, set, this::part)));
     }
     if (value instanceof Collection<?> items) {
-      return join("list", parts(value, items, this::part));
+      return inOrder("list", value, items.toArray());
     }
     if (value instanceof Map<?, ?> map) {
       return join("map", sorted(parts(value, map.entrySet(), this::pair)));
@@ -174,6 +150,28 @@ public final class KeyText {
       return join("entry", List.of(pair(entry)));
     }
     return describeObject(value);
+  }
+
+  /**
+   * Items that keep their order need no texts of their own, so they go straight into one. This is
+   * part of every hit of a method with several arguments and the default key.
+   */
+  private String inOrder(String kind, Object whole, @Nullable Object[] items) {
+    StringBuilder text = new StringBuilder(32).append(MARK).append(kind).append('(');
+    int start = text.length();
+    for (int i = 0; i < items.length; i++) {
+      if (i > 0) {
+        text.append(',');
+      }
+      Object item = items[i];
+      if (item instanceof Long || item instanceof Integer) {
+        text.append(((Number) item).longValue());
+      } else {
+        text.append(part(item));
+      }
+      requireLength(whole, text.length() - start + 1);
+    }
+    return text.append(')').toString();
   }
 
   private String describeObject(Object value) {
@@ -187,13 +185,13 @@ public final class KeyText {
     List<FieldText> texts = new ArrayList<>();
     boolean unstable = false;
     for (Map.Entry<Field, Object> field : fields.values().entrySet()) {
+      List<String> shown = new ArrayList<>();
       try {
-        int firstString = strings.size();
-        String text = part(field.getValue());
-        List<String> shown = strings.subList(firstString, strings.size());
-        texts.add(new FieldText(field.getKey(), text, List.copyOf(shown), false));
-        shown.clear();
+        String text = new KeyText(verbatim, depth, shown).part(field.getValue());
+        texts.add(new FieldText(field.getKey(), text, shown, false));
       } catch (IllegalArgumentException unstablePart) {
+        // The strings met so far still count when an enclosing field is checked for hidden parts.
+        collect(shown);
         if (!type.printsStably(value)) {
           throw unstablePart;
         }
@@ -213,17 +211,22 @@ public final class KeyText {
     }
     for (FieldText text : texts) {
       if (text.hidden()) {
-        hashed = true;
         parts.add(
             text.name()
                 + "="
                 + join("hash", List.of(Key.digest(text.name() + all).substring(0, HASH_DIGITS))));
       } else if (!unstable) {
         parts.add(text.name() + "=" + text.value());
-        strings.addAll(text.strings());
+        collect(text.strings());
       }
     }
     return join(kind, parts);
+  }
+
+  private void collect(List<String> shown) {
+    if (strings != null) {
+      strings.addAll(shown);
+    }
   }
 
   private record FieldText(Field field, String value, List<String> strings, boolean hidden) {
@@ -256,12 +259,16 @@ public final class KeyText {
     for (T item : items) {
       String part = text.apply(item);
       length += part.length() + 1;
-      if (length > MAX_LENGTH) {
-        throw unstable(whole.getClass(), "its text is longer than " + MAX_LENGTH + " characters");
-      }
+      requireLength(whole, length);
       parts.add(part);
     }
     return parts;
+  }
+
+  private static void requireLength(Object whole, long length) {
+    if (length > MAX_LENGTH) {
+      throw unstable(whole.getClass(), "its text is longer than " + MAX_LENGTH + " characters");
+    }
   }
 
   private static List<String> sorted(List<String> parts) {
@@ -302,7 +309,7 @@ public final class KeyText {
     return (Object[]) Objects.requireNonNull(getField(SIMPLE_KEY_PARAMS, simpleKey));
   }
 
-  /** SimpleKey has no accessor, and its toString is ambiguous. */
+  /** SimpleKey has no accessor in Spring 6.1 to 7.1, and different keys can print alike. */
   private static Field simpleKeyParams() {
     Field field = Objects.requireNonNull(ReflectionUtils.findField(SimpleKey.class, "params"));
     ReflectionUtils.makeAccessible(field);

@@ -220,6 +220,22 @@ class KeyTextTest {
         .withMessageContaining("contains itself");
   }
 
+  @Test
+  void aKeyIsRefusedOnceItIsNestedMoreThan32Deep() {
+    Object key = Stream.<Object>iterate(1, SimpleKey::new).skip(32).findFirst().orElseThrow();
+    assertThat(KeyText.of(key)).isEqualTo("~args(".repeat(32) + 1 + ")".repeat(32));
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> KeyText.of(new SimpleKey(key)))
+        .withMessageContaining("nested more than 32 deep");
+  }
+
+  @Test
+  void argumentsWhoseTextPassesTheLimitAreRefused() {
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> KeyText.of(new SimpleKey("x".repeat(16 << 20), 1)))
+        .withMessageContaining("its text is longer than");
+  }
+
   @Property(tries = 50, seed = "1")
   void keysHaveOneTextExactlyWhenTheyAreEqual(@ForAll("batches") List<Object> keys) {
     Map<String, Object> byText = new HashMap<>();
