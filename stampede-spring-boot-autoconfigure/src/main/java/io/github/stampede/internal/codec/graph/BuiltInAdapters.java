@@ -1,6 +1,6 @@
 package io.github.stampede.internal.codec.graph;
 
-import io.github.stampede.internal.codec.type.DeclaredType;
+import io.github.stampede.internal.codec.graph.MutableContainerAdapter.Setting;
 import io.github.stampede.internal.core.UnreadableException;
 import java.lang.reflect.Method;
 import java.util.AbstractMap;
@@ -21,6 +21,7 @@ import java.util.LinkedList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Map.Entry;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
 import java.util.Optional;
@@ -36,9 +37,9 @@ import java.util.Vector;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.BiFunction;
+import java.util.function.BinaryOperator;
 import java.util.function.Function;
-import java.util.stream.Stream;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.support.NullValue;
 import org.springframework.util.ClassUtils;
@@ -62,22 +63,18 @@ final class BuiltInAdapters {
       new FixedContainerAdapter(List.of().getClass(), items -> Arrays.stream(items).toList());
 
   static {
-    add(1, new MutableContainerAdapter(ArrayList::new));
+    addMutable(1, ArrayList::new);
     add(2, STREAM_LIST);
-    add(3, new FixedContainerAdapter(List.of().getClass(), List::of), List.of(1).getClass());
-    add(4, new MutableContainerAdapter(HashMap::new));
-    add(
+    addFixed(3, List::of, List.of(), List.of(1));
+    addMutable(4, HashMap::new);
+    addMutable(
         5,
-        new MutableContainerAdapter(
-            LinkedHashMap.class,
-            setting(Boolean.class, BuiltInAdapters::isAccessOrdered),
-            accessOrder -> new LinkedHashMap<>(16, 0.75f, (Boolean) accessOrder)));
-    add(
-        6,
-        new FixedContainerAdapter(Map.of().getClass(), items -> Map.copyOf(asMap(items))),
-        Map.of(1, 1).getClass());
-    add(7, new MutableContainerAdapter(HashSet::new));
-    add(8, new FixedContainerAdapter(Set.of().getClass(), Set::of), Set.of(1).getClass());
+        LinkedHashMap.class,
+        Setting.of(Boolean.class, BuiltInAdapters::isAccessOrdered),
+        accessOrder -> new LinkedHashMap<>(16, 0.75f, (Boolean) accessOrder));
+    addFixed(6, items -> Map.copyOf(asMap(items)), Map.of(), Map.of(1, 1));
+    addMutable(7, HashSet::new);
+    addFixed(8, Set::of, Set.of(), Set.of(1));
     add(9, JdkStreamAdapter.INSTANCE);
     addAll(10, ScalarAdapter.values());
     addAll(25, TimeAdapter.values());
@@ -85,7 +82,9 @@ final class BuiltInAdapters {
     addCollections();
     addWrappers();
     addHolders();
-    addGuava();
+    addGuava(85, "ImmutableList", Collection.class, Arrays::asList);
+    addGuava(86, "ImmutableSet", Collection.class, Arrays::asList);
+    addGuava(87, "ImmutableMap", Map.class, BuiltInAdapters::asMap);
   }
 
   private BuiltInAdapters() {}
@@ -107,58 +106,29 @@ final class BuiltInAdapters {
   }
 
   private static void addCollections() {
-    add(44, new MutableContainerAdapter(LinkedList::new));
-    add(45, new MutableContainerAdapter(ArrayDeque::new));
-    add(46, new MutableContainerAdapter(Vector::new));
-    add(47, new MutableContainerAdapter(CopyOnWriteArrayList::new));
-    add(48, new MutableContainerAdapter(LinkedHashSet::new));
-    add(49, new MutableContainerAdapter(ConcurrentHashMap::new));
-    MutableContainerAdapter.Setting comparator =
-        setting(
-            Comparator.class,
-            sorted ->
-                sorted instanceof SortedMap<?, ?> map
-                    ? map.comparator()
-                    : ((SortedSet<?>) sorted).comparator());
-    add(
-        50,
-        new MutableContainerAdapter(
-            TreeSet.class, comparator, order -> new TreeSet<>((Comparator<?>) order)));
-    add(
-        51,
-        new MutableContainerAdapter(
-            TreeMap.class, comparator, order -> new TreeMap<>((Comparator<?>) order)));
-    add(
-        52,
-        new MutableContainerAdapter(
-            ConcurrentSkipListMap.class,
-            comparator,
-            order -> new ConcurrentSkipListMap<>((Comparator<?>) order)));
+    addMutable(44, LinkedList::new);
+    addMutable(45, ArrayDeque::new);
+    addMutable(46, Vector::new);
+    addMutable(47, CopyOnWriteArrayList::new);
+    addMutable(48, LinkedHashSet::new);
+    addMutable(49, ConcurrentHashMap::new);
+    addSorted(50, TreeSet.class, TreeSet::new);
+    addSorted(51, TreeMap.class, TreeMap::new);
+    addSorted(52, ConcurrentSkipListMap.class, ConcurrentSkipListMap::new);
     // Any one constant names the enum, and passes through the same checks as a key.
-    MutableContainerAdapter.Setting constant =
-        new MutableContainerAdapter.Setting(key -> key, BuiltInAdapters::anyConstant);
-    add(53, new MutableContainerAdapter(EnumSet.class, constant, BuiltInAdapters::emptyEnumSet));
-    add(54, new MutableContainerAdapter(EnumMap.class, constant, BuiltInAdapters::emptyEnumMap));
-    add(
+    Setting constant = new Setting(key -> key, BuiltInAdapters::anyConstant);
+    addMutable(53, EnumSet.class, constant, BuiltInAdapters::emptyEnumSet);
+    addMutable(54, EnumMap.class, constant, BuiltInAdapters::emptyEnumMap);
+    addMutable(
         55,
-        new MutableContainerAdapter(
-            LinkedCaseInsensitiveMap.class,
-            setting(Locale.class, map -> ((LinkedCaseInsensitiveMap<?>) map).getLocale()),
-            locale -> new LinkedCaseInsensitiveMap<>((Locale) locale)));
-    add(56, new FixedContainerAdapter(Arrays.asList().getClass(), Arrays::asList));
-    add(
-        57,
-        new FixedContainerAdapter(
-            Collections.singletonList(1).getClass(), items -> Collections.singletonList(items[0])));
-    add(
-        58,
-        new FixedContainerAdapter(
-            Collections.singleton(1).getClass(), items -> Collections.singleton(items[0])));
-    add(
-        59,
-        new FixedContainerAdapter(
-            Collections.singletonMap(1, 1).getClass(),
-            items -> Collections.singletonMap(items[0], items[1])));
+        LinkedCaseInsensitiveMap.class,
+        Setting.of(Locale.class, map -> ((LinkedCaseInsensitiveMap<?>) map).getLocale()),
+        locale -> new LinkedCaseInsensitiveMap<>((Locale) locale));
+    addFixed(56, Arrays::asList, Arrays.asList());
+    addFixed(57, items -> Collections.singletonList(items[0]), Collections.singletonList(1));
+    addFixed(58, items -> Collections.singleton(items[0]), Collections.singleton(1));
+    addFixed(
+        59, pair -> Collections.singletonMap(pair[0], pair[1]), Collections.singletonMap(1, 1));
     add(60, new SingletonAdapter(Collections.emptyList()));
     add(61, new SingletonAdapter(Collections.emptySet()));
     add(62, new SingletonAdapter(Collections.emptyMap()));
@@ -201,43 +171,16 @@ final class BuiltInAdapters {
   }
 
   private static void addHolders() {
-    add(
-        75,
-        new TupleAdapter(
-            Optional.class,
-            value -> new Object[] {((Optional<?>) value).orElse(null)},
-            items -> Optional.ofNullable(items[0])));
-    add(
-        76,
-        new TupleAdapter(
-            OptionalInt.class,
-            value -> orNull(((OptionalInt) value).stream().boxed()),
-            items -> items[0] == null ? OptionalInt.empty() : OptionalInt.of((Integer) items[0])));
-    add(
-        77,
-        new TupleAdapter(
-            OptionalLong.class,
-            value -> orNull(((OptionalLong) value).stream().boxed()),
-            items -> items[0] == null ? OptionalLong.empty() : OptionalLong.of((Long) items[0])));
-    add(
-        78,
-        new TupleAdapter(
-            OptionalDouble.class,
-            value -> orNull(((OptionalDouble) value).stream().boxed()),
-            items ->
-                items[0] == null ? OptionalDouble.empty() : OptionalDouble.of((Double) items[0])));
-    add(79, entry(Map::entry));
-    add(80, entry(AbstractMap.SimpleEntry::new));
-    add(81, entry(AbstractMap.SimpleImmutableEntry::new));
+    addOptional(75, Optional.empty(), Optional::get, Optional::of);
+    addOptional(76, OptionalInt.empty(), OptionalInt::getAsInt, OptionalInt::of);
+    addOptional(77, OptionalLong.empty(), OptionalLong::getAsLong, OptionalLong::of);
+    addOptional(78, OptionalDouble.empty(), OptionalDouble::getAsDouble, OptionalDouble::of);
+    addEntry(79, Map::entry);
+    addEntry(80, AbstractMap.SimpleEntry::new);
+    addEntry(81, AbstractMap.SimpleImmutableEntry::new);
     add(82, new SingletonAdapter(Collections.reverseOrder()));
     add(83, new SingletonAdapter(String.CASE_INSENSITIVE_ORDER));
     add(84, new SingletonAdapter(NullValue.INSTANCE));
-  }
-
-  private static void addGuava() {
-    addGuava(85, "ImmutableList", Collection.class, Arrays::asList);
-    addGuava(86, "ImmutableSet", Collection.class, Arrays::asList);
-    addGuava(87, "ImmutableMap", Map.class, BuiltInAdapters::asMap);
   }
 
   private static void addGuava(
@@ -260,37 +203,64 @@ final class BuiltInAdapters {
     }
   }
 
-  private static void add(int code, TypeAdapter adapter, Class<?>... otherClasses) {
+  private static void add(int code, TypeAdapter adapter) {
     BY_CODE[code] = adapter;
     CODES.put(adapter, code);
     BY_CLASS.put(adapter.type(), adapter);
-    for (Class<?> other : otherClasses) {
-      BY_CLASS.put(other, adapter);
+  }
+
+  private static void addMutable(int code, Supplier<Object> factory) {
+    addMutable(code, factory.get().getClass(), null, unused -> factory.get());
+  }
+
+  private static void addMutable(
+      int code, Class<?> type, @Nullable Setting setting, Function<Object, Object> factory) {
+    add(code, new MutableContainerAdapter(type, setting, factory));
+  }
+
+  private static void addSorted(int code, Class<?> type, Function<Comparator<?>, Object> factory) {
+    Setting comparator = Setting.of(Comparator.class, BuiltInAdapters::comparatorOf);
+    addMutable(code, type, comparator, order -> factory.apply((Comparator<?>) order));
+  }
+
+  /** The builder's classes are private to the JDK, so a sample of each names it. */
+  private static void addFixed(int code, Function<Object[], Object> builder, Object... samples) {
+    TypeAdapter adapter = new FixedContainerAdapter(samples[0].getClass(), builder);
+    add(code, adapter);
+    for (Object sample : samples) {
+      BY_CLASS.put(sample.getClass(), adapter);
     }
   }
 
-  private static MutableContainerAdapter.Setting setting(
-      Class<?> type, Function<Object, @Nullable Object> getter) {
-    return new MutableContainerAdapter.Setting(key -> DeclaredType.erased(type), getter);
+  /** An optional is stored as its content, or as null if it is empty. */
+  @SuppressWarnings("unchecked") // A content of another class throws, and the value is unreadable.
+  private static <T, C> void addOptional(int code, T empty, Function<T, C> get, Function<C, T> of) {
+    add(
+        code,
+        new TupleAdapter(
+            empty.getClass(),
+            value -> new Object[] {empty.equals(value) ? null : get.apply((T) value)},
+            items -> items[0] == null ? empty : of.apply((C) items[0])));
   }
 
-  private static TypeAdapter entry(BiFunction<Object, Object, Object> factory) {
-    return new TupleAdapter(
-        factory.apply(1, 1).getClass(),
-        value ->
-            new Object[] {((Map.Entry<?, ?>) value).getKey(), ((Map.Entry<?, ?>) value).getValue()},
-        items -> factory.apply(items[0], items[1]));
+  private static void addEntry(int code, BinaryOperator<Object> factory) {
+    Function<Object, Object[]> split =
+        entry -> new Object[] {((Entry<?, ?>) entry).getKey(), ((Entry<?, ?>) entry).getValue()};
+    Class<?> type = factory.apply(1, 1).getClass();
+    add(code, new TupleAdapter(type, split, items -> factory.apply(items[0], items[1])));
   }
 
-  private static Object[] orNull(Stream<?> content) {
-    return Arrays.copyOf(content.toArray(), 1);
+  private static @Nullable Comparator<?> comparatorOf(Object sorted) {
+    return sorted instanceof SortedMap<?, ?> map
+        ? map.comparator()
+        : ((SortedSet<?>) sorted).comparator();
   }
 
   private static Map<Object, Object> asMap(Object[] items) {
     return ContainerAdapter.fill(new LinkedHashMap<>(), items);
   }
 
-  /** The map does not say, so try it on a clone. */
+  /** LinkedHashMap has no getter for this, so see whether a second put moves a key in a clone. */
   @SuppressWarnings("unchecked")
   private static boolean isAccessOrdered(Object map) {
     Map<Object, Object> probe = (Map<Object, Object>) ((LinkedHashMap<?, ?>) map).clone();

@@ -4,7 +4,6 @@ import io.github.stampede.internal.codec.type.DeclaredType;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -13,14 +12,14 @@ final class MutableContainerAdapter extends ContainerAdapter {
   /**
    * What an empty container is made from, such as a comparator. Its type may follow from the key's.
    */
-  record Setting(UnaryOperator<DeclaredType> type, Function<Object, @Nullable Object> getter) {}
+  record Setting(UnaryOperator<DeclaredType> type, Function<Object, @Nullable Object> getter) {
+    static Setting of(Class<?> type, Function<Object, @Nullable Object> getter) {
+      return new Setting(key -> DeclaredType.erased(type), getter);
+    }
+  }
 
   private final @Nullable Setting setting;
   private final Function<@Nullable Object, Object> factory;
-
-  MutableContainerAdapter(Supplier<Object> factory) {
-    this(factory.get().getClass(), null, unused -> factory.get());
-  }
 
   MutableContainerAdapter(
       Class<?> type, @Nullable Setting setting, Function<@Nullable Object, Object> factory) {
