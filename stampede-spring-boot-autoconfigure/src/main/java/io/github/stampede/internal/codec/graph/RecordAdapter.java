@@ -4,9 +4,7 @@ import static org.springframework.util.ReflectionUtils.getField;
 
 import io.github.stampede.internal.codec.type.DeclaredType;
 import io.github.stampede.internal.codec.type.EncodingException;
-import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.MethodType;
+import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.util.List;
 import java.util.Objects;
@@ -17,20 +15,15 @@ import org.springframework.util.ReflectionUtils;
 final class RecordAdapter implements TypeAdapter {
   private final Class<?> type;
   private final StoredField[] members;
-  private final MethodHandle constructor;
+  private final Constructor<?> constructor;
 
   RecordAdapter(Class<?> type, List<Field> fields) {
     this.type = type;
     this.members = StoredField.of(fields);
     try {
       Class<?>[] parameters = fields.stream().map(Field::getType).toArray(Class<?>[]::new);
-      this.constructor =
-          MethodHandles.lookup()
-              .unreflectConstructor(ReflectionUtils.accessibleConstructor(type, parameters))
-              .asFixedArity()
-              .asSpreader(Object[].class, parameters.length)
-              .asType(MethodType.methodType(Object.class, Object[].class));
-    } catch (ReflectiveOperationException e) {
+      this.constructor = ReflectionUtils.accessibleConstructor(type, parameters);
+    } catch (NoSuchMethodException e) {
       throw EncodingException.failed(e);
     }
   }
@@ -72,14 +65,16 @@ final class RecordAdapter implements TypeAdapter {
 
   private Object construct(@Nullable Object[] components) {
     try {
-      return (Object) constructor.invokeExact(components);
-    } catch (VirtualMachineError e) {
-      throw e;
-    } catch (Throwable e) {
+      return constructor.newInstance(components);
+    } catch (ReflectiveOperationException e) {
+      Throwable cause = Objects.requireNonNullElse(e.getCause(), e);
+      if (cause instanceof VirtualMachineError fatal) {
+        throw fatal;
+      }
       throw EncodingException.of(
           type,
           "has a constructor that rejects its own components with "
-              + e.getClass().getName()
+              + cause.getClass().getName()
               + ". Let it accept them.");
     }
   }
