@@ -52,12 +52,7 @@ public final class Codecs {
     this.transients = transients;
     this.jackson = jackson;
     this.custom = custom;
-    this.untyped =
-        codec(
-            Codec.UNTYPED,
-            DeclaredType.ANY,
-            serializers(
-                DeclaredType.ANY, new DeclaredPositions(allowList), allowList::forUntypedWrite));
+    this.untyped = create(Codec.UNTYPED, DeclaredType.ANY);
   }
 
   /** Stores values as JSON. The trusted packages include the application's own. */
@@ -95,13 +90,8 @@ public final class Codecs {
 
   /** The same codecs, but for how they compress what they write. */
   public Codecs writing(Compression compression) {
-    return new Codecs(
-        kind,
-        new Envelope(envelope.maxSize(), compression),
-        allowList,
-        transients,
-        jackson,
-        custom);
+    Envelope compressing = new Envelope(envelope.maxSize(), compression);
+    return new Codecs(kind, compressing, allowList, transients, jackson, custom);
   }
 
   /** The same codecs, but with the Jackson mapper among these beans, if there is one. */
@@ -129,7 +119,7 @@ public final class Codecs {
 
   /** Returns the codec of a declared type: the same instance for equal types. */
   public Codec forType(ResolvableType declared) {
-    return typed.computeIfAbsent(DeclaredType.of(declared), this::create);
+    return typed.computeIfAbsent(DeclaredType.of(declared), type -> create(shapeOf(type), type));
   }
 
   /** Returns the codec for callers that declare no type. */
@@ -137,21 +127,23 @@ public final class Codecs {
     return untyped;
   }
 
-  private Codec create(DeclaredType type) {
+  private static int shapeOf(DeclaredType type) {
     int hash = ByteBuffer.wrap(Fingerprint.digest(type.toString())).getInt();
-    return codec(
-        hash == Codec.UNTYPED ? 1 : hash, type, serializers(type, positions, () -> allowList));
+    return hash == Codec.UNTYPED ? 1 : hash;
   }
 
-  private Codec codec(int shape, DeclaredType type, Map<Kind, BodySerializer> writers) {
+  private Codec create(int shape, DeclaredType type) {
+    Map<Kind, BodySerializer> readers = serializers(type, positions, () -> allowList);
+    // An untyped write admits any class of its value. Positions remember the classes that they
+    // meet, so it does not share those of the readers.
+    Map<Kind, BodySerializer> writers =
+        shape == Codec.UNTYPED
+            ? serializers(type, new DeclaredPositions(allowList), allowList::forUntypedWrite)
+            : readers;
     // With no type to read into, Jackson would give back maps in place of objects.
     Kind written = kind == Kind.JACKSON && type.equals(DeclaredType.ANY) ? Kind.JSON : kind;
-    return new EnvelopeCodec(
-        shape,
-        envelope,
-        written,
-        Objects.requireNonNull(writers.get(written)),
-        shape == Codec.UNTYPED ? serializers(type, positions, () -> allowList) : writers);
+    BodySerializer writer = Objects.requireNonNull(writers.get(written));
+    return new EnvelopeCodec(shape, envelope, written, writer, readers);
   }
 
   private Map<Kind, BodySerializer> serializers(

@@ -15,89 +15,16 @@ import org.springframework.util.ClassUtils;
 /** How a large body is shrunk. A node reads all that are available, whichever it writes. */
 public enum Compression {
   /** Quick to read. */
-  LZ4(0x20, 255) {
-    @Override
-    byte[] compress(byte[] body) {
-      return LZ4_JAVA.fastCompressor().compress(body);
-    }
-
-    @Override
-    int expand(byte[] bytes, int offset, int length, byte[] body) {
-      try {
-        return LZ4_JAVA.safeDecompressor().decompress(bytes, offset, length, body, 0);
-      } catch (LZ4Exception e) {
-        throw new UnreadableException("The compressed body is malformed");
-      }
-    }
-  },
+  LZ4(0x20, 255),
 
   /** Smaller, and slower to read. */
-  DEFLATE(0x80, 1032) {
-    @Override
-    byte[] compress(byte[] body) {
-      Deflater deflater = new Deflater(Deflater.DEFAULT_COMPRESSION, /* nowrap= */ true);
-      try {
-        return new DeflaterInputStream(new ByteArrayInputStream(body), deflater, CHUNK)
-            .readAllBytes();
-      } catch (IOException e) {
-        throw new UncheckedIOException(e);
-      } finally {
-        deflater.end();
-      }
-    }
-
-    @Override
-    int expand(byte[] bytes, int offset, int length, byte[] body) {
-      Inflater inflater = new Inflater(/* nowrap= */ true);
-      try {
-        inflater.setInput(bytes, offset, length);
-        int size = inflater.inflate(body);
-        if (!inflater.finished()) {
-          throw new UnreadableException("The compressed body does not end where it claims");
-        }
-        return size;
-      } catch (DataFormatException e) {
-        throw new UnreadableException("The compressed body is malformed");
-      } finally {
-        inflater.end();
-      }
-    }
-  },
+  DEFLATE(0x80, 1032),
 
   /** As small as Deflate, and quicker to read. Only a node with zstd-jni can use it. */
-  ZSTD(0xA0, 1 << 15) {
-    @Override
-    public boolean isAvailable(ClassLoader loader) {
-      try {
-        return ClassUtils.isPresent("com.github.luben.zstd.Zstd", loader)
-            && compress(new byte[1]).length > 0;
-      } catch (LinkageError noNativeLibrary) {
-        return false;
-      }
-    }
+  ZSTD(0xA0, 1 << 15),
 
-    @Override
-    byte[] compress(byte[] body) {
-      return Zstandard.compress(body);
-    }
-
-    @Override
-    int expand(byte[] bytes, int offset, int length, byte[] body) {
-      return Zstandard.expand(bytes, offset, length, body);
-    }
-  },
   /** Leaves a body as it is, for people to read. */
-  NONE(0, 1) {
-    @Override
-    byte[] compress(byte[] body) {
-      return body;
-    }
-
-    @Override
-    int expand(byte[] bytes, int offset, int length, byte[] body) {
-      throw new UnsupportedOperationException("A plain body is read where it is");
-    }
-  };
+  NONE(0, 1);
 
   private static final int CHUNK = 8192;
 
@@ -114,13 +41,37 @@ public enum Compression {
 
   /** Whether the application has what this needs. */
   public boolean isAvailable(ClassLoader loader) {
-    return true;
+    try {
+      return this != ZSTD
+          || (ClassUtils.isPresent("com.github.luben.zstd.Zstd", loader)
+              && compress(new byte[1]).length > 0);
+    } catch (LinkageError noNativeLibrary) {
+      return false;
+    }
   }
 
-  abstract byte[] compress(byte[] body);
+  byte[] compress(byte[] body) {
+    return switch (this) {
+      case LZ4 -> LZ4_JAVA.fastCompressor().compress(body);
+      case DEFLATE -> deflate(body);
+      case ZSTD -> Zstandard.compress(body);
+      case NONE -> body;
+    };
+  }
 
   /** Writes a block's contents into {@code body}, never past its end, and gives their length. */
-  abstract int expand(byte[] bytes, int offset, int length, byte[] body);
+  int expand(byte[] bytes, int offset, int length, byte[] body) {
+    try {
+      return switch (this) {
+        case LZ4 -> LZ4_JAVA.safeDecompressor().decompress(bytes, offset, length, body, 0);
+        case DEFLATE -> inflate(bytes, offset, length, body);
+        case ZSTD -> Zstandard.expand(bytes, offset, length, body);
+        case NONE -> throw new UnsupportedOperationException("A plain body is read where it is");
+      };
+    } catch (LZ4Exception | DataFormatException e) {
+      throw new UnreadableException("The compressed body is malformed");
+    }
+  }
 
   /** The kind byte of a payload that is compressed in this way. */
   byte mark(byte plainKind) {
@@ -130,5 +81,32 @@ public enum Compression {
   /** The most that a block of this length can hold. */
   long mostIn(int length) {
     return (long) length * maxRatio;
+  }
+
+  private static byte[] deflate(byte[] body) {
+    Deflater deflater = new Deflater(Deflater.DEFAULT_COMPRESSION, /* nowrap= */ true);
+    try {
+      return new DeflaterInputStream(new ByteArrayInputStream(body), deflater, CHUNK)
+          .readAllBytes();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    } finally {
+      deflater.end();
+    }
+  }
+
+  private static int inflate(byte[] bytes, int offset, int length, byte[] body)
+      throws DataFormatException {
+    Inflater inflater = new Inflater(/* nowrap= */ true);
+    try {
+      inflater.setInput(bytes, offset, length);
+      int size = inflater.inflate(body);
+      if (!inflater.finished()) {
+        throw new UnreadableException("The compressed body does not end where it claims");
+      }
+      return size;
+    } finally {
+      inflater.end();
+    }
   }
 }

@@ -11,7 +11,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Puts a serializer's bodies into envelopes, and turns every failure into one of the two allowed.
+ * Puts a serializer's bodies into envelopes, and turns every failure into an {@code
+ * UnstorableException} or an {@link UnreadableException}.
  */
 final class EnvelopeCodec implements Codec {
   private static final Logger LOG = LoggerFactory.getLogger(Codecs.class);

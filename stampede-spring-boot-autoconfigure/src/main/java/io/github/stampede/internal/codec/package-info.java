@@ -1,4 +1,4 @@
-/** Turns values into bytes and back, and keys into text. */
+/** Turns values into bytes and back. */
 @NullMarked
 package io.github.stampede.internal.codec;
 

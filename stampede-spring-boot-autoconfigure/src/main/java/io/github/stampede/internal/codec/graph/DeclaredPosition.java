@@ -10,7 +10,10 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** A position in a value. It knows what may stand there, and remembers what it has worked out. */
+/**
+ * A place in a value that has a declared type, such as a field or a list's items. It checks which
+ * classes fit there, and caches the result for each.
+ */
 final class DeclaredPosition {
   /** An adapter that fits the position, with the positions of its parts. */
   static final class Binding {

@@ -21,14 +21,8 @@ public record GraphSerializer(
 
   @Override
   public Codec.Encoded write(Object value) {
-    ClassAllowList allowList = allowLists.get();
-    GraphWriter out = new GraphWriter(new TokenWriter(maxSize), allowList, transients.drops());
-    out.write(value, root);
-    byte[] body = out.json().finishAsBytes();
-    new GraphReader(body, 0, body.length, allowList, new RoundTripCheck(out.objects()))
-        .readRoot(root);
-    out.transientTexts().forEach(transients::stored);
-    return new Codec.Encoded(body, out.immutable());
+    return new GraphWriter(new TokenWriter(maxSize), allowLists.get(), transients)
+        .writeRoot(value, root);
   }
 
   @Override

@@ -6,6 +6,7 @@ import io.github.stampede.internal.codec.type.ClassAllowList;
 import io.github.stampede.internal.codec.type.EncodingException;
 import io.github.stampede.internal.codec.type.Fields;
 import io.github.stampede.internal.codec.type.HibernateValues;
+import io.github.stampede.internal.core.Codec;
 import java.io.Serializable;
 import java.lang.reflect.Field;
 import java.util.ArrayList;
@@ -16,7 +17,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes one value. Each object is written once, however often the value refers to it. */
 final class GraphWriter {
-
   private final IdentityHashMap<Object, Integer> ids = new IdentityHashMap<>();
   private final List<Object> objects = new ArrayList<>();
   private final List<TypeAdapter> labels = new ArrayList<>();
@@ -27,19 +27,21 @@ final class GraphWriter {
   /** The transient fields that were written with text or bytes in them. */
   private final List<Field> transientTexts = new ArrayList<>();
 
-  private final boolean dropsTransient;
+  private final TransientPolicy transients;
   private TokenWriter json;
   private ClassAllowList allowList;
 
   /** How many strings, byte arrays and char arrays have been written. */
   private int texts;
 
-  private int depth;
+  /** How many transient fields that may be stored as null enclose what is being written. */
   private int optional;
+
+  private int depth;
   private boolean immutable = true;
 
-  GraphWriter(TokenWriter json, ClassAllowList allowList, boolean dropsTransient) {
-    this.dropsTransient = dropsTransient;
+  GraphWriter(TokenWriter json, ClassAllowList allowList, TransientPolicy transients) {
+    this.transients = transients;
     this.json = json;
     this.allowList = allowList;
   }
@@ -52,17 +54,14 @@ final class GraphWriter {
     return allowList;
   }
 
-  /** The objects written, by id. */
-  List<Object> objects() {
-    return objects;
-  }
-
-  List<Field> transientTexts() {
-    return transientTexts;
-  }
-
-  boolean immutable() {
-    return immutable;
+  /** Writes a whole value, and reads it back to check that a hit would get the same. */
+  Codec.Encoded writeRoot(Object value, DeclaredPosition position) {
+    write(value, position);
+    byte[] body = json.finishAsBytes();
+    new GraphReader(body, 0, body.length, allowList, new RoundTripCheck(objects))
+        .readRoot(position);
+    transientTexts.forEach(transients::stored);
+    return new Codec.Encoded(body, immutable);
   }
 
   void write(@Nullable Object value, @Nullable LeafAdapter exact, DeclaredPosition position) {
@@ -151,7 +150,7 @@ final class GraphWriter {
 
   void writeTransient(StoredField member, Object owner, DeclaredPosition position) {
     int textsBefore = texts;
-    if (dropsTransient) {
+    if (transients.drops()) {
       immutable = false;
       write(Fields.blank(member.field()), member.leaf(), position);
     } else if (owner instanceof Serializable && member.leaf() == null) {

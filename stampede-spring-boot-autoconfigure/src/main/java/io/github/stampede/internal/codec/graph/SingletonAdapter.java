@@ -1,6 +1,6 @@
 package io.github.stampede.internal.codec.graph;
 
-/** The only instance of its class. Its tag says it all. */
+/** The only instance of its class. Only its tag is stored. */
 record SingletonAdapter(Object instance) implements TypeAdapter {
   @Override
   public Class<?> type() {

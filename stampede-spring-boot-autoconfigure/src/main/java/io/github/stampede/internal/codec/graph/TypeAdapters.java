@@ -38,7 +38,7 @@ public final class TypeAdapters {
     return ADAPTERS.get(type);
   }
 
-  /** Some JDK classes stand for more than one behaviour, so the instance has a say. */
+  /** The adapter of a value. For two JDK classes, it depends on the instance as well. */
   public static TypeAdapter ofValue(Object value) {
     if (value.getClass() == BuiltInAdapters.STREAM_LIST.type() && toleratesNull((List<?>) value)) {
       return BuiltInAdapters.STREAM_LIST;

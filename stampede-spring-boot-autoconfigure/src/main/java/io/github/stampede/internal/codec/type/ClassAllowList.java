@@ -82,8 +82,12 @@ public final class ClassAllowList {
   /** Libraries' classes that this node has met in the application's own values, by name. */
   private final Map<String, Class<?>> learnt;
 
+  /** Whether a write may add to the learnt classes. */
   private final boolean learns;
+
   private final boolean unfetched;
+
+  /** In an untyped write, the classes of the value, by name. Null everywhere else. */
   private final @Nullable Map<String, Class<?>> ownClasses;
 
   public ClassAllowList(ClassLoader loader, Collection<String> packages) {
@@ -151,9 +155,8 @@ public final class ClassAllowList {
 
   /** Refuses an undeclared class unless it is allowed already. */
   public void require(Class<?> type) {
-    if (ownClasses != null) {
-      ownClasses.put(type.getName(), type);
-    } else if (!allows(type.getName())) {
+    note(type);
+    if (ownClasses == null && !allows(type.getName())) {
       throw new EncodingException.Untrusted(type, type.getTypeName());
     }
   }
@@ -234,14 +237,10 @@ public final class ClassAllowList {
 
   /** Whether a class is serializable and comes from the JDK or from a jar. */
   private static boolean isLibraryValue(Class<?> type) {
-    return Serializable.class.isAssignableFrom(type) && isInLibrary(Classes.elementClass(type));
-  }
-
-  private static boolean isInLibrary(Class<?> type) {
-
-    CodeSource source = type.getProtectionDomain().getCodeSource();
-    return Fields.belongsToJdk(type)
-        || (source != null && JAR.matcher(String.valueOf(source.getLocation())).find());
+    Class<?> element = Classes.elementClass(type);
+    CodeSource source = element.getProtectionDomain().getCodeSource();
+    boolean inJar = source != null && JAR.matcher(String.valueOf(source.getLocation())).find();
+    return Serializable.class.isAssignableFrom(type) && (inJar || Fields.belongsToJdk(element));
   }
 
   /** The name of a class or of an array's element class; empty for an array of primitives. */

@@ -191,6 +191,7 @@ public record DeclaredType(Class<?> raw, List<DeclaredType> arguments) {
     return Objects.requireNonNull(from.getGenericSuperclass());
   }
 
+  /** Takes no wildcard. {@code ResolvableType} would erase {@code T[]} to {@code Object}. */
   private static Class<?> erasure(Type type) {
     if (type instanceof ParameterizedType parameterized) {
       return (Class<?>) parameterized.getRawType();
@@ -198,11 +199,8 @@ public record DeclaredType(Class<?> raw, List<DeclaredType> arguments) {
     if (type instanceof GenericArrayType array) {
       return erasure(array.getGenericComponentType()).arrayType();
     }
-    if (type instanceof TypeVariable<?> variable) {
-      return erasure(variable.getBounds()[0]);
-    }
-    return type instanceof WildcardType wildcard
-        ? erasure(wildcard.getUpperBounds()[0])
+    return type instanceof TypeVariable<?> variable
+        ? erasure(variable.getBounds()[0])
         : (Class<?>) type;
   }
 
