@@ -7,7 +7,6 @@ import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.redis.connection.ReadRequest;
 import io.github.stampede.internal.redis.connection.Resp;
 import io.github.stampede.internal.redis.connection.Script;
-import io.github.stampede.internal.redis.connection.ScriptRequest;
 import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Notice;
@@ -20,7 +19,6 @@ import io.github.stampede.internal.store.format.EntryBytes;
 import io.github.stampede.internal.store.format.StoredRecord;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -83,14 +81,10 @@ public final class InPlaceEntries implements EntryStore {
   /** Goes after other code has removed some of a cache's values, and ends each node's copies. */
   public CompletableFuture<Boolean> announceClear(String scopedCache) {
     return store.submit(
-        new ScriptRequest<>(
-            StoreScripts.EVICT,
-            List.of(names.clearedAt(scopedCache)),
-            List.of(
-                store.evictionExpiry(),
-                ScriptRequest.CHANNEL,
-                NoticeMessages.encode(new Notice.Cleared(scopedCache))),
-            reply -> true));
+        RedisEvictions.script(
+                List.of(names.clearedAt(scopedCache)), store.settings.evictionMemory())
+            .withNotice(new Notice.Cleared(scopedCache))
+            .yesOrNo());
   }
 
   @Override
@@ -102,7 +96,7 @@ public final class InPlaceEntries implements EntryStore {
             read ->
                 read.mayHaveStaleCopy()
                     ? store
-                        .submit(raw(keys.part(InPlaceKeyNames.STALE_COPY)))
+                        .submit(RedisStore.read(keys.part(InPlaceKeyNames.STALE_COPY)))
                         .thenApply(copy -> read.stale(copy.bytes()))
                     : CompletableFuture.completedFuture(read.entry()));
   }
@@ -110,8 +104,8 @@ public final class InPlaceEntries implements EntryStore {
   /** One {@code MGET}. */
   private CompletableFuture<InPlaceRead> readPlainly(RedisKeyNames.EntryKeys keys) {
     long askedAt = clock.nanos();
-    ReadRequest<RawEntry> value = raw(keys.entry());
-    ReadRequest<RawEntry> metadata = raw(keys.part(InPlaceKeyNames.METADATA));
+    ReadRequest<RawEntry> value = RedisStore.read(keys.entry());
+    ReadRequest<RawEntry> metadata = RedisStore.read(keys.part(InPlaceKeyNames.METADATA));
     store.together(
         () -> {
           store.submit(value);
@@ -126,41 +120,34 @@ public final class InPlaceEntries implements EntryStore {
       RedisKeyNames.EntryKeys keys, Duration timeToIdle) {
     long askedAt = clock.nanos();
     return store.submit(
-        new ScriptRequest<>(
-            READ,
-            keys.all(),
-            List.of(Resp.millis(timeToIdle)),
-            reply -> {
-              long epoch = askedAt - (Resp.asLong(reply.get(0)) + 1) * 1_000_000;
-              RawEntry metadata = new RawEntry((byte[]) reply.get(1), epoch);
-              byte[] value = reply.size() > 2 ? (byte[]) reply.get(2) : null;
-              long left = value == null ? -1 : Resp.asLong(reply.get(3));
-              return new InPlaceRead(
-                  value,
-                  metadata,
-                  askedAt,
-                  clock.nanos(),
-                  left < 0 ? 0 : Math.max(1, left),
-                  !timeToIdle.isZero());
-            }));
+        new ScriptCall(READ, keys.all())
+            .with(Resp.millis(timeToIdle))
+            .decoding(
+                reply -> {
+                  long epoch = askedAt - (Resp.asLong(reply.get(0)) + 1) * 1_000_000;
+                  RawEntry metadata = new RawEntry((byte[]) reply.get(1), epoch);
+                  byte[] value = reply.size() > 2 ? (byte[]) reply.get(2) : null;
+                  long left = value == null ? -1 : Resp.asLong(reply.get(3));
+                  return new InPlaceRead(
+                      value,
+                      metadata,
+                      askedAt,
+                      clock.nanos(),
+                      left < 0 ? 0 : Math.max(1, left),
+                      !timeToIdle.isZero());
+                }));
   }
 
   @Override
   public CompletableFuture<Optional<Receipt>> fill(
       Key key, LoadGrant grant, StoredValue value, Duration lifetime, List<byte[]> keep) {
     ValueWrite write = writeOf(key, value, lifetime);
-    List<Object> arguments = write.arguments();
-    arguments.addAll(
-        List.of(
-            Resp.number(grant.token()),
-            Resp.bytes(grant.fence()),
-            ScriptRequest.CHANNEL,
-            NoticeMessages.encode(new Notice.Settled(key, WaiterHint.LEASE))));
     return store.submit(
-        new ScriptRequest<>(
-                FILL,
-                names.of(key).all(),
-                arguments,
+        write
+            .call(FILL, names.of(key).all())
+            .with(grant.token(), grant.fence())
+            .withNotice(new Notice.Settled(key, WaiterHint.LEASE))
+            .decoding(
                 reply ->
                     Optional.of(Resp.asLong(reply.get(0)))
                         .filter(time -> time >= 0)
@@ -175,29 +162,23 @@ public final class InPlaceEntries implements EntryStore {
     List<byte[]> keys = entry.all();
     keys.add(entry.evictedAt());
     ValueWrite write = writeOf(key, value, lifetime);
-    List<Object> arguments = write.arguments();
-    arguments.addAll(
-        List.of(
-            store.evictionExpiry(),
-            ScriptRequest.CHANNEL,
-            NoticeMessages.encode(new Notice.Evicted(key)),
-            Resp.number(version == null ? 0 : 1),
-            version == null ? NONE : version));
-    ScriptRequest<Boolean> put =
-        new ScriptRequest<>(PUT, keys, arguments, reply -> Resp.asLong(reply.get(0)) != 0);
+    ScriptCall put =
+        write
+            .call(PUT, keys)
+            .with(Resp.expiry(store.settings.evictionMemory()))
+            .withNotice(new Notice.Evicted(key));
     return store
-        .submitPut(key, put.withDeadline().atMostOnce(), version)
-        .thenApply(written -> written ? OptionalInt.of(write.value.length) : OptionalInt.empty());
+        .submitPut(key, put, version)
+        .thenApply(
+            reply ->
+                Resp.asLong(reply.get(0)) == 0
+                    ? OptionalInt.empty()
+                    : OptionalInt.of(write.value.length));
   }
 
   @Override
   public CompletableFuture<Boolean> removeRecord(Key key, LoadGrant grant, byte[] id) {
-    return store.submit(
-        new ScriptRequest<>(
-            REMOVE,
-            names.of(key).all(),
-            List.of(Resp.bytes(grant.fence())),
-            reply -> Resp.asLong(reply.get(0)) == 1));
+    return store.submit(new ScriptCall(REMOVE, names.of(key).all()).with(grant.fence()).yesOrNo());
   }
 
   private ValueWrite writeOf(Key key, StoredValue value, Duration lifetime) {
@@ -205,12 +186,8 @@ public final class InPlaceEntries implements EntryStore {
     return new ValueWrite(value, idles ? Duration.ofMillis(value.ttlMillis()) : lifetime);
   }
 
-  private static ReadRequest<RawEntry> raw(byte[] key) {
-    return new ReadRequest<>(key, (bytes, server) -> new RawEntry(bytes, server.epoch()));
-  }
-
   private static Script load(String resource) {
-    return Script.load(InPlaceEntries.class, Script.COMMON, "inplace/common.lua", resource);
+    return StoreScripts.load("inplace/common.lua", resource);
   }
 
   /** A value, and its metadata if that would tell a reader anything. */
@@ -235,10 +212,11 @@ public final class InPlaceEntries implements EntryStore {
               : NONE;
     }
 
-    List<Object> arguments() {
+    /** Starts a call with the four arguments of {@code writeValue}. */
+    ScriptCall call(Script script, List<byte[]> keys) {
       // No tag could evict a value that had outlived its metadata.
       long expiry = ttlMillis == 0 && metadata.length > 0 ? life.toMillis() : ttlMillis;
-      return new ArrayList<>(List.of(value, Resp.number(expiry), metadata, Resp.millis(life)));
+      return new ScriptCall(script, keys).with(value, expiry, metadata, Resp.millis(life));
     }
 
     Receipt receipt(long writtenAt) {

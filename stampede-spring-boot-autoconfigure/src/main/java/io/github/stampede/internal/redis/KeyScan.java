@@ -9,12 +9,11 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Reads one page of the keys that match a pattern, from one primary after another. */
+/** Reads one page of a cache's keys that start with a prefix, from one primary after another. */
 final class KeyScan {
   /** The hash of the primaries' names, the index of one, and that primary's own cursor. */
   private static final Pattern CURSOR =
@@ -27,22 +26,20 @@ final class KeyScan {
   private static final int MOST_STEPS = 100;
 
   private final Dispatcher dispatcher;
+  private final RedisKeyNames names;
+  private final String cache;
   private final byte[] pattern;
-  private final Function<byte[], @Nullable String> textOf;
   private final List<String> primaries;
   private final String topology;
   private final Set<String> found = new LinkedHashSet<>();
   private int steps;
 
-  /**
-   * The dispatcher must have had a reply, so that it knows its primaries.
-   *
-   * @param textOf gives a Redis key's text, or null if it is no entry's
-   */
-  KeyScan(Dispatcher dispatcher, byte[] pattern, Function<byte[], @Nullable String> textOf) {
+  /** The dispatcher must have had a reply, so that it knows its primaries. */
+  KeyScan(Dispatcher dispatcher, RedisKeyNames names, String cache, String keyPrefix) {
     this.dispatcher = dispatcher;
-    this.pattern = pattern;
-    this.textOf = textOf;
+    this.names = names;
+    this.cache = cache;
+    this.pattern = names.entriesStartingWith(cache, keyPrefix);
     this.primaries = dispatcher.primaries().stream().sorted().toList();
     this.topology = Integer.toHexString(primaries.hashCode());
   }
@@ -69,7 +66,7 @@ final class KeyScan {
   private CompletableFuture<KeyPage> goOn(int primary, List<?> reply, int count) {
     List<?> matches = Resp.asList(reply.get(1));
     matches.stream()
-        .map(key -> textOf.apply((byte[]) key))
+        .map(key -> names.textOf(cache, (byte[]) key))
         .filter(Objects::nonNull)
         .forEach(found::add);
     String cursor = Resp.asText(reply.get(0));

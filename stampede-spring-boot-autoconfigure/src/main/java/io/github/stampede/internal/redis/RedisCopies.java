@@ -2,14 +2,12 @@ package io.github.stampede.internal.redis;
 
 import static io.github.stampede.internal.redis.connection.Resp.asLong;
 import static io.github.stampede.internal.redis.connection.Resp.expiry;
-import static io.github.stampede.internal.redis.connection.Resp.number;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.redis.connection.Dispatcher;
 import io.github.stampede.internal.redis.connection.ReadRequest;
 import io.github.stampede.internal.redis.connection.Script;
-import io.github.stampede.internal.redis.connection.ScriptRequest;
 import io.github.stampede.internal.redis.connection.ServerClock;
 import io.github.stampede.internal.store.CopyStorage;
 import io.github.stampede.internal.store.RawEntry;
@@ -53,9 +51,11 @@ final class RedisCopies implements CopyStorage {
 
   private static final int HEADER = 1 + Long.BYTES;
 
-  private static final Script CLAIM = load("claim.lua");
-  private static final Script MARK = load("mark.lua");
-  private static final Script WRITE = load("write.lua");
+  private static final Script CLAIM = StoreScripts.load("copies/claim.lua");
+  private static final Script MARK = StoreScripts.load("copies/mark.lua");
+  private static final Script ENLIST = StoreScripts.withCopies("copies/enlist.lua");
+  private static final Script WRITE = StoreScripts.load("copies/write.lua");
+  private static final Script LIST = StoreScripts.withCopies("copies/list.lua");
 
   private final Dispatcher dispatcher;
   private final RedisKeyNames names;
@@ -102,23 +102,21 @@ final class RedisCopies implements CopyStorage {
 
   /** Step 1, which answers as {@code claim.lua} does. */
   CompletableFuture<List<?>> claim(Key key, int slot) {
-    byte[] seed = number(ThreadLocalRandom.current().nextLong());
-    return run(CLAIM, List.of(names.copy(key, slot)), seed, expiry(LIFE));
+    long seed = ThreadLocalRandom.current().nextLong();
+    return dispatcher.submit(
+        new ScriptCall(CLAIM, names.copy(key, slot)).with(seed, expiry(LIFE)).reply());
   }
 
   /** Steps 2 and 3, which answer as {@code enlist.lua} does. */
   CompletableFuture<List<?>> enlist(Key key, int slot) {
     RedisKeyNames.EntryKeys keys = names.of(key);
-    return run(MARK, List.of(names.copied(key.cache())), expiry(LISTED))
+    ScriptCall mark = new ScriptCall(MARK, names.copied(key.cache())).with(expiry(LISTED));
+    ScriptCall enlist =
+        new ScriptCall(ENLIST, keys.entry(), keys.copies()).with(slot, expiry(LISTED));
+    return dispatcher
+        .submit(mark.yesOrNo())
         .thenCompose(
-            marked ->
-                asLong(marked.get(0)) == 1
-                    ? run(
-                        StoreScripts.ENLIST_COPY,
-                        List.of(keys.entry(), keys.copies()),
-                        number(slot),
-                        expiry(LISTED))
-                    : completedFuture(List.of()));
+            marked -> marked ? dispatcher.submit(enlist.reply()) : completedFuture(List.of()));
   }
 
   /** Step 4. */
@@ -128,17 +126,15 @@ final class RedisCopies implements CopyStorage {
     }
     // The entry's clock was read later, which makes the copy look older and never younger.
     long entryClockAhead = asLong(entry.get(1)) - asLong(claim.get(1));
-    return run(
-            WRITE,
-            List.of(names.copy(key, slot)),
-            (byte[]) claim.get(0),
-            encode((byte[]) entry.get(0), entryClockAhead))
-        .thenApply(written -> asLong(written.get(0)) == 1);
+    byte[] copy = encode((byte[]) entry.get(0), entryClockAhead);
+    return dispatcher.submit(
+        new ScriptCall(WRITE, names.copy(key, slot)).with(claim.get(0), copy).yesOrNo());
   }
 
   @Override
   public CompletableFuture<?> delete(Key key) {
-    return run(StoreScripts.LIST_COPIES, List.of(names.of(key).copies()))
+    return dispatcher
+        .submit(new ScriptCall(LIST, names.of(key).copies()).reply())
         .thenCompose(reply -> deleteListed(key, reply));
   }
 
@@ -146,12 +142,12 @@ final class RedisCopies implements CopyStorage {
    * Deletes the copies that a script has listed after the first element of its reply. A copy that
    * is out of reach expires by itself, whereas each retry would evict the entry again.
    *
-   * @return that first element
+   * @return whether that first element is other than 0
    */
-  CompletableFuture<Long> deleteListed(Key key, List<?> reply) {
-    long first = asLong(reply.get(0));
+  CompletableFuture<Boolean> deleteListed(Key key, List<?> reply) {
+    boolean done = asLong(reply.get(0)) != 0;
     if (reply.size() == 1) {
-      return completedFuture(first);
+      return completedFuture(done);
     }
     List<byte[]> copies =
         reply.stream().skip(1).map(slot -> names.copy(key, (int) asLong(slot))).toList();
@@ -161,7 +157,7 @@ final class RedisCopies implements CopyStorage {
               if (failure != null) {
                 throw StoreException.from(failure).notToRetryFor(LIFE);
               }
-              return first;
+              return done;
             });
   }
 
@@ -191,14 +187,5 @@ final class RedisCopies implements CopyStorage {
     return Optional.of(
         new RawEntry(
             Arrays.copyOfRange(copy, HEADER, copy.length), clock.epoch() - entryClockAhead * 1000));
-  }
-
-  private CompletableFuture<List<?>> run(Script script, List<byte[]> keys, byte[]... arguments) {
-    return dispatcher.submit(
-        new ScriptRequest<List<?>>(script, keys, List.of(arguments), reply -> reply));
-  }
-
-  private static Script load(String name) {
-    return Script.load(RedisCopies.class, Script.COMMON, "copies/" + name);
   }
 }

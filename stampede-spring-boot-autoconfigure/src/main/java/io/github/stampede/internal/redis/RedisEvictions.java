@@ -7,7 +7,6 @@ import io.github.stampede.internal.redis.connection.ErrorReply;
 import io.github.stampede.internal.redis.connection.PlainRequest;
 import io.github.stampede.internal.redis.connection.ReadRequest;
 import io.github.stampede.internal.redis.connection.Resp;
-import io.github.stampede.internal.redis.connection.ScriptRequest;
 import io.github.stampede.internal.redis.connection.ServerClock;
 import io.github.stampede.internal.store.ClearTag;
 import io.github.stampede.internal.store.Notice;
@@ -22,8 +21,13 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The invalidations that take more than one command, and the times that all of them leave. */
-final class RedisEvictions {
+/** Evictions and clears on one route, and the times that they leave behind. */
+record RedisEvictions(
+    Dispatcher dispatcher,
+    RedisKeyNames names,
+    RedisSettings settings,
+    ScanSupport scans,
+    Clock clock) {
   private static final Pattern TIME = Pattern.compile("\\d{1,16}");
 
   /** If there are two shards, all of them fall on one in one check of sixteen million. */
@@ -31,27 +35,6 @@ final class RedisEvictions {
 
   /** Longer than a sweep takes. */
   private static final Duration MARKER_LIFE = Duration.ofHours(1);
-
-  private final Dispatcher dispatcher;
-  private final RedisKeyNames names;
-  private final ScanSupport scans;
-  private final Duration memory;
-  private final Duration sharedMemory;
-  private final Clock clock;
-
-  RedisEvictions(
-      Dispatcher dispatcher,
-      RedisKeyNames names,
-      RedisSettings settings,
-      ScanSupport scans,
-      Clock clock) {
-    this.dispatcher = dispatcher;
-    this.names = names;
-    this.scans = scans;
-    this.memory = settings.evictionMemory();
-    this.sharedMemory = settings.sharedEvictionMemory();
-    this.clock = clock;
-  }
 
   CompletableFuture<Boolean> evict(Key key) {
     RedisKeyNames.EntryKeys keys = names.of(key);
@@ -63,11 +46,11 @@ final class RedisEvictions {
     withList.add(1, keys.copies());
     RedisCopies copies = new RedisCopies(dispatcher, names);
     return dispatcher
-        .submit(script(withList, notice).unlessMigrating())
+        .submit(removal(withList, notice).reply().unlessMigrating())
         .handle(
             (reply, failure) -> {
               if (failure == null) {
-                return copies.deleteListed(key, reply).thenApply(existed -> existed == 1);
+                return copies.deleteListed(key, reply);
               }
               return removeSinglyAfter(failure, all, notice)
                   .thenCompose(existed -> copies.delete(key).thenApply(deleted -> existed));
@@ -76,18 +59,16 @@ final class RedisEvictions {
   }
 
   CompletableFuture<Boolean> announce(Key key) {
-    return dispatcher
-        .submit(script(List.of(names.of(key).evictedAt()), new Notice.Evicted(key)))
+    return announce(names.of(key).evictedAt(), new Notice.Evicted(key))
         .thenCombine(new RedisCopies(dispatcher, names).delete(key), (told, deleted) -> false);
   }
 
   CompletableFuture<Boolean> evictTag(String tag) {
-    return remove(List.of(names.tag(tag), names.tagEvictedAt(tag)), new Notice.TagEvicted(tag));
+    return removeToken(tag, new Notice.TagEvicted(tag));
   }
 
   CompletableFuture<Boolean> clearInstantly(String cache) {
-    String tag = ClearTag.of(cache);
-    return remove(List.of(names.tag(tag), names.tagEvictedAt(tag)), new Notice.Cleared(cache));
+    return removeToken(ClearTag.of(cache), new Notice.Cleared(cache));
   }
 
   CompletableFuture<Boolean> evictAllTags() {
@@ -127,10 +108,7 @@ final class RedisEvictions {
     return sweep(clearedAt, id -> names.marker(cache, id), names.guards(cache), entries, impossible)
         .thenCompose(found -> sweepCopies(cache, impossible).thenApply(swept -> found))
         .thenCompose(
-            found ->
-                dispatcher
-                    .submit(script(List.of(clearedAt), new Notice.Cleared(cache)))
-                    .thenApply(told -> found));
+            found -> announce(clearedAt, new Notice.Cleared(cache)).thenApply(told -> found));
   }
 
   /** Comes after the entries. Whoever read one of them has by now a claim or a copy to be found. */
@@ -142,7 +120,7 @@ final class RedisEvictions {
         .thenCompose(
             exist ->
                 exist
-                    ? sweep(
+                    ? removeMatching(
                         names.copies(cache), Duration.ofNanos(clock.nanos() - sentAt), impossible)
                     : CompletableFuture.completedFuture(false));
   }
@@ -174,24 +152,24 @@ final class RedisEvictions {
     List<CompletableFuture<?>> written = new ArrayList<>();
     dispatcher.together(
         () -> {
-          written.add(stamp(time, memory));
+          written.add(stamp(time, settings.evictionMemory()));
           markers.forEach(key -> written.add(stamp(key, MARKER_LIFE)));
         });
     return CompletableFuture.allOf(written.toArray(CompletableFuture<?>[]::new))
         .thenApply(all -> Duration.ofNanos(clock.nanos() - sentAt))
         .thenCompose(
             roundTrip ->
-                sweep(first, roundTrip, impossible)
+                removeMatching(first, roundTrip, impossible)
                     .thenCompose(
                         swept ->
                             then.stream()
-                                .map(pattern -> sweep(pattern, roundTrip, impossible))
+                                .map(pattern -> removeMatching(pattern, roundTrip, impossible))
                                 .reduce(
                                     checkSwept(markers, impossible),
                                     (a, b) -> a.thenCombine(b, Boolean::logicalOr))));
   }
 
-  private CompletableFuture<Boolean> sweep(
+  private CompletableFuture<Boolean> removeMatching(
       byte[] pattern, Duration roundTrip, Function<String, StoreException> impossible) {
     return KeySweep.run(dispatcher, pattern, roundTrip, clock)
         .exceptionally(
@@ -232,39 +210,36 @@ final class RedisEvictions {
             all ->
                 ages.stream()
                     .map(CompletableFuture::join)
-                    .reduce(sharedMemory, (a, b) -> a.compareTo(b) < 0 ? a : b));
+                    .reduce(settings.sharedEvictionMemory(), (a, b) -> a.compareTo(b) < 0 ? a : b));
   }
 
   private Duration age(byte @Nullable [] micros, ServerClock server) {
     if (micros == null || !TIME.matcher(Resp.asText(micros)).matches()) {
-      return sharedMemory; // The node that evicted may remember for less time than this one.
+      // The node that evicted may remember for less time than this one.
+      return settings.sharedEvictionMemory();
     }
     return Duration.ofNanos(Math.max(0, clock.nanos() - server.nodeTimeOf(Resp.asLong(micros))));
   }
 
-  /** Takes keys in the order of {@code evict.lua}. */
-  private CompletableFuture<Boolean> remove(List<byte[]> keys, Notice notice) {
+  private CompletableFuture<Boolean> removeToken(String tag, Notice notice) {
+    List<byte[]> keys = List.of(names.tag(tag), names.tagEvictedAt(tag));
     return dispatcher
-        .submit(script(keys, notice).unlessMigrating())
-        .thenApply(reply -> Resp.asLong(reply.get(0)) == 1)
-        .exceptionallyCompose(
-            failure -> removeSinglyAfter(StoreException.from(failure), keys, notice));
-  }
-
-  private CompletableFuture<Boolean> removeSinglyAfter(
-      Throwable failure, List<byte[]> keys, Notice notice) {
-    return ErrorReply.isMigration(failure)
-        ? removeSingly(keys, notice)
-        : CompletableFuture.failedFuture(failure);
+        .submit(removal(keys, notice).yesOrNo().unlessMigrating())
+        .exceptionallyCompose(failure -> removeSinglyAfter(failure, keys, notice));
   }
 
   /**
    * While a slot moves, a Cluster serves only commands of one key. They go from last to first: the
-   * time, then the fence so that no older load can write, and the entry at the end.
+   * time, then the fence so that no older load can write, and the entry at the end. A failure for
+   * any other reason stands.
    */
-  private CompletableFuture<Boolean> removeSingly(List<byte[]> keys, Notice notice) {
+  private CompletableFuture<Boolean> removeSinglyAfter(
+      Throwable failure, List<byte[]> keys, Notice notice) {
+    if (!ErrorReply.isMigration(failure)) {
+      return CompletableFuture.failedFuture(failure);
+    }
     byte[] time = keys.get(keys.size() - 1);
-    CompletableFuture<Boolean> steps = stamp(time, memory);
+    CompletableFuture<Boolean> steps = stamp(time, settings.evictionMemory());
     for (int i = keys.size() - 2; i >= 0; i--) {
       PlainRequest unlink = PlainRequest.unlink(keys.get(i));
       steps =
@@ -272,21 +247,25 @@ final class RedisEvictions {
               .thenCompose(before -> dispatcher.submit(unlink))
               .thenApply(count -> Resp.asLong(count) > 0);
     }
-    return steps.thenCompose(
-        existed -> dispatcher.submit(script(List.of(time), notice)).thenApply(told -> existed));
+    return steps.thenCompose(existed -> announce(time, notice).thenApply(told -> existed));
   }
 
+  /** Leaves the time in a key and publishes, but removes nothing. */
+  private CompletableFuture<Boolean> announce(byte[] time, Notice notice) {
+    return dispatcher.submit(removal(List.of(time), notice).yesOrNo());
+  }
+
+  /** Only leaves the time in a key. */
   private CompletableFuture<Boolean> stamp(byte[] time, Duration life) {
-    return dispatcher.submit(
-        new ScriptRequest<>(
-            StoreScripts.EVICT, List.of(time), List.of(Resp.expiry(life)), reply -> true));
+    return dispatcher.submit(script(List.of(time), life).yesOrNo());
   }
 
-  private ScriptRequest<List<?>> script(List<byte[]> keys, Notice notice) {
-    return new ScriptRequest<>(
-        StoreScripts.EVICT,
-        keys,
-        List.of(Resp.expiry(memory), ScriptRequest.CHANNEL, NoticeMessages.encode(notice)),
-        reply -> reply);
+  private ScriptCall removal(List<byte[]> keys, Notice notice) {
+    return script(keys, settings.evictionMemory()).withNotice(notice);
+  }
+
+  /** Takes keys in the order of {@code evict.lua}, and how long the last one keeps the time. */
+  static ScriptCall script(List<byte[]> keys, Duration life) {
+    return new ScriptCall(StoreScripts.EVICT, keys).with(Resp.expiry(life));
   }
 }

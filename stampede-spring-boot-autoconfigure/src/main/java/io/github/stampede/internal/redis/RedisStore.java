@@ -5,7 +5,6 @@ import static io.github.stampede.internal.redis.connection.Resp.asText;
 import static io.github.stampede.internal.redis.connection.Resp.bytes;
 import static io.github.stampede.internal.redis.connection.Resp.expiry;
 import static io.github.stampede.internal.redis.connection.Resp.millis;
-import static io.github.stampede.internal.redis.connection.Resp.number;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -16,10 +15,8 @@ import io.github.stampede.internal.redis.connection.Dispatcher;
 import io.github.stampede.internal.redis.connection.PlainRequest;
 import io.github.stampede.internal.redis.connection.ReadRequest;
 import io.github.stampede.internal.redis.connection.RedisRequest;
-import io.github.stampede.internal.redis.connection.Routes;
 import io.github.stampede.internal.redis.connection.Script;
 import io.github.stampede.internal.redis.connection.ScriptRequest;
-import io.github.stampede.internal.redis.filter.RedisFilterStorage;
 import io.github.stampede.internal.store.CopyStorage;
 import io.github.stampede.internal.store.EntryWrite;
 import io.github.stampede.internal.store.KeyPage;
@@ -31,48 +28,34 @@ import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.PermitRequest;
 import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.internal.store.Release;
-import io.github.stampede.internal.store.Router;
-import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.store.WaiterHint;
 import io.github.stampede.internal.store.filter.FilterStorage;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 
-/** The store on Redis. Each method names its keys, its script, and the meaning of the reply. */
-public final class RedisStore implements Store, KeyPrefixSearch {
-  private static final byte[] NONE = new byte[0];
+/** The store's commands on Redis. Each names its script, its keys, and the meaning of the reply. */
+public final class RedisStore extends AbstractRedisStore implements KeyPrefixSearch {
   private static final int MOST_REMEMBERED_ROUTES = 10_000;
-  private static final int TAG_TOKEN_DIGITS = 16;
-
-  private final RedisConnectionFactory factory;
-  private final RedisSettings settings;
-  private final Clock clock;
-
-  private final RedisKeyNames names;
 
   private final OpenPuts puts = new OpenPuts();
   private final SharedSweeps sweeps = new SharedSweeps();
-  private final ScanSupport defaultScans;
+  private final ScanSupport defaultScans = newScanSupport(RouteScope.DEFAULT);
   private final Cache<String, ScanSupport> scansByRoute =
       Caffeine.newBuilder().executor(Runnable::run).maximumSize(MOST_REMEMBERED_ROUTES).build();
-
-  private volatile @Nullable Routes running;
-  private boolean closed;
 
   /** A store that connects when it is started. */
   public RedisStore(RedisConnectionFactory factory, RedisSettings settings, Clock clock) {
@@ -81,111 +64,19 @@ public final class RedisStore implements Store, KeyPrefixSearch {
 
   RedisStore(
       RedisConnectionFactory factory, RedisSettings settings, Clock clock, RedisKeyNames names) {
-    this.factory = factory;
-    this.settings = settings;
-    this.clock = clock;
-
-    this.names = names;
-    this.defaultScans = newScanSupport(RouteScope.DEFAULT);
+    super(factory, settings, clock, names);
   }
 
-  @Override
-  public synchronized void start(Consumer<Notice> listener) {
-    if (running == null && !closed) {
-      Routes routes = new Routes(factory, names, settings.timeout(), clock, listener);
-      routes.byDefault().listen();
-      running = routes;
-    }
-  }
-
-  @Override
-  public Optional<Router> router() {
-    return Routes.mayRoute(factory) ? Optional.ofNullable(running) : Optional.empty();
-  }
-
-  @Override
-  public boolean isDown(Key key) {
-    Routes now = running;
-    return now != null && now.isDown(RouteScope.routeOf(key.cache()), () -> names.of(key).entry());
-  }
-
-  @Override
-  public boolean isDegraded() {
-    Routes now = running;
-    return now != null && now.isDegraded();
-  }
-
-  @Override
-  public long heardAt() {
-    Routes now = running;
-    return now == null ? clock.nanos() - NEVER_HEARD_AGO : now.byDefault().subscription().heardAt();
-  }
-
-  @Override
-  public long heardAt(Key key) {
-    return RouteScope.routeOf(key.cache()).isEmpty() ? heardAt() : clock.nanos() - NEVER_HEARD_AGO;
-  }
-
-  @Override
-  public void follow(String cache) {
-    Routes now = running;
-    if (now != null) {
-      now.byDefault().subscription().follow(cache);
-    }
-  }
-
-  @Override
-  public void keepListening(Duration time) {
-    Routes now = running;
-    if (now != null) {
-      now.byDefault().subscription().keepListening(time);
-    }
-  }
-
-  @Override
-  public List<String> problems() {
-    Routes now = running;
-    return Stream.concat(
-            now == null ? Stream.empty() : now.problems().stream(),
-            Stream.concat(Stream.of(defaultScans), scansByRoute.asMap().values().stream())
-                .flatMap(scans -> scans.problem().stream()))
-        .distinct()
-        .toList();
-  }
-
-  @Override
-  public void together(Runnable commands) {
-    Routes now = running;
-    if (now == null) {
-      commands.run();
-    } else {
-      now.byDefault().together(commands);
-    }
-  }
-
-  @Override
-  public CompletableFuture<RawEntry> get(Key key) {
-    return submit(
-        key.cache(),
-        new ReadRequest<>(
-            names.of(key).entry(), (bytes, server) -> new RawEntry(bytes, server.epoch())));
-  }
+  // Leases
 
   @Override
   public CompletableFuture<LeaseAnswer> acquire(Key key, LeaseRequest claim) {
-    RedisKeyNames.EntryKeys keys = names.of(key);
-    byte[] seen = claim.seen();
-    List<?> arguments =
-        List.of(
-            number(claim.token()),
-            expiry(claim.lease()),
-            bytes(claim.kind().name()),
-            number(seen == null ? 0 : 1),
-            seen == null ? NONE : seen);
     return submit(
         key.cache(),
-        new ScriptRequest<>(
-                names.acquireScript(), keys.all(), arguments, reply -> acquisition(claim, reply))
+        new ScriptCall(names.acquireScript(), names.of(key).all())
+            .with(claim.token(), expiry(claim.lease()), claim.kind())
+            .withStamp(claim.seen())
+            .decoding(reply -> acquisition(claim, reply))
             .withDeadline()
             .at(RedisRequest.Priority.LOW));
   }
@@ -208,34 +99,51 @@ public final class RedisStore implements Store, KeyPrefixSearch {
     RedisKeyNames.EntryKeys keys = names.of(key);
     return submit(
         key.cache(),
-        new ScriptRequest<>(
-                StoreScripts.RENEW,
-                List.of(keys.lease(), keys.fence()),
-                List.of(number(grant.token()), bytes(grant.fence()), expiry(lease)),
-                RedisStore::isYes)
+        new ScriptCall(StoreScripts.RENEW, keys.lease(), keys.fence())
+            .with(grant.token(), grant.fence(), expiry(lease))
+            .yesOrNo()
             .at(RedisRequest.Priority.HIGH));
+  }
+
+  @Override
+  public CompletableFuture<Boolean> release(Key key, LoadGrant grant, Release release) {
+    return submit(
+        key.cache(),
+        new ScriptCall(names.releaseScript(), names.of(key).all())
+            .with(grant.token(), grant.fence(), millis(release.backoff()), release.failures())
+            .withNotice(new Notice.Settled(key, release.advice()))
+            .yesOrNo());
+  }
+
+  @Override
+  public CompletableFuture<Duration> leaseLeft(Key key) {
+    return submit(
+        key.cache(),
+        new ScriptCall(StoreScripts.LEASE_LEFT, names.of(key).lease())
+            .decoding(reply -> Duration.ofMillis(asLong(reply.get(0)))));
+  }
+
+  // Entries
+
+  @Override
+  public CompletableFuture<RawEntry> get(Key key) {
+    return submit(key.cache(), read(names.of(key).entry()));
+  }
+
+  static ReadRequest<RawEntry> read(byte[] key) {
+    return new ReadRequest<>(key, (bytes, server) -> new RawEntry(bytes, server.epoch()));
   }
 
   @Override
   public CompletableFuture<OptionalLong> fill(Key key, LoadGrant grant, EntryWrite write) {
     RedisKeyNames.EntryKeys keys = names.of(key);
-    List<Object> arguments =
-        new ArrayList<>(
-            List.of(
-                number(grant.token()),
-                bytes(grant.fence()),
-                write.draft(),
-                millis(write.lifetime()),
-                ScriptRequest.CHANNEL,
-                NoticeMessages.encode(new Notice.Settled(key, WaiterHint.LEASE))));
-    arguments.addAll(write.keep());
     return submit(
         key.cache(),
-        new ScriptRequest<>(
-                StoreScripts.FILL,
-                List.of(keys.entry(), keys.lease(), keys.fence(), keys.backoff()),
-                arguments,
-                RedisStore::writtenAt)
+        new ScriptCall(StoreScripts.FILL, keys.entry(), keys.lease(), keys.fence(), keys.backoff())
+            .with(grant.token(), grant.fence(), write.draft(), millis(write.lifetime()))
+            .withNotice(new Notice.Settled(key, WaiterHint.LEASE))
+            .with(write.keep().toArray())
+            .decoding(RedisStore::writtenAt)
             .atMostOnce());
   }
 
@@ -245,61 +153,71 @@ public final class RedisStore implements Store, KeyPrefixSearch {
   }
 
   @Override
-  public CompletableFuture<Boolean> release(Key key, LoadGrant grant, Release release) {
-    RedisKeyNames.EntryKeys keys = names.of(key);
-    List<?> arguments =
-        List.of(
-            number(grant.token()),
-            bytes(grant.fence()),
-            millis(release.backoff()),
-            number(release.failures()),
-            ScriptRequest.CHANNEL,
-            NoticeMessages.encode(new Notice.Settled(key, release.advice())));
-    return submit(
-        key.cache(),
-        new ScriptRequest<>(names.releaseScript(), keys.all(), arguments, RedisStore::isYes));
-  }
-
-  @Override
   public CompletableFuture<Boolean> removeRecord(Key key, LoadGrant grant, byte[] id) {
     RedisKeyNames.EntryKeys keys = names.of(key);
     return submit(
         key.cache(),
-        new ScriptRequest<>(
-            StoreScripts.REMOVE_RECORD,
-            List.of(keys.entry(), keys.fence()),
-            List.of(bytes(grant.fence()), id),
-            RedisStore::isYes));
+        new ScriptCall(StoreScripts.REMOVE_RECORD, keys.entry(), keys.fence())
+            .with(grant.fence(), id)
+            .yesOrNo());
+  }
+
+  @Override
+  public CompletableFuture<Boolean> extend(Key key, byte[] stamp, Duration lifetime) {
+    return submit(
+        key.cache(),
+        new ScriptCall(StoreScripts.EXTEND, names.of(key).entry())
+            .with(stamp, expiry(lifetime))
+            .yesOrNo());
   }
 
   @Override
   public CompletableFuture<Boolean> put(Key key, EntryWrite write, byte @Nullable [] seen) {
-    List<?> arguments =
-        List.of(
-            evictionExpiry(),
-            ScriptRequest.CHANNEL,
-            NoticeMessages.encode(new Notice.Evicted(key)),
-            write.draft(),
-            millis(write.lifetime()),
-            number(seen == null ? 0 : 1),
-            seen == null ? NONE : seen);
-    ScriptRequest<List<?>> put =
-        new ScriptRequest<List<?>>(
-                StoreScripts.PUT, names.of(key).forWrite(), arguments, reply -> reply)
-            .withDeadline()
-            .atMostOnce();
-    return unwrapped(
-        submitPut(key, put, seen)
-            .thenCompose(reply -> deleteCopies(key, reply))
-            .thenApply(outcome -> outcome != 0));
+    ScriptCall put = overwrite(StoreScripts.PUT, key).with(write.draft(), millis(write.lifetime()));
+    return thenDeleteCopies(key, submitPut(key, put, seen));
   }
 
-  /** As {@link RedisCopies#deleteListed}. */
-  private CompletableFuture<Long> deleteCopies(Key key, List<?> reply) {
-    Dispatcher dispatcher = dispatcherOf(key.cache());
-    return dispatcher == null
-        ? CompletableFuture.failedFuture(notRunning())
-        : new RedisCopies(dispatcher, names).deleteListed(key, reply);
+  /**
+   * Sends a put of either layout, and keeps it in order with this node's other writes of the key.
+   */
+  CompletableFuture<List<?>> submitPut(Key key, ScriptCall put, byte @Nullable [] seen) {
+    ScriptRequest<List<?>> request = put.withStamp(seen).reply().withDeadline().atMostOnce();
+    return onRouteOf(
+        key.cache(),
+        dispatcher -> {
+          if (seen == null) {
+            // A conditional put is always waited for, and must not turn its rivals into evictions.
+            puts.add(key, dispatcher, request);
+          }
+          return dispatcher.submit(request);
+        });
+  }
+
+  @Override
+  public CompletableFuture<Boolean> replace(
+      Key key, byte[] stamp, byte @Nullable [] entry, Duration lifetime) {
+    ScriptCall replace =
+        overwrite(StoreScripts.REPLACE, key)
+            .with(stamp, entry == null ? "" : entry, expiry(lifetime));
+    puts.evicting(key);
+    return thenDeleteCopies(key, submit(key.cache(), replace.reply()));
+  }
+
+  /** The keys and the first arguments that {@code put.lua} and {@code replace.lua} share. */
+  private ScriptCall overwrite(Script script, Key key) {
+    return new ScriptCall(script, names.of(key).forWrite())
+        .with(expiry(settings.evictionMemory()))
+        .withNotice(new Notice.Evicted(key));
+  }
+
+  /** Deletes the copies that a put or a replace has listed, and answers whether it did anything. */
+  private CompletableFuture<Boolean> thenDeleteCopies(Key key, CompletableFuture<List<?>> write) {
+    return unwrapped(
+        write.thenCompose(
+            reply ->
+                onRouteOf(
+                    key.cache(),
+                    dispatcher -> new RedisCopies(dispatcher, names).deleteListed(key, reply))));
   }
 
   /** The copies in the Redis of this key, unless that is unknown. */
@@ -308,19 +226,54 @@ public final class RedisStore implements Store, KeyPrefixSearch {
         .map(dispatcher -> new RedisCopies(dispatcher, names));
   }
 
-  byte[] evictionExpiry() {
-    return expiry(settings.evictionMemory());
+  /** The trial also makes the dispatcher learn a Cluster's primaries. */
+  @Override
+  public CompletableFuture<KeyPage> keys(String cache, String keyPrefix, @Nullable String cursor) {
+    return onRouteOf(
+        cache,
+        dispatcher ->
+            dispatcher
+                .submit(PlainRequest.trialScan(names.probe(0)))
+                .thenCompose(
+                    allowed -> new KeyScan(dispatcher, names, cache, keyPrefix).from(cursor)));
   }
 
-  /** Sends a put, and keeps it in order with this node's other writes of the key. */
-  <T> CompletableFuture<T> submitPut(Key key, ScriptRequest<T> put, byte @Nullable [] seen) {
-    Dispatcher dispatcher = dispatcherOf(key.cache());
-    if (seen == null && dispatcher != null) {
-      // A conditional put is always waited for, and must not turn its rivals into evictions.
-      puts.add(key, dispatcher, put);
-    }
-    return submit(key.cache(), put);
+  // Tags
+
+  @Override
+  public CompletableFuture<Long> tagToken(String tag) {
+    return submit(
+        tag,
+        new ReadRequest<>(names.tag(tag), (bytes, server) -> bytes == null ? 0L : token(bytes))
+            .ofCommonKey());
   }
+
+  @Override
+  public CompletableFuture<Long> touchTag(String tag, Duration keep) {
+    return submit(
+        tag,
+        new ScriptCall(StoreScripts.TOUCH_TAG, names.tag(tag))
+            .with(ThreadLocalRandom.current().nextLong(), expiry(keep))
+            .decoding(reply -> token((byte[]) reply.get(0)))
+            .at(RedisRequest.Priority.HIGH));
+  }
+
+  /** A token is a one and 15 more hex digits in lower case. Any other bytes give zero. */
+  private static long token(byte[] bytes) {
+    String text = asText(bytes);
+    if (text.length() != 16
+        || !text.startsWith("1")
+        || !text.equals(text.toLowerCase(Locale.ROOT))) {
+      return 0;
+    }
+    try {
+      return HexFormat.fromHexDigitsToLong(text);
+    } catch (IllegalArgumentException notHex) {
+      return 0;
+    }
+  }
+
+  // Evictions
 
   @Override
   public CompletableFuture<Boolean> evict(Key key) {
@@ -329,40 +282,8 @@ public final class RedisStore implements Store, KeyPrefixSearch {
   }
 
   @Override
-  public CompletableFuture<Boolean> replace(
-      Key key, byte[] stamp, byte @Nullable [] entry, Duration lifetime) {
-    List<?> arguments =
-        List.of(
-            evictionExpiry(),
-            ScriptRequest.CHANNEL,
-            NoticeMessages.encode(new Notice.Evicted(key)),
-            stamp,
-            entry == null ? NONE : entry,
-            expiry(lifetime));
-    puts.evicting(key);
-    ScriptRequest<List<?>> replace =
-        new ScriptRequest<>(
-            StoreScripts.REPLACE, names.of(key).forWrite(), arguments, reply -> reply);
-    return unwrapped(
-        submit(key.cache(), replace)
-            .thenCompose(reply -> deleteCopies(key, reply))
-            .thenApply(outcome -> outcome == 1));
-  }
-
-  @Override
   public CompletableFuture<Boolean> announce(Key key) {
     return evicting(key.cache(), evictions -> evictions.announce(key));
-  }
-
-  @Override
-  public CompletableFuture<Boolean> extend(Key key, byte[] stamp, Duration lifetime) {
-    return submit(
-        key.cache(),
-        new ScriptRequest<>(
-            StoreScripts.EXTEND,
-            List.of(names.of(key).entry()),
-            List.of(stamp, expiry(lifetime)),
-            RedisStore::isYes));
   }
 
   @Override
@@ -377,70 +298,10 @@ public final class RedisStore implements Store, KeyPrefixSearch {
     return evicting(cache, evictions -> evictions.clearInstantly(cache));
   }
 
-  /** The trial also makes the dispatcher learn a Cluster's primaries. */
-  @Override
-  public CompletableFuture<KeyPage> keys(String cache, String keyPrefix, @Nullable String cursor) {
-    Dispatcher dispatcher = dispatcherOf(cache);
-    if (dispatcher == null) {
-      return CompletableFuture.failedFuture(notRunning());
-    }
-    byte[] pattern = names.entriesStartingWith(cache, keyPrefix);
-    return dispatcher
-        .submit(PlainRequest.trialScan(names.probe(0)))
-        .thenCompose(
-            allowed ->
-                new KeyScan(dispatcher, pattern, name -> names.textOf(cache, name)).from(cursor));
-  }
-
   @Override
   public CompletableFuture<Boolean> evictPrefix(String cache, String keyPrefix) {
     puts.clearing(cache);
     return evicting(cache, evictions -> evictions.evictPrefix(cache, keyPrefix));
-  }
-
-  @Override
-  public CompletableFuture<Boolean> needsClearTags(String cache) {
-    return scansOf(RouteScope.routeOf(cache)).needsTags();
-  }
-
-  @Override
-  public boolean favoursInstantClears() {
-    return names.allowsInstantClears();
-  }
-
-  @Override
-  public CompletableFuture<Long> tagToken(String tag) {
-    return submit(
-        tag,
-        new ReadRequest<>(names.tag(tag), (bytes, server) -> bytes == null ? 0L : token(bytes))
-            .ofCommonKey());
-  }
-
-  @Override
-  public CompletableFuture<Long> touchTag(String tag, Duration keep) {
-    return submit(
-        tag,
-        new ScriptRequest<>(
-                StoreScripts.TOUCH_TAG,
-                List.of(names.tag(tag)),
-                List.of(number(ThreadLocalRandom.current().nextLong()), expiry(keep)),
-                reply -> token((byte[]) reply.get(0)))
-            .at(RedisRequest.Priority.HIGH));
-  }
-
-  /** A token is a one and 15 more hex digits in lower case. Any other bytes give zero. */
-  private static long token(byte[] text) {
-    if (text.length != TAG_TOKEN_DIGITS || text[0] != '1') {
-      return 0;
-    }
-    long token = 0;
-    for (byte digit : text) {
-      if ((digit < '0' || digit > '9') && (digit < 'a' || digit > 'f')) {
-        return 0;
-      }
-      token = token << 4 | HexFormat.fromHexDigit(digit);
-    }
-    return token;
   }
 
   @Override
@@ -450,15 +311,14 @@ public final class RedisStore implements Store, KeyPrefixSearch {
 
   @Override
   public CompletableFuture<Void> evictAllTags() {
-    return unwrapped(onEveryRoute(RedisEvictions::evictAllTags).thenAccept(existed -> {}));
+    return unwrapped(evictingEverywhere(RedisEvictions::evictAllTags).thenAccept(existed -> {}));
   }
 
   @Override
   public CompletableFuture<Duration> sinceEviction(Key key, List<String> tags) {
-    Dispatcher dispatcher = dispatcherOf(key.cache());
-    return dispatcher == null
-        ? CompletableFuture.failedFuture(notRunning())
-        : unwrapped(evictionsOn(RouteScope.routeOf(key.cache()), dispatcher).since(key, tags));
+    return unwrapped(
+        onRouteOf(
+            key.cache(), dispatcher -> evictionsOf(key.cache(), dispatcher).since(key, tags)));
   }
 
   @Override
@@ -467,135 +327,23 @@ public final class RedisStore implements Store, KeyPrefixSearch {
   }
 
   @Override
-  public Duration timeout() {
-    return settings.timeout();
+  public CompletableFuture<Boolean> needsClearTags(String cache) {
+    return scansOf(cache).needsTags();
   }
 
   @Override
-  public CompletableFuture<Boolean> takePermit(String cache, PermitRequest request) {
-    List<?> arguments =
-        List.of(
-            number(request.token()),
-            number(request.limit()),
-            expiry(request.life()),
-            bytes(request.ifRefused().name()));
-    return submit(
-        new ScriptRequest<>(
-            StoreScripts.TAKE_PERMIT, names.permits(cache), arguments, RedisStore::isYes));
+  public boolean favoursInstantClears() {
+    return names.allowsInstantClears();
   }
 
   @Override
-  public CompletableFuture<Void> returnPermit(String cache, long token) {
-    return perform(
-        StoreScripts.RETURN_PERMIT,
-        names.permits(cache),
-        List.of(
-            number(token),
-            ScriptRequest.CHANNEL,
-            NoticeMessages.encode(new Notice.PermitFreed(cache))));
-  }
-
-  @Override
-  public CompletableFuture<Void> switchOff(String cache) {
-    return flip(cache, "OFF");
-  }
-
-  @Override
-  public CompletableFuture<Void> switchOn(String cache) {
-    return flip(cache, "ON");
-  }
-
-  private CompletableFuture<Void> flip(String cache, String position) {
-    return perform(
-        StoreScripts.SWITCH,
-        List.of(names.switches()),
-        List.of(
-            bytes(Escaping.NAME.escape(cache)),
-            bytes(position),
-            ScriptRequest.CHANNEL,
-            NoticeMessages.encode(new Notice.Switched())));
-  }
-
-  @Override
-  public CompletableFuture<Set<String>> switchedOff() {
-    return submit(
-        new ScriptRequest<>(
-            StoreScripts.SWITCHED_OFF,
-            List.of(names.switches()),
-            List.of(),
-            reply ->
-                reply.stream()
-                    .map(name -> Escaping.NAME.unescape(asText(name)))
-                    .filter(Objects::nonNull)
-                    .collect(Collectors.toUnmodifiableSet())));
-  }
-
-  @Override
-  public CompletableFuture<Duration> leaseLeft(Key key) {
-    return submit(
-        key.cache(),
-        new ScriptRequest<>(
-            StoreScripts.LEASE_LEFT,
-            List.of(names.of(key).lease()),
-            List.of(),
-            reply -> Duration.ofMillis(asLong(reply.get(0)))));
-  }
-
-  /**
-   * Runs a script on extra keys of a cache, which share one slot and which {@link #clear} leaves
-   * alone. It is timed and fails like any other command, and may run twice.
-   *
-   * @param keys one or more, which become the script's {@code KEYS}
-   * @return the script's array, whose elements are {@code Long}, {@code byte[]} or lists of them
-   */
-  public CompletableFuture<List<?>> run(
-      Script script, String cache, List<String> keys, List<byte[]> arguments) {
-    return submit(
-        new ScriptRequest<List<?>>(
-            script,
-            keys.stream().map(name -> names.extra(cache, name)).toList(),
-            arguments,
-            reply -> reply));
-  }
-
-  @Override
-  public FilterStorage filterStorage(String cache) {
-    return new RedisFilterStorage(this, cache);
-  }
-
-  @Override
-  public void close() {
-    synchronized (this) {
-      if (closed) {
-        return;
-      }
-      closed = true;
-    }
-    Routes now = running;
-    if (now != null) {
-      now.close();
-    }
-  }
-
-  /** The dispatcher for the route of a cache or a tag. */
-  private @Nullable Dispatcher dispatcherOf(String name) {
-    Routes now = running;
-    return now == null ? null : now.dispatcher(RouteScope.routeOf(name));
-  }
-
-  /** Sends what concerns the whole fleet, which lives on the default route. */
-  <T extends @Nullable Object> CompletableFuture<T> submit(RedisRequest<T> call) {
-    return submit(RouteScope.DEFAULT, call);
-  }
-
-  private <T extends @Nullable Object> CompletableFuture<T> submit(
-      String name, RedisRequest<T> call) {
-    Dispatcher dispatcher = dispatcherOf(name);
-    if (dispatcher != null) {
-      return dispatcher.submit(call);
-    }
-    call.completeExceptionally(notRunning());
-    return call;
+  public List<String> problems() {
+    return Stream.concat(
+            super.problems().stream(),
+            Stream.concat(Stream.of(defaultScans), scansByRoute.asMap().values().stream())
+                .flatMap(scans -> scans.problem().stream()))
+        .distinct()
+        .toList();
   }
 
   /**
@@ -610,34 +358,25 @@ public final class RedisStore implements Store, KeyPrefixSearch {
     Dispatcher dispatcher = dispatcherOf(name);
     return unwrapped(
         dispatcher == null
-            ? onEveryRoute(steps)
-            : steps.apply(evictionsOn(RouteScope.routeOf(name), dispatcher)));
+            ? evictingEverywhere(steps)
+            : steps.apply(evictionsOf(name, dispatcher)));
   }
 
-  private CompletableFuture<Boolean> onEveryRoute(
+  private CompletableFuture<Boolean> evictingEverywhere(
       Function<RedisEvictions, CompletableFuture<Boolean>> steps) {
-    Routes now = running;
-    if (now == null) {
-      return CompletableFuture.failedFuture(notRunning());
-    }
-    return now.known().stream()
-        .map(
-            route -> {
-              Dispatcher dispatcher = now.dispatcher(route);
-              return dispatcher == null
-                  ? CompletableFuture.<Boolean>failedFuture(notRunning())
-                  : steps.apply(evictionsOn(route, dispatcher));
-            })
-        .reduce(
-            CompletableFuture.completedFuture(false),
-            (a, b) -> a.thenCombine(b, Boolean::logicalOr));
+    return onEveryRoute(
+        route -> {
+          String name = RouteScope.of("", route);
+          return onRouteOf(name, dispatcher -> steps.apply(evictionsOf(name, dispatcher)));
+        });
   }
 
-  private RedisEvictions evictionsOn(String route, Dispatcher dispatcher) {
-    return new RedisEvictions(dispatcher, names, settings, scansOf(route), clock);
+  private RedisEvictions evictionsOf(String name, Dispatcher dispatcher) {
+    return new RedisEvictions(dispatcher, names, settings, scansOf(name), clock);
   }
 
-  private ScanSupport scansOf(String route) {
+  private ScanSupport scansOf(String name) {
+    String route = RouteScope.routeOf(name);
     return route.isEmpty() ? defaultScans : scansByRoute.get(route, this::newScanSupport);
   }
 
@@ -648,9 +387,58 @@ public final class RedisStore implements Store, KeyPrefixSearch {
         clock);
   }
 
-  @SuppressWarnings("NullAway") // Null is the only Void.
-  private CompletableFuture<Void> perform(Script script, List<byte[]> keys, List<?> arguments) {
-    return submit(new ScriptRequest<Void>(script, keys, arguments, reply -> null));
+  // Permits, switches and filters, which are the whole fleet's
+
+  @Override
+  public CompletableFuture<Boolean> takePermit(String cache, PermitRequest request) {
+    return submit(
+        new ScriptCall(StoreScripts.TAKE_PERMIT, names.permits(cache))
+            .with(request.token(), request.limit(), expiry(request.life()), request.ifRefused())
+            .yesOrNo());
+  }
+
+  @Override
+  public CompletableFuture<Void> returnPermit(String cache, long token) {
+    return submit(
+        new ScriptCall(StoreScripts.RETURN_PERMIT, names.permits(cache))
+            .with(token)
+            .withNotice(new Notice.PermitFreed(cache))
+            .noReply());
+  }
+
+  @Override
+  public CompletableFuture<Void> switchOff(String cache) {
+    return flip(cache, "OFF");
+  }
+
+  @Override
+  public CompletableFuture<Void> switchOn(String cache) {
+    return flip(cache, "ON");
+  }
+
+  private CompletableFuture<Void> flip(String cache, String position) {
+    return submit(
+        new ScriptCall(StoreScripts.SWITCH, names.switches())
+            .with(Escaping.NAME.escape(cache), position)
+            .withNotice(new Notice.Switched())
+            .noReply());
+  }
+
+  @Override
+  public CompletableFuture<Set<String>> switchedOff() {
+    return submit(
+        new ScriptCall(StoreScripts.SWITCHED_OFF, names.switches())
+            .decoding(
+                reply ->
+                    reply.stream()
+                        .map(name -> Escaping.NAME.unescape(asText(name)))
+                        .filter(Objects::nonNull)
+                        .collect(Collectors.toUnmodifiableSet())));
+  }
+
+  @Override
+  public FilterStorage filterStorage(String cache) {
+    return new RedisFilterStorage(this, cache);
   }
 
   /** Fails with the store's own exception, not with the wrapper that a chain of futures adds. */
@@ -666,14 +454,5 @@ public final class RedisStore implements Store, KeyPrefixSearch {
           }
         });
     return result;
-  }
-
-  private static StoreException notRunning() {
-    return new StoreException(
-        "The store is not running, or the caller's Redis database is unknown", null);
-  }
-
-  private static boolean isYes(List<?> reply) {
-    return asLong(reply.get(0)) == 1;
   }
 }

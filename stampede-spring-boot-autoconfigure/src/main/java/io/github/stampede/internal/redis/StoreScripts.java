@@ -1,6 +1,7 @@
 package io.github.stampede.internal.redis;
 
 import io.github.stampede.internal.redis.connection.Script;
+import org.springframework.util.ObjectUtils;
 
 /** The store's scripts. Each may call the functions of {@code common.lua}. */
 final class StoreScripts {
@@ -11,8 +12,6 @@ final class StoreScripts {
   static final Script REMOVE_RECORD = load("remove-record.lua");
   static final Script PUT = withCopies("put.lua");
   static final Script EVICT = withCopies("evict.lua");
-  static final Script LIST_COPIES = withCopies("copies/list.lua");
-  static final Script ENLIST_COPY = withCopies("copies/enlist.lua");
   static final Script REPLACE = withCopies("replace.lua");
   static final Script EXTEND = load("extend.lua");
   static final Script TOUCH_TAG = load("touch-tag.lua");
@@ -25,11 +24,13 @@ final class StoreScripts {
   private StoreScripts() {}
 
   /** For a script that reads an entry's list of copies. */
-  private static Script withCopies(String resource) {
-    return Script.load(StoreScripts.class, Script.COMMON, "copies/with-copies.lua", resource);
+  static Script withCopies(String resource) {
+    return load("copies/with-copies.lua", resource);
   }
 
-  private static Script load(String resource) {
-    return Script.load(StoreScripts.class, Script.COMMON, resource);
+  /** One script of {@code common.lua} and then these resources. */
+  static Script load(String... resources) {
+    return Script.load(
+        StoreScripts.class, ObjectUtils.addObjectToArray(resources, Script.COMMON, 0));
   }
 }

@@ -103,7 +103,8 @@ class LimitedScriptsTest {
 
     for (String key : List.of("absent", "lasting", "expiring")) {
       long before = serverMicros();
-      List<?> time = store.run(clock, "products", List.of("unused", key), List.of()).join();
+      SlotKeys keys = new SlotKeys(store, nodes.prefix(), "products", List.of("unused", key));
+      List<?> time = keys.run(clock, List.of()).join();
 
       assertThat(Resp.asLong(time.get(0))).isBetween(before, serverMicros() + 999);
     }
