@@ -19,6 +19,7 @@ import io.github.stampede.testbed.RedisProcess;
 import io.github.stampede.testbed.TcpProxy;
 import io.github.stampede.testbed.TcpProxy.Direction;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -162,6 +163,34 @@ class SlowLinkTest {
 
     assertFails(read.orTimeout(PATIENT.toSeconds(), TimeUnit.SECONDS));
     assertThat(node.heard()).doesNotContain(DOWN);
+  }
+
+  @Test
+  void mergedReadsWhoseReplyIsCutOffEachGetTheirOwnValue() {
+    StoreNode node = overLink(Client.LETTUCE, PATIENT);
+    Store store = node.store();
+    List<Key> keys = keys(3);
+    node.put(keys.get(0), "first");
+    node.put(keys.get(1), LARGE);
+    node.put(keys.get(2), "the last");
+    List<byte[]> stored = keys.stream().map(key -> store.get(key).join().bytes()).toList();
+    link.throttle(Direction.REPLIES, 50_000);
+    List<CompletableFuture<?>> ahead = new ArrayList<>();
+    List<CompletableFuture<RawEntry>> reads = new ArrayList<>();
+
+    // Redis sends the put's reply together with the start of the MGET's.
+    store.together(
+        () -> {
+          ahead.add(store.put(SMALL, write("small"), null));
+          keys.forEach(key -> reads.add(store.get(key)));
+        });
+    ahead.get(0).join();
+    link.dropConnections();
+    link.throttle(Direction.REPLIES, 0);
+
+    for (int i = 0; i < keys.size(); i++) {
+      assertThat(reads.get(i).join().bytes()).isEqualTo(stored.get(i));
+    }
   }
 
   /** Loads the classes of the client's pipeline, which a cold JVM may take a timeout for. */

@@ -37,6 +37,10 @@ public record Command(
     boolean takesKeys() {
       return this != SCAN && this != INFO && this != PUBLISH && this != CLUSTER;
     }
+
+    boolean repliesWithList() {
+      return this == MGET || this == EVALSHA || this == EVAL || this == SCAN;
+    }
   }
 
   /** The client gave a command up. */
@@ -49,6 +53,11 @@ public record Command(
       /** The connection ended, and the command may have run. */
       LOST
     }
+  }
+
+  /** Takes a single value out of the list in which a client or a script may have put it. */
+  @Nullable Object replyIn(@Nullable Object result) {
+    return !verb.repliesWithList() && result instanceof List<?> values ? values.get(0) : result;
   }
 
   /** The size of its script, keys and arguments. */

@@ -3,6 +3,10 @@ package io.github.stampede.internal.redis.connection;
 import io.lettuce.core.RedisConnectionException;
 import io.lettuce.core.cluster.PartitionException;
 import io.lettuce.core.codec.ByteArrayCodec;
+import io.lettuce.core.output.CommandOutput;
+import io.lettuce.core.output.NestedMultiOutput;
+import io.lettuce.core.output.ValueListOutput;
+import io.lettuce.core.output.ValueOutput;
 import io.lettuce.core.protocol.CommandArgs;
 import io.lettuce.core.protocol.CommandType;
 import io.lettuce.core.protocol.CommandWrapper;
@@ -34,7 +38,7 @@ final class LettuceCommand extends io.lettuce.core.protocol.Command<byte[], byte
       EventLoop loop,
       Function<String, @Nullable Throwable> reconnectFailures,
       Map<String, Long> partialBytes) {
-    super(CommandType.valueOf(command.verb().name()), new LettuceOutput(), argumentsOf(command));
+    super(CommandType.valueOf(command.verb().name()), outputOf(command), argumentsOf(command));
     this.command = command;
     this.loop = loop;
     this.reconnectFailures = reconnectFailures;
@@ -63,8 +67,25 @@ final class LettuceCommand extends io.lettuce.core.protocol.Command<byte[], byte
     return arguments;
   }
 
+  /** Reads get the outputs that allocate least. */
+  @SuppressWarnings("unchecked") // An output's own type of reply is only ever read.
+  private static CommandOutput<byte[], byte[], Object> outputOf(Command command) {
+    CommandOutput<byte[], byte[], ?> output =
+        switch (command.verb()) {
+          case GET -> new ValueOutput<>(ByteArrayCodec.INSTANCE);
+          case MGET -> new ValueListOutput<>(ByteArrayCodec.INSTANCE);
+          default -> new NestedMultiOutput<>(ByteArrayCodec.INSTANCE);
+        };
+    return (CommandOutput<byte[], byte[], Object>) output;
+  }
+
   @Override
   public void encode(ByteBuf buffer) {
+    if (written) {
+      // Lettuce sends it again after a lost connection, and would add the new reply to whatever
+      // had arrived of the old. The values of an MGET would then go to the wrong keys.
+      output = outputOf(command);
+    }
     written = true;
     super.encode(buffer);
   }
@@ -73,7 +94,8 @@ final class LettuceCommand extends io.lettuce.core.protocol.Command<byte[], byte
   public void complete() {
     if (!isDone()) {
       super.complete();
-      Object reply = output.hasError() ? new ErrorReply(output.getError()) : output.get();
+      Object reply =
+          output.hasError() ? new ErrorReply(output.getError()) : command.replyIn(output.get());
       if (loop.inEventLoop()) {
         command.onReply().accept(reply);
       } else {

@@ -248,12 +248,7 @@ final class TemplateQueue {
   }
 
   private void answer(Command command, @Nullable Object result) {
-    boolean isSingle =
-        command.verb() == Command.Verb.GET
-            || command.verb() == Command.Verb.UNLINK
-            || command.verb() == Command.Verb.INFO
-            || command.verb() == Command.Verb.CLUSTER;
-    Object reply = isSingle && result instanceof List<?> values ? values.get(0) : result;
+    Object reply = command.replyIn(result);
     ClientThreads.post(loop, () -> command.onReply().accept(reply));
   }
 }
