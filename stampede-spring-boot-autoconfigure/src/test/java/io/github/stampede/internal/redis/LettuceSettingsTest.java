@@ -28,7 +28,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.data.redis.connection.RedisConfiguration;
+import org.springframework.data.redis.connection.RedisPassword;
 import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
+import org.springframework.data.redis.connection.RedisStaticMasterReplicaConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceClientConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.data.redis.connection.lettuce.RedisCredentialsProviderFactory;
@@ -109,6 +111,25 @@ class LettuceSettingsTest {
       assertThat(node.values(KEY)).containsExactly("promoted");
       node.store().close();
     }
+  }
+
+  @Test
+  void aStaticNodeIsReachedWithTheApplicationsUserDatabaseAndClientName() {
+    server.call("ACL", "SETUSER", "first", "on", ">secret", "+@all", "allkeys", "allchannels");
+    RedisStaticMasterReplicaConfiguration node =
+        new RedisStaticMasterReplicaConfiguration(server.host(), server.port());
+    node.setDatabase(3);
+    node.setUsername("first");
+    node.setPassword(RedisPassword.of("secret"));
+
+    nodes.join(
+        new LettuceConnectionFactory(
+            node, LettuceClientConfiguration.builder().clientName("shop").build()),
+        PATIENT);
+
+    assertThat(server.text("CLIENT", "LIST").lines().filter(line -> line.contains(" name=shop ")))
+        .hasSize(2)
+        .allMatch(line -> line.contains(" user=first ") && line.contains(" db=3 "));
   }
 
   @ParameterizedTest

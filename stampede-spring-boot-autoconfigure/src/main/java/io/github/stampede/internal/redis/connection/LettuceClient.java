@@ -34,7 +34,6 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
-import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.data.redis.connection.convert.Converters;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import reactor.core.scheduler.Schedulers;
@@ -44,16 +43,14 @@ final class LettuceClient implements NettyCustomizer {
   private final NettyCustomizer applicationCustomizer;
   private final Runnable onChannel;
   private final ClientResources resources;
-  private final List<LettuceConnectionFactory> factories;
-
+  private final LettuceConnectionFactory factory;
+  private final AbstractRedisClient client;
+  private final List<RedisURI> candidates;
   private final boolean discoversPrimary;
   private final Set<Channel> channels = ConcurrentHashMap.newKeySet();
 
-  /** Of static nodes, the one that took writes when last asked. */
-  private volatile AbstractRedisClient client;
-
-  /** The primary that the configured host named, if that host is a replica. */
-  private volatile @Nullable RedisURI discovered;
+  /** Where the primary was last found. Null if the client finds it by itself. */
+  private volatile @Nullable RedisURI primary;
 
   private @Nullable StatefulRedisSentinelConnection<String, String> sentinel;
 
@@ -76,24 +73,32 @@ final class LettuceClient implements NettyCustomizer {
             .nettyCustomizer(this)
             .eventBus(new DefaultEventBus(Schedulers.immediate()))
             .build();
-    this.factories = settings.start(this.resources, LettuceCommand::mustNotBeReplayed, workers);
-    this.client = factories.get(0).getRequiredNativeClient();
+    this.factory = settings.start(this.resources, workers);
+    this.client = factory.getRequiredNativeClient();
+    this.candidates = settings.candidates(factory.getClientConfiguration());
+    this.primary = candidates.isEmpty() ? null : candidates.get(0);
   }
 
+  /**
+   * Connects to the primary. Lettuce's {@code MasterReplica} would look for it only once, and so
+   * never follow a promotion among static nodes.
+   */
   StatefulConnection<byte[], byte[]> connect() {
     if (client instanceof RedisClusterClient cluster) {
       return cluster.connect(ByteArrayCodec.INSTANCE);
+    } else if (candidates.isEmpty()) {
+      return ((RedisClient) client).connect(ByteArrayCodec.INSTANCE);
     }
-    if (discoversPrimary) {
-      return connectToDiscovered((RedisClient) client);
-    }
+    return discoversPrimary ? connectToPrimaryOf(candidates.get(0)) : connectToStaticPrimary();
+  }
+
+  private StatefulConnection<byte[], byte[]> connectToStaticPrimary() {
     RuntimeException failure = new StoreException("none of the static nodes takes writes", null);
-    for (LettuceConnectionFactory factory : factories) {
+    for (RedisURI node : candidates) {
       try {
-        client = factory.getRequiredNativeClient();
-        StatefulRedisConnection<byte[], byte[]> opened =
-            ((RedisClient) client).connect(ByteArrayCodec.INSTANCE);
-        if (factories.size() == 1 || keepIfPrimary(opened)) {
+        StatefulRedisConnection<byte[], byte[]> opened = connectTo(node);
+        if (candidates.size() == 1 || keepIfPrimary(opened)) {
+          primary = node;
           return opened;
         }
       } catch (RuntimeException e) {
@@ -104,38 +109,39 @@ final class LettuceClient implements NettyCustomizer {
   }
 
   /** Connects to the configured host, or to its primary if it is a replica. */
-  private StatefulConnection<byte[], byte[]> connectToDiscovered(RedisClient server) {
+  private StatefulConnection<byte[], byte[]> connectToPrimaryOf(RedisURI host) {
     StatefulRedisConnection<byte[], byte[]> configured;
     try {
-      configured = server.connect(ByteArrayCodec.INSTANCE);
+      configured = connectTo(host);
     } catch (RuntimeException unreachable) {
-      RedisURI known = discovered;
-      if (known == null) {
+      RedisURI known = Objects.requireNonNull(primary);
+      if (known.equals(host)) {
         throw unreachable;
       }
-      return server.connect(ByteArrayCodec.INSTANCE, known);
+      return connectTo(known);
     }
     try {
       Properties info = Converters.toProperties(configured.sync().info("replication"));
       if ("slave".equals(info.getProperty("role"))) {
-        // No getter shows the client's URI. Spring Data Redis reads this field too.
-        Object given = new DirectFieldAccessor(server).getPropertyValue("redisURI");
-        RedisURI primary =
-            RedisURI.builder((RedisURI) Objects.requireNonNull(given))
+        RedisURI named =
+            RedisURI.builder(host)
                 .withHost(info.getProperty("master_host"))
                 .withPort(Integer.parseInt(info.getProperty("master_port")))
                 .build();
-        StatefulConnection<byte[], byte[]> opened =
-            server.connect(ByteArrayCodec.INSTANCE, primary);
-        discovered = primary;
+        StatefulConnection<byte[], byte[]> opened = connectTo(named);
+        primary = named;
         configured.closeAsync();
         return opened;
       }
     } catch (RuntimeException notFound) {
       // The heartbeat shows whether the configured host takes writes, and logs it if not.
     }
-    discovered = null;
+    primary = host;
     return configured;
+  }
+
+  private StatefulRedisConnection<byte[], byte[]> connectTo(RedisURI server) {
+    return ((RedisClient) client).connect(ByteArrayCodec.INSTANCE, server);
   }
 
   private static boolean keepIfPrimary(StatefulRedisConnection<byte[], byte[]> opened) {
@@ -154,10 +160,10 @@ final class LettuceClient implements NettyCustomizer {
     if (client instanceof RedisClusterClient cluster) {
       return cluster.connectPubSub(ByteArrayCodec.INSTANCE);
     }
-    RedisURI primary = discovered;
-    return primary == null
+    RedisURI found = primary;
+    return found == null
         ? ((RedisClient) client).connectPubSub(ByteArrayCodec.INSTANCE)
-        : ((RedisClient) client).connectPubSub(ByteArrayCodec.INSTANCE, primary);
+        : ((RedisClient) client).connectPubSub(ByteArrayCodec.INSTANCE, found);
   }
 
   /** Where a sentinel says that the primary is. For one thread at a time. */
@@ -186,10 +192,11 @@ final class LettuceClient implements NettyCustomizer {
 
   /**
    * Cuts the connections to a Cluster's node, which Lettuce then remakes, and reloads the slots.
+   * Lettuce does not notice a node that hangs, and would keep its commands queued.
    */
-  CompletableFuture<?> reconnectNode(String primary) {
+  CompletableFuture<?> reconnectNode(String name) {
     channels.stream()
-        .filter(channel -> channel.isActive() && nameOf(channel.remoteAddress()).equals(primary))
+        .filter(channel -> channel.isActive() && nameOf(channel.remoteAddress()).equals(name))
         .forEach(Channel::close);
     return reloadSlots();
   }
@@ -214,7 +221,7 @@ final class LettuceClient implements NettyCustomizer {
   }
 
   void close() {
-    factories.forEach(LettuceConnectionFactory::destroy);
+    factory.destroy();
     resources.shutdown(0, 1, TimeUnit.SECONDS);
   }
 

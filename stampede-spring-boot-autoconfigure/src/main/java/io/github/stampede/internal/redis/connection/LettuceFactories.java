@@ -7,7 +7,6 @@ import io.lettuce.core.TimeoutOptions;
 import io.lettuce.core.cluster.ClusterClientOptions;
 import io.lettuce.core.cluster.ClusterTopologyRefreshOptions;
 import io.lettuce.core.metrics.CommandLatencyRecorder;
-import io.lettuce.core.protocol.RedisCommand;
 import io.lettuce.core.resource.ClientResources;
 import io.lettuce.core.resource.DefaultClientResources;
 import io.lettuce.core.resource.Delay;
@@ -18,15 +17,16 @@ import java.net.SocketAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.data.redis.connection.RedisClusterConfiguration;
 import org.springframework.data.redis.connection.RedisConfiguration;
+import org.springframework.data.redis.connection.RedisConfiguration.WithAuthentication;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.connection.RedisNode;
 import org.springframework.data.redis.connection.RedisSentinelConfiguration;
@@ -37,11 +37,12 @@ import org.springframework.data.redis.connection.lettuce.LettuceClientConfigurat
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
+import org.springframework.util.StringUtils;
 
 /**
- * Makes connection factories for the same Redis as the application's, with its credentials and TLS.
- * The application's own client buffers, retries and times out as it likes, which is not as a cache
- * needs, so the copies have their own options.
+ * Makes a connection factory for the same Redis as the application's, with its credentials and TLS.
+ * The application's own client buffers commands while Redis is away, and sends them late or twice.
+ * A cache needs them to fail at once, so the copy has its own options.
  */
 final class LettuceFactories {
   private static final Duration RECONNECT_PAUSE = Duration.ofMillis(250);
@@ -52,9 +53,7 @@ final class LettuceFactories {
   private final LettuceConnectionFactory theirs;
   private final Duration timeout;
   private final Duration openingTime;
-
-  /** One, or each of the static nodes among which the primary is. */
-  private final List<? extends RedisConfiguration> configurations;
+  private final RedisConfiguration configuration;
 
   LettuceFactories(RedisConnectionFactory factory, Duration timeout) {
     theirs = (LettuceConnectionFactory) factory;
@@ -63,7 +62,7 @@ final class LettuceFactories {
     openingTime =
         Duration.ofMillis(
             Math.min(Integer.MAX_VALUE, timeout.plus(PauseAwareClock.OPENING_TIME).toMillis()));
-    configurations = configurationsOf(theirs);
+    configuration = configurationOf(theirs);
   }
 
   /** A subclass that makes its own connections or client has settings that no getter shows. */
@@ -79,39 +78,18 @@ final class LettuceFactories {
                     method != null && method.getDeclaringClass() == LettuceConnectionFactory.class);
   }
 
-  private static List<? extends RedisConfiguration> configurationsOf(
-      LettuceConnectionFactory factory) {
-    RedisConfiguration shown =
-        Stream.of(
-                factory.getClusterConfiguration(),
-                factory.getSentinelConfiguration(),
-                factory.getSocketConfiguration())
-            .filter(Objects::nonNull)
-            .findFirst()
-            .orElse(null);
-    if (shown != null) {
-      return List.of(shown);
+  private static RedisConfiguration configurationOf(LettuceConnectionFactory factory) {
+    if (factory.getClusterConfiguration() != null) {
+      return factory.getClusterConfiguration();
+    } else if (factory.getSentinelConfiguration() != null) {
+      return factory.getSentinelConfiguration();
+    } else if (factory.getSocketConfiguration() != null) {
+      return factory.getSocketConfiguration();
     }
     // No getter shows static replicas, or a server that was given as a plain RedisConfiguration:
     // getStandaloneConfiguration() then says localhost:6379. AccessTest fails without this field.
     Object given = new DirectFieldAccessor(factory).getPropertyValue("configuration");
-    if (given instanceof RedisStaticMasterReplicaConfiguration replicated) {
-      return replicated.getNodes().stream()
-          .map(
-              node -> {
-                RedisStandaloneConfiguration copy =
-                    new RedisStandaloneConfiguration(node.getHostName(), node.getPort());
-                copy.setDatabase(replicated.getDatabase());
-                copy.setUsername(replicated.getUsername());
-                copy.setPassword(replicated.getPassword());
-                return copy;
-              })
-          .toList();
-    }
-    return List.of(
-        given instanceof RedisConfiguration standalone
-            ? standalone
-            : factory.getStandaloneConfiguration());
+    return given instanceof RedisConfiguration own ? own : factory.getStandaloneConfiguration();
   }
 
   boolean isRunning() {
@@ -126,13 +104,6 @@ final class LettuceFactories {
     return timeout;
   }
 
-  /** Given one host and a {@code ReadFrom}, the application's client asks it for the primary. */
-  boolean discoversPrimary() {
-    return configurations.size() == 1
-        && configurations.get(0) instanceof RedisStandaloneConfiguration
-        && theirs.getClientConfiguration().getReadFrom().isPresent();
-  }
-
   /** The name by which sentinels know the primary, if there are any. */
   @Nullable String sentinelMaster() {
     RedisSentinelConfiguration sentinel = theirs.getSentinelConfiguration();
@@ -140,23 +111,63 @@ final class LettuceFactories {
   }
 
   String address() {
-    return configurations.stream()
-        .map(LettuceFactories::addressOf)
-        .collect(Collectors.joining(", "));
+    if (configuration instanceof RedisSocketConfiguration socket) {
+      return socket.getSocket();
+    } else if (configuration instanceof RedisSentinelConfiguration) {
+      return "'" + sentinelMaster() + "' (spring.data.redis.sentinel.master)";
+    }
+    Stream<String> names =
+        configuration instanceof RedisClusterConfiguration cluster
+            ? cluster.getClusterNodes().stream().map(RedisNode::asString)
+            : hosts().stream().map(host -> host.getHostName() + ':' + host.getPort());
+    return names.collect(Collectors.joining(", "));
   }
 
-  private static String addressOf(RedisConfiguration configuration) {
-    if (configuration instanceof RedisStandaloneConfiguration server) {
-      return server.getHostName() + ':' + server.getPort();
-    } else if (configuration instanceof RedisSocketConfiguration socket) {
-      return socket.getSocket();
-    } else if (configuration instanceof RedisSentinelConfiguration sentinel) {
-      return "'"
-          + Objects.requireNonNull(sentinel.getMaster()).getName()
-          + "' (spring.data.redis.sentinel.master)";
+  /** The one server or the static nodes. None for a socket, sentinels or a Cluster. */
+  private List<RedisStandaloneConfiguration> hosts() {
+    if (configuration instanceof RedisStaticMasterReplicaConfiguration replicated) {
+      return replicated.getNodes();
     }
-    return ((RedisClusterConfiguration) configuration)
-        .getClusterNodes().stream().map(RedisNode::asString).collect(Collectors.joining(", "));
+    return configuration instanceof RedisStandaloneConfiguration server
+        ? List.of(server)
+        : List.of();
+  }
+
+  /** Given one host and a {@code ReadFrom}, the application's client asks it for the primary. */
+  boolean discoversPrimary() {
+    return hosts().size() == 1 && theirs.getClientConfiguration().getReadFrom().isPresent();
+  }
+
+  /** The hosts among which to look for the primary. None if the client finds it by itself. */
+  List<RedisURI> candidates(LettuceClientConfiguration client) {
+    if (!discoversPrimary() && !(configuration instanceof RedisStaticMasterReplicaConfiguration)) {
+      return List.of();
+    }
+    return hosts().stream().map(host -> uriOf(host, client)).toList();
+  }
+
+  /** Spring's factory builds the same URI, but no getter shows it. */
+  private RedisURI uriOf(RedisStandaloneConfiguration host, LettuceClientConfiguration client) {
+    RedisURI.Builder uri =
+        RedisURI.Builder.redis(host.getHostName(), host.getPort())
+            .withDatabase(database())
+            .withSsl(client.isUseSsl())
+            .withVerifyPeer(client.getVerifyMode())
+            .withStartTls(client.isStartTls())
+            .withTimeout(openingTime);
+    client.getClientName().ifPresent(uri::withClientName);
+    WithAuthentication user = (WithAuthentication) configuration;
+    Optional<char[]> password = user.getPassword().toOptional();
+    if (StringUtils.hasText(user.getUsername())) {
+      uri.withAuthentication(user.getUsername(), password.orElse(new char[0]));
+    } else {
+      password.ifPresent(uri::withPassword);
+    }
+    client
+        .getRedisCredentialsProviderFactory()
+        .map(credentials -> credentials.createCredentialsProvider(configuration))
+        .ifPresent(uri::withAuthentication);
+    return uri.build();
   }
 
   /**
@@ -177,19 +188,13 @@ final class LettuceFactories {
         .socketAddressResolver(new EagerResolver(given));
   }
 
-  /**
-   * Starts a factory for each configuration.
-   *
-   * @param neverReplayed the commands that are dropped if their connection is lost
-   * @param workers may block
-   */
-  List<LettuceConnectionFactory> start(
-      ClientResources resources, Predicate<RedisCommand<?, ?, ?>> neverReplayed, Executor workers) {
+  /** Starts the copy. It asks for credentials on the workers. */
+  LettuceConnectionFactory start(ClientResources resources, Executor workers) {
     LettuceClientConfiguration given = theirs.getClientConfiguration();
     LettuceClientConfiguration.LettuceClientConfigurationBuilder client =
         LettuceClientConfiguration.builder()
             .clientResources(resources)
-            .clientOptions(options(neverReplayed))
+            .clientOptions(options())
             .commandTimeout(openingTime)
             .shutdownQuietPeriod(Duration.ZERO);
     given.getClientName().ifPresent(client::clientName);
@@ -204,15 +209,12 @@ final class LettuceFactories {
         ssl.startTls();
       }
     }
-    List<LettuceConnectionFactory> factories =
-        configurations.stream()
-            .map(each -> new LettuceConnectionFactory(each, client.build()))
-            .toList();
-    factories.forEach(LettuceConnectionFactory::start);
-    return factories;
+    LettuceConnectionFactory copy = new LettuceConnectionFactory(configuration, client.build());
+    copy.start();
+    return copy;
   }
 
-  private ClientOptions options(Predicate<RedisCommand<?, ?, ?>> neverReplayed) {
+  private ClientOptions options() {
     ClientOptions given = theirs.getRequiredNativeClient().getOptions();
     ClientOptions.Builder options =
         given instanceof ClusterClientOptions cluster
@@ -223,7 +225,7 @@ final class LettuceFactories {
             : given.mutate();
     return options
         .autoReconnect(true)
-        .replayFilter(neverReplayed)
+        .replayFilter(LettuceCommand::mustNotBeReplayed)
         .disconnectedBehavior(ClientOptions.DisconnectedBehavior.REJECT_COMMANDS)
         .suspendReconnectOnProtocolFailure(false)
         .requestQueueSize(MOST_QUEUED)

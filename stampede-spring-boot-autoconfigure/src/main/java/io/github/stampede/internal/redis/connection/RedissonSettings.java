@@ -1,12 +1,15 @@
 package io.github.stampede.internal.redis.connection;
 
+import java.lang.reflect.Method;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
 
-/** Reads Redisson's configuration from its fields, as the public getters would change it. */
+/** Reads Redisson's settings by reflection, since the starter is not compiled against it. */
 final class RedissonSettings {
 
   private static final String FACTORY =
@@ -14,7 +17,10 @@ final class RedissonSettings {
 
   private RedissonSettings() {}
 
-  /** The host and port, if this is Redisson's factory and it has one server. */
+  /**
+   * The host and port, for the log, if this is Redisson's factory and it has one server. The
+   * factory has no getter for its settings, so this reads fields, and gives nothing if they change.
+   */
   static Optional<String> addressOf(RedisConnectionFactory factory) {
     return Stream.<Class<?>>iterate(factory.getClass(), Objects::nonNull, Class::getSuperclass)
             .noneMatch(type -> type.getName().equals(FACTORY))
@@ -27,11 +33,13 @@ final class RedissonSettings {
   }
 
   static int databaseOf(Object client) {
-    return Stream.of("singleServer", "sentinelServers", "masterSlaveServers", "replicatedServers")
-        .flatMap(mode -> field(client, "config", mode + "Config", "database").stream())
-        .map(Integer.class::cast)
-        .findAny()
-        .orElse(0);
+    return (Integer) get(get(get(client, "getServiceManager"), "getConfig"), "getDatabase");
+  }
+
+  /** Calls a public getter. */
+  static Object get(Object owner, String getter) {
+    Method method = ClassUtils.getMethod(owner.getClass(), getter, new Class<?>[0]);
+    return Objects.requireNonNull(ReflectionUtils.invokeMethod(method, owner));
   }
 
   private static Optional<Object> field(Object owner, String... path) {

@@ -18,9 +18,9 @@ import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
 
 /**
- * A subscription through Redisson's own topics, by reflection. The one that it gives Spring will
- * not do: it reconnects unseen, which would hide lost notices, and when it ends it drops the
- * listeners that others have on its channels.
+ * A subscription through Redisson's own topics, whose public methods it calls by reflection. The
+ * one that it gives Spring will not do: it reconnects unseen, which would hide lost notices, and
+ * when it ends it drops the listeners that others have on its channels.
  */
 final class RedissonTopics {
 
@@ -74,9 +74,7 @@ final class RedissonTopics {
   /** A raw topic, as the application's {@code NameMapper} must not rename the channel. */
   private Object topic(String name) {
     Object codec = BeanUtils.instantiateClass(type("client.codec.ByteArrayCodec"));
-    Object executor =
-        call(
-            ClassUtils.getMethod(client.getClass(), "getCommandExecutor", new Class<?>[0]), client);
+    Object executor = RedissonSettings.get(client, "getCommandExecutor");
     Method create =
         Stream.of(type("RedissonTopic").getMethods())
             .filter(
@@ -87,15 +85,9 @@ final class RedissonTopics {
   }
 
   private void addListener(Object topic, Class<?>[] signature, Object... arguments) {
+    Method add = ClassUtils.getMethod(topic.getClass(), "addListener", signature);
     Method remove = ClassUtils.getMethod(topic.getClass(), "removeListenerAsync", Integer[].class);
-    Object ids =
-        new Integer[] {
-          (Integer)
-              call(
-                  ClassUtils.getMethod(topic.getClass(), "addListener", signature),
-                  topic,
-                  arguments)
-        };
+    Object ids = new Integer[] {(Integer) call(add, topic, arguments)};
     removals.add(() -> call(remove, topic, ids));
   }
 
