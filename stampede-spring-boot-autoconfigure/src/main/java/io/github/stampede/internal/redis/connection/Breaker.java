@@ -7,6 +7,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -70,7 +71,7 @@ final class Breaker {
     this.name = name;
     this.probeKey = probeKey;
     this.listener = listener;
-    this.transfers = new TransferWatch(context, this, queue);
+    this.transfers = new TransferWatch(context, this);
     this.answeredAt = context.timer().now();
     this.dueAt = context.timer().realNow();
     this.noOlderNodesUntil = context.clock().nanos();
@@ -87,6 +88,11 @@ final class Breaker {
   /** A key that this primary owns. */
   byte[] probeKey() {
     return probeKey;
+  }
+
+  /** A command that takes no key, addressed to this primary. */
+  Command keyless(Command.Verb verb, List<byte[]> arguments, Consumer<@Nullable Object> onReply) {
+    return Command.of(verb, name, List.of(probeKey), arguments, onReply);
   }
 
   void probeWith(byte[] key) {
@@ -192,8 +198,19 @@ final class Breaker {
         outage = null;
         context.log().recovery(name);
       }
-      context.log().inspect(context.commands(), this);
+      checkMemoryPolicy();
       listener.closed(this);
+    }
+  }
+
+  /** By {@code INFO}, since hosted servers often forbid {@code CONFIG}. */
+  private void checkMemoryPolicy() {
+    if (!context.log().hasWarnedOfPolicy()) {
+      context.send(
+          keyless(
+              Command.Verb.INFO,
+              List.of(Resp.bytes("memory")),
+              reply -> context.log().memoryInfo(name, reply)));
     }
   }
 
@@ -220,18 +237,7 @@ final class Breaker {
     void send() {
       long sentAt = context.clock().nanos();
       probed = probeKey;
-      context
-          .commands()
-          .send(
-              List.of(
-                  new Command(
-                      Command.Verb.EVAL,
-                      name,
-                      HEARTBEAT.source(),
-                      List.of(probeKey),
-                      List.of(),
-                      true,
-                      reply -> replied(sentAt, reply))));
+      context.send(Command.eval(HEARTBEAT, name, probeKey, reply -> replied(sentAt, reply)));
     }
 
     private void replied(long sentAt, @Nullable Object reply) {
@@ -259,8 +265,8 @@ final class Breaker {
         } else {
           send();
         }
-      } else if (reply instanceof Command.NoReply none) {
-        if (none.reason() == Command.NoReply.Reason.UNREACHABLE || outage != null) {
+      } else if (reply instanceof NoReply none) {
+        if (none.reason() == NoReply.Reason.UNREACHABLE || outage != null) {
           open(none.cause());
         } else if (equals(pending)) {
           context.loop().schedule(this::send, Dispatcher.RETRY_MILLIS, TimeUnit.MILLISECONDS);

@@ -43,18 +43,6 @@ public record Command(
     }
   }
 
-  /** The client gave a command up. */
-  record NoReply(Reason reason, Throwable cause) {
-    enum Reason {
-      /** A connection could not be opened. */
-      UNREACHABLE,
-      /** The client is reconnecting. */
-      NOT_SENT,
-      /** The connection ended, and the command may have run. */
-      LOST
-    }
-  }
-
   /** Takes a single value out of the list in which a client or a script may have put it. */
   @Nullable Object replyIn(@Nullable Object result) {
     return !verb.repliesWithList() && result instanceof List<?> values ? values.get(0) : result;
@@ -72,6 +60,7 @@ public record Command(
     return bytes;
   }
 
+  /** One that is safe to repeat, and no script. */
   static Command of(
       Verb verb,
       String primary,
@@ -79,5 +68,11 @@ public record Command(
       List<byte[]> arguments,
       Consumer<@Nullable Object> onReply) {
     return new Command(verb, primary, null, keys, arguments, true, onReply);
+  }
+
+  /** A script with one key that is safe to repeat. It goes as source, so Redis cannot lack it. */
+  static Command eval(
+      Script script, String primary, byte[] key, Consumer<@Nullable Object> onReply) {
+    return new Command(Verb.EVAL, primary, script.source(), List.of(key), List.of(), true, onReply);
   }
 }

@@ -2,6 +2,7 @@ package io.github.stampede.internal.redis.connection;
 
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.store.Notice;
+import java.util.List;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Consumer;
 
@@ -18,6 +19,11 @@ public record ConnectionContext(
 
   byte[] channel() {
     return names.channel(commands.database());
+  }
+
+  /** Sends a command of the connection's own, which no breaker or queue holds back. */
+  void send(Command command) {
+    commands.send(List.of(command));
   }
 
   void announce(Notice notice) {

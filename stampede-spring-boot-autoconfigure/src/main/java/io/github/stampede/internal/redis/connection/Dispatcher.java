@@ -85,7 +85,7 @@ public final class Dispatcher implements Breaker.Listener {
     context =
         new ConnectionContext(
             commands,
-            commands.start(),
+            commands.loop(),
             new PauseAwareClock(timeout),
             clock,
             new Activity(clock),
@@ -365,17 +365,17 @@ public final class Dispatcher implements Breaker.Listener {
     if (primary.queue.waiting() > 0) {
       drainSoon();
     }
-    if (!(reply instanceof Command.NoReply)) {
+    if (!(reply instanceof NoReply)) {
       primary.noteAnswer();
     }
     if (request.isDone()) {
-      if (request.timedOut && primary.isReady() && !(reply instanceof Command.NoReply)) {
+      if (request.timedOut && primary.isReady() && !(reply instanceof NoReply)) {
         context.log().lateReply(primary.name());
         openIfFarBehind(primary, request);
       }
       return;
     }
-    if (reply instanceof Command.NoReply none) {
+    if (reply instanceof NoReply none) {
       unanswered(request, primary, none);
     } else if (reply instanceof ErrorReply refusal) {
       refused(request, primary, refusal);
@@ -400,11 +400,13 @@ public final class Dispatcher implements Breaker.Listener {
     }
   }
 
-  private void unanswered(RedisRequest<?> request, Breaker primary, Command.NoReply none) {
-    switch (none.reason()) {
-      case UNREACHABLE -> fail(request, primary, none.cause());
-      case NOT_SENT -> retry(request);
-      case LOST -> retryOrFail(request, primary);
+  private void unanswered(RedisRequest<?> request, Breaker primary, NoReply none) {
+    if (none.reason() == NoReply.Reason.UNREACHABLE) {
+      fail(request, primary, none.cause());
+    } else if (none.reason() == NoReply.Reason.NOT_SENT || request.isRepeatable()) {
+      retry(request);
+    } else {
+      request.completeExceptionally(StoreException.connectionLost(primary.name()));
     }
   }
 
@@ -446,22 +448,10 @@ public final class Dispatcher implements Breaker.Listener {
     request.completeExceptionally(refusal.toException());
   }
 
-  private void retryOrFail(RedisRequest<?> request, Breaker primary) {
-    if (request.isRepeatable()) {
-      retry(request);
-    } else {
-      request.completeExceptionally(StoreException.connectionLost(primary.name()));
-    }
-  }
-
   /** At once the first two times, and then with pauses, until the request times out. */
   private void retry(RedisRequest<?> request) {
-    context
-        .loop()
-        .schedule(
-            () -> resend(List.of(request)),
-            request.retries++ < IMMEDIATE_RETRIES ? 0 : RETRY_MILLIS,
-            TimeUnit.MILLISECONDS);
+    long pause = request.retries++ < IMMEDIATE_RETRIES ? 0 : RETRY_MILLIS;
+    context.loop().schedule(() -> resend(List.of(request)), pause, TimeUnit.MILLISECONDS);
   }
 
   private void resend(List<RedisRequest<?>> requests) {

@@ -130,9 +130,8 @@ final class LettuceCommand extends io.lettuce.core.protocol.Command<byte[], byte
             ? cause
             : reconnectFailures.apply(command.primary());
     if (unreachable != null) {
-      return new Command.NoReply(Command.NoReply.Reason.UNREACHABLE, unreachable);
+      return new NoReply(NoReply.Reason.UNREACHABLE, unreachable);
     }
-    return new Command.NoReply(
-        written ? Command.NoReply.Reason.LOST : Command.NoReply.Reason.NOT_SENT, cause);
+    return new NoReply(written ? NoReply.Reason.LOST : NoReply.Reason.NOT_SENT, cause);
   }
 }

@@ -25,6 +25,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -77,16 +78,14 @@ final class LettuceCommands implements RedisCommands {
         master == null
             ? null
             : new SentinelWatch(
-                () ->
-                    CompletableFuture.completedFuture(master)
-                        .thenApplyAsync(name -> client().askSentinel(name), workers),
+                () -> offLoop(() -> client().askSentinel(master)),
                 loop,
                 settings.timeout().toNanos() / 4,
                 this::disconnect);
   }
 
   @Override
-  public ScheduledExecutorService start() {
+  public ScheduledExecutorService loop() {
     return loop;
   }
 
@@ -219,12 +218,8 @@ final class LettuceCommands implements RedisCommands {
                 reconnectFailures.clear();
                 sendNow(held);
               } else {
-                held.forEach(
-                    command ->
-                        command
-                            .onReply()
-                            .accept(
-                                new Command.NoReply(Command.NoReply.Reason.UNREACHABLE, failure)));
+                NoReply none = new NoReply(NoReply.Reason.UNREACHABLE, failure);
+                held.forEach(command -> command.onReply().accept(none));
               }
             },
             loop);
@@ -289,29 +284,31 @@ final class LettuceCommands implements RedisCommands {
     return () -> opening.thenAcceptAsync(StatefulConnection::closeAsync, loop);
   }
 
-  /** Off the loop, as Lettuce blocks while it connects. */
   private <C extends StatefulConnection<byte[], byte[]>> CompletableFuture<C> open(
       Function<LettuceClient, C> opener, Runnable onLost) {
-    return CompletableFuture.completedFuture(null)
-        .thenApplyAsync(
-            nothing -> {
-              C opened = opener.apply(client());
-              opened.addListener(
-                  new RedisConnectionStateListener() {
-                    @Override
-                    public void onRedisConnected(
-                        RedisChannelHandler<?, ?> handler, SocketAddress address) {
-                      ClientThreads.post(loop, reconnectFailures::clear);
-                    }
+    RedisConnectionStateListener listener =
+        new RedisConnectionStateListener() {
+          @Override
+          public void onRedisConnected(RedisChannelHandler<?, ?> handler, SocketAddress address) {
+            ClientThreads.post(loop, reconnectFailures::clear);
+          }
 
-                    @Override
-                    public void onRedisDisconnected(RedisChannelHandler<?, ?> handler) {
-                      ClientThreads.post(loop, onLost);
-                    }
-                  });
-              return opened;
-            },
-            workers);
+          @Override
+          public void onRedisDisconnected(RedisChannelHandler<?, ?> handler) {
+            ClientThreads.post(loop, onLost);
+          }
+        };
+    return offLoop(
+        () -> {
+          C opened = opener.apply(client());
+          opened.addListener(listener);
+          return opened;
+        });
+  }
+
+  /** For a call that blocks. If no worker takes it the future fails, where supplyAsync throws. */
+  private <T extends @Nullable Object> CompletableFuture<T> offLoop(Supplier<T> call) {
+    return CompletableFuture.completedFuture(call).thenApplyAsync(Supplier::get, workers);
   }
 
   private synchronized LettuceClient client() {
@@ -339,15 +336,12 @@ final class LettuceCommands implements RedisCommands {
       own = client;
     }
     // After what the loop still has to do, and off the loop, as shutting down blocks.
-    ClientThreads.post(
-        loop,
-        () ->
-            ClientThreads.post(
-                loop,
-                () -> {
-                  workers.shutdownNow();
-                  threads.factory("close").newThread(() -> shutDown(own)).start();
-                }));
+    Runnable end =
+        () -> {
+          workers.shutdownNow();
+          threads.factory("close").newThread(() -> shutDown(own)).start();
+        };
+    ClientThreads.post(loop, () -> ClientThreads.post(loop, end));
     threads.join();
   }
 

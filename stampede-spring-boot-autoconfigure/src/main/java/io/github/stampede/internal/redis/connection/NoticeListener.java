@@ -102,16 +102,8 @@ final class NoticeListener implements RedisCommands.Subscriber {
     }
     pingedAt = context.timer().realNow();
     long number = ++sent;
-    context
-        .commands()
-        .send(
-            List.of(
-                Command.of(
-                    Command.Verb.PUBLISH,
-                    through.name(),
-                    List.of(through.probeKey()),
-                    List.of(own, Resp.bytes(number + " " + context.clock().nanos())),
-                    reply -> published(number, reply))));
+    List<byte[]> ping = List.of(own, Resp.bytes(number + " " + context.clock().nanos()));
+    context.send(through.keyless(Command.Verb.PUBLISH, ping, reply -> published(number, reply)));
   }
 
   private void published(long number, @Nullable Object reply) {

@@ -4,7 +4,6 @@ import io.github.stampede.internal.store.StoreException;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -174,25 +173,13 @@ public final class OutageLog {
     }
   }
 
-  /** Warns of a memory policy that defeats the cache. Hosted servers often forbid CONFIG. */
-  void inspect(RedisCommands commands, Breaker primary) {
-    if (!policyReported) {
-      commands.send(
-          List.of(
-              Command.of(
-                  Command.Verb.INFO,
-                  primary.name(),
-                  List.of(primary.probeKey()),
-                  List.of(Resp.bytes("memory")),
-                  reply -> {
-                    if (reply instanceof byte[] info) {
-                      judgePolicy(primary.name(), Resp.asText(info));
-                    }
-                  })));
-    }
+  boolean hasWarnedOfPolicy() {
+    return policyReported;
   }
 
-  private void judgePolicy(String address, String info) {
+  /** Warns if the reply to {@code INFO memory} shows a policy that defeats the cache. */
+  void memoryInfo(String address, @Nullable Object reply) {
+    String info = reply instanceof byte[] text ? Resp.asText(text) : "";
     Matcher policy = POLICY.matcher(info);
     if (policyReported || UNLIMITED.matcher(info).find() || !policy.find()) {
       return;

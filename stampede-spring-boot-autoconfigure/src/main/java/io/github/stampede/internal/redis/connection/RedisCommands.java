@@ -19,8 +19,8 @@ public interface RedisCommands {
         : new TemplateCommands(new FactoryConnections(factory));
   }
 
-  /** Starts the loop: the one thread that sends commands, takes replies and keeps time. */
-  ScheduledExecutorService start();
+  /** The one thread that sends commands, takes replies and keeps time. */
+  ScheduledExecutorService loop();
 
   /** Where Redis is, for the log. It is also the primary's name outside a Cluster. */
   String address();

@@ -114,7 +114,7 @@ final class SendQueue {
       return;
     }
     end(sent);
-    if (reply instanceof Command.NoReply) {
+    if (reply instanceof NoReply) {
       sent.worth = 0;
     } else if (reply instanceof byte[] value) {
       sent.worth += value.length * Store.SLOWEST_NANOS_A_BYTE;

@@ -15,7 +15,6 @@ import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.connection.ClusterSlotHashUtil;
 import org.springframework.data.redis.connection.RedisClusterConnection;
 import org.springframework.data.redis.connection.RedisClusterNode;
@@ -43,12 +42,15 @@ final class TemplateCommands implements RedisCommands {
   private final Map<String, List<TemplateQueue>> queues = new HashMap<>();
   private final Map<String, List<List<TemplateQueue>>> abandoned = new HashMap<>();
   private final AtomicBoolean readingSlots = new AtomicBoolean();
-  private volatile @Nullable Server server;
   private volatile Map<String, BitSet> slots = Map.of();
   private long slotsReadAt = System.nanoTime();
 
-  /** What the first connection showed. */
-  private record Server(int database, boolean pipelines, boolean spreadsChannels) {}
+  /** Whether a first connection has shown the three facts below. */
+  private volatile boolean inspected;
+
+  private volatile int database;
+  private volatile boolean pipelines = true;
+  private volatile boolean spreadsChannels;
 
   TemplateCommands(ConnectionSource source) {
     this.source = source;
@@ -56,7 +58,7 @@ final class TemplateCommands implements RedisCommands {
   }
 
   @Override
-  public ScheduledExecutorService start() {
+  public ScheduledExecutorService loop() {
     return loop;
   }
 
@@ -67,8 +69,7 @@ final class TemplateCommands implements RedisCommands {
 
   @Override
   public int database() {
-    Server known = server;
-    return known == null ? 0 : known.database();
+    return database;
   }
 
   @Override
@@ -78,7 +79,7 @@ final class TemplateCommands implements RedisCommands {
 
   @Override
   public boolean isWarmingUp() {
-    return server == null && System.nanoTime() - warmBy < 0;
+    return !inspected && System.nanoTime() - warmBy < 0;
   }
 
   /** A pool reconnects unseen, so {@code scan.lua} checks its own cursor. */
@@ -98,17 +99,13 @@ final class TemplateCommands implements RedisCommands {
       List<TemplateQueue> own = queuesOf(command.primary());
       if (own.isEmpty()) {
         Object none =
-            new Command.NoReply(
-                Command.NoReply.Reason.UNREACHABLE,
+            new NoReply(
+                NoReply.Reason.UNREACHABLE,
                 new StoreException("earlier connections still hang", null));
         ClientThreads.post(loop, () -> command.onReply().accept(none));
       } else {
-        Server known = server;
-        int number =
-            known == null || known.pipelines()
-                ? 0
-                : ClusterSlotHashUtil.calculateSlot(command.keys().get(0))
-                    % QUEUES_WITHOUT_PIPELINING;
+        int slot = pipelines ? 0 : ClusterSlotHashUtil.calculateSlot(command.keys().get(0));
+        int number = slot % QUEUES_WITHOUT_PIPELINING;
         batches.computeIfAbsent(own.get(number), queue -> new ArrayList<>()).add(command);
       }
     }
@@ -125,8 +122,7 @@ final class TemplateCommands implements RedisCommands {
 
   @Override
   public boolean pipelines() {
-    Server known = server;
-    return known == null || known.pipelines();
+    return pipelines;
   }
 
   @Override
@@ -155,21 +151,20 @@ final class TemplateCommands implements RedisCommands {
 
   /** Learns from the first connection what a wrapped factory would not tell. */
   private void inspect(RedisConnection connection) {
-    if (server == null) {
-      if (connection instanceof RedisClusterConnection cluster) {
-        slots = slotsOf(cluster);
-        server = new Server(0, false, NativeConnections.isRedisson(connection));
-      } else {
-        if (NativeConnections.isRedisson(connection)) {
-          connection.ping(); // It may not have connected yet, and that is part of warming up.
-        }
-        server =
-            new Server(
-                NativeConnections.databaseOf(connection).orElse(0),
-                NativeConnections.pipelines(connection),
-                false);
-      }
+    if (inspected) {
+      return;
     }
+    if (connection instanceof RedisClusterConnection cluster) {
+      slots = slotsOf(cluster);
+      spreadsChannels = NativeConnections.isRedisson(connection);
+    } else {
+      if (NativeConnections.isRedisson(connection)) {
+        connection.ping(); // It may not have connected yet, and that is part of warming up.
+      }
+      database = NativeConnections.databaseOf(connection).orElse(0);
+    }
+    pipelines = NativeConnections.pipelines(connection);
+    inspected = true;
   }
 
   private void refreshSlots() {
@@ -220,8 +215,7 @@ final class TemplateCommands implements RedisCommands {
 
   @Override
   public boolean spreadsChannels() {
-    Server known = server;
-    return known != null && known.spreadsChannels();
+    return spreadsChannels;
   }
 
   @Override

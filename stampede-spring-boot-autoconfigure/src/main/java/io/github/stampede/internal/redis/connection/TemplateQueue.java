@@ -101,14 +101,8 @@ final class TemplateQueue {
             });
       } catch (RuntimeException | LinkageError e) {
         ErrorReply refusal = ErrorReply.within(e);
-        Object reply =
-            refusal != null
-                ? refusal
-                : new Command.NoReply(
-                    connected.get()
-                        ? Command.NoReply.Reason.LOST
-                        : Command.NoReply.Reason.UNREACHABLE,
-                    e);
+        NoReply.Reason reason = connected.get() ? NoReply.Reason.LOST : NoReply.Reason.UNREACHABLE;
+        Object reply = refusal != null ? refusal : new NoReply(reason, e);
         left.forEach(command -> answer(command, reply));
       }
     }

@@ -21,22 +21,20 @@ final class TransferWatch {
 
   private final ConnectionContext context;
   private final Breaker primary;
-  private final SendQueue queue;
   private @Nullable Silence silence;
 
-  TransferWatch(ConnectionContext context, Breaker primary, SendQueue queue) {
+  TransferWatch(ConnectionContext context, Breaker primary) {
     this.context = context;
     this.primary = primary;
-    this.queue = queue;
   }
 
   void tick() {
     long arrived = context.commands().takePartialReplyBytes(primary.name());
-    SendQueue.Sent oldest = queue.oldest();
+    SendQueue.Sent oldest = primary.queue.oldest();
     if (arrived > 0) {
       silence = null;
       primary.noteAnswer();
-      queue.earn(arrived * Store.SLOWEST_NANOS_A_BYTE);
+      primary.queue.earn(arrived * Store.SLOWEST_NANOS_A_BYTE);
     } else if (!primary.isReady() || oldest == null) {
       silence = null;
     } else if (silence == null || !silence.awaited.equals(oldest)) {
@@ -66,11 +64,12 @@ final class TransferWatch {
       boolean first = askedAt == since;
       askedAt = now;
       if (first) {
-        bytes = queue.unansweredBytes();
+        bytes = primary.queue.unansweredBytes();
       }
       if (first && !context.commands().showsPartialReplies()) {
         ask(
-            queue
+            primary
+                .queue
                 .unanswered()
                 .flatMap(request -> request.keys.stream().limit(1))
                 .limit(MOST_MEASURED)
@@ -87,25 +86,17 @@ final class TransferWatch {
     }
 
     private Command sizeOf(byte[] key) {
-      return new Command(
-          Command.Verb.EVAL,
-          primary.name(),
-          SIZE.source(),
-          List.of(key),
-          List.of(),
-          true,
-          reply -> {
-            if (equals(silence) && reply instanceof List<?> size) {
-              answered(Resp.asLong(size.get(0)));
-            }
-          });
+      return Command.eval(SIZE, primary.name(), key, this::answered);
     }
 
-    private void answered(long size) {
-      bytes += size;
+    private void answered(@Nullable Object reply) {
+      if (!equals(silence) || !(reply instanceof List<?> size)) {
+        return;
+      }
+      bytes += Resp.asLong(size.get(0));
       if (mayLast()) {
         primary.noteAnswer();
-        queue.earn(context.timer().now() - excusedUntil);
+        primary.queue.earn(context.timer().now() - excusedUntil);
         excusedUntil = context.timer().now();
       }
     }

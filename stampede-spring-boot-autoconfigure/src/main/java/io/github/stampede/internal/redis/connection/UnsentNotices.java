@@ -14,7 +14,7 @@ final class UnsentNotices implements Consumer<@Nullable Object> {
   private final Breaker primary;
   private final Consumer<@Nullable Object> onReply;
   private int open;
-  private Command.@Nullable NoReply lost;
+  private @Nullable NoReply lost;
 
   UnsentNotices(ConnectionContext context, Breaker primary, Consumer<@Nullable Object> onReply) {
     this.context = context;
@@ -30,13 +30,8 @@ final class UnsentNotices implements Consumer<@Nullable Object> {
       List<?> own = elements.subList(0, elements.size() - 1);
       List<Command> commands = new ArrayList<>();
       for (int i = 0; i < unsent.size(); i += 2) {
-        commands.add(
-            Command.of(
-                Command.Verb.PUBLISH,
-                primary.name(),
-                List.of(primary.probeKey()),
-                List.of((byte[]) unsent.get(i), (byte[]) unsent.get(i + 1)),
-                outcome -> published(outcome, own)));
+        List<byte[]> notice = List.of((byte[]) unsent.get(i), (byte[]) unsent.get(i + 1));
+        commands.add(primary.keyless(Command.Verb.PUBLISH, notice, sent -> published(sent, own)));
       }
       open = commands.size();
       context.commands().send(commands);
@@ -48,9 +43,9 @@ final class UnsentNotices implements Consumer<@Nullable Object> {
   private void published(@Nullable Object outcome, List<?> reply) {
     if (outcome instanceof ErrorReply refusal) {
       context.log().publishRefused(Resp.asText(context.channel()), refusal);
-    } else if (outcome instanceof Command.NoReply none) {
+    } else if (outcome instanceof NoReply none) {
       // The script has run, whatever became of this command.
-      lost = new Command.NoReply(Command.NoReply.Reason.LOST, none.cause());
+      lost = new NoReply(NoReply.Reason.LOST, none.cause());
     }
     if (--open == 0) {
       onReply.accept(lost != null ? lost : reply);
