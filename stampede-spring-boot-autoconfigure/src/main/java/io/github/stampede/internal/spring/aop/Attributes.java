@@ -4,7 +4,6 @@ import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.PolicyBuilder;
 import io.github.stampede.internal.spring.expression.MethodExpression;
 import io.github.stampede.internal.spring.method.CachedMethod;
-import io.github.stampede.internal.spring.method.InterceptionContext;
 import io.github.stampede.internal.spring.method.Operation;
 import java.time.Duration;
 import java.util.Arrays;
@@ -18,27 +17,14 @@ import org.springframework.boot.convert.DurationStyle;
 import org.springframework.cache.annotation.CacheConfig;
 import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.expression.ParseException;
+import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
 
 /**
  * Reads the attributes of one of this library's annotations, strictly. A fault is an {@link
  * IllegalArgumentException} that gives the remedy.
  */
-final class Attributes {
-  private final CachedMethod method;
-  private final InterceptionContext interception;
-
-  Attributes(CachedMethod method, InterceptionContext interception) {
-    this.method = method;
-    this.interception = interception;
-  }
-
-  static void require(boolean condition, String remedy) {
-    if (!condition) {
-      throw new IllegalArgumentException(remedy);
-    }
-  }
-
+record Attributes(CachedMethod method) {
   /**
    * Parses an expression.
    *
@@ -47,7 +33,7 @@ final class Attributes {
   MethodExpression expression(String attribute, String text, String... extra) {
     MethodExpression expression;
     try {
-      expression = interception.parse(text, method);
+      expression = method.interception().parse(text, method.signature());
     } catch (ParseException | IllegalArgumentException | IllegalStateException e) {
       throw new IllegalArgumentException(
           "Its %s, \"%s\", is not an expression. Correct it, and put plain text in single quotes. %s"
@@ -57,7 +43,7 @@ final class Attributes {
     Set<String> unknown = expression.variables();
     unknown.removeAll(method.signature().parameters().keySet());
     unknown.removeAll(List.of(extra));
-    require(
+    Assert.isTrue(
         unknown.isEmpty(),
         "Its %s uses #%s, which has no value there. Name a parameter; use #p0, #p1 and so on if the class is compiled without '-parameters'."
             .formatted(attribute, String.join(" and #", unknown)));
@@ -80,7 +66,7 @@ final class Attributes {
   /** Tag expressions. A bare word would be a property of the root, and is a forgotten quote. */
   List<MethodExpression> tags(String[] texts, String... extra) {
     for (String text : texts) {
-      require(
+      Assert.isTrue(
           !text.matches("[\\w-]+") || text.equals("methodName"),
           "Its tag \"%s\" is an expression. For a fixed tag write \"'%s'\".".formatted(text, text));
     }
@@ -116,14 +102,14 @@ final class Attributes {
     }
     Operation operation;
     try {
-      operation = new Operation(method, builder.build(), interception, interception.springAspect());
+      operation = new Operation(method, builder.build(), method.interception().springAspect());
     } catch (BeansException e) {
       throw new IllegalArgumentException(
           "A bean that it needs is missing or ambiguous. Declare the bean, or correct its name. "
               + e.getMessage(),
           e);
     }
-    require(
+    Assert.isTrue(
         !builder.getCacheNames().isEmpty() || !operation.needsCacheNames(),
         "It names no cache. Set cacheNames, there or in @CacheConfig.");
     return operation;
@@ -135,7 +121,7 @@ final class Attributes {
             .formatted(attribute, text, Policy.LONGEST.toDays());
     Duration duration;
     try {
-      String filled = interception.fillPlaceholders(text).strip();
+      String filled = method.interception().fillPlaceholders(text).strip();
       if (filled.isEmpty()) {
         return Optional.empty();
       }
@@ -143,7 +129,7 @@ final class Attributes {
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException(fault, e);
     }
-    require(
+    Assert.isTrue(
         duration.isZero()
             || (duration.compareTo(Policy.LONGEST) <= 0
                 && duration.compareTo(Duration.ofMillis(1)) >= 0),

@@ -32,19 +32,14 @@ import org.springframework.cache.interceptor.CacheOperationSource;
 import org.springframework.cache.interceptor.CacheableOperation;
 import org.springframework.cache.support.NoOpCache;
 import org.springframework.core.ResolvableType;
+import org.springframework.util.Assert;
 
 /** The advice of {@link StampedeCacheable} and {@link StampedeBatchCacheable}. */
 final class CacheableAdvice extends OwnAdvice {
   private final CacheOperationSource springs = new AnnotationCacheOperationSource(false);
-  private final InterceptionContext interception;
 
   CacheableAdvice(InterceptionContext interception) {
-    this.interception = interception;
-  }
-
-  @Override
-  boolean isReady() {
-    return interception.isStarted();
+    super(interception);
   }
 
   @Override
@@ -56,12 +51,12 @@ final class CacheableAdvice extends OwnAdvice {
   @Override
   MethodInterceptor read(CachedMethod method, Annotation annotation) {
     Signature signature = method.signature();
-    Attributes.require(
+    Assert.isTrue(
         Annotations.returnsSomething(signature),
         "It returns nothing to cache. Remove the annotation.");
     Collection<CacheOperation> others =
         springs.getCacheOperations(signature.method(), signature.targetClass());
-    Attributes.require(
+    Assert.isTrue(
         others == null || others.stream().allMatch(CacheEvictOperation.class::isInstance),
         "@Cacheable or @CachePut applies to it as well. Keep only one of them.");
     return annotation instanceof StampedeBatchCacheable batch
@@ -70,10 +65,10 @@ final class CacheableAdvice extends OwnAdvice {
   }
 
   private MethodInterceptor single(CachedMethod method, StampedeCacheable annotation) {
-    Attributes.require(
+    Assert.isTrue(
         annotation.key().isBlank() || annotation.keyGenerator().isBlank(),
         "It has both a key and a keyGenerator. Remove one.");
-    Attributes attributes = new Attributes(method, interception);
+    Attributes attributes = new Attributes(method);
     CacheableOperation.Builder builder = new CacheableOperation.Builder();
     builder.setCacheNames(annotation.cacheNames());
     builder.setKey(attributes.checked("key", annotation.key()));
@@ -89,12 +84,10 @@ final class CacheableAdvice extends OwnAdvice {
             method.valueType(),
             attributes.policy(
                 annotation.ttl(), annotation.staleWhileRevalidate(), annotation.staleIfError()));
-    MethodReads reads = new MethodReads(method, List.of(rule), interception.application());
+    MethodReads reads = new MethodReads(method, List.of(rule));
     // No other cache can end a value at its own expiry, so it is left out.
     MethodInterceptor plain =
-        rule.hasTtlFrom()
-            ? CachedMethod::proceed
-            : interception.plainCaching(rule.operation().definition());
+        rule.hasTtlFrom() ? CachedMethod::proceed : rule.operation().plainCaching();
     return invocation -> {
       List<EntryRef> targets = reads.targets(invocation);
       return targets == null ? plain.invoke(invocation) : reads.run(invocation, targets);
@@ -103,15 +96,15 @@ final class CacheableAdvice extends OwnAdvice {
 
   private MethodInterceptor batch(CachedMethod method, StampedeBatchCacheable annotation) {
     String id = MethodExpression.ID;
-    Attributes.require(
+    Assert.isTrue(
         Annotations.find(method.signature(), StampedeCacheable.class) == null,
         "It has both @StampedeCacheable and @StampedeBatchCacheable. Remove one.");
     BatchShape shape = BatchShape.of(method);
-    Attributes.require(
+    Assert.isTrue(
         !method.signature().parameters().containsKey(id),
         "It has a parameter named id, and #id stands for one id of the batch. Rename it.");
-    Attributes attributes = new Attributes(method, interception);
-    Attributes.require(
+    Attributes attributes = new Attributes(method);
+    Assert.isTrue(
         annotation.key().isBlank()
             || attributes.expression("key", annotation.key(), id).variables().contains(id),
         "Its key must use #id, so that each id has an entry of its own.");
@@ -122,7 +115,7 @@ final class CacheableAdvice extends OwnAdvice {
     builder.setUnless(
         attributes.checked("unless", annotation.unless(), id, MethodExpression.RESULT));
     Operation operation = attributes.operation(builder);
-    Attributes.require(
+    Assert.isTrue(
         operation.definition().getCacheNames().size() <= 1,
         "It names several caches. Give a batch method exactly one.");
     ReadRule rule =
@@ -134,7 +127,7 @@ final class CacheableAdvice extends OwnAdvice {
             shape.valueType(),
             attributes.policy(
                 annotation.ttl(), annotation.staleWhileRevalidate(), annotation.staleIfError()));
-    return new BatchReads(method, shape, rule, interception.application());
+    return new BatchReads(method, shape, rule);
   }
 
   private ReadRule rule(
@@ -158,13 +151,12 @@ final class CacheableAdvice extends OwnAdvice {
                   ? Policy.Refresh.CALLER
                   : Policy.Refresh.BACKGROUND);
         };
-    ReadRule rule =
-        new ReadRule(method, operation, tags, ttlFrom, readers, interception.tagTargets());
+    ReadRule rule = new ReadRule(operation, tags, ttlFrom, readers);
     // A node may write to a cache before it has called the method whose stale window it must keep.
     if (operation.resolvesWithoutACaller()) {
       for (Cache cache : operation.namedCaches()) {
         EngineCache.behind(cache).ifPresent(rule::readerOf);
-        Attributes.require(
+        Assert.isTrue(
             ttlFrom == null || EngineCache.behind(cache).isPresent() || cache instanceof NoOpCache,
             "Its ttlFrom cannot work in cache '%s', which Stampede does not store. Use a cache of Stampede's manager or a fully protected RedisCache, or remove ttlFrom."
                 .formatted(cache.getName()));

@@ -1,13 +1,10 @@
 package io.github.stampede.internal.spring.aop;
 
 import io.github.stampede.StampedeEvict;
-import io.github.stampede.internal.spring.cache.CacheWriter;
 import io.github.stampede.internal.spring.cache.EngineCache;
 import io.github.stampede.internal.spring.cache.ManagerParts;
 import io.github.stampede.internal.spring.cache.TagNames;
 import io.github.stampede.internal.spring.cache.TagTargets;
-import io.github.stampede.internal.spring.caller.ApplicationBeans;
-import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.expression.MethodExpression;
 import io.github.stampede.internal.spring.expression.Root;
 import io.github.stampede.internal.spring.expression.Signature;
@@ -16,6 +13,7 @@ import io.github.stampede.internal.spring.method.CachedMethod;
 import io.github.stampede.internal.spring.method.InterceptionContext;
 import io.github.stampede.internal.spring.method.MethodWrites;
 import io.github.stampede.internal.spring.method.Operation;
+import io.github.stampede.internal.spring.method.OperationWrites;
 import io.github.stampede.internal.spring.method.PendingWrite;
 import io.github.stampede.internal.spring.method.PendingWrite.Write;
 import io.github.stampede.internal.tenant.CallScope;
@@ -27,20 +25,19 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
-import java.util.function.Function;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheEvictOperation;
+import org.springframework.util.Assert;
 import org.springframework.util.ObjectUtils;
 
 /** The advice of {@link StampedeEvict}. */
 final class EvictAdvice extends OwnAdvice {
-  private final InterceptionContext interception;
 
   EvictAdvice(InterceptionContext interception) {
-    this.interception = interception;
+    super(interception);
   }
 
   /** An eviction during start-up matters as much as any, since other nodes are running. */
@@ -58,11 +55,11 @@ final class EvictAdvice extends OwnAdvice {
   MethodInterceptor read(CachedMethod method, Annotation found) {
     StampedeEvict annotation = (StampedeEvict) found;
     String result = MethodExpression.RESULT;
-    Attributes attributes = new Attributes(method, interception);
-    Attributes.require(
+    Attributes attributes = new Attributes(method);
+    Assert.isTrue(
         annotation.tags().length > 0 || !annotation.keys().isBlank(),
         "It evicts nothing. Give it tags or keys.");
-    Attributes.require(
+    Assert.isTrue(
         annotation.cacheNames().length == 0 || !annotation.keys().isBlank(),
         "It names a cache but no keys, and tags span all caches. Remove cacheNames, or add keys.");
     Operation keys = null;
@@ -74,12 +71,10 @@ final class EvictAdvice extends OwnAdvice {
     }
     return new Eviction(
         method,
-        interception.parseIfAny(
-            attributes.checked("condition", annotation.condition(), result), method),
+        method.parseIfAny(attributes.checked("condition", annotation.condition(), result)),
         keys,
         attributes.tags(annotation.tags(), result),
-        interception.allTagTargets(),
-        interception.application());
+        interception.allTagTargets());
   }
 
   private record Eviction(
@@ -87,8 +82,7 @@ final class EvictAdvice extends OwnAdvice {
       @Nullable MethodExpression condition,
       @Nullable Operation keys,
       List<MethodExpression> tags,
-      TagTargets tagTargets,
-      ApplicationBeans application)
+      TagTargets tagTargets)
       implements MethodInterceptor {
     @Override
     public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
@@ -98,23 +92,19 @@ final class EvictAdvice extends OwnAdvice {
               : keys.begin(invocation);
       MethodWrites outer = MethodWrites.openIn(invocation);
       MethodWrites changes = outer != null ? outer : new MethodWrites();
+      List<PendingWrite> pending = changes.inner();
       if (keys != null) {
-        List<Function<Caller, CacheWriter>> writers =
-            CacheWriter.forThisTenant(
-                root.getCaches(), cache -> EngineCache.behind(cache).isPresent());
-        changes
-            .inner()
-            .add(ifApplies(root, (call, variables) -> evictKeys(keys, writers, call, variables)));
+        OperationWrites ours = new OperationWrites(keys, root, EngineCache.class::isInstance);
+        pending.add(
+            ifApplies(root, (call, variables) -> evictKeys(ours, call, keys.key(call, variables))));
       }
       if (!tags.isEmpty()) {
         Map<ManagerParts, CallScope> scopes = tagTargets.scopes();
-        changes
-            .inner()
-            .add(ifApplies(root, (call, variables) -> evictTags(scopes, call, variables)));
+        pending.add(ifApplies(root, (call, variables) -> evictTags(scopes, call, variables)));
       }
       return outer != null
           ? invocation.proceed()
-          : changes.around(method, application, () -> CachedMethod.proceed(invocation));
+          : changes.around(method, () -> CachedMethod.proceed(invocation));
     }
 
     private PendingWrite ifApplies(Root root, BiFunction<Root, Variables, Write> eviction) {
@@ -127,23 +117,17 @@ final class EvictAdvice extends OwnAdvice {
       };
     }
 
-    private Write evictKeys(
-        Operation operation,
-        List<Function<Caller, CacheWriter>> writers,
-        Root root,
-        Variables variables) {
-      List<?> evicted = listOf(operation.key(root, variables));
+    private Write evictKeys(OperationWrites ours, Root root, Object given) {
+      List<?> evicted = listOf(given);
       return caller -> {
-        List<CompletableFuture<?>> sent = new ArrayList<>();
-        writers.stream()
-            .map(writer -> writer.apply(caller))
-            .forEach(writer -> sent.add(writer.evictAll(writer.evictable(evicted))));
+        CompletableFuture<?> sent =
+            ours.inEach(writer -> writer.evictAll(writer.evictable(evicted))).send(caller);
         for (Cache cache : root.getCaches()) {
           if (EngineCache.behind(cache).isEmpty()) {
             evicted.forEach(cache::evict);
           }
         }
-        return CompletableFuture.allOf(sent.toArray(CompletableFuture<?>[]::new));
+        return sent;
       };
     }
 

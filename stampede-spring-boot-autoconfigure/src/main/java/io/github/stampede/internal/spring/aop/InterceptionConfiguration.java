@@ -3,7 +3,6 @@ package io.github.stampede.internal.spring.aop;
 import io.github.stampede.internal.spring.cache.TagTargets;
 import io.github.stampede.internal.spring.method.InterceptionContext;
 import io.github.stampede.internal.spring.transaction.TransactionStarts;
-import java.util.List;
 import org.springframework.aop.Advisor;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.config.BeanDefinition;
@@ -67,10 +66,6 @@ public class InterceptionConfiguration {
       ConfigurableListableBeanFactory beans,
       InterceptionContext interception,
       SpringAdvisorAdapter springs) {
-    return new StartupScan(
-        beans,
-        interception,
-        List.of(new EvictAdvice(interception), new CacheableAdvice(interception)),
-        springs);
+    return new StartupScan(beans, interception, springs);
   }
 }

@@ -2,6 +2,7 @@ package io.github.stampede.internal.spring.aop;
 
 import io.github.stampede.internal.spring.expression.Signature;
 import io.github.stampede.internal.spring.method.CachedMethod;
+import io.github.stampede.internal.spring.method.InterceptionContext;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.Method;
 import org.aopalliance.intercept.MethodInterceptor;
@@ -9,9 +10,14 @@ import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.Advisor;
 import org.springframework.aop.support.StaticMethodMatcherPointcutAdvisor;
+import org.springframework.util.Assert;
 
 /** The advice of some of this library's annotations, whose faults stop start-up. */
 abstract class OwnAdvice extends MethodAdvice {
+  OwnAdvice(InterceptionContext interception) {
+    super(interception);
+  }
+
   /** The annotation that applies to a method, if any does. */
   abstract @Nullable Annotation annotationOf(Signature signature);
 
@@ -28,6 +34,7 @@ abstract class OwnAdvice extends MethodAdvice {
         "The caching annotation on " + method + " cannot work. " + remedy, cause);
   }
 
+  @Override
   boolean matches(Method method, Class<?> targetClass) {
     return annotationOf(Signature.of(method, targetClass)) != null;
   }
@@ -48,18 +55,13 @@ abstract class OwnAdvice extends MethodAdvice {
   }
 
   @Override
-  final MethodInterceptor standIn() {
-    return MethodInvocation::proceed;
-  }
-
-  @Override
   final MethodInterceptor analyse(CachedMethod method) {
     Annotation annotation = annotationOf(method.signature());
     if (annotation == null) {
-      return standIn();
+      return MethodInvocation::proceed;
     }
     try {
-      Attributes.require(
+      Assert.isTrue(
           !method.hasUnknownStyle(),
           "It must return a value, an Optional, a CompletableFuture, a Mono or a Flux. For a suspending function or a Flow, add kotlinx-coroutines-reactor.");
       return read(method, annotation);

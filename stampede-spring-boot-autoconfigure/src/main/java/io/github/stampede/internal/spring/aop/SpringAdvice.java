@@ -10,6 +10,8 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.aopalliance.intercept.MethodInterceptor;
+import org.aopalliance.intercept.MethodInvocation;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.aop.framework.AopProxyUtils;
@@ -26,35 +28,28 @@ final class SpringAdvice extends MethodAdvice {
 
   private final CacheInterceptor spring;
   private final CacheOperationSource source;
-  private final InterceptionContext interception;
   private final Set<Method> warnedOf = ConcurrentHashMap.newKeySet();
 
   SpringAdvice(CacheInterceptor spring, InterceptionContext interception) {
+    super(interception);
     this.spring = spring;
     this.source = Objects.requireNonNull(spring.getCacheOperationSource());
-    this.interception = interception;
   }
 
+  @Override
   boolean matches(Method method, Class<?> targetClass) {
     return source.isCandidateClass(targetClass) && !operations(method, targetClass).isEmpty();
   }
 
   @Override
-  boolean isReady() {
-    return interception.isStarted();
-  }
-
-  @Override
-  MethodInterceptor standIn() {
-    return invocation -> {
-      Object target = invocation.getThis();
-      if (target != null) {
-        operations(invocation.getMethod(), AopProxyUtils.ultimateTargetClass(target)).stream()
-            .filter(CachePutOperation.class::isInstance)
-            .forEach(put -> interception.notePutBeforeStart(put.getCacheNames()));
-      }
-      return spring.invoke(invocation);
-    };
+  @Nullable Object invokeEarly(MethodInvocation invocation) throws Throwable {
+    Object target = invocation.getThis();
+    if (target != null) {
+      operations(invocation.getMethod(), AopProxyUtils.ultimateTargetClass(target)).stream()
+          .filter(CachePutOperation.class::isInstance)
+          .forEach(put -> interception.notePutBeforeStart(put.getCacheNames()));
+    }
+    return spring.invoke(invocation);
   }
 
   @Override
@@ -75,7 +70,7 @@ final class SpringAdvice extends MethodAdvice {
     }
     SpringMethod analysed;
     try {
-      analysed = new SpringMethod(method, operations, spring, interception);
+      analysed = new SpringMethod(method, operations, spring);
     } catch (RuntimeException e) {
       // An application that started before must still start. Spring fails the calls as it did.
       warn(method, "its annotation has a fault: " + e.getMessage());

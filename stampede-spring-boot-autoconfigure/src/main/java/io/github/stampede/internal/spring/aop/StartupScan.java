@@ -18,25 +18,15 @@ import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
 
 /** Works out every annotated method at start-up, which makes its caches and finds its faults. */
-final class StartupScan implements SmartInitializingSingleton {
-  private final ConfigurableListableBeanFactory beans;
-  private final InterceptionContext interception;
-  private final List<OwnAdvice> ours;
-  private final SpringAdvisorAdapter springs;
-
-  StartupScan(
-      ConfigurableListableBeanFactory beans,
-      InterceptionContext interception,
-      List<OwnAdvice> ours,
-      SpringAdvisorAdapter springs) {
-    this.beans = beans;
-    this.interception = interception;
-    this.ours = ours;
-    this.springs = springs;
-  }
-
+record StartupScan(
+    ConfigurableListableBeanFactory beans,
+    InterceptionContext interception,
+    SpringAdvisorAdapter springs)
+    implements SmartInitializingSingleton {
   @Override
   public void afterSingletonsInstantiated() {
+    List<MethodAdvice> ours =
+        List.of(new EvictAdvice(interception), new CacheableAdvice(interception));
     Set<Class<?>> seen = new HashSet<>();
     for (String name : beans.getBeanNamesForType(Object.class, true, false)) {
       Object bean = beans.containsSingleton(name) ? beans.getSingleton(name) : null;
@@ -54,7 +44,8 @@ final class StartupScan implements SmartInitializingSingleton {
         if (isApplications(scanned) && seen.add(scanned)) {
           for (Method method : methodsOf(scanned)) {
             checkReach(method, bean);
-            analyse(method, scanned);
+            ours.forEach(advice -> analyse(advice, method, scanned));
+            springs.adapted().forEach(advice -> analyse(advice, method, scanned));
           }
         }
       }
@@ -62,16 +53,9 @@ final class StartupScan implements SmartInitializingSingleton {
     interception.start();
   }
 
-  private void analyse(Method method, Class<?> type) {
-    for (OwnAdvice advice : ours) {
-      if (advice.matches(method, type)) {
-        advice.analyse(CachedMethod.of(method, type, type));
-      }
-    }
-    for (SpringAdvice advice : springs.adapted()) {
-      if (advice.matches(method, type)) {
-        advice.analyse(CachedMethod.of(method, type, type));
-      }
+  private void analyse(MethodAdvice advice, Method method, Class<?> type) {
+    if (advice.matches(method, type)) {
+      advice.analyse(CachedMethod.of(method, type, type, interception));
     }
   }
 

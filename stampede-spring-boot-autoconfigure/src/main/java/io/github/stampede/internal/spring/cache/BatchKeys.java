@@ -13,7 +13,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -77,29 +76,21 @@ public final class BatchKeys<K> {
     return typedKeys.stream().map(typedKey -> asked(typedKey).id()).toList();
   }
 
-  /** The ids that have a value. A failure of the store is reported once for them all. */
-  public CompletableFuture<Map<K, Object>> get(Caller caller, Loader loader) {
-    return get(caller, loader, (typedKeys, answers) -> {});
+  public List<TypedKey> typedKeys() {
+    return List.copyOf(ids.keySet());
   }
 
-  /** The same, and shows a listener each typed key with its answer. */
-  public CompletableFuture<Map<K, Object>> get(
-      Caller caller, Loader loader, BiConsumer<List<TypedKey>, List<Answer>> listener) {
-    List<TypedKey> typedKeys = List.copyOf(ids.keySet());
-    return reader
-        .askAll(caller, loader, typedKeys, typedKey -> asked(typedKey).key())
-        .thenApply(
-            answers -> {
-              listener.accept(typedKeys, answers);
-              return values(caller, answers);
-            });
+  /** Gives an answer for each of the {@link #typedKeys}. */
+  public CompletableFuture<List<Answer>> ask(Caller caller, Loader loader) {
+    return reader.askAll(caller, loader, typedKeys(), typedKey -> asked(typedKey).key());
   }
 
   private Asked<K> asked(TypedKey typedKey) {
     return Objects.requireNonNull(ids.get(typedKey));
   }
 
-  private Map<K, Object> values(Caller caller, List<Answer> answers) {
+  /** The ids that have a value. A failure of the store is reported once for them all. */
+  public Map<K, Object> values(Caller caller, List<Answer> answers) {
     Map<K, Object> values = new LinkedHashMap<>();
     boolean failed = false;
     int next = 0;

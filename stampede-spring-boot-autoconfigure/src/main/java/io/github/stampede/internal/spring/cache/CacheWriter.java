@@ -1,35 +1,15 @@
 package io.github.stampede.internal.spring.cache;
 
-import io.github.stampede.internal.spring.caller.Caller;
-import io.github.stampede.internal.tenant.CallScope;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
-import org.springframework.cache.Cache;
 
 /**
  * The puts and evictions of one cache, for one caller. If the cache is transaction-aware they wait
  * for the transaction's end. Each future says whether the write is known to have applied.
  */
 public interface CacheWriter {
-  /** Reads this thread's tenant now, for writes to the protected caches from any thread. */
-  static List<Function<Caller, CacheWriter>> forThisTenant(
-      List<Cache> caches, Predicate<Cache> wanted) {
-    List<Function<Caller, CacheWriter>> writers = new ArrayList<>();
-    for (Cache cache : caches) {
-      ProtectedCache protection = ProtectedCache.of(cache);
-      if (protection != null && wanted.test(cache)) {
-        CallScope scope = protection.scope();
-        writers.add(caller -> protection.writer(scope, caller));
-      }
-    }
-    return writers;
-  }
-
   CompletableFuture<Boolean> put(Object key, @Nullable Object value);
 
   CompletableFuture<Boolean> evict(Object key);

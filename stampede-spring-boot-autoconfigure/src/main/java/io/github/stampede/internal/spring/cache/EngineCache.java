@@ -400,7 +400,9 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
                   .toList());
         };
     try {
-      return Objects.requireNonNull(trusted(joined(batch.get(caller(), loaderOf(reader, origin)))));
+      Caller caller = caller();
+      List<Answer> answers = joined(batch.ask(caller, loaderOf(reader, origin)));
+      return Objects.requireNonNull(trusted(batch.values(caller, answers)));
     } catch (LoadFailure failure) {
       throw retrievalFailure(distinct.size() + " keys", () -> loader.apply(distinct), failure);
     }

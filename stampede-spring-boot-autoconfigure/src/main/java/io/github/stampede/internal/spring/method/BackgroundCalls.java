@@ -1,7 +1,6 @@
 package io.github.stampede.internal.spring.method;
 
 import io.github.stampede.internal.spring.cache.CacheReader;
-import io.github.stampede.internal.spring.caller.ApplicationBeans;
 import io.github.stampede.internal.spring.caller.Coroutines;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -18,21 +17,18 @@ final class BackgroundCalls {
   private static final Logger log = LoggerFactory.getLogger(BackgroundCalls.class);
 
   private final CachedMethod method;
-  private final ApplicationBeans application;
   private final AtomicBoolean unsafe = new AtomicBoolean();
   private final Consumer<String> onUnsafe;
 
   /** For refreshes, which are left to the callers once a call proves unsafe. */
-  BackgroundCalls(CachedMethod method, ApplicationBeans application) {
-    this.application = application;
+  BackgroundCalls(CachedMethod method) {
     this.method = method;
     this.onUnsafe = this::leaveToCallers;
   }
 
   /** For calls of which {@code onUnsafe} is told why one proved unsafe. */
-  BackgroundCalls(CachedMethod method, ApplicationBeans application, Consumer<String> onUnsafe) {
+  BackgroundCalls(CachedMethod method, Consumer<String> onUnsafe) {
     this.onUnsafe = onUnsafe;
-    this.application = application;
     this.method = method;
   }
 
@@ -54,7 +50,7 @@ final class BackgroundCalls {
     try {
       returned =
           CachedMethod.runsAsCoroutine(invocation.getMethod())
-              ? Coroutines.proceedInBackground(invocation, arguments, application)
+              ? Coroutines.proceedInBackground(invocation, arguments, method.application())
               : CachedMethod.proceed(invocation, arguments);
     } catch (ScopeNotActiveException e) {
       throw giveUp("it uses a bean of the caller's request or session");

@@ -23,7 +23,6 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
-import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
@@ -35,22 +34,20 @@ public final class BatchReads implements MethodInterceptor {
   private final CachedMethod method;
   private final BatchShape shape;
   private final ReadRule rule;
-  private final ApplicationBeans application;
   private final BackgroundCalls background;
   private final MethodAudit audit;
 
-  public BatchReads(
-      CachedMethod method, BatchShape shape, ReadRule rule, ApplicationBeans application) {
+  public BatchReads(CachedMethod method, BatchShape shape, ReadRule rule) {
     this.method = method;
     this.shape = shape;
     this.rule = rule;
-    this.application = application;
-    this.audit = new MethodAudit(method, application);
-    this.background = new BackgroundCalls(method, application);
+    this.audit = new MethodAudit(method);
+    this.background = new BackgroundCalls(method);
   }
 
   @Override
   public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
+    ApplicationBeans application = method.application();
     Root root = rule.begin(invocation);
     if (!rule.operation().applies(root, Variables.NONE)) {
       return CachedMethod.proceed(invocation);
@@ -170,22 +167,21 @@ public final class BatchReads implements MethodInterceptor {
     @Override
     public CompletableFuture<@Nullable Object> start(Caller caller) {
       return batch
-          .get(caller, this, (typedKeys, answers) -> sample(caller, typedKeys, answers))
-          .thenApply(values -> values);
+          .ask(caller, this)
+          .thenApply(answers -> batch.values(caller, sampled(caller, answers)));
     }
 
-    private void sample(Caller caller, List<TypedKey> typedKeys, List<Answer> answers) {
+    private List<Answer> sampled(Caller caller, List<Answer> answers) {
       if (reader.cache().parts().auditor().isOn()) {
+        List<TypedKey> typedKeys = batch.typedKeys();
         List<Object> ids = batch.idsOf(typedKeys);
-        audit.sample(
-            caller,
-            invocation,
-            reader,
+        List<MethodAudit.Read> reads =
             IntStream.range(0, ids.size())
                 .mapToObj(i -> new MethodAudit.Read(typedKeys.get(i), ids.get(i), answers.get(i)))
-                .toList(),
-            this::detachedLoader);
+                .toList();
+        audit.sample(caller, invocation, reader, reads, this::detachedLoader);
       }
+      return answers;
     }
 
     @Override
@@ -203,27 +199,24 @@ public final class BatchReads implements MethodInterceptor {
     }
 
     private Loader detachedLoader(BackgroundCalls calls) {
-      return (caller, typedKeys) -> loadDetached(calls, caller, typedKeys);
+      return (caller, typedKeys) -> {
+        List<Object> ids = batch.idsOf(typedKeys);
+        return caller
+            .valueOf(
+                calls.proceed(invocation, argumentsFor(ids), () -> stillTargets(ids, typedKeys)))
+            .thenApply(result -> judge(scope, root, ids, result));
+      };
     }
 
-    private CompletionStage<List<Loaded>> loadDetached(
-        BackgroundCalls calls, Caller caller, List<TypedKey> typedKeys) throws Throwable {
-      List<Object> ids = batch.idsOf(typedKeys);
-      BooleanSupplier sameKeys =
-          () ->
-              EngineCache.behind(cacheOf(rule.begin(invocation)))
-                      .filter(
-                          now ->
-                              now.parts().cacheState().equals(reader.cache().parts().cacheState())
-                                  && now.scope().equals(scope))
-                      .isPresent()
-                  && ids.stream()
-                      .map(id -> typedKeyOf(id, keyOf(invocation, root, id)))
-                      .toList()
-                      .equals(typedKeys);
-      return caller
-          .valueOf(calls.proceed(invocation, argumentsFor(ids), sameKeys))
-          .thenApply(result -> judge(scope, root, ids, result));
+    /** Whether this thread arrives at the caller's cache, tenant and keys. */
+    private boolean stillTargets(List<Object> ids, List<TypedKey> typedKeys) {
+      return ProtectedCache.of(cacheOf(rule.begin(invocation))) instanceof EngineCache now
+          && now.parts().cacheState().equals(reader.cache().parts().cacheState())
+          && now.scope().equals(scope)
+          && ids.stream()
+              .map(id -> typedKeyOf(id, keyOf(invocation, root, id)))
+              .toList()
+              .equals(typedKeys);
     }
 
     private Object[] argumentsFor(List<Object> ids) {

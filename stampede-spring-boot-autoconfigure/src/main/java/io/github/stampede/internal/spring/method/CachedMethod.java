@@ -1,7 +1,9 @@
 package io.github.stampede.internal.spring.method;
 
+import io.github.stampede.internal.spring.caller.ApplicationBeans;
 import io.github.stampede.internal.spring.caller.Coroutines;
 import io.github.stampede.internal.spring.caller.ReturnAdapter;
+import io.github.stampede.internal.spring.expression.MethodExpression;
 import io.github.stampede.internal.spring.expression.Root;
 import io.github.stampede.internal.spring.expression.Signature;
 import java.lang.reflect.Method;
@@ -22,15 +24,20 @@ import org.springframework.core.ReactiveAdapter;
 import org.springframework.core.ReactiveAdapterRegistry;
 import org.springframework.core.ResolvableType;
 import org.springframework.util.ClassUtils;
+import org.springframework.util.StringUtils;
 
 /**
  * An annotated method.
  *
  * @param returned its return type, with the generics that its class fills in; for a suspending
  *     function, the publisher that stands for it
+ * @param interception what the method takes from its application context
  */
 public record CachedMethod(
-    Signature signature, ResolvableType returned, ReturnAdapter returnAdapter) {
+    Signature signature,
+    ResolvableType returned,
+    ReturnAdapter returnAdapter,
+    InterceptionContext interception) {
   private static final boolean COROUTINES_PRESENT =
       ClassUtils.isPresent(
           "kotlinx.coroutines.reactor.MonoKt", CachedMethod.class.getClassLoader());
@@ -40,7 +47,8 @@ public record CachedMethod(
    *
    * @param beanClass the class of the object that is called, which may itself be a proxy
    */
-  public static CachedMethod of(Method method, Class<?> beanClass, Class<?> targetClass) {
+  public static CachedMethod of(
+      Method method, Class<?> beanClass, Class<?> targetClass, InterceptionContext interception) {
     Signature signature = Signature.of(method, targetClass);
     ResolvableType returned = ResolvableType.forMethodReturnType(signature.specific(), targetClass);
     if (Proxy.isProxyClass(beanClass) && method.getDeclaringClass().isInterface()) {
@@ -51,12 +59,22 @@ public record CachedMethod(
     if (runsAsCoroutine(method)) {
       returned = Coroutines.publisherOf(returned);
     }
-    return new CachedMethod(signature, returned, ReturnAdapter.of(returned.toClass()));
+    return new CachedMethod(
+        signature, returned, ReturnAdapter.of(returned.toClass()), interception);
   }
 
   /** Whether it is a suspending function that Spring's proxy turns into a publisher. */
   public static boolean runsAsCoroutine(Method method) {
     return COROUTINES_PRESENT && KotlinDetector.isSuspendingFunction(method);
+  }
+
+  ApplicationBeans application() {
+    return interception.application();
+  }
+
+  /** Null for an expression that was left out. */
+  public @Nullable MethodExpression parseIfAny(@Nullable String text) {
+    return StringUtils.hasText(text) ? interception.parse(text, signature) : null;
   }
 
   public ResolvableType valueType() {

@@ -4,8 +4,8 @@ import io.github.stampede.internal.spring.cache.CacheProtector;
 import io.github.stampede.internal.spring.cache.TagTargets;
 import io.github.stampede.internal.spring.caller.ApplicationBeans;
 import io.github.stampede.internal.spring.expression.MethodExpression;
+import io.github.stampede.internal.spring.expression.Signature;
 import java.util.Collection;
-import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -87,12 +87,8 @@ public final class InterceptionContext {
     return tagTargets;
   }
 
-  public MethodExpression parse(String text, CachedMethod method) {
-    return new MethodExpression(text, method.signature(), expressions);
-  }
-
-  public @Nullable MethodExpression parseIfAny(String text, CachedMethod method) {
-    return StringUtils.hasText(text) ? parse(text, method) : null;
+  public MethodExpression parse(String text, Signature signature) {
+    return new MethodExpression(text, signature, expressions);
   }
 
   public String fillPlaceholders(String text) {
@@ -121,22 +117,8 @@ public final class InterceptionContext {
             beans.getBeanProvider(CacheManager.class).getIfAvailable(NoOpCacheManager::new));
   }
 
-  /** Spring's own handling of an operation, for caches that are not ours. */
-  public MethodInterceptor plainCaching(CacheOperation operation) {
-    CacheAspectSupport spring = springAspect();
-    return plainCaching(
-        List.of(operation), spring, keyGenerator(operation, spring), resolver(operation, spring));
-  }
-
-  /** Spring's own handling of a method's operations, with the defaults of its interceptor. */
-  MethodInterceptor plainCaching(Collection<CacheOperation> operations, CacheInterceptor spring) {
-    CacheResolver resolver = spring.getCacheResolver();
-    return resolver == null
-        ? spring
-        : plainCaching(operations, spring, spring.getKeyGenerator(), resolver);
-  }
-
-  private MethodInterceptor plainCaching(
+  /** Spring's own handling of some operations, for the calls that cannot be protected. */
+  MethodInterceptor plainCaching(
       Collection<CacheOperation> operations,
       @Nullable CacheAspectSupport spring,
       KeyGenerator keyGenerator,

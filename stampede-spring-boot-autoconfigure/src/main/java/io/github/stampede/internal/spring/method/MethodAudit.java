@@ -11,7 +11,6 @@ import io.github.stampede.internal.engine.Origin;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.spring.cache.CacheParts;
 import io.github.stampede.internal.spring.cache.CacheReader;
-import io.github.stampede.internal.spring.caller.ApplicationBeans;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.caller.Loader;
 import java.util.ArrayList;
@@ -39,15 +38,13 @@ final class MethodAudit {
 
   private final CachedMethod method;
   private final String name;
-  private final ApplicationBeans application;
 
   /** One key of a call: its names in the engine and in the application, and its answer. */
   record Read(TypedKey typedKey, Object key, Answer answer) {}
 
-  MethodAudit(CachedMethod method, ApplicationBeans application) {
+  MethodAudit(CachedMethod method) {
     this.method = method;
     this.name = method.withParameters();
-    this.application = application;
   }
 
   /** The method's calls do not go through the engine. */
@@ -96,19 +93,9 @@ final class MethodAudit {
       List<AuditedEntry> picked,
       Function<BackgroundCalls, Loader> loader) {
     CacheParts parts = reader.cache().parts();
-    Loader again =
-        loader.apply(
-            new BackgroundCalls(
-                method,
-                application,
-                reason ->
-                    parts
-                        .auditor()
-                        .skip(
-                            name,
-                            "it cannot run in the background, as %s. Carry the state over in a TaskDecorator bean."
-                                .formatted(reason))));
-    Loader latest = reader.pendingFirst(again);
+    BackgroundCalls calls =
+        new BackgroundCalls(method, reason -> cannotDetach(parts.auditor(), reason));
+    Loader latest = reader.pendingFirst(loader.apply(calls));
     Loader judged =
         (inAudit, typedKeys) ->
             latest
@@ -129,6 +116,13 @@ final class MethodAudit {
     }
   }
 
+  private void cannotDetach(Auditor auditor, String reason) {
+    auditor.skip(
+        name,
+        "it cannot run in the background, as %s. Carry the state over in a TaskDecorator bean."
+            .formatted(reason));
+  }
+
   /** Most uses of {@code unless} keep "no such row" out, and a deleted row's entry is stale. */
   private static Loaded unlessAbsent(Loaded loaded) {
     return ObjectUtils.isEmpty(loaded.value()) ? new Loaded.Value(loaded.value()) : loaded;
@@ -142,7 +136,7 @@ final class MethodAudit {
       return "refresh=caller keeps it on its caller's thread. Remove that setting, or set audit=0.";
     }
     if (refresh != Policy.Refresh.BACKGROUND
-        && application.routesByThread()
+        && method.application().routesByThread()
         && !(reader.cache().parts().manager().tenants().hasResolver()
             && TenantScope.tenantOf(typedKey.key().cache()) != null)) {
       return "the application picks its database or tenant by the thread. Carry that over in a TaskDecorator bean, and set refresh=background.";

@@ -9,7 +9,6 @@ import io.github.stampede.internal.spring.cache.CacheReader;
 import io.github.stampede.internal.spring.cache.EngineCache;
 import io.github.stampede.internal.spring.cache.ProtectedCache;
 import io.github.stampede.internal.spring.cache.RefusedKeyException;
-import io.github.stampede.internal.spring.caller.ApplicationBeans;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.caller.Failures;
 import io.github.stampede.internal.spring.caller.Loader;
@@ -31,22 +30,16 @@ import org.springframework.cache.Cache;
 public final class MethodReads {
   private final CachedMethod method;
   private final List<ReadRule> rules;
-  private final ApplicationBeans application;
   private final BackgroundCalls background;
   private final MethodAudit audit;
   private final boolean primitive;
 
-  public MethodReads(CachedMethod method, List<ReadRule> rules, ApplicationBeans application) {
+  public MethodReads(CachedMethod method, List<ReadRule> rules) {
     this.method = method;
     this.rules = rules;
-    this.application = application;
-    this.background = new BackgroundCalls(method, application);
-    this.audit = new MethodAudit(method, application);
+    this.background = new BackgroundCalls(method);
+    this.audit = new MethodAudit(method);
     this.primitive = method.returnsPrimitive();
-  }
-
-  boolean isEmpty() {
-    return rules.isEmpty();
   }
 
   /** The entries that a call reads, in order; or null if one is in a cache that is not ours. */
@@ -76,8 +69,10 @@ public final class MethodReads {
             TypedKey typedKey = rule.typedKey(reader, scope, key, root, Variables.NONE);
             targets.add(new EntryRef(rule, root, reader, scope, key, typedKey));
           } catch (RefusedKeyException refused) {
-            application.reportOrThrow(
-                refused, (handler, e) -> handler.handleCacheGetError(e, reader.cache(), key));
+            method
+                .application()
+                .reportOrThrow(
+                    refused, (handler, e) -> handler.handleCacheGetError(e, reader.cache(), key));
           }
         }
       }
@@ -101,7 +96,7 @@ public final class MethodReads {
       throws Throwable {
     return targets.isEmpty() || (!method.returnAdapter().isBlocking() && !allReachWorkers(targets))
         ? CachedMethod.proceed(invocation)
-        : method.returnAdapter().run(application, new Lookup(invocation, targets));
+        : method.returnAdapter().run(method.application(), new Lookup(invocation, targets));
   }
 
   /** Asks every entry, since one that is written behind may refuse to be passed. */

@@ -1,9 +1,9 @@
 package io.github.stampede.internal.spring.method;
 
+import io.github.stampede.internal.engine.Futures;
 import io.github.stampede.internal.spring.caller.ApplicationBeans;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.caller.EventLoops;
-import io.github.stampede.internal.spring.caller.Failures;
 import io.github.stampede.internal.spring.caller.ReturnAdapter;
 import io.github.stampede.internal.spring.method.PendingWrite.Write;
 import java.util.ArrayList;
@@ -65,8 +65,8 @@ public record MethodWrites(
   }
 
   /** Gives what the method should return. */
-  public @Nullable Object around(CachedMethod method, ApplicationBeans application, Body body)
-      throws Throwable {
+  public @Nullable Object around(CachedMethod method, Body body) throws Throwable {
+    ApplicationBeans application = method.application();
     ReturnAdapter declared = method.returnAdapter();
     // An Optional is left as it is, which is how Spring shows it to an eviction.
     ReturnAdapter returnAdapter = declared.isBlocking() ? ReturnAdapter.of(Object.class) : declared;
@@ -104,7 +104,7 @@ public record MethodWrites(
             failure -> {
               // A method that was cancelled, or a Flux that failed midway, may have written.
               boolean mayHaveWritten =
-                  Failures.cause(failure) instanceof CancellationException || method.emitsItems();
+                  Futures.unwrap(failure) instanceof CancellationException || method.emitsItems();
               return inTurn(mayHaveWritten ? List.of(inner, late) : List.of(), caller, null)
                   .exceptionally(unevaluated -> null)
                   .thenCompose(done -> CompletableFuture.failedFuture(failure));
@@ -144,7 +144,6 @@ public record MethodWrites(
   }
 
   private static CompletableFuture<?> send(List<Write> writes, Caller caller) {
-    return CompletableFuture.allOf(
-        writes.stream().map(write -> write.send(caller)).toArray(CompletableFuture<?>[]::new));
+    return Futures.all(writes.stream().map(write -> write.send(caller)).toList());
   }
 }

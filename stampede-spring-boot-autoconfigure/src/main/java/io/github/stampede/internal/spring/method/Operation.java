@@ -10,6 +10,7 @@ import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
@@ -43,18 +44,16 @@ public final class Operation {
    * @param spring supplies the default resolver and key generator
    */
   public Operation(
-      CachedMethod method,
-      CacheOperation definition,
-      InterceptionContext interception,
-      @Nullable CacheAspectSupport spring) {
+      CachedMethod method, CacheOperation definition, @Nullable CacheAspectSupport spring) {
+    InterceptionContext interception = method.interception();
     this.method = method;
     this.definition = definition;
     this.resolver = interception.resolver(definition, spring);
     this.protector = interception.protector();
     this.generator = interception.keyGenerator(definition, spring);
-    this.key = interception.parseIfAny(definition.getKey(), method);
-    this.condition = interception.parseIfAny(definition.getCondition(), method);
-    this.unless = interception.parseIfAny(unlessOf(definition), method);
+    this.key = method.parseIfAny(definition.getKey());
+    this.condition = method.parseIfAny(definition.getCondition());
+    this.unless = method.parseIfAny(unlessOf(definition));
     this.fixedCaches =
         resolver.getClass() == SimpleCacheResolver.class
                 && ((SimpleCacheResolver) resolver).getCacheManager()
@@ -66,6 +65,17 @@ public final class Operation {
 
   public CacheOperation definition() {
     return definition;
+  }
+
+  CachedMethod method() {
+    return method;
+  }
+
+  /** Spring's own handling of this operation alone. */
+  public MethodInterceptor plainCaching() {
+    InterceptionContext interception = method.interception();
+    return interception.plainCaching(
+        List.of(definition), interception.springAspect(), generator, resolver);
   }
 
   /** Throws now if a cache that it names would be refused on the first call. */
@@ -179,14 +189,11 @@ public final class Operation {
     return value;
   }
 
-  private static String unlessOf(CacheOperation definition) {
-    String unless = null;
+  private static @Nullable String unlessOf(CacheOperation definition) {
     if (definition instanceof CacheableOperation cacheable) {
-      unless = cacheable.getUnless();
-    } else if (definition instanceof CachePutOperation put) {
-      unless = put.getUnless();
+      return cacheable.getUnless();
     }
-    return Objects.requireNonNullElse(unless, "");
+    return definition instanceof CachePutOperation put ? put.getUnless() : null;
   }
 
   /** A call, as a {@link CacheResolver} is shown it. */

@@ -11,7 +11,6 @@ import io.github.stampede.internal.spring.cache.ExpiryTime;
 import io.github.stampede.internal.spring.cache.ProtectedCache;
 import io.github.stampede.internal.spring.cache.RefusedKeyException;
 import io.github.stampede.internal.spring.cache.TagNames;
-import io.github.stampede.internal.spring.cache.TagTargets;
 import io.github.stampede.internal.spring.expression.MethodExpression;
 import io.github.stampede.internal.spring.expression.Root;
 import io.github.stampede.internal.spring.expression.Variables;
@@ -22,6 +21,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
 import org.springframework.expression.EvaluationException;
 
 /** A cacheable operation, with what this library adds to it: a type, a policy and tags. */
@@ -30,28 +30,22 @@ public final class ReadRule {
   private final Operation operation;
   private final List<MethodExpression> tags;
   private final List<MethodExpression> resultTags;
-  private final boolean tagged;
   private final @Nullable MethodExpression ttlFrom;
   private final Function<ProtectedCache, CacheReader> newReader;
-  private final TagTargets tagTargets;
 
   public ReadRule(
-      CachedMethod method,
       Operation operation,
       List<MethodExpression> tags,
       @Nullable MethodExpression ttlFrom,
-      Function<ProtectedCache, CacheReader> newReader,
-      TagTargets tagTargets) {
-    this.method = method;
+      Function<ProtectedCache, CacheReader> newReader) {
+    this.method = operation.method();
     this.operation = operation;
     this.tags = tags.stream().filter(tag -> !tag.usesResult()).toList();
     this.resultTags = tags.stream().filter(MethodExpression::usesResult).toList();
-    this.tagged = !tags.isEmpty();
     this.ttlFrom = ttlFrom;
     this.newReader = newReader;
-    this.tagTargets = tagTargets;
-    if (tagged) {
-      operation.namedCaches().forEach(cache -> tagTargets.add(cache, operation));
+    if (!tags.isEmpty()) {
+      noteTagged(operation.namedCaches());
     }
   }
 
@@ -67,20 +61,23 @@ public final class ReadRule {
   /** Resolves the caches of a call. */
   Root begin(MethodInvocation invocation) {
     Root root = operation.begin(invocation);
-    if (tagged) {
-      root.getCaches().forEach(cache -> tagTargets.add(cache, operation));
+    if (!tags.isEmpty() || !resultTags.isEmpty()) {
+      noteTagged(root.getCaches());
     }
     return root;
   }
 
+  private void noteTagged(List<Cache> caches) {
+    caches.forEach(cache -> method.interception().tagTargets().add(cache, operation));
+  }
+
   public CacheReader readerOf(ProtectedCache cache) {
-    CacheReader known = cache.readers().get(this);
-    if (known != null) {
-      return known;
+    CacheReader reader = cache.readers().get(this);
+    if (reader == null) {
+      reader = newReader.apply(cache);
+      cache.readers().put(this, reader);
     }
-    CacheReader made = newReader.apply(cache);
-    cache.readers().put(this, made);
-    return made;
+    return reader;
   }
 
   TypedKey typedKey(
@@ -94,12 +91,7 @@ public final class ReadRule {
     List<String> named =
         tags.isEmpty()
             ? List.of()
-            : scope.tags(
-                TagNames.ofEntry(
-                    tags.stream()
-                        .map(tag -> tag.value(root.withWholeVarargs(), variables))
-                        .toList(),
-                    method));
+            : scope.tags(TagNames.ofEntry(values(tags, root, variables), method));
     if (ttlFrom != null) {
       named = TagMark.TTL_FROM.addTo(named, name);
     }
@@ -127,23 +119,25 @@ public final class ReadRule {
     if (resultTags.isEmpty()) {
       return List.of();
     }
-    List<@Nullable Object> given = new ArrayList<>();
-    for (MethodExpression tag : resultTags) {
-      if (value != null) {
-        given.add(tag.value(root.withWholeVarargs(), variables));
-      } else {
-        tagOfNull(tag, root, variables).ifPresent(given::add);
-      }
-    }
+    List<@Nullable Object> given =
+        value != null ? values(resultTags, root, variables) : tagsOfNull(root, variables);
     return scope.tags(TagNames.of(given, method));
   }
 
-  /** An expression need not allow for a null result, and gives no tag if it does not. */
-  private static Optional<Object> tagOfNull(MethodExpression tag, Root root, Variables variables) {
-    try {
-      return Optional.ofNullable(tag.value(root.withWholeVarargs(), variables));
-    } catch (EvaluationException onNull) {
-      return Optional.empty();
+  private static List<@Nullable Object> values(
+      List<MethodExpression> tags, Root root, Variables variables) {
+    return tags.stream().map(tag -> tag.value(root.withWholeVarargs(), variables)).toList();
+  }
+
+  private List<@Nullable Object> tagsOfNull(Root root, Variables variables) {
+    List<@Nullable Object> given = new ArrayList<>();
+    for (MethodExpression tag : resultTags) {
+      try {
+        Optional.ofNullable(tag.value(root.withWholeVarargs(), variables)).ifPresent(given::add);
+      } catch (EvaluationException onNull) {
+        // An expression need not allow for a null result, and gives no tag if it does not.
+      }
     }
+    return given;
   }
 }
