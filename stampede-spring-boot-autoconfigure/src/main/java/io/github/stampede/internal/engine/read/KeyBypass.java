@@ -3,10 +3,8 @@ package io.github.stampede.internal.engine.read;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.LoadCause;
-import io.github.stampede.internal.engine.LoadFailure;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.engine.flight.Outcome;
-import io.github.stampede.internal.engine.load.UncachedLoad;
 
 /** Calls the origin and leaves the cache out, where {@link Request#bypasses} says so. */
 final class KeyBypass extends KeyTask {
@@ -16,7 +14,7 @@ final class KeyBypass extends KeyTask {
 
   @Override
   void start() {
-    call.afterLookups(() -> call.load(this, new UncachedLoad(typedKey, LoadCause.BYPASS, this)));
+    loadUncached(LoadCause.BYPASS);
   }
 
   @Override
@@ -24,8 +22,7 @@ final class KeyBypass extends KeyTask {
     if (outcome instanceof Outcome.Own own) {
       answer(own.value(), Answer.Source.BYPASS, 0);
     } else if (outcome instanceof Outcome.Failed failed) {
-      request.cacheState().events().failed();
-      call.fail(new LoadFailure(failed.thrown()));
+      failed(failed.thrown());
     } else {
       start(); // The call's other keys got no permit, so the origin was not called.
     }

@@ -41,7 +41,7 @@ final class KeyPeek extends KeyRead {
   void miss() {
     if (request.origin() == null) {
       MissOutcome outcome = storeFailure == null ? MissOutcome.STORABLE : MissOutcome.OFFLINE;
-      request.cacheState().events().missed(typedKey.key(), outcome);
+      events().missed(typedKey.key(), outcome);
       answer(null, Answer.Source.NONE, 0);
     } else {
       finish(null, Answer.Source.NONE, 0); // The caller goes on to load, and is counted then.

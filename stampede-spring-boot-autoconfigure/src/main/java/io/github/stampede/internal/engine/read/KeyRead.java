@@ -10,7 +10,6 @@ import io.github.stampede.internal.engine.CacheState;
 import io.github.stampede.internal.engine.KeyFilter;
 import io.github.stampede.internal.engine.LoadCause;
 import io.github.stampede.internal.engine.LoadDependencies;
-import io.github.stampede.internal.engine.LoadFailure;
 import io.github.stampede.internal.engine.flight.Flight;
 import io.github.stampede.internal.engine.flight.Outcome;
 import io.github.stampede.internal.engine.flight.WakeReason;
@@ -46,9 +45,6 @@ public class KeyRead extends KeyTask {
   private @Nullable CachedValue cached;
   private Answer.Source source = Answer.Source.STORE;
   private long judgedAt;
-
-  /** Null until the read has waited for a load. */
-  private @Nullable FlightWait wait;
 
   KeyRead(CacheCall call, TypedKey typedKey) {
     super(call, typedKey);
@@ -137,8 +133,7 @@ public class KeyRead extends KeyTask {
     Flight mine = new Flight(node, typedKey, Flight.Start.UNREAD, Flight.State.ASKING);
     if (node.flights.open(mine, any -> true).equals(mine)) {
       version = EntryVersion.ABSENT;
-      LoadPlan plan = new LoadPlan(mine, LoadPlan.Protection.LEASE, LoadCause.MISS, null, version);
-      call.load(this, new KeyLoad(node, request, plan, this));
+      lead(new LoadPlan(mine, LoadPlan.Protection.LEASE, LoadCause.MISS, null, version));
     } else {
       look();
     }
@@ -170,9 +165,7 @@ public class KeyRead extends KeyTask {
       node.keepCopy(request.cacheState(), found.value(), entry.askedAt());
       node.timeToIdle.read(request.cacheState(), found.value());
     } else {
-      entry
-          .evictedTag()
-          .ifPresent(tag -> request.cacheState().events().foundEvictedTag(typedKey.key(), tag));
+      entry.evictedTag().ifPresent(tag -> events().foundEvictedTag(typedKey.key(), tag));
     }
     judge(found.value(), Answer.Source.STORE);
   }
@@ -221,19 +214,12 @@ public class KeyRead extends KeyTask {
   }
 
   void miss() {
-    KeyFilter filter = request.cacheState().filter();
-    if (cached != null
-        || offline
-        || urgent
-        || filter.equals(KeyFilter.NONE)
-        || TenantScope.tenantOf(typedKey.key().cache())
-            != null // The filter lists no tenant's keys.
-        || request.inWritingTransaction()) {
+    if (cached != null || offline || urgent || !filterApplies()) {
       call.afterLookups(this::load);
       return;
     }
     call.lookUp(
-        () -> filter.mightExist(typedKey.key()),
+        () -> request.cacheState().filter().mightExist(typedKey.key()),
         mightExist -> {
           if (mightExist) {
             call.afterLookups(this::load);
@@ -243,6 +229,13 @@ public class KeyRead extends KeyTask {
           }
         },
         this::goOffline);
+  }
+
+  /** The filter lists neither a tenant's keys nor those that a transaction has yet to commit. */
+  private boolean filterApplies() {
+    return !request.cacheState().filter().equals(KeyFilter.NONE)
+        && TenantScope.tenantOf(typedKey.key().cache()) == null
+        && !request.inWritingTransaction();
   }
 
   // 3. Lead a flight, or join the one that this node has for the key.
@@ -273,7 +266,7 @@ public class KeyRead extends KeyTask {
       if (plan.cause().isRefresh() || hasSoftTimeout) {
         call.loadInBackground(this, plan);
       } else {
-        call.load(this, new KeyLoad(node, request, plan, this)); // The miss goes on in BatchLoad.
+        lead(plan); // The miss goes on in BatchLoad.
       }
     }
   }
@@ -289,29 +282,17 @@ public class KeyRead extends KeyTask {
   }
 
   void waitIn(Flight flight) {
-    FlightWait joining = new FlightWait(this, flight, this::stopWaiting);
-    switch (flight.join(joining, request.policy().maxWaiters())) {
-      case JOINED -> {
-        wait = joining;
-        joining.startTimer();
-      }
-      case FULL ->
-          giveUp(
-              "max-waiters ("
-                  + request.policy().maxWaiters()
-                  + ") callers are already waiting for this key");
-      case CLOSED -> call.later(this::look);
-    }
+    join(flight, this::stopWaiting, this::look);
   }
 
   private void stopWaiting() {
-    switch (budget.verdict(now(), lastResort())) {
-      case SERVE_STALE -> serve();
-      case LOAD_ALONE -> {
-        urgent = true;
-        call.afterLookups(this::load);
-      }
-      case GIVE_UP -> giveUp(maxWaitPassed());
+    if (budget.softTimeoutHasPassed(now(), lastResort())) {
+      serve();
+    } else if (budget.isShortenedByTransaction()) {
+      urgent = true;
+      call.afterLookups(this::load);
+    } else {
+      giveUp(maxWaitPassed());
     }
   }
 
@@ -381,26 +362,26 @@ public class KeyRead extends KeyTask {
 
   // 6. Answer.
 
-  private void failed(Throwable thrown) {
+  @Override
+  final void failed(Throwable thrown) {
     if (lastResort() != null && thrown instanceof Exception) {
       serve();
     } else {
-      if (wait != null) {
+      if (hasWaited()) {
         doubtOuterLoad("the failure of another caller's load");
       }
       countWait();
-      request.cacheState().events().failed();
-      call.fail(new LoadFailure(thrown));
+      super.failed(thrown);
     }
   }
 
-  private void giveUp(String limit) {
+  @Override
+  final void giveUp(String limit) {
     if (lastResort() != null) {
       serve();
     } else {
       countWait();
-      request.cacheState().events().overloaded();
-      call.fail(overload(limit));
+      super.giveUp(limit);
     }
   }
 
@@ -413,7 +394,7 @@ public class KeyRead extends KeyTask {
     }
     answer(
         served.payload().value(),
-        wait != null && staleFor == 0 ? Answer.Source.SHARED : source,
+        hasWaited() && staleFor == 0 ? Answer.Source.SHARED : source,
         staleFor);
   }
 
@@ -428,13 +409,6 @@ public class KeyRead extends KeyTask {
   @Override
   final long waitLeft() {
     return budget.left(now(), lastResort());
-  }
-
-  @Override
-  final void abandon() {
-    if (wait != null) {
-      wait.end();
-    }
   }
 
   /** Whether the load shares no flight with other callers. */
@@ -458,13 +432,14 @@ public class KeyRead extends KeyTask {
     return cached == null ? Flight.Start.COLD : Flight.Start.OLD_VALUE;
   }
 
-  private boolean mayJoin(Flight flight) {
-    if (mayWaitForThisCaller(flight)) {
-      return false;
+  /** Without the store, only a load that needs no lease, or is already running, is worth a wait. */
+  @Override
+  final boolean mayJoin(Flight flight) {
+    if (!offline) {
+      return super.mayJoin(flight);
     }
-    return offline
-        ? flight.start() == Flight.Start.OFFLINE || flight.state() == Flight.State.LOADING
-        : flight.start() != Flight.Start.OFFLINE;
+    return !mayWaitForThisCaller(flight)
+        && (flight.start() == Flight.Start.OFFLINE || flight.state() == Flight.State.LOADING);
   }
 
   private LoadCause causeOf(Freshness freshness) {
@@ -518,15 +493,9 @@ public class KeyRead extends KeyTask {
     }
   }
 
-  private void noteFailure(@Nullable StoreException failure) {
-    if (failure != null) {
-      storeFailure = failure;
-    }
-  }
-
   private void countWait() {
-    if (wait != null) {
-      request.cacheState().events().waited(budget.spent(now()));
+    if (hasWaited()) {
+      events().waited(budget.spent(now()));
     }
   }
 }

@@ -5,13 +5,10 @@ import io.github.stampede.internal.core.EntryVersion;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.LoadCause;
-import io.github.stampede.internal.engine.LoadFailure;
 import io.github.stampede.internal.engine.flight.Flight;
 import io.github.stampede.internal.engine.flight.Outcome;
 import io.github.stampede.internal.engine.load.KeyLoad;
-import io.github.stampede.internal.engine.load.LoadPlan;
 import io.github.stampede.internal.engine.load.Permits;
-import io.github.stampede.internal.engine.load.UncachedLoad;
 import io.github.stampede.internal.engine.write.CacheTransaction;
 import io.github.stampede.internal.engine.write.WriteResult;
 import io.github.stampede.internal.store.StoreException;
@@ -43,8 +40,6 @@ final class KeyRefresh extends KeyTask {
   /** Null unless its own load may be stored. */
   private @Nullable KeyLoad load;
 
-  private @Nullable FlightWait wait;
-
   KeyRefresh(CacheCall call, TypedKey typedKey) {
     super(call, typedKey);
     this.budget = new WaitBudget(request);
@@ -53,7 +48,7 @@ final class KeyRefresh extends KeyTask {
   @Override
   void start() {
     if (request.transaction() != null || request.bypasses(typedKey)) {
-      loadUncached();
+      loadWithoutStoring();
     } else {
       // From here on, no transaction whose snapshot is older than this call can store a value.
       call.lookUp(() -> node.store.announce(typedKey.key()), done -> look(), this::goOffline);
@@ -88,43 +83,26 @@ final class KeyRefresh extends KeyTask {
   }
 
   private void leadOrJoin(EntryVersion seen) {
-    Flight mine = new Flight(node, typedKey, Flight.Start.OLD_VALUE, firstFlightState());
-    Flight flight =
-        node.flights.open(
-            mine, other -> other.start() != Flight.Start.OFFLINE && !mayWaitForThisCaller(other));
-    if (!flight.equals(mine)) {
-      waitIn(flight);
-      return;
-    }
     EntryVersion keepingNothing = new EntryVersion(seen.stamp(), seen.recordId(), List.of());
-    LoadPlan plan =
-        new LoadPlan(mine, LoadPlan.Protection.LEASE, LoadCause.REQUESTED, null, keepingNothing);
-    leading = true;
-    load = new KeyLoad(node, request, plan, this);
-    call.load(this, load);
+    load =
+        leadUnlessInFlight(
+            Flight.Start.OLD_VALUE, LoadCause.REQUESTED, null, keepingNothing, this::waitIn);
+    leading = load != null;
   }
 
   private void waitIn(Flight flight) {
-    FlightWait joining = new FlightWait(this, flight, () -> giveUp(maxWaitPassed()));
-    switch (flight.join(joining, request.policy().maxWaiters())) {
-      case JOINED -> {
-        wait = joining;
-        joining.startTimer();
-      }
-      case FULL -> giveUp("max-waiters callers are already waiting for this key");
-      case CLOSED -> call.later(this::look);
-    }
+    join(flight, () -> giveUp(maxWaitPassed()), this::look);
   }
 
   private void goOffline(StoreException failure) {
     storeFailure = failure;
-    loadUncached();
+    loadWithoutStoring();
   }
 
-  private void loadUncached() {
+  private void loadWithoutStoring() {
     leading = true;
     load = null;
-    call.afterLookups(() -> call.load(this, new UncachedLoad(typedKey, LoadCause.REQUESTED, this)));
+    loadUncached(LoadCause.REQUESTED);
   }
 
   @Override
@@ -132,11 +110,10 @@ final class KeyRefresh extends KeyTask {
     boolean led = leading;
     leading = false;
     if (outcome instanceof Outcome.Own own) {
-      storeFailure = own.storeFailure() != null ? own.storeFailure() : storeFailure;
+      noteFailure(own.storeFailure());
       answerAfter(this::endOldValue, own.value(), Answer.Source.LOADED);
     } else if (outcome instanceof Outcome.Failed failed && (led || ++failuresSeen >= 2)) {
-      request.cacheState().events().failed();
-      call.fail(new LoadFailure(failed.thrown()));
+      failed(failed.thrown());
     } else if (outcome instanceof Outcome.Busy busy) {
       waitIn(busy.flight());
     } else if (outcome instanceof Outcome.Offline down) {
@@ -198,20 +175,8 @@ final class KeyRefresh extends KeyTask {
         call::fail);
   }
 
-  private void giveUp(String limit) {
-    request.cacheState().events().overloaded();
-    call.fail(overload(limit));
-  }
-
   @Override
   long waitLeft() {
     return budget.left(now(), null);
-  }
-
-  @Override
-  void abandon() {
-    if (wait != null) {
-      wait.end();
-    }
   }
 }

@@ -10,8 +10,6 @@ import io.github.stampede.internal.engine.LoadCause;
 import io.github.stampede.internal.engine.LoadFailure;
 import io.github.stampede.internal.engine.flight.Flight;
 import io.github.stampede.internal.engine.flight.Outcome;
-import io.github.stampede.internal.engine.load.KeyLoad;
-import io.github.stampede.internal.engine.load.LoadPlan;
 import io.github.stampede.internal.engine.load.Permits;
 import io.github.stampede.internal.store.StoreException;
 import org.jspecify.annotations.Nullable;
@@ -52,22 +50,8 @@ final class KeyWarming extends KeyTask {
   }
 
   private void load(@Nullable CachedValue old, EntryVersion version) {
-    Flight mine =
-        new Flight(
-            node,
-            typedKey,
-            old == null ? Flight.Start.COLD : Flight.Start.OLD_VALUE,
-            firstFlightState());
-    Flight flight =
-        node.flights.open(
-            mine, other -> other.start() != Flight.Start.OFFLINE && !mayWaitForThisCaller(other));
-    if (flight.equals(mine)) {
-      LoadPlan plan =
-          new LoadPlan(mine, LoadPlan.Protection.LEASE, LoadCause.WARMING, old, version);
-      call.load(this, new KeyLoad(node, request, plan, this));
-    } else {
-      skip();
-    }
+    Flight.Start start = old == null ? Flight.Start.COLD : Flight.Start.OLD_VALUE;
+    leadUnlessInFlight(start, LoadCause.WARMING, old, version, flight -> skip());
   }
 
   @Override

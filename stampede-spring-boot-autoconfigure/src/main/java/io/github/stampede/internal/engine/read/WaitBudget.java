@@ -6,18 +6,11 @@ import io.github.stampede.internal.engine.write.CacheTransaction;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** How long one read waits for others, over all its flights and queues, and what it does then. */
+/** How long one read waits for others, over all its flights and queues. */
 final class WaitBudget {
   private final Request request;
   private boolean waiting;
   private long since;
-
-  /** What a read does when its time is up. */
-  enum Verdict {
-    SERVE_STALE,
-    LOAD_ALONE,
-    GIVE_UP
-  }
 
   WaitBudget(Request request) {
     this.request = request;
@@ -36,11 +29,13 @@ final class WaitBudget {
     return waiting && left(now, fallback) <= 0;
   }
 
-  Verdict verdict(long now, @Nullable CachedValue fallback) {
-    if (spent(now) >= softTimeout(fallback)) {
-      return Verdict.SERVE_STALE;
-    }
-    return transactionLimit() < maxWait() ? Verdict.LOAD_ALONE : Verdict.GIVE_UP;
+  boolean softTimeoutHasPassed(long now, @Nullable CachedValue fallback) {
+    return spent(now) >= softTimeout(fallback);
+  }
+
+  /** Whether the caller's transaction may wait less long than {@code max-wait}. */
+  boolean isShortenedByTransaction() {
+    return transactionLimit() < maxWait();
   }
 
   long spent(long now) {
