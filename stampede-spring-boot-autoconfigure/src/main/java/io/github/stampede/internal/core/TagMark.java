@@ -2,7 +2,9 @@ package io.github.stampede.internal.core;
 
 import java.util.Collection;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Says something about a record, such as that it has all the tags of some kind. It is stored as a
@@ -17,11 +19,15 @@ public enum TagMark {
   /** A method's {@code ttlFrom} has seen the value. */
   TTL_FROM("ttl"),
   /** The value was expired on request, and is only for a load that fails. */
-  EXPIRED("expired");
+  EXPIRED("expired"),
+  /** Followed by a number: the time of a {@link ValueExpiry}. */
+  EXPIRY("expiry "),
+  /** Followed by a number: the length of an {@link IdleMark}. */
+  IDLE("idle ");
 
   public static final long TOKEN = 0;
 
-  static final String PREFIX = "\0has ";
+  private static final String PREFIX = "\0has ";
 
   private final String tag;
 
@@ -53,7 +59,35 @@ public enum TagMark {
         : Stream.concat(tags.stream(), Stream.of(on(key))).toList();
   }
 
-  private String on(Key key) {
-    return RouteScope.of(tag, RouteScope.routeOf(key.cache()));
+  /** The tag that stands for it in that key's record. */
+  public String on(Key key) {
+    return onRouteOf(key, tag);
+  }
+
+  String on(Key key, long number) {
+    return onRouteOf(key, tag + number);
+  }
+
+  /** The tag among these that is this mark with a number, if there is one. */
+  @Nullable String findIn(Collection<String> tags) {
+    for (String candidate : tags) {
+      if (candidate.startsWith(tag)) {
+        return candidate;
+      }
+    }
+    return null;
+  }
+
+  /** The number of a tag that {@link #findIn} gave; empty if it cannot be read. */
+  OptionalLong numberOf(String mark) {
+    try {
+      return OptionalLong.of(Long.parseLong(RouteScope.strip(mark).substring(tag.length())));
+    } catch (NumberFormatException unreadable) {
+      return OptionalLong.empty();
+    }
+  }
+
+  private static String onRouteOf(Key key, String mark) {
+    return RouteScope.of(mark, RouteScope.routeOf(key.cache()));
   }
 }

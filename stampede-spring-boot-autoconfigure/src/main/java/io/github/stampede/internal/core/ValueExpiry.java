@@ -15,7 +15,6 @@ import org.jspecify.annotations.Nullable;
  * @param nanos the same time on this node's clock, erring early
  */
 public record ValueExpiry(long epochMillis, long nanos) {
-  private static final String PREFIX = TagMark.PREFIX + "expiry ";
 
   /** An expiry further off than any TTL can be is brought forward. */
   public static ValueExpiry at(Instant instant, Clock clock) {
@@ -27,35 +26,25 @@ public record ValueExpiry(long epochMillis, long nanos) {
         today.toEpochMilli() + millis, now + TimeUnit.MILLISECONDS.toNanos(millis - 1));
   }
 
-  /** The expiry that is among a record's tags, if there is one. */
+  /** The expiry that is among a record's tags, if there is one. An unreadable one has passed. */
   public static @Nullable ValueExpiry in(Collection<String> tags, Clock clock) {
-    for (String tag : tags) {
-      if (tag.startsWith(PREFIX)) {
-        return at(parse(RouteScope.strip(tag).substring(PREFIX.length())), clock);
-      }
-    }
-    return null;
+    String mark = TagMark.EXPIRY.findIn(tags);
+    return mark == null
+        ? null
+        : at(Instant.ofEpochMilli(TagMark.EXPIRY.numberOf(mark).orElse(Long.MIN_VALUE)), clock);
   }
 
   public static boolean isIn(Collection<String> tags) {
-    return tags.stream().anyMatch(tag -> tag.startsWith(PREFIX));
+    return TagMark.EXPIRY.findIn(tags) != null;
   }
 
   /** The tag that stands for it in that key's record. */
   public String markOn(Key key) {
-    return RouteScope.of(PREFIX + epochMillis, RouteScope.routeOf(key.cache()));
+    return TagMark.EXPIRY.on(key, epochMillis);
   }
 
   /** The TTL that ends with it. It is never zero, which would mean for ever. */
   public long ttlMillis(Clock clock) {
     return Math.max(1, epochMillis - clock.epochMillis());
-  }
-
-  private static Instant parse(String epochMillis) {
-    try {
-      return Instant.ofEpochMilli(Long.parseLong(epochMillis));
-    } catch (NumberFormatException unknownTime) {
-      return Instant.MIN;
-    }
   }
 }
