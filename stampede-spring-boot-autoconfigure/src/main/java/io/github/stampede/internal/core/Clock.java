@@ -14,4 +14,9 @@ public interface Clock {
   default long epochMillis() {
     return Math.floorDiv(nanos(), 1_000_000);
   }
+
+  /** The earlier of two readings of {@link #nanos}. */
+  static long earlier(long one, long other) {
+    return one - other < 0 ? one : other;
+  }
 }

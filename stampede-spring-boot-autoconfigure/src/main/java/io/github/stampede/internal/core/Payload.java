@@ -1,6 +1,7 @@
 package io.github.stampede.internal.core;
 
 import java.lang.ref.WeakReference;
+import java.nio.ByteBuffer;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -56,6 +57,13 @@ public final class Payload {
             bytes,
             bodySize,
             NOT_WEIGHED);
+  }
+
+  /** Decodes the bytes between position and limit. No buffer stands for the null value. */
+  public static Payload decode(Codec codec, @Nullable ByteBuffer bytes) {
+    return bytes == null
+        ? NULL
+        : decode(codec, bytes.array(), bytes.arrayOffset() + bytes.position(), bytes.remaining());
   }
 
   private static Payload constant(@Nullable Object value, int bodySize) {

@@ -148,9 +148,4 @@ public record Policy(
     Duration full = own != null ? own : value == null ? nullTtl : ttl;
     return full.isZero() ? 0 : Math.max(1, (long) Math.ceil(full.toMillis() * (1 - jitter * draw)));
   }
-
-  /** How long the store must keep a value with that TTL; zero for ever. */
-  public Duration lifetime(long ttlMillis) {
-    return ttlMillis == 0 ? Duration.ZERO : staleWindow().plusMillis(ttlMillis);
-  }
 }

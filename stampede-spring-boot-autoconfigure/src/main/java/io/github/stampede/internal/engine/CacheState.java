@@ -6,7 +6,7 @@ import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.core.UnstorableException;
-import io.github.stampede.internal.core.ValueExpiry;
+import io.github.stampede.internal.engine.load.EncodedValue;
 import io.github.stampede.internal.engine.load.Permits;
 import io.github.stampede.internal.local.LocalTier;
 import io.github.stampede.internal.store.StoredValue;
@@ -65,13 +65,13 @@ public final class CacheState {
   }
 
   /** How long to keep a value, so that every reader has its stale window; zero for ever. */
-  public Duration lifetime(Policy writer, StoredValue value) {
+  public Duration lifetime(Policy writer, EncodedValue value) {
     long ttlMillis = value.ttlMillis();
-    if (!value.tags().isEmpty() && ValueExpiry.isIn(value.tags().keySet())) {
+    if (ttlMillis == 0 || value.expiry() != null) {
       return Duration.ofMillis(ttlMillis);
     }
-    long own = writer.lifetime(ttlMillis).toMillis();
-    return Duration.ofMillis(own == 0 ? 0 : Math.max(own, ttlMillis + longestStaleMillis.get()));
+    return Duration.ofMillis(
+        ttlMillis + Math.max(writer.staleWindow().toMillis(), longestStaleMillis.get()));
   }
 
   /** How long an entry with that lifetime lasts if nobody reads it. Zero means for ever. */

@@ -38,6 +38,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -54,9 +55,11 @@ public final class Engine {
   private static final Logger log = LoggerFactory.getLogger(Engine.class);
 
   private final NodeState node;
-  private final WritePath writes;
+
   private final KillSwitches switches;
-  private final FilterNotices filters;
+
+  /** The reset that comes with a node's first subscription says nothing about the store. */
+  private final AtomicBoolean starting = new AtomicBoolean(true);
 
   /** A load that is running on this node. */
   public record RunningLoad(Key key, LoadCause cause, Duration runningFor, int waiters) {}
@@ -96,9 +99,9 @@ public final class Engine {
       Duration fallbackTtl,
       LocalMemory localMemory) {
     this.node = new NodeState(store, entries, environment, fallbackTtl, localMemory);
-    this.writes = node.writes;
+
     this.switches = new KillSwitches(node);
-    this.filters = new FilterNotices(node.cacheStates);
+
     store.start(this::onNotice);
   }
 
@@ -159,7 +162,7 @@ public final class Engine {
   }
 
   public WritePath writes() {
-    return writes;
+    return node.writes;
   }
 
   public KillSwitches switches() {
@@ -176,7 +179,7 @@ public final class Engine {
    * @param beganAt a time on the environment's clock that is not after its first read
    */
   public CacheTransaction transaction(long beganAt, CacheTransaction.Access access) {
-    return new CacheTransaction(node, writes, beganAt, access);
+    return new CacheTransaction(node, beganAt, access);
   }
 
   /** Whether the breaker is open for any server. */
@@ -315,10 +318,22 @@ public final class Engine {
   }
 
   private void onNotice(Notice notice) {
-    filters.onNotice(notice);
+    tellFilters(notice);
     node.onNotice(notice);
     if (notice instanceof Notice.Switched || notice instanceof Notice.Reset) {
       switches.refresh();
+    }
+  }
+
+  private void tellFilters(Notice notice) {
+    if (notice instanceof Notice.Evicted evicted) {
+      node.filterOf(evicted.key().cache()).overhear(notice);
+    } else if (notice instanceof Notice.Cleared cleared) {
+      node.filterOf(cleared.cache()).overhear(notice);
+    } else if (notice instanceof Notice.Down) {
+      starting.set(false);
+    } else if (notice instanceof Notice.Reset && !starting.getAndSet(false)) {
+      node.cacheStates.values().forEach(cacheState -> cacheState.filter().markUncertain());
     }
   }
 

@@ -18,22 +18,26 @@ public final class Futures {
     return CompletableFuture.allOf(futures.toArray(new CompletableFuture<?>[0]));
   }
 
-  public static <K, V> CompletableFuture<Map<K, V>> values(Map<K, CompletableFuture<V>> futures) {
-    return all(futures.values())
-        .thenApply(
-            done -> {
-              Map<K, V> values = new LinkedHashMap<>();
-              futures.forEach((key, future) -> values.put(key, future.join()));
-              return values;
-            });
-  }
-
   /** Starts one command for each item, all in one round trip. */
   public static <T, R> List<CompletableFuture<R>> together(
       Store store, Collection<T> items, Function<T, CompletableFuture<R>> command) {
     List<CompletableFuture<R>> sent = new ArrayList<>(items.size());
     store.together(() -> items.forEach(item -> sent.add(command.apply(item))));
     return sent;
+  }
+
+  /** As {@link #together}, and gathers the replies by item. */
+  public static <T, R> CompletableFuture<Map<T, R>> replies(
+      Store store, Collection<T> items, Function<T, CompletableFuture<R>> command) {
+    Map<T, CompletableFuture<R>> sent = new LinkedHashMap<>();
+    store.together(() -> items.forEach(item -> sent.put(item, command.apply(item))));
+    return all(sent.values())
+        .thenApply(
+            done -> {
+              Map<T, R> replies = new LinkedHashMap<>();
+              sent.forEach((item, reply) -> replies.put(item, reply.join()));
+              return replies;
+            });
   }
 
   public static <T> void forward(CompletableFuture<T> from, CompletableFuture<T> to) {

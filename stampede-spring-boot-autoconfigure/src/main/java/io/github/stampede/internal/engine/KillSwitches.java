@@ -3,14 +3,15 @@ package io.github.stampede.internal.engine;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** Follows the fleet's kill switches, which live in the store. */
 public final class KillSwitches {
   private static final long RETRY = Duration.ofSeconds(1).toNanos();
 
   private final NodeState node;
+  private final AtomicLong asked = new AtomicLong();
   private Set<String> off = Set.of();
-  private long asked;
   private long learnt;
 
   KillSwitches(NodeState node) {
@@ -36,7 +37,7 @@ public final class KillSwitches {
   }
 
   CompletableFuture<Void> refresh() {
-    long number = nextNumber();
+    long number = asked.incrementAndGet();
     return node.store
         .switchedOff()
         .thenAccept(caches -> learn(number, caches))
@@ -46,10 +47,6 @@ public final class KillSwitches {
                 node.env.schedule(RETRY, () -> retry(number));
               }
             });
-  }
-
-  private synchronized long nextNumber() {
-    return ++asked;
   }
 
   /** Replies can overtake each other, and only a later question has a better answer. */
@@ -62,11 +59,8 @@ public final class KillSwitches {
   }
 
   private void retry(long number) {
-    synchronized (this) {
-      if (number != asked) {
-        return;
-      }
+    if (number == asked.get()) {
+      refresh();
     }
-    refresh();
   }
 }

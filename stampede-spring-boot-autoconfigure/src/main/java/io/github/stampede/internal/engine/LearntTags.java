@@ -1,5 +1,6 @@
 package io.github.stampede.internal.engine;
 
+import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.TypedKey;
 import java.util.List;
 import java.util.Set;
@@ -20,7 +21,7 @@ public record LearntTags(
 
   /** The value reflects every eviction before this. */
   public long earliest() {
-    return olderAsOf - asOf < 0 ? olderAsOf : asOf;
+    return Clock.earlier(olderAsOf, asOf);
   }
 
   /** These tags and the reader's. */

@@ -1,5 +1,6 @@
 package io.github.stampede.internal.engine;
 
+import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.RouteScope;
@@ -88,7 +89,7 @@ public final class LoadDependencies implements Dependencies {
 
   @Override
   public synchronized void readAsOf(long nanoTime) {
-    asOf = nanoTime - asOf < 0 ? nanoTime : asOf;
+    asOf = Clock.earlier(nanoTime, asOf);
   }
 
   @Override
@@ -184,7 +185,7 @@ public final class LoadDependencies implements Dependencies {
       String tag = RouteScope.strip(marked);
       if (!TagMark.is(tag) && !ClearTag.is(tag) && gather(tag) && innerAsOf - startedAt < 0) {
         older.add(tag);
-        olderAsOf = innerAsOf - olderAsOf < 0 ? innerAsOf : olderAsOf;
+        olderAsOf = Clock.earlier(innerAsOf, olderAsOf);
       }
     }
   }

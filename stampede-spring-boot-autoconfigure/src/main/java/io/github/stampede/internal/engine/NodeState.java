@@ -30,7 +30,6 @@ import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreException;
 import java.time.Duration;
 import java.util.Collection;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -59,7 +58,7 @@ public final class NodeState {
   public final WritePath writes;
   public final TimeToIdle timeToIdle;
   public final Flights flights = new Flights();
-  public final BackgroundLoads background;
+  public final BackgroundLoads background = new BackgroundLoads();
   public final LeaseLengths leaseLengths = new LeaseLengths();
 
   /** Set once, before any call, if the application has one. */
@@ -86,7 +85,6 @@ public final class NodeState {
     this.clearTags = new ClearTags(store, cacheStates);
     this.replay = new EvictionReplay(store, env, eviction -> WritePath.sendToStore(this, eviction));
     this.fetcher = new EntryFetcher(store, entries, replay, clearTags, env);
-    this.background = new BackgroundLoads();
     this.timeToIdle = new TimeToIdle(store, env);
     this.writes = new WritePath(this);
   }
@@ -181,17 +179,13 @@ public final class NodeState {
     if (tags.isEmpty()) {
       return CompletableFuture.completedFuture(Map.of());
     }
-    Map<String, CompletableFuture<Long>> tokens = new LinkedHashMap<>();
-    store.together(
-        () ->
-            tags.forEach(
-                tag ->
-                    tokens.put(
-                        tag,
-                        TagMark.is(tag)
-                            ? CompletableFuture.completedFuture(TagMark.TOKEN)
-                            : store.touchTag(tag, keep))));
-    return Futures.values(tokens);
+    return Futures.replies(
+        store,
+        tags,
+        tag ->
+            TagMark.is(tag)
+                ? CompletableFuture.completedFuture(TagMark.TOKEN)
+                : store.touchTag(tag, keep));
   }
 
   /** Counts a clear that this node is asked for. */

@@ -67,7 +67,7 @@ public final class Flight {
   private @Nullable WakeReason wokenWhileAsking;
   private EngineEnvironment.Timer lapse = EngineEnvironment.Timer.NONE;
   private long dataAsOf;
-  private Runnable checkFence = () -> {};
+  private volatile Runnable checkFence = () -> {};
 
   public Flight(NodeState node, TypedKey typedKey, Start start, State state) {
     this.node = node;
@@ -195,7 +195,7 @@ public final class Flight {
               : List.of();
     }
     node.flights.remove(this);
-    late.forEach(waiter -> waiter.tell(new Outcome.Retry(WakeReason.SETTLED)));
+    late.forEach(waiter -> waiter.tell(Outcome.Retry.SETTLED));
   }
 
   /** Takes no more waiters, and keeps those that it has. */
@@ -211,15 +211,15 @@ public final class Flight {
   public void settledElsewhere(WakeReason reason) {
     if (wake(reason) == State.LOADING && start != Start.OFFLINE) {
       // A load that was given up as stuck may have finished after all.
-      dismiss(waiter -> true).forEach(waiter -> waiter.tell(new Outcome.Retry(WakeReason.SETTLED)));
-      check();
+      dismiss(waiter -> true).forEach(waiter -> waiter.tell(Outcome.Retry.SETTLED));
+      checkFence.run();
     }
   }
 
   public void evicted() {
     if (wake(WakeReason.SETTLED) != State.QUEUED) {
       close();
-      check();
+      checkFence.run();
     }
   }
 
@@ -229,7 +229,7 @@ public final class Flight {
       evicted();
     } else {
       wake(WakeReason.SETTLED);
-      check();
+      checkFence.run();
     }
   }
 
@@ -249,14 +249,6 @@ public final class Flight {
       lookAgain(reason);
     }
     return found;
-  }
-
-  private void check() {
-    Runnable check;
-    synchronized (this) {
-      check = checkFence;
-    }
-    check.run();
   }
 
   private List<Waiter> finish() {

@@ -31,7 +31,9 @@ public sealed interface Outcome {
   record Failed(Throwable thrown) implements Outcome {}
 
   /** Nothing came of it for this caller, who must go round again. */
-  record Retry(WakeReason reason) implements Outcome {}
+  record Retry(WakeReason reason) implements Outcome {
+    public static final Retry SETTLED = new Retry(WakeReason.SETTLED);
+  }
 
   /** The store cannot be used. */
   record Offline(StoreException failure) implements Outcome {}

@@ -7,7 +7,6 @@ import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.engine.flight.LocalRefreshWaiter;
 import io.github.stampede.internal.engine.flight.Outcome;
 import io.github.stampede.internal.engine.flight.Waiter;
-import io.github.stampede.internal.engine.flight.WakeReason;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
@@ -34,7 +33,7 @@ public final class BackgroundLoads {
     if (stopped || !slots.tryAcquire()) {
       boolean optional = plans.stream().allMatch(plan -> plan.cause().isRefresh());
       if (optional) {
-        plans.forEach(plan -> plan.flight().end(new Outcome.Retry(WakeReason.SETTLED)));
+        plans.forEach(plan -> plan.flight().end(Outcome.Retry.SETTLED));
       }
       return optional;
     }

@@ -127,16 +127,13 @@ public final class BatchLoad {
           step -> step.handOver(new CancellationException("The caller left before the load")));
       return;
     }
-    List<TypedKey> typedKeys = granted.stream().map(LoadStep::typedKey).toList();
+    List<TypedKey> typedKeys = granted.stream().map(step -> step.typedKey).toList();
     Set<Key> keys = typedKeys.stream().map(TypedKey::key).collect(Collectors.toSet());
     granted.forEach(step -> step.begin(dependencies));
     dependencies.start(origin);
-    OriginCall.start(
-            origin,
-            typedKeys,
-            new LoadStack(request.loadStack(), keys, permit, dependencies),
-            () -> request.cacheState().events().loadStarted(causeOf(granted), typedKeys.size()),
-            node.env)
+    LoadStack inLoad = new LoadStack(request.loadStack(), keys, permit, dependencies);
+    new OriginCall(origin, typedKeys, inLoad, node.env)
+        .start(() -> request.cacheState().events().loadStarted(causeOf(granted), typedKeys.size()))
         .thenAcceptAsync(
             result -> {
               if (result instanceof OriginCall.Returned returned) {
@@ -169,13 +166,13 @@ public final class BatchLoad {
           }
         });
     inLoad.end();
-    dependencies.end(granted.stream().map(LoadStep::typedKey).toList(), returned.values());
+    dependencies.end(granted.stream().map(step -> step.typedKey).toList(), returned.values());
     end(fills, Supplier::get);
   }
 
   private Supplier<CompletableFuture<Void>> prepare(LoadStep step, Loaded result, long loadNanos) {
     try {
-      request.cacheState().listener().loaded(step.typedKey(), result, step.cause(), origin);
+      request.cacheState().listener().loaded(step.typedKey, result, step.cause, origin);
       Supplier<CompletableFuture<Void>> fill = step.loaded(result, loadNanos);
       return () -> send(step, fill);
     } catch (RuntimeException | Error unexpected) {
@@ -213,9 +210,9 @@ public final class BatchLoad {
   /** A load for many keys is a refresh only if nobody is waiting for any of them. */
   private static LoadCause causeOf(List<LoadStep> steps) {
     return steps.stream()
-        .map(LoadStep::cause)
+        .map(step -> step.cause)
         .filter(cause -> !cause.isRefresh())
         .findFirst()
-        .orElse(steps.get(0).cause());
+        .orElse(steps.get(0).cause);
   }
 }

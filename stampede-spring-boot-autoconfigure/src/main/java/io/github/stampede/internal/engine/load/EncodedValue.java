@@ -53,15 +53,9 @@ public record EncodedValue(
       long left = expiry.ttlMillis(env);
       ttlMillis = given.ttl() == null || ttlMillis == 0 ? left : Math.min(ttlMillis, left);
     }
-    return value == null
-        ? new EncodedValue(typedKey, Void.class, null, ttlMillis, expiry, given.timeToIdle())
-        : new EncodedValue(
-            typedKey,
-            value.getClass(),
-            typedKey.codec().encode(value).bytes(),
-            ttlMillis,
-            expiry,
-            given.timeToIdle());
+    Class<?> type = value == null ? Void.class : value.getClass();
+    byte[] bytes = value == null ? null : typedKey.codec().encode(value).bytes();
+    return new EncodedValue(typedKey, type, bytes, ttlMillis, expiry, given.timeToIdle());
   }
 
   public StoredValue stored(long loadNanos, Map<String, Long> tagTokens) {
@@ -73,12 +67,7 @@ public record EncodedValue(
       tags = new LinkedHashMap<>(tagTokens);
       tags.put(IdleMark.of(timeToIdle, typedKey.key()), TagMark.TOKEN);
     }
-    return new StoredValue(
-        bytes == null ? null : ByteBuffer.wrap(bytes),
-        ttlMillis,
-        loadNanos,
-        typedKey.codec().shape(),
-        tags);
+    return new StoredValue(payload(), ttlMillis, loadNanos, typedKey.codec().shape(), tags);
   }
 
   /**
@@ -88,9 +77,7 @@ public record EncodedValue(
    */
   Payload decode() {
     try {
-      return bytes == null
-          ? Payload.NULL
-          : Payload.decode(typedKey.codec(), bytes, 0, bytes.length);
+      return Payload.decode(typedKey.codec(), payload());
     } catch (UnreadableException e) {
       throw new UnstorableException(
           type,
@@ -109,5 +96,9 @@ public record EncodedValue(
         Set.copyOf(typedKey.tags()),
         asOf,
         EntryVersion.UNREAD);
+  }
+
+  private @Nullable ByteBuffer payload() {
+    return bytes == null ? null : ByteBuffer.wrap(bytes);
   }
 }

@@ -2,10 +2,10 @@ package io.github.stampede.internal.engine.load;
 
 import io.github.stampede.StampedeRejectedValueException;
 import io.github.stampede.internal.core.CachedValue;
+import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.EntryVersion;
 import io.github.stampede.internal.core.Payload;
 import io.github.stampede.internal.core.Policy;
-import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.core.UnstorableException;
 import io.github.stampede.internal.core.ValueExpiry;
 import io.github.stampede.internal.engine.CacheState;
@@ -23,6 +23,7 @@ import io.github.stampede.internal.engine.flight.Outcome;
 import io.github.stampede.internal.engine.flight.Waiter;
 import io.github.stampede.internal.engine.flight.WakeReason;
 import io.github.stampede.internal.engine.write.CacheTransaction;
+import io.github.stampede.internal.engine.write.WriteResult;
 import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.LeaseAnswer;
 import io.github.stampede.internal.store.LeaseRequest;
@@ -45,7 +46,7 @@ import org.jspecify.annotations.Nullable;
  * What a flight's leader does for one key: acquire the lease and the fence, and after the origin
  * has answered, fill the entry and tell the flight's waiters.
  */
-public final class KeyLoad implements LoadStep {
+public final class KeyLoad extends LoadStep {
   private static final long RECENTLY = Duration.ofSeconds(5).toNanos();
 
   private final NodeState node;
@@ -53,42 +54,29 @@ public final class KeyLoad implements LoadStep {
   private final CacheState cache;
   private final LoadPlan plan;
   private final Flight flight;
-  private final TypedKey typedKey;
-  private final Waiter leader;
   private final LeaseKeeper lease;
   private @Nullable LoadDependencies dependencies;
   private volatile boolean stored;
 
   public KeyLoad(NodeState node, Request request, LoadPlan plan, Waiter leader) {
+    super(plan.typedKey(), plan.cause(), leader);
     this.node = node;
     this.request = request;
     this.cache = request.cacheState();
     this.plan = plan;
     this.flight = plan.flight();
-    this.typedKey = plan.typedKey();
-    this.leader = leader;
     this.lease = new LeaseKeeper(node, request, plan);
   }
 
   @Override
-  public TypedKey typedKey() {
-    return typedKey;
-  }
-
-  @Override
-  public LoadCause cause() {
-    return plan.cause();
-  }
-
-  @Override
-  public boolean needsPermit() {
+  protected boolean needsPermit() {
     return flight.state() == Flight.State.QUEUED;
   }
 
   @Override
-  public void notAdmitted(Permits.Verdict verdict) {
-    flight.end(new Outcome.Retry(WakeReason.SETTLED));
-    leader.tell(new Outcome.NotAdmitted(verdict));
+  void notAdmitted(Permits.Verdict verdict) {
+    flight.end(Outcome.Retry.SETTLED);
+    super.notAdmitted(verdict);
   }
 
   /** Whether the store accepted the value. */
@@ -104,7 +92,7 @@ public final class KeyLoad implements LoadStep {
   // 1. Acquire the lease and the fence.
 
   @Override
-  public CompletableFuture<Optional<LoadStep>> acquire() {
+  CompletableFuture<Optional<LoadStep>> acquire() {
     flight.asking();
     if (plan.protection() == LoadPlan.Protection.OFFLINE) {
       return CompletableFuture.completedFuture(Optional.of(this));
@@ -117,10 +105,10 @@ public final class KeyLoad implements LoadStep {
         .thenCompose(this::acquired)
         .exceptionally(
             failure -> {
-              lease.release(new Release(WaiterHint.LEASE));
+              lease.release(LeaseKeeper.TO_NEXT_WAITER);
               Outcome offline = new Outcome.Offline(StoreException.from(failure));
               flight.end(offline);
-              leader.tell(offline);
+              caller.tell(offline);
               return Optional.empty();
             });
   }
@@ -129,7 +117,7 @@ public final class KeyLoad implements LoadStep {
     if (plan.protection() == LoadPlan.Protection.FENCE) {
       return LeaseRequest.Kind.FENCE;
     }
-    return plan.old() == null || plan.cause() == LoadCause.WARMING
+    return plan.old() == null || cause == LoadCause.WARMING
         ? LeaseRequest.Kind.MISS
         : LeaseRequest.Kind.REFRESH;
   }
@@ -139,17 +127,17 @@ public final class KeyLoad implements LoadStep {
       return lease.open(grant).thenCompose(opened -> checkSnapshot()).thenApply(Optional::of);
     }
     if (reply instanceof LeaseAnswer.Busy busy) {
-      if (plan.cause().isRefresh() && cache.local().has(typedKey)) {
+      if (cause.isRefresh() && cache.local().has(typedKey)) {
         // Otherwise every reader of the old local copy would ask for the lease again.
         flight.join(new LocalRefreshWaiter(node, cache), request.policy().maxWaiters());
       }
       flight.await(busy.left());
-      leader.tell(new Outcome.Busy(flight));
+      caller.tell(new Outcome.Busy(flight));
     } else {
       if (reply instanceof LeaseAnswer.BackingOff backoff) {
         node.backoffs.heard(typedKey.key(), backoff.left());
       }
-      flight.lookAgain(WakeReason.SETTLED, leader);
+      flight.lookAgain(WakeReason.SETTLED, caller);
     }
     return CompletableFuture.completedFuture(Optional.empty());
   }
@@ -170,18 +158,18 @@ public final class KeyLoad implements LoadStep {
               }
               cache.events().fillRefused();
               releaseForRetry();
-              return new OldSnapshotLoad(node, request, plan, leader);
+              return new OldSnapshotLoad(node, request, plan, caller);
             });
   }
 
   // 2. The origin runs. Meanwhile the LeaseKeeper renews the lease and the fence.
 
   @Override
-  public void begin(LoadDependencies gathered) {
+  void begin(LoadDependencies gathered) {
     dependencies = gathered;
     long now = node.env.nanos();
     lease.loading(now, request.transaction() == null ? now : request.transaction().beganAt());
-    if (plan.cause() == LoadCause.MISS
+    if (cause == LoadCause.MISS
         && plan.protection() == LoadPlan.Protection.LEASE
         && cache.local().hotKeys().isHot(typedKey.key(), now)
         && node.invalidations.noneSince(now - RECENTLY, typedKey.key(), typedKey.tags())) {
@@ -204,7 +192,7 @@ public final class KeyLoad implements LoadStep {
   // 3. Validate and encode what it returned.
 
   @Override
-  public Supplier<CompletableFuture<Void>> loaded(Loaded result, long loadNanos) {
+  protected Supplier<CompletableFuture<Void>> loaded(Loaded result, long loadNanos) {
     Object value = result.value();
     countOverrun();
     if (!(result instanceof Loaded.Value storable)
@@ -224,7 +212,9 @@ public final class KeyLoad implements LoadStep {
       EncodedValue encoded = EncodedValue.of(typedKey, storable, request.policy(), node.env);
       Payload payload = encoded.decode();
       Payload forLocalTier = cache.local().prepare(payload);
-      fill = () -> new Fill(encoded.stored(loadNanos, lease.tags()), payload, forLocalTier);
+      Duration lifetime = cache.lifetime(request.policy(), encoded);
+      fill =
+          () -> new Fill(encoded.stored(loadNanos, lease.tags()), lifetime, payload, forLocalTier);
     } catch (UnstorableException reason) {
       cache.report(reason);
       countMiss(MissOutcome.NOT_STORED);
@@ -253,19 +243,18 @@ public final class KeyLoad implements LoadStep {
     return Objects.requireNonNull(dependencies).of(typedKey, result);
   }
 
-  private CompletableFuture<Optional<StoreException>> fillOrDefer(Fill fill, long loadNanos) {
+  private CompletableFuture<WriteResult> fillOrDefer(Fill fill, long loadNanos) {
     CacheTransaction transaction = request.transaction();
     if (transaction == null || !transaction.canWrite()) {
       return fill(fill);
     }
     lease.awaitCommit(loadNanos);
     transaction.defer(typedKey, new Uncommitted(fill));
-    return CompletableFuture.completedFuture(Optional.empty());
+    return CompletableFuture.completedFuture(WriteResult.NOTHING);
   }
 
   /** A tag that the load learnt was evicted after its data was read, or the store cannot tell. */
-  private CompletableFuture<Optional<StoreException>> withhold(
-      Fill fill, @Nullable Throwable failure) {
+  private CompletableFuture<WriteResult> withhold(Fill fill, @Nullable Throwable failure) {
     if (failure == null) {
       cache.events().fillRefused();
     }
@@ -275,8 +264,7 @@ public final class KeyLoad implements LoadStep {
     node.backoffs.succeeded(typedKey.key());
     if (failure == null) {
       return release(
-          new Release(WaiterHint.LEASE),
-          fenceHeld -> shared(fill.payload(), lease.dataAsOf(), null));
+          LeaseKeeper.TO_NEXT_WAITER, fenceHeld -> shared(fill.payload(), lease.dataAsOf(), null));
     }
     StoreException unanswered = StoreException.from(failure);
     holdLocally(fill, node.env.nanos(), unanswered);
@@ -285,33 +273,36 @@ public final class KeyLoad implements LoadStep {
 
   /** The caller has sat through one timeout, and does not wait for the release. */
   @SuppressWarnings("FutureReturnValueIgnored") // A lease that is not freed lapses.
-  private CompletableFuture<Optional<StoreException>> releaseAfter(StoreException failure) {
+  private CompletableFuture<WriteResult> releaseAfter(StoreException failure) {
     releaseForRetry();
-    return CompletableFuture.completedFuture(Optional.of(failure));
+    return CompletableFuture.completedFuture(new WriteResult(false, failure));
   }
 
   // 4. Fill the entry if the fence is unchanged, and end the flight.
 
-  private record Fill(StoredValue value, Payload payload, Payload forLocalTier) {}
+  private record Fill(
+      StoredValue value, Duration lifetime, Payload payload, Payload forLocalTier) {}
 
-  /** The answer is the store's failure, if any. */
-  private CompletableFuture<Optional<StoreException>> fill(Fill fill) {
+  /**
+   * The result only tells of the store's failure, if any: a fill is not one of the caller's writes.
+   */
+  private CompletableFuture<WriteResult> fill(Fill fill) {
     node.backoffs.succeeded(typedKey.key());
     long sentAt = node.env.nanos();
     if (lease.isOffline()) {
       lease.end();
       holdLocally(fill, sentAt, null);
-      return CompletableFuture.completedFuture(Optional.empty());
+      return CompletableFuture.completedFuture(WriteResult.NOTHING);
     }
     List<EntryVersion.Foreign> kept = plan.version().worthKeeping(sentAt, request.policy());
     return lease
-        .fill(fill.value(), kept.stream().map(EntryVersion.Foreign::id).toList())
+        .fill(fill.value(), fill.lifetime(), kept.stream().map(EntryVersion.Foreign::id).toList())
         .handle(
             (receipt, failure) -> {
               if (failure != null) {
                 StoreException unacknowledged = StoreException.from(failure);
                 holdLocally(fill, sentAt, unacknowledged);
-                return Optional.of(unacknowledged);
+                return new WriteResult(false, unacknowledged);
               }
               if (receipt.isPresent()) {
                 written(fill, sentAt, receipt.get(), kept);
@@ -322,15 +313,14 @@ public final class KeyLoad implements LoadStep {
                 flight.end(shared(fill.payload(), lease.dataAsOf(), null));
                 cache.events().fillRefused();
               }
-              return Optional.empty();
+              return WriteResult.NOTHING;
             });
   }
 
   private void written(
       Fill fill, long sentAt, EntryStore.Receipt receipt, List<EntryVersion.Foreign> kept) {
     stored = true;
-    if (plan.cause() != LoadCause.WARMING
-        && request.policy().local().mode() != Policy.Local.Mode.OFF) {
+    if (cause != LoadCause.WARMING && request.policy().local().mode() != Policy.Local.Mode.OFF) {
       // The store's clock counts whole milliseconds, and this copy must not outlive the entry.
       EntryVersion version = new EntryVersion(receipt.version(), receipt.recordId(), kept);
       node.keepCopy(
@@ -355,8 +345,8 @@ public final class KeyLoad implements LoadStep {
 
   /** Gives the leader its own object, once the store has answered. */
   private CompletableFuture<Void> answer(
-      @Nullable Object value, CompletableFuture<Optional<StoreException>> settled) {
-    return settled.thenAccept(failure -> leader.tell(new Outcome.Own(value, failure.orElse(null))));
+      @Nullable Object value, CompletableFuture<WriteResult> settled) {
+    return settled.thenAccept(result -> caller.tell(new Outcome.Own(value, result.storeFailure())));
   }
 
   // The endings without a fill.
@@ -415,12 +405,12 @@ public final class KeyLoad implements LoadStep {
    * The failure may be "no such row", so it is not for callers who came after that row's insert.
    */
   @Override
-  public CompletableFuture<Void> failed(Throwable thrown) {
+  CompletableFuture<Void> failed(Throwable thrown) {
     LearntTags learnt = learntOf(new Loaded.Vetoed(null));
     if (learnt.tags().isEmpty()) {
       return shareFailure(thrown, true);
     }
-    long since = learnt.earliest() - lease.dataAsOf() < 0 ? learnt.earliest() : lease.dataAsOf();
+    long since = Clock.earlier(learnt.earliest(), lease.dataAsOf());
     if (lease.isOffline() || !node.invalidations.noneSince(since, typedKey.key(), learnt.tags())) {
       flight.close();
       return shareFailure(thrown, true);
@@ -443,50 +433,47 @@ public final class KeyLoad implements LoadStep {
    * @param awaitRelease false if the callers have sat through one timeout already
    */
   private CompletableFuture<Void> shareFailure(Throwable thrown, boolean awaitRelease) {
-    Release release = new Release(WaiterHint.LEASE);
+    Release release = LeaseKeeper.TO_NEXT_WAITER;
     if (plan.old() != null) {
       release = node.backoffs.failed(typedKey.key(), lease.failures());
       cache.reportHiddenFailure(thrown, node.env.nanos());
     }
     // What a writing transaction throws may stem from data that nobody else is to see.
     Outcome forWaiters =
-        request.inWritingTransaction()
-            ? new Outcome.Retry(WakeReason.SETTLED)
-            : new Outcome.Failed(thrown);
+        request.inWritingTransaction() ? Outcome.Retry.SETTLED : new Outcome.Failed(thrown);
     CompletableFuture<?> released = release(release, fenceHeld -> forWaiters);
     if (!awaitRelease) {
       flight.end(forWaiters);
       released = CompletableFuture.completedFuture(null);
     }
-    return released.thenRun(() -> leader.tell(new Outcome.Failed(thrown)));
+    return released.thenRun(() -> caller.tell(new Outcome.Failed(thrown)));
   }
 
   /** A waiter takes the leader's place. */
   @Override
-  public CompletableFuture<Void> handOver(Throwable thrown) {
-    return releaseForRetry().thenRun(() -> leader.tell(new Outcome.Failed(thrown)));
+  CompletableFuture<Void> handOver(Throwable thrown) {
+    return releaseForRetry().thenRun(() -> caller.tell(new Outcome.Failed(thrown)));
   }
 
-  private CompletableFuture<Optional<StoreException>> releaseForRetry() {
-    return release(
-        new Release(WaiterHint.LEASE), fenceHeld -> new Outcome.Retry(WakeReason.SETTLED));
+  private CompletableFuture<WriteResult> releaseForRetry() {
+    return release(LeaseKeeper.TO_NEXT_WAITER, fenceHeld -> Outcome.Retry.SETTLED);
   }
 
-  private CompletableFuture<Optional<StoreException>> releaseToEachCaller() {
+  private CompletableFuture<WriteResult> releaseToEachCaller() {
     return release(
         new Release(WaiterHint.EACH_CALLER),
         fenceHeld -> new Outcome.Retry(WakeReason.EACH_CALLER));
   }
 
   /** Frees the lease, and then tells the waiters something that may depend on the fence. */
-  private CompletableFuture<Optional<StoreException>> release(
+  private CompletableFuture<WriteResult> release(
       Release release, Function<Boolean, Outcome> outcome) {
     return lease
         .release(release)
         .handle(
             (fenceHeld, failure) -> {
               flight.end(outcome.apply(failure == null && fenceHeld));
-              return Optional.ofNullable(failure).map(StoreException::from);
+              return new WriteResult(false, failure == null ? null : StoreException.from(failure));
             });
   }
 
@@ -505,7 +492,7 @@ public final class KeyLoad implements LoadStep {
   }
 
   private void countMiss(MissOutcome outcome) {
-    if (plan.cause() == LoadCause.MISS || plan.cause() == LoadCause.TAKEOVER) {
+    if (cause == LoadCause.MISS || cause == LoadCause.TAKEOVER) {
       boolean offline = plan.protection() == LoadPlan.Protection.OFFLINE;
       cache.events().missed(typedKey.key(), offline ? MissOutcome.OFFLINE : outcome);
     }
@@ -514,7 +501,7 @@ public final class KeyLoad implements LoadStep {
   private void countOverrun() {
     CachedValue old = plan.old();
     if (old != null
-        && plan.cause().isRefresh()
+        && cause.isRefresh()
         && !old.lifespan().at(node.env.nanos(), request.policy(), 1).isServable()) {
       cache.events().refreshOverran();
     }
@@ -552,13 +539,13 @@ public final class KeyLoad implements LoadStep {
     }
 
     @Override
-    public CompletableFuture<Optional<StoreException>> commit() {
+    public CompletableFuture<WriteResult> commit() {
       ValueExpiry expiry = ValueExpiry.in(fill.value().tags().keySet(), node.env);
       return expiry != null && expiry.nanos() - node.env.nanos() <= 0 ? discard() : fill(fill);
     }
 
     @Override
-    public CompletableFuture<Optional<StoreException>> discard() {
+    public CompletableFuture<WriteResult> discard() {
       return releaseForRetry();
     }
   }

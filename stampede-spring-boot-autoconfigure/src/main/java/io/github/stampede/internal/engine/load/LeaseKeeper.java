@@ -1,5 +1,6 @@
 package io.github.stampede.internal.engine.load;
 
+import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.engine.ClearTags;
@@ -37,6 +38,9 @@ import org.jspecify.annotations.Nullable;
 public final class LeaseKeeper {
   /** A load that never ends loses its fence after this many load timeouts. */
   static final int TIMEOUTS_UNTIL_LOST = 10;
+
+  /** Frees the lease for one of those who wait for it, with no backoff. */
+  static final Release TO_NEXT_WAITER = new Release(WaiterHint.LEASE);
 
   /** A load that waits for a commit keeps its fence this long at most with one renewal. */
   private static final Duration LONGEST_RENEWAL = Duration.ofHours(1);
@@ -141,7 +145,7 @@ public final class LeaseKeeper {
    */
   CompletableFuture<Boolean> learn(LearntTags learnt) {
     long fencedAt = dataAsOf;
-    dataAsOf = learnt.earliest() - fencedAt < 0 ? learnt.earliest() : fencedAt;
+    dataAsOf = Clock.earlier(learnt.earliest(), fencedAt);
     learntTags = learnt.tags();
     tagNames = learnt.with(plan.typedKey());
     node.fetcher.hints().note(key, learnt.tags());
@@ -195,9 +199,9 @@ public final class LeaseKeeper {
         () -> {
           LoadGrant held = grant;
           if (held != null) {
-            node.store.release(key, held, new Release(WaiterHint.LEASE));
+            node.store.release(key, held, TO_NEXT_WAITER);
           }
-          plan.flight().end(new Outcome.Retry(WakeReason.SETTLED));
+          plan.flight().end(Outcome.Retry.SETTLED);
         });
   }
 
@@ -232,7 +236,7 @@ public final class LeaseKeeper {
 
   /** Writes the value. The answer is empty if the fence or a tag refused it. */
   CompletableFuture<Optional<EntryStore.Receipt>> fill(
-      StoredValue value, List<byte[]> keptRecords) {
+      StoredValue value, Duration lifetime, List<byte[]> keptRecords) {
     LoadGrant held = Objects.requireNonNull(grant);
     filling = true;
     if (end() == Phase.CANNOT_WRITE) {
@@ -240,7 +244,7 @@ public final class LeaseKeeper {
       return CompletableFuture.completedFuture(Optional.empty());
     }
     try {
-      return send(held, value, keptRecords).whenComplete((receipt, failure) -> filled());
+      return send(held, value, lifetime, keptRecords).whenComplete((receipt, failure) -> filled());
     } catch (RuntimeException | Error unsent) {
       filled();
       throw unsent;
@@ -248,25 +252,18 @@ public final class LeaseKeeper {
   }
 
   private CompletableFuture<Optional<EntryStore.Receipt>> send(
-      LoadGrant held, StoredValue value, List<byte[]> keptRecords) {
+      LoadGrant held, StoredValue value, Duration lifetime, List<byte[]> keptRecords) {
     ByteBuffer payload = value.payload();
     fillBytes = payload == null ? 0 : payload.remaining();
     if (fillBytes * Store.SLOWEST_NANOS_A_BYTE > policy.lease().toNanos() / 2) {
       node.store.renew(key, held, length());
     }
-    Duration lifetime = request.cacheState().lifetime(policy, value);
     Duration tagLife =
         lifetime.isZero() ? ClearTags.LONGEST_TAG_LIFE : lifetime.plus(policy.lease());
     boolean hasClearTag = tags.keySet().stream().anyMatch(ClearTag::is);
+    Duration life = hasClearTag ? ClearTags.bounded(lifetime) : lifetime;
     return node.entries
-        .fill(
-            key,
-            held,
-            value,
-            request
-                .cacheState()
-                .unlessIdle(hasClearTag ? ClearTags.bounded(lifetime) : lifetime, value),
-            keptRecords)
+        .fill(key, held, value, request.cacheState().unlessIdle(life, value), keptRecords)
         .thenCombine(
             tagsUnchanged(tagLife), (receipt, unchanged) -> unchanged ? receipt : Optional.empty());
   }
@@ -306,7 +303,7 @@ public final class LeaseKeeper {
   public CompletableFuture<Boolean> abandon() {
     LoadGrant held = grant;
     return loseFence() && held != null
-        ? node.store.release(key, held, new Release(WaiterHint.LEASE))
+        ? node.store.release(key, held, TO_NEXT_WAITER)
         : CompletableFuture.completedFuture(false);
   }
 
@@ -435,7 +432,7 @@ public final class LeaseKeeper {
   private void stuck() {
     LoadGrant held = grant;
     if (move(Phase.HOLDING, Phase.FENCED) && held != null) {
-      node.store.release(key, held, new Release(WaiterHint.LEASE));
+      node.store.release(key, held, TO_NEXT_WAITER);
     }
     if (held == null) {
       node.leases.remove(this);

@@ -5,6 +5,7 @@ import io.github.stampede.internal.engine.LoadCause;
 import io.github.stampede.internal.engine.LoadDependencies;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.flight.Outcome;
+import io.github.stampede.internal.engine.flight.Waiter;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -13,28 +14,40 @@ import java.util.function.Supplier;
  * One key's part in a {@link BatchLoad}. Its futures never fail, and those that end the load
  * complete once the caller has been told the {@link Outcome}.
  */
-public interface LoadStep {
-  TypedKey typedKey();
+public abstract class LoadStep {
+  final TypedKey typedKey;
+  final LoadCause cause;
+  final Waiter caller;
 
-  LoadCause cause();
+  LoadStep(TypedKey typedKey, LoadCause cause, Waiter caller) {
+    this.typedKey = typedKey;
+    this.cause = cause;
+    this.caller = caller;
+  }
 
-  boolean needsPermit();
+  protected boolean needsPermit() {
+    return false;
+  }
 
   /** There was no permit, so the origin will not be called. */
-  void notAdmitted(Permits.Verdict verdict);
+  void notAdmitted(Permits.Verdict verdict) {
+    caller.tell(new Outcome.NotAdmitted(verdict));
+  }
 
   /**
    * Asks for the right to load. Gives the step that goes on, or nothing if the origin is not
    * needed.
    */
-  CompletableFuture<Optional<LoadStep>> acquire();
+  CompletableFuture<Optional<LoadStep>> acquire() {
+    return CompletableFuture.completedFuture(Optional.of(this));
+  }
 
   /**
    * The origin is about to be called.
    *
    * @param dependencies will hold what it depends on
    */
-  void begin(LoadDependencies dependencies);
+  void begin(LoadDependencies dependencies) {}
 
   /**
    * The origin returned. This may run the application's validator and serializer, and sends
@@ -42,11 +55,13 @@ public interface LoadStep {
    *
    * @return what sends the result to the store
    */
-  Supplier<CompletableFuture<Void>> loaded(Loaded result, long loadNanos);
+  protected abstract Supplier<CompletableFuture<Void>> loaded(Loaded result, long loadNanos);
 
   /** The origin threw. */
-  CompletableFuture<Void> failed(Throwable thrown);
+  abstract CompletableFuture<Void> failed(Throwable thrown);
 
   /** The load ended for a reason that concerns only its caller, such as an interrupt. */
-  CompletableFuture<Void> handOver(Throwable thrown);
+  CompletableFuture<Void> handOver(Throwable thrown) {
+    return failed(thrown);
+  }
 }

@@ -32,13 +32,13 @@ final class OldSnapshotLoad extends UncachedLoad {
   }
 
   @Override
-  public void begin(LoadDependencies gathered) {
+  void begin(LoadDependencies gathered) {
     dependencies = gathered;
     beganAt = node.env.nanos();
   }
 
   @Override
-  public Supplier<CompletableFuture<Void>> loaded(Loaded result, long loadNanos) {
+  protected Supplier<CompletableFuture<Void>> loaded(Loaded result, long loadNanos) {
     if (result instanceof Loaded.Value value
         && (value.value() != null || request.policy().cacheNulls())
         && request.cacheState().rejection(value.value()) == null) {
@@ -49,11 +49,11 @@ final class OldSnapshotLoad extends UncachedLoad {
 
   private void keep(Loaded.Value value) {
     try {
-      EncodedValue encoded = EncodedValue.of(typedKey(), value, request.policy(), node.env);
-      LearntTags learnt = Objects.requireNonNull(dependencies).of(typedKey(), value);
+      EncodedValue encoded = EncodedValue.of(typedKey, value, request.policy(), node.env);
+      LearntTags learnt = Objects.requireNonNull(dependencies).of(typedKey, value);
       if (learnt.refusal() == null) {
         long asOf = learnt.older().isEmpty() ? beganAt : learnt.olderAsOf();
-        transaction.keep(encoded.decoded(beganAt).asOf(asOf).withTags(learnt.with(typedKey())));
+        transaction.keep(encoded.decoded(beganAt).asOf(asOf).withTags(learnt.with(typedKey)));
       }
     } catch (UnstorableException reason) {
       request.cacheState().report(reason);

@@ -39,33 +39,27 @@ final class OriginCall {
    */
   record Threw(Throwable thrown, boolean wasInterrupted) implements Result {}
 
-  private OriginCall(Origin origin, List<TypedKey> typedKeys, LoadStack loadStack, Clock clock) {
+  OriginCall(Origin origin, List<TypedKey> typedKeys, LoadStack loadStack, Clock clock) {
     this.origin = origin;
     this.typedKeys = typedKeys;
     this.loadStack = loadStack;
     this.clock = clock;
   }
 
-  static CompletableFuture<Result> start(
-      Origin origin,
-      List<TypedKey> typedKeys,
-      LoadStack loadStack,
-      Supplier<CacheEvents.LoadWatch> watches,
-      Clock clock) {
-    OriginCall call = new OriginCall(origin, typedKeys, loadStack, clock);
+  CompletableFuture<Result> start(Supplier<CacheEvents.LoadWatch> watches) {
     try {
       origin.inContext(
           () -> {
-            call.watch = watches.get();
-            call.watch.around(() -> loadStack.run(call::invoke));
+            watch = watches.get();
+            watch.around(() -> loadStack.run(this::invoke));
           });
-      if (!call.called) {
-        call.threw(new CancellationException("A task decorator did not run the load"));
+      if (!called) {
+        threw(new CancellationException("A task decorator did not run the load"));
       }
     } catch (RuntimeException | Error e) {
-      call.threw(e);
+      threw(e);
     }
-    return call.result;
+    return result;
   }
 
   private void invoke() {
@@ -81,11 +75,8 @@ final class OriginCall {
                 } else if (values.size() != typedKeys.size()) {
                   threw(
                       new IllegalStateException(
-                          "The origin gave "
-                              + values.size()
-                              + " results for "
-                              + typedKeys.size()
-                              + " keys"));
+                          "The origin gave %d results for %d keys"
+                              .formatted(values.size(), typedKeys.size())));
                 } else {
                   end(new Returned(values, clock.nanos() - startedAt), null);
                 }

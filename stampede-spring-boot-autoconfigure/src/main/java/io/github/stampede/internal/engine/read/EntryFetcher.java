@@ -183,17 +183,15 @@ public final class EntryFetcher {
         tags.stream()
             .filter(tag -> !typedKey.tags().contains(tag) && !ClearTag.is(tag) && !TagMark.is(tag))
             .toList());
-    Map<String, CompletableFuture<Long>> all = new HashMap<>();
-    store.together(
-        () -> {
-          for (String tag : tags) {
-            CompletableFuture<Long> early = asked.get(tag);
-            all.put(
-                tag,
-                early == null ? token(tag) : early.thenCompose(read -> confirm(tag, read, entry)));
-          }
-        });
-    return Futures.values(all)
+    return Futures.replies(
+            store,
+            tags,
+            tag -> {
+              CompletableFuture<Long> early = asked.get(tag);
+              return early == null
+                  ? token(tag)
+                  : early.thenCompose(read -> confirm(tag, read, entry));
+            })
         .thenApply(tokens -> new FetchedEntry(typedKey, askedAt, entry, tokens, env));
   }
 

@@ -9,7 +9,6 @@ import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.core.UnreadableException;
 import io.github.stampede.internal.store.StoredEntry;
 import io.github.stampede.internal.store.StoredValue;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -102,15 +101,9 @@ public final class FetchedEntry {
         || !value.tags().keySet().containsAll(typedKey.tags())) {
       return null;
     }
-    ByteBuffer bytes = value.payload();
+
     try {
-      return bytes == null
-          ? Payload.NULL
-          : Payload.decode(
-              typedKey.codec(),
-              bytes.array(),
-              bytes.arrayOffset() + bytes.position(),
-              bytes.remaining());
+      return Payload.decode(typedKey.codec(), value.payload());
     } catch (UnreadableException anotherVersion) {
       return null;
     }

@@ -46,12 +46,12 @@ final class KeyAudit extends KeyTask {
     }
 
     @Override
-    public boolean needsPermit() {
+    protected boolean needsPermit() {
       return firstFlightState() == Flight.State.QUEUED;
     }
 
     @Override
-    public Supplier<CompletableFuture<Void>> loaded(Loaded result, long loadNanos) {
+    protected Supplier<CompletableFuture<Void>> loaded(Loaded result, long loadNanos) {
       refused =
           request.loadStack().equals(LoadStack.AUDIT)
               && (result instanceof Loaded.Vetoed

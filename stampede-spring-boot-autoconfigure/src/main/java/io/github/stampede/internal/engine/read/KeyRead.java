@@ -257,7 +257,7 @@ public class KeyRead extends KeyTask {
       serveOrWait(flight);
     } else if (offline && !loadsAlone() && heldSinceLooking()) {
       // Another flight ended between the look and now. Online, the store's acquire notices that.
-      mine.end(new Outcome.Retry(WakeReason.SETTLED));
+      mine.end(Outcome.Retry.SETTLED);
       look();
     } else {
       CachedValue old = freshness == Freshness.EXPIRED ? null : cached;

@@ -144,7 +144,7 @@ final class KeyRefresh extends KeyTask {
     }
     CacheTransaction transaction = request.transaction();
     if (transaction != null && transaction.expire(request.cacheState(), typedKey.key())) {
-      return CompletableFuture.completedFuture(new WriteResult(false, null));
+      return CompletableFuture.completedFuture(WriteResult.NOTHING);
     }
     return storeFailure != null
         ? node.writes.evict(request.cacheState(), typedKey.key())

@@ -55,9 +55,9 @@ public final class CacheTransaction {
     /** All that the value has. */
     Set<String> tags();
 
-    CompletableFuture<Optional<StoreException>> commit();
+    CompletableFuture<WriteResult> commit();
 
-    CompletableFuture<Optional<StoreException>> discard();
+    CompletableFuture<WriteResult> discard();
 
     @Override
     default boolean mayHoldLease() {
@@ -95,9 +95,9 @@ public final class CacheTransaction {
   private boolean onlyOnCommit;
   private boolean uncertain;
 
-  public CacheTransaction(NodeState node, WritePath writes, long beganAt, Access access) {
+  public CacheTransaction(NodeState node, long beganAt, Access access) {
     this.node = node;
-    this.writes = writes;
+    this.writes = node.writes;
     this.beganAt = beganAt;
     this.access = access;
   }
@@ -254,7 +254,7 @@ public final class CacheTransaction {
    * A put whose value fails to encode becomes an eviction, and fails the result once all is sent.
    */
   private CompletableFuture<WriteResult> end(
-      BiFunction<TypedKey, UncommittedLoad, CompletableFuture<Optional<StoreException>>> endLoad,
+      BiFunction<TypedKey, UncommittedLoad, CompletableFuture<WriteResult>> endLoad,
       Function<KeyWrite, @Nullable Put> putOf) {
     Map<Key, KeyWrite> changes;
     Set<Key> expired;
@@ -287,17 +287,10 @@ public final class CacheTransaction {
             together.add(() -> writes.evict(change.cacheState(), key));
           }
         });
-    takeLoads()
-        .forEach(
-            (typedKey, load) ->
-                together.add(
-                    () ->
-                        endLoad
-                            .apply(typedKey, load)
-                            .thenApply(failure -> new WriteResult(false, failure.orElse(null)))));
+    takeLoads().forEach((typedKey, load) -> together.add(() -> endLoad.apply(typedKey, load)));
     return writes
-        .inBursts(early)
-        .thenCompose(first -> writes.inBursts(together).thenApply(first::and))
+        .inBursts(early, Supplier::get)
+        .thenCompose(first -> writes.inBursts(together, Supplier::get).thenApply(first::and))
         .thenCompose(
             written ->
                 failures.isEmpty()

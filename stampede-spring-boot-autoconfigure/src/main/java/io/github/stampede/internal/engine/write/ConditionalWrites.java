@@ -2,6 +2,7 @@ package io.github.stampede.internal.engine.write;
 
 import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.Payload;
 import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.core.UnreadableException;
@@ -12,7 +13,6 @@ import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.store.StoredEntry;
 import io.github.stampede.internal.store.StoredValue;
-import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -90,7 +90,7 @@ public final class ConditionalWrites {
     int unreadable = 0;
     for (StoredEntry.Item record : entry.records()) {
       try {
-        if (expected.test(decode(record.value().payload(), codec))) {
+        if (expected.test(Payload.decode(codec, record.value().payload()).value())) {
           return true;
         }
       } catch (UnreadableException anotherVersion) {
@@ -98,14 +98,6 @@ public final class ConditionalWrites {
       }
     }
     return unreadable > 0 && unreadable == entry.records().size();
-  }
-
-  private static @Nullable Object decode(@Nullable ByteBuffer bytes, Codec codec) {
-    return bytes == null
-        ? null
-        : codec
-            .decode(bytes.array(), bytes.arrayOffset() + bytes.position(), bytes.remaining())
-            .value();
   }
 
   /** The first caller queues an eviction, as the store may hold the value. The rest need not. */
@@ -126,8 +118,7 @@ public final class ConditionalWrites {
   /** Evicts a key, but keeps its values to serve if a load fails. The future never fails. */
   public CompletableFuture<WriteResult> expire(CacheState cacheState, Key key) {
     return expire(cacheState, key, cacheState.longestStaleWindow().isZero() ? 0 : MOST_ATTEMPTS)
-        .exceptionallyCompose(
-            failure -> queueEviction(cacheState, key, StoreException.from(failure)));
+        .exceptionallyCompose(failure -> queueEviction(cacheState, key, failure));
   }
 
   private CompletableFuture<WriteResult> expire(CacheState cacheState, Key key, int attemptsLeft) {
@@ -160,7 +151,8 @@ public final class ConditionalWrites {
     StoredValue old = record.value();
     long age = Math.max(1, TimeUnit.NANOSECONDS.toMillis(node.env.nanos() - record.writtenAt()));
     Map<String, Long> tags = new LinkedHashMap<>(old.tags());
-    TagMark.EXPIRED.addTo(List.of(), key).forEach(mark -> tags.put(mark, TagMark.tokenOf(mark)));
+    String mark = TagMark.EXPIRED.on(key);
+    tags.put(mark, TagMark.tokenOf(mark));
     long ttlMillis = old.ttlMillis() == 0 ? age : Math.min(old.ttlMillis(), age);
     return new StoredEntry.Item(
         record.id(),
@@ -174,8 +166,7 @@ public final class ConditionalWrites {
     return read(key)
         .thenCompose(
             entry -> entry.records().isEmpty() ? dropCopies(key) : writes.evict(cacheState, key))
-        .exceptionallyCompose(
-            failure -> queueEviction(cacheState, key, StoreException.from(failure)));
+        .exceptionallyCompose(failure -> queueEviction(cacheState, key, failure));
   }
 
   /** Makes every node read a key from the store again. Its entry and its load stay. */
@@ -202,7 +193,7 @@ public final class ConditionalWrites {
 
   /** The caller has sat through one timeout, so the eviction goes straight to the replay. */
   private CompletableFuture<WriteResult> queueEviction(
-      CacheState cacheState, Key key, StoreException failure) {
+      CacheState cacheState, Key key, Throwable failure) {
     cacheState.events().evicted();
     return writes.applyLocally(new Notice.Evicted(key), CompletableFuture.failedFuture(failure), 0);
   }

@@ -24,6 +24,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -57,10 +58,7 @@ public final class WritePath {
 
   /** Evicts many keys, with a round trip for each thousand. */
   public CompletableFuture<WriteResult> evictAll(CacheState cacheState, List<Key> keys) {
-    return inBursts(
-        keys.stream()
-            .<Supplier<CompletableFuture<WriteResult>>>map(key -> () -> evict(cacheState, key))
-            .toList());
+    return inBursts(keys, key -> evict(cacheState, key));
   }
 
   /** Clears a cache, or one {@linkplain TenantScope tenant's} part of it. */
@@ -92,10 +90,7 @@ public final class WritePath {
 
   /** Evicts many tags, with a round trip for each thousand. */
   public CompletableFuture<WriteResult> evictTags(List<String> tags) {
-    return inBursts(
-        tags.stream()
-            .<Supplier<CompletableFuture<WriteResult>>>map(tag -> () -> evictTag(tag))
-            .toList());
+    return inBursts(tags, this::evictTag);
   }
 
   /** Writes a value, encoding it on this thread. One that may not be stored evicts the old one. */
@@ -225,15 +220,16 @@ public final class WritePath {
   }
 
   /** Sends writes a burst at a time, so that the last does not time out behind the others. */
-  CompletableFuture<WriteResult> inBursts(List<Supplier<CompletableFuture<WriteResult>>> writes) {
+  <T> CompletableFuture<WriteResult> inBursts(
+      List<T> items, Function<T, CompletableFuture<WriteResult>> write) {
+    List<T> writes = List.copyOf(items); // Later bursts are sent after the caller has gone on.
     CompletableFuture<WriteResult> result = CompletableFuture.completedFuture(WriteResult.NOTHING);
     for (int from = 0; from < writes.size(); from += MOST_AT_ONCE) {
-      List<Supplier<CompletableFuture<WriteResult>>> burst =
-          writes.subList(from, Math.min(writes.size(), from + MOST_AT_ONCE));
+      List<T> burst = writes.subList(from, Math.min(writes.size(), from + MOST_AT_ONCE));
       result =
           result.thenCompose(
               before ->
-                  WriteResult.all(Futures.together(node.store, burst, Supplier::get))
+                  WriteResult.all(Futures.together(node.store, burst, write))
                       .thenApply(before::and));
     }
     return result;
@@ -264,28 +260,24 @@ public final class WritePath {
       EncodedValue value,
       byte @Nullable [] version,
       @Nullable CacheTransaction transaction) {
-    Key key = value.typedKey().key();
-    StoredValue untagged = value.stored(0, Map.of());
-    Duration lifetime = cacheState.lifetime(cacheState.policy(), untagged);
-    return cacheState
-        .filter()
-        .learn(key)
+    TypedKey typedKey = value.typedKey();
+    Key key = typedKey.key();
+    Duration lifetime = cacheState.lifetime(cacheState.policy(), value);
+    Duration tagLife = ClearTags.bounded(lifetime).plus(cacheState.policy().lease());
+    CompletableFuture<Boolean> filterTold = cacheState.filter().learn(key);
+    return order
+        .write(
+            key,
+            typedKey.tags(),
+            tokensOf(typedKey, tagLife, transaction),
+            tokens -> {
+              StoredValue stored = value.stored(0, tokens);
+              Duration life = tokens.isEmpty() ? lifetime : ClearTags.bounded(lifetime);
+              return node.entries.put(key, stored, cacheState.unlessIdle(life, stored), version);
+            })
         .thenCombine(
-            order.write(
-                key,
-                value.typedKey().tags(),
-                tokensOf(
-                    value.typedKey(),
-                    ClearTags.bounded(lifetime).plus(cacheState.policy().lease()),
-                    transaction),
-                token ->
-                    node.entries.put(
-                        key,
-                        value.stored(0, token),
-                        cacheState.unlessIdle(
-                            token.isEmpty() ? lifetime : ClearTags.bounded(lifetime), untagged),
-                        version)),
-            (learnt, bytes) -> {
+            filterTold,
+            (bytes, learnt) -> {
               bytes.ifPresent(cacheState.events()::stored);
               bytes.ifPresent(size -> cacheState.events().wrote(key, value.ttlMillis()));
               return bytes.isPresent();

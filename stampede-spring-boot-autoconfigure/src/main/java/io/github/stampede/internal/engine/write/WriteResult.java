@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  *     replayed
  */
 public record WriteResult(boolean applied, @Nullable StoreException storeFailure) {
-  static final WriteResult NOTHING = new WriteResult(false, null);
+  public static final WriteResult NOTHING = new WriteResult(false, null);
 
   static CompletableFuture<WriteResult> all(List<CompletableFuture<WriteResult>> writes) {
     return Futures.all(writes)
