@@ -44,15 +44,15 @@ final class Backlog {
   /** How many keys each partition held at its last reply. */
   private final AtomicLongArray sizes = new AtomicLongArray(PARTITIONS);
 
-  Backlog(String cache, Store store, WriteBehindSettings settings) {
-    this.cache = cache;
+  Backlog(Store store, WriteBehindSettings settings) {
+    this.cache = settings.cache();
     this.maxPending = settings.maxPending();
     this.partitions =
         IntStream.range(0, PARTITIONS)
             .<Partition>mapToObj(
                 number ->
                     store instanceof RedisStore redis
-                        ? new RedisPartition(redis, cache, number, settings)
+                        ? new RedisPartition(redis, number, settings)
                         : new MemoryPartition(settings))
             .toList();
     Seen never = new Seen(Status.EMPTY, System.nanoTime() - Store.NEVER_HEARD_AGO);

@@ -4,7 +4,6 @@ import io.github.stampede.internal.behind.Partition.Outcome;
 import io.github.stampede.internal.behind.Partition.Settled;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.TypedKey;
-import io.github.stampede.internal.core.UnreadableException;
 import io.github.stampede.internal.engine.write.WriteResult;
 import io.github.stampede.internal.spring.cache.CacheParts;
 import io.github.stampede.internal.spring.cache.CacheReader;
@@ -45,6 +44,11 @@ final class CachedEntries {
     return parts.engine().writes().evictAll(parts.cacheState(), names);
   }
 
+  /** The entries of some puts. A damaged put names none, and no load on this node has read it. */
+  List<Key> keysOf(Stream<byte[]> puts) {
+    return puts.flatMap(put -> StoredPut.tryParse(put).stream()).map(this::keyOf).toList();
+  }
+
   /** The entry of a put. */
   Key keyOf(StoredPut put) {
     return new Key(scopeOf(put).cache(cache.getName()), put.keyText());
@@ -59,11 +63,17 @@ final class CachedEntries {
    * @throws StoreException if Redis did not acknowledge the eviction
    */
   void beforeSettling(List<Settled> batch) {
-    List<Key> names = new ArrayList<>();
+    List<Key> names = new ArrayList<>(rejectedKeys(batch));
     Map<TypedKey, Object> written = new LinkedHashMap<>();
     for (Settled each : batch) {
-      if (each.outcome() != Outcome.RETRY) {
-        collect(each, names, written);
+      if (each.outcome() == Outcome.WRITTEN) {
+        StoredPut put = StoredPut.parse(each.taken().put());
+        Key own = keyOf(put);
+        Object key = codec.key(put);
+        names.addAll(namesOf(scopeOf(put), key, own));
+        if (put.value() != null) {
+          written.put(new TypedKey(own, codec.values(), put.tags()), key);
+        }
       }
     }
     StoreException failure = evict(names).join().storeFailure();
@@ -80,32 +90,15 @@ final class CachedEntries {
    * backlog until now. If Redis fails, the engine repeats the eviction.
    */
   void afterSettling(List<Settled> batch) {
-    List<Key> names = new ArrayList<>();
-    for (Settled each : batch) {
-      if (each.outcome() == Outcome.REJECTED) {
-        collect(each, names, new LinkedHashMap<>());
-      }
-    }
-    evict(names).join();
+    evict(rejectedKeys(batch)).join();
   }
 
-  private void collect(Settled settled, List<Key> names, Map<TypedKey, Object> written) {
-    StoredPut put;
-    try {
-      put = StoredPut.parse(settled.taken().put());
-    } catch (UnreadableException damaged) {
-      return; // It names no entry, and no load on this node has read it.
-    }
-    Key own = keyOf(put);
-    if (settled.outcome() == Outcome.REJECTED) {
-      names.add(own); // Its key may be what this node cannot decode.
-      return;
-    }
-    Object key = codec.key(put);
-    names.addAll(namesOf(scopeOf(put), key, own));
-    if (put.value() != null) {
-      written.put(new TypedKey(own, codec.values(), put.tags()), key);
-    }
+  /** Their other names are left out, since the key may be what this node cannot decode. */
+  private List<Key> rejectedKeys(List<Settled> batch) {
+    return keysOf(
+        batch.stream()
+            .filter(each -> each.outcome() == Outcome.REJECTED)
+            .map(each -> each.taken().put()));
   }
 
   /** A load from the backlog, since a plain put could overwrite a later put's eviction. */

@@ -4,7 +4,6 @@ import io.github.stampede.internal.behind.Partition.Letter;
 import io.github.stampede.internal.behind.Partition.Page;
 import io.github.stampede.internal.behind.Partition.Resolution;
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.core.UnreadableException;
 import io.github.stampede.internal.store.StoreException;
 import java.util.ArrayList;
 import java.util.List;
@@ -47,7 +46,7 @@ public final class DeadLetters {
     List<DeadLetter> found = new ArrayList<>();
     for (Partition partition : backlog.partitions()) {
       pagesOf(partition)
-          .flatMap(page -> page.letters().stream())
+          .flatMap(List::stream)
           .limit(most - found.size())
           .forEach(letter -> found.add(describe(letter)));
     }
@@ -69,11 +68,7 @@ public final class DeadLetters {
     for (Partition partition : backlog.partitions()) {
       resolved +=
           pagesOf(partition)
-              .map(
-                  page ->
-                      page.letters().stream()
-                          .filter(letter -> id == null || id.equals(idOf(letter)))
-                          .toList())
+              .map(page -> page.stream().filter(it -> id == null || id.equals(idOf(it))).toList())
               .filter(letters -> !letters.isEmpty())
               .mapToLong(letters -> resolve(partition, letters, resolution))
               .sum();
@@ -86,22 +81,22 @@ public final class DeadLetters {
     long resolved = await(partition.resolve(letters, resolution));
     if (resolution == Resolution.REPLAY) {
       // As after any put, so that reads see the value before it is written.
-      await(
-          entries.evict(
-              letters.stream().flatMap(each -> parse(each).stream()).map(entries::keyOf).toList()));
+      await(entries.evict(entries.keysOf(letters.stream().map(Letter::put))));
     }
     return resolved;
   }
 
-  private static Stream<Page> pagesOf(Partition partition) {
+  private static Stream<List<Letter>> pagesOf(Partition partition) {
     return Stream.iterate(
-        await(partition.deadLetters(Page.START)),
-        Objects::nonNull,
-        page -> page.next().equals(Page.START) ? null : await(partition.deadLetters(page.next())));
+            await(partition.deadLetters(Page.START)),
+            Objects::nonNull,
+            page ->
+                page.next().equals(Page.START) ? null : await(partition.deadLetters(page.next())))
+        .map(Page::letters);
   }
 
   private DeadLetter describe(Letter letter) {
-    Optional<StoredPut> put = parse(letter);
+    Optional<StoredPut> put = StoredPut.tryParse(letter.put());
     return new DeadLetter(
         idOf(letter),
         put.map(entries::keyOf).orElse(null),
@@ -111,14 +106,6 @@ public final class DeadLetters {
 
   private static String idOf(Letter letter) {
     return letter.version() + "-" + Backlog.partitionOf(letter.id());
-  }
-
-  private static Optional<StoredPut> parse(Letter letter) {
-    try {
-      return Optional.of(StoredPut.parse(letter.put()));
-    } catch (UnreadableException damaged) {
-      return Optional.empty();
-    }
   }
 
   private static <T> T await(CompletableFuture<T> step) {

@@ -23,7 +23,6 @@ final class PartitionWriter {
   /** A batch that the writer has had, and whose outcome Redis has yet to acknowledge. */
   private record Unsettled(long token, List<Settled> batch) {}
 
-  private final String cache;
   private final Partition partition;
   private final BatchWriter<?, ?> writer;
   private final CachedEntries entries;
@@ -39,13 +38,11 @@ final class PartitionWriter {
   private long resumeAt;
 
   PartitionWriter(
-      String cache,
       Partition partition,
       BatchWriter<?, ?> writer,
       CachedEntries entries,
       WriteBehindSettings settings,
       EngineEnvironment environment) {
-    this.cache = cache;
     this.partition = partition;
     this.writer = writer;
     this.entries = entries;
@@ -113,7 +110,7 @@ final class PartitionWriter {
       if (!partition.settle(unsettled.token(), unsettled.batch()).join()) {
         log.warn(
             "This node lost its lease while it wrote puts of cache '{}', so some are written again. If Redis was up, raise the cache's lease above this node's longest pause.",
-            cache);
+            settings.cache());
       }
       entries.afterSettling(unsettled.batch());
       unsettled = null;

@@ -85,20 +85,19 @@ final class PendingReads {
       return CompletableFuture.completedFuture(answers);
     }
     CompletableFuture<Map<String, byte[]>> search = search(unanswered);
-    return (caller.isBlocking()
+    CompletableFuture<Map<TypedKey, Loaded>> pending =
+        caller.isBlocking()
             ? CompletableFuture.completedFuture(decode(caller, unanswered, search.join()))
-            : search.thenApplyAsync(found -> decode(caller, unanswered, found), workers))
-        .thenApply(
-            pending ->
-                IntStream.range(0, answers.size())
-                    .mapToObj(
-                        i -> {
-                          Loaded put = pending.get(typedKeys.get(i));
-                          return put == null
-                              ? answers.get(i)
-                              : new Answer(put.value(), Answer.Source.STORE, 0, null);
-                        })
-                    .toList());
+            : search.thenApplyAsync(found -> decode(caller, unanswered, found), workers);
+    return pending.thenApply(
+        puts ->
+            IntStream.range(0, answers.size())
+                .mapToObj(i -> answer(puts.get(typedKeys.get(i)), answers.get(i)))
+                .toList());
+  }
+
+  private static Answer answer(@Nullable Loaded put, Answer otherwise) {
+    return put == null ? otherwise : new Answer(put.value(), Answer.Source.STORE, 0, null);
   }
 
   /** A filter is built from the database, which lacks the keys that are pending. */

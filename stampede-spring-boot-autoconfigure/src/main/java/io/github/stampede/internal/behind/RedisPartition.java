@@ -41,9 +41,9 @@ final class RedisPartition implements Partition {
   private final SlotKeys keys;
   private final WriteBehindSettings settings;
 
-  RedisPartition(RedisStore store, String cache, int number, WriteBehindSettings settings) {
+  RedisPartition(RedisStore store, int number, WriteBehindSettings settings) {
     this.store = store;
-    this.keys = new SlotKeys(store, settings.keyPrefix(), cache + '#' + number, KEYS);
+    this.keys = new SlotKeys(store, settings.keyPrefix(), settings.cache() + '#' + number, KEYS);
     this.settings = settings;
   }
 

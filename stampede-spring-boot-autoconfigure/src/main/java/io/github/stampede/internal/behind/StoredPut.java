@@ -9,6 +9,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -77,6 +78,15 @@ record StoredPut(
       return new StoredPut(tenant, keyText, tags, key, length == -1 ? null : read(in, length));
     } catch (IOException damaged) {
       throw new UnreadableException("The put is damaged.");
+    }
+  }
+
+  /** As {@link #parse}, but gives nothing where that throws. */
+  static Optional<StoredPut> tryParse(byte[] bytes) {
+    try {
+      return Optional.of(parse(bytes));
+    } catch (UnreadableException damaged) {
+      return Optional.empty();
     }
   }
 

@@ -20,11 +20,13 @@ import io.github.stampede.internal.spring.transaction.TransactionScope;
 import io.github.stampede.internal.tenant.CallScope;
 import io.github.stampede.internal.tenant.Tenants;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.function.BooleanSupplier;
 import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -41,6 +43,7 @@ public final class WriteBehindCache implements CacheBacklog {
 
   private final String name;
   private final ManagerRuntime manager;
+  private final EngineEnvironment environment;
   private final EngineCache cache;
   private final WriteBehindCounts counts = new WriteBehindCounts();
   private final PutCodec<?, ?> codec;
@@ -58,24 +61,23 @@ public final class WriteBehindCache implements CacheBacklog {
       ManagerRuntime manager,
       ManagedCache managed,
       @Nullable ClassLoader classLoader) {
-    WriteBehindSettings settings =
-        WriteBehindSettings.of(managed.settings(), manager.settings().manager());
-    EngineEnvironment environment = manager.engine().environment();
+    WriteBehindSettings settings = WriteBehindSettings.of(manager, managed);
+    this.environment = manager.engine().environment();
     this.name = writer.cacheName();
     this.manager = manager;
     this.cache = (EngineCache) managed.cache();
     PutCodec<K, V> typed = new PutCodec<>(writer, manager.codecs(), cache.parts().mapping());
     this.codec = typed;
-    this.backlog = new Backlog(name, manager.store(), settings);
+    this.backlog = new Backlog(manager.store(), settings);
     this.entries = new CachedEntries(cache, codec);
     this.reads = new PendingReads(backlog, codec.values(), environment::execute);
     this.batches = new BatchWriter<>(writer, typed, counts);
     this.memoryPolicy = new MemoryPolicyCheck(name, backlog.partitions());
     List<PartitionWriter> writers =
         backlog.partitions().stream()
-            .map(each -> new PartitionWriter(name, each, batches, entries, settings, environment))
+            .map(each -> new PartitionWriter(each, batches, entries, settings, environment))
             .toList();
-    this.loop = new WriterLoop(name, backlog, writers, batches, settings.poll(), classLoader);
+    this.loop = new WriterLoop(backlog, writers, batches, settings, classLoader);
   }
 
   /**
@@ -111,12 +113,9 @@ public final class WriteBehindCache implements CacheBacklog {
 
   /** Makes loaders give the puts that other nodes have accepted, with no need of the writer. */
   public static UnaryOperator<Loader> pendingFirst(ManagerRuntime manager, ManagedCache cache) {
-    WriteBehindSettings settings =
-        WriteBehindSettings.of(cache.settings(), manager.settings().manager());
-    Backlog backlog = new Backlog(cache.cacheState().name(), manager.store(), settings);
-    return new PendingReads(
-            backlog, manager.codecs().untyped(), manager.engine().environment()::execute)
-        ::before;
+    Backlog backlog = new Backlog(manager.store(), WriteBehindSettings.of(manager, cache));
+    Executor workers = manager.engine().environment()::execute;
+    return new PendingReads(backlog, manager.codecs().untyped(), workers)::before;
   }
 
   private static void requireTenants(StampedeWriter<?, ?> writer, Tenants tenants) {
@@ -160,7 +159,7 @@ public final class WriteBehindCache implements CacheBacklog {
               } else {
                 memoryPolicy.expire();
               }
-              manager.engine().environment().schedule(STATUS_INTERVAL.toNanos(), this::watch);
+              environment.schedule(STATUS_INTERVAL.toNanos(), this::watch);
             });
   }
 
@@ -174,8 +173,7 @@ public final class WriteBehindCache implements CacheBacklog {
     }
     CompletableFuture<?> sent = send(put);
     if (!caller.isBlocking()) {
-      return sent.handleAsync(
-          (done, failure) -> accepted(failure), manager.engine().environment()::execute);
+      return sent.handleAsync((done, failure) -> accepted(failure), environment::execute);
     }
     // Even on an event loop, where other puts do not wait: only the reply makes this one safe.
     return CompletableFuture.completedFuture(
@@ -227,11 +225,11 @@ public final class WriteBehindCache implements CacheBacklog {
   }
 
   private CompletableFuture<?> send(ReadyPut put) {
+    Optional<String> refusal = refusal();
     CompletableFuture<?> added =
-        refusal()
-            .<CompletableFuture<?>>map(
-                reason -> CompletableFuture.failedFuture(new StampedeWriteException(reason, null)))
-            .orElseGet(() -> backlog.put(put.id(), put.bytes()));
+        refusal.isPresent()
+            ? CompletableFuture.failedFuture(new StampedeWriteException(refusal.get(), null))
+            : backlog.put(put.id(), put.bytes());
     return added
         .whenComplete(
             (done, failure) -> (failure == null ? counts.accepted() : counts.refused()).increment())
@@ -289,41 +287,47 @@ public final class WriteBehindCache implements CacheBacklog {
 
   @Override
   public List<String> problems() {
+    List<String> problems = new ArrayList<>();
+    memoryPolicy
+        .danger()
+        .ifPresent(danger -> problems.add(danger + ' ' + MemoryPolicyCheck.REMEDY));
+    batches.problem().ifPresent(problems::add);
     long dead = backlog.deadLetters();
-    return Stream.of(
-            memoryPolicy.danger().map(danger -> danger + ' ' + MemoryPolicyCheck.REMEDY),
-            batches.problem(),
-            Optional.of(
-                    "Cache '%s' has %d dead letter(s). Replay or discard them at the stampede endpoint."
-                        .formatted(name, dead))
-                .filter(text -> dead > 0))
-        .flatMap(Optional::stream)
-        .toList();
+    if (dead > 0) {
+      problems.add(
+          "Cache '%s' has %d dead letter(s). Replay or discard them at the stampede endpoint."
+              .formatted(name, dead));
+    }
+    return problems;
   }
 
   /** Writes what it can in a few seconds. The rest stays in Redis, for another node. */
   public void close() {
     closing = true;
     try {
-      long retried = counts.retried().sum();
       try {
-        if (!new Flush(backlog, loop)
-            .await(
-                SHUTDOWN_GRACE,
-                () -> counts.retried().sum() == retried && !manager.engine().isDegraded())) {
-          log.warn(
-              "Cache '{}' may have unwritten puts at shutdown. {}",
-              name,
-              manager.store() instanceof RedisStore
-                  ? "They stay in Redis until a node with its StampedeWriter runs."
-                  : "They are lost, since its store is in memory.");
-        }
+        lastFlush();
       } finally {
         closed = true;
         loop.stop(SHUTDOWN_GRACE);
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
+    }
+  }
+
+  /** Gives up as soon as the writer or Redis fails. */
+  private void lastFlush() throws InterruptedException {
+    long retried = counts.retried().sum();
+    BooleanSupplier working =
+        () -> counts.retried().sum() == retried && !manager.engine().isDegraded();
+    if (!new Flush(backlog, loop).await(SHUTDOWN_GRACE, working)) {
+      log.warn(
+          "Cache '{}' may have unwritten puts at shutdown. {}",
+          name,
+          manager.store() instanceof RedisStore
+              ? "They stay in Redis until a node with its StampedeWriter runs."
+              : "They are lost, since its store is in memory.");
     }
   }
 

@@ -27,17 +27,16 @@ final class WriterLoop {
   private volatile boolean running = true;
 
   WriterLoop(
-      String cache,
       Backlog backlog,
       List<PartitionWriter> partitions,
       BatchWriter<?, ?> writer,
-      Duration poll,
+      WriteBehindSettings settings,
       @Nullable ClassLoader classLoader) {
-    this.cache = cache;
+    this.cache = settings.cache();
     this.backlog = backlog;
     this.partitions = partitions;
     this.writer = writer;
-    this.poll = poll;
+    this.poll = settings.poll();
     // It inherits no thread-locals, such as a tenant.
     this.thread = new Thread(null, this::run, "stampede-writer-" + cache, 0, false);
     thread.setDaemon(true);
