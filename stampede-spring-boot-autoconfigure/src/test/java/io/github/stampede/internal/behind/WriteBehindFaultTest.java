@@ -181,9 +181,10 @@ class WriteBehindFaultTest extends WritingFleet {
     TcpProxy network = resources.add(TcpProxy.start(standalone()));
     WritingNode stalled = node(connect(network), SETTINGS + "lease=300ms");
     CountDownLatch finish = stallTheFirstWrite(stalled);
+    // Before the successor starts, or it may find the lease lapsed and write A itself.
+    stalled.cache().put(1L, B);
     network.hold(REQUESTS);
     WritingNode successor = node(Setup.LETTUCE, SETTINGS + "write-behind.delay=10ms");
-    successor.cache().put(1L, B);
     successor.flush();
 
     finish.countDown();
