@@ -207,6 +207,24 @@ class LayoutTest {
   }
 
   @Test
+  void theDispatcherKnowsNoClientAndNoClientKnowsAnother() {
+    String connection = ROOT + ".internal.redis.connection";
+    noClasses()
+        .that()
+        .resideInAPackage(connection)
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(connection + ".*", "io.lettuce..", "io.netty..", "redis.clients..")
+        .check(PRODUCT);
+    slices()
+        .matching(connection + ".(*)")
+        .that(DescribedPredicate.describe("are clients", it -> !it.getNamePart(1).equals("route")))
+        .should()
+        .notDependOnEachOther()
+        .check(PRODUCT);
+  }
+
+  @Test
   void eachTopLevelClassOfMainAndTestsHasANameOfItsOwn() throws IOException {
     try (Stream<Path> files = Files.walk(Path.of("src"))) {
       assertThat(

@@ -2,7 +2,7 @@ package io.github.stampede.internal.inplace;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.github.stampede.internal.redis.connection.Routes;
+import io.github.stampede.internal.redis.connection.route.Routes;
 import io.github.stampede.internal.spring.cache.ProtectedCache;
 import io.github.stampede.internal.tenant.RedisCacheFunctions;
 import java.lang.reflect.Field;

@@ -10,7 +10,7 @@ import io.github.stampede.internal.manager.ManagedCache;
 import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.manager.Storage;
 import io.github.stampede.internal.redis.InPlaceEntries;
-import io.github.stampede.internal.redis.connection.Routes;
+import io.github.stampede.internal.redis.connection.route.Routes;
 import io.github.stampede.internal.spring.cache.CacheMapping;
 import io.github.stampede.internal.spring.cache.CacheParts;
 import io.github.stampede.internal.spring.cache.EngineCache;

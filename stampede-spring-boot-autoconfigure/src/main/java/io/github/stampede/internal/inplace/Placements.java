@@ -4,7 +4,7 @@ import io.github.stampede.internal.config.Layer;
 import io.github.stampede.internal.config.ManagerSettings;
 import io.github.stampede.internal.manager.ManagerExtension;
 import io.github.stampede.internal.manager.ManagerRuntime;
-import io.github.stampede.internal.redis.connection.Routes;
+import io.github.stampede.internal.redis.connection.route.Routes;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -5,7 +5,7 @@ import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.RouteScope;
 import io.github.stampede.internal.redis.connection.Dispatcher;
 import io.github.stampede.internal.redis.connection.RedisRequest;
-import io.github.stampede.internal.redis.connection.Routes;
+import io.github.stampede.internal.redis.connection.route.Routes;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Router;
 import io.github.stampede.internal.store.Store;

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.redis.connection.Dispatcher;
-import io.github.stampede.internal.redis.connection.RedisCommands;
+import io.github.stampede.internal.redis.connection.route.Routes;
 import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.RedisNode;
@@ -82,16 +82,10 @@ final class Nodes implements AutoCloseable {
     RedisConnectionFactory factory = client.factory(Client.standalone(server));
     ((Lifecycle) factory).start();
     closers.push(((Lifecycle) factory)::stop);
-    Dispatcher dispatcher =
-        new Dispatcher(
-            RedisCommands.of(factory, PATIENT),
-            new RedisKeyNames(prefix),
-            PATIENT,
-            System::nanoTime,
-            () -> true,
-            notice -> {});
-    closers.push(dispatcher::close);
-    return dispatcher;
+    Routes routes =
+        new Routes(factory, new RedisKeyNames(prefix), PATIENT, System::nanoTime, notice -> {});
+    closers.push(routes::close);
+    return routes.byDefault();
   }
 
   /** A node that may not have connected yet. */

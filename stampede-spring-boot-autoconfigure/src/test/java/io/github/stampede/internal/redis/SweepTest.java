@@ -68,7 +68,7 @@ class SweepTest {
 
   @Test
   void aPooledClientsCursorIsRefusedByAnotherServer() {
-    String script = Resp.asText(Script.load(Script.class, "scan.lua").source());
+    String script = Resp.asText(Script.load(Script.class, "template/scan.lua").source());
     try (RedisProcess first = RedisProcess.start();
         RedisProcess second = RedisProcess.start()) {
       first.call("EVAL", "for i = 1, 1000 do redis.call('SET', 'k' .. i, '') end return 1", "0");

@@ -25,7 +25,7 @@ final class Activity {
     this.busyUntil = new AtomicLong(clock.nanos());
   }
 
-  /** For any thread, and cheap enough for every read. */
+  /** Notes a use of Redis. For any thread, and cheap enough for every read. */
   void note() {
     if (!used) {
       used = true;

@@ -168,7 +168,7 @@ final class Breaker {
     if (outage == null) {
       StoreException failure =
           new StoreException(
-              "Redis at " + name + " is unavailable: " + OutageLog.reason(cause), cause);
+              "Redis at " + name + " is unavailable: " + ErrorReply.reasonOf(cause), cause);
       outage = failure;
       listener.opened(this, failure);
     }

@@ -13,20 +13,22 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * Makes a client's threads, and sees them end. They inherit no tenant or other thread-bound state.
+ * Makes a client's threads, and waits for them to end. Unlike those of Spring's and Netty's thread
+ * factories they inherit no thread-local, by which a routing factory would take them for a
+ * tenant's.
  */
-final class ClientThreads {
+public final class ClientThreads {
   private static final int MOST_WORKERS = 256;
   private static final Duration PATIENCE = Duration.ofSeconds(3);
 
   private final Set<Thread> made = ConcurrentHashMap.newKeySet();
   private final AtomicInteger count = new AtomicInteger();
 
-  ThreadFactory factory(String job) {
+  public ThreadFactory factory(String job) {
     return task -> adopt(job, new Thread(null, task, job, 0, false));
   }
 
-  Thread adopt(String job, Thread thread) {
+  public Thread adopt(String job, Thread thread) {
     thread.setName("stampede-redis-" + job + '-' + count.incrementAndGet());
     thread.setDaemon(true);
     made.removeIf(old -> old.getState() == Thread.State.TERMINATED);
@@ -35,13 +37,13 @@ final class ClientThreads {
   }
 
   /** A pool for calls that block. Its threads start when needed, and it refuses past its limit. */
-  ExecutorService workers() {
+  public ExecutorService workers() {
     return new ThreadPoolExecutor(
         0, MOST_WORKERS, 5, TimeUnit.SECONDS, new SynchronousQueue<>(), factory("worker"));
   }
 
   /** Waits, within a bound, for threads that have been told to end. */
-  void join() {
+  public void join() {
     if (made.contains(Thread.currentThread())) {
       return;
     }
@@ -61,7 +63,7 @@ final class ClientThreads {
   /**
    * Hands a task over, and says whether it was taken. An executor that has ended has no use for it.
    */
-  static boolean post(Executor executor, Runnable task) {
+  public static boolean post(Executor executor, Runnable task) {
     try {
       executor.execute(task);
       return true;

@@ -23,7 +23,7 @@ public record Command(
     Consumer<@Nullable Object> onReply) {
 
   /** All that a client must be able to send. */
-  enum Verb {
+  public enum Verb {
     GET,
     MGET,
     EVALSHA,
@@ -34,7 +34,7 @@ public record Command(
     PUBLISH,
     CLUSTER;
 
-    boolean takesKeys() {
+    public boolean takesKeys() {
       return this != SCAN && this != INFO && this != PUBLISH && this != CLUSTER;
     }
 
@@ -44,7 +44,7 @@ public record Command(
   }
 
   /** Takes a single value out of the list in which a client or a script may have put it. */
-  @Nullable Object replyIn(@Nullable Object result) {
+  public @Nullable Object replyIn(@Nullable Object result) {
     return !verb.repliesWithList() && result instanceof List<?> values ? values.get(0) : result;
   }
 

@@ -7,7 +7,7 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Consumer;
 
 /** What the parts of one connection to Redis share. */
-public record ConnectionContext(
+record ConnectionContext(
     RedisCommands commands,
     ScheduledExecutorService loop,
     PauseAwareClock timer,

@@ -492,7 +492,7 @@ public final class Dispatcher implements Breaker.Listener {
     }
   }
 
-  /** The map has the part of this tick that each primary spent on this node's own queue. */
+  /** For each primary, the map has the part of this tick that counts towards no timeout. */
   private void failOverdue(Map<Breaker, Long> excused) {
     PauseAwareClock timer = context.timer();
     open.removeIf(CompletableFuture::isDone);

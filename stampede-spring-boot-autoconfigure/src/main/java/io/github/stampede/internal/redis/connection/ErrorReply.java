@@ -3,6 +3,7 @@ package io.github.stampede.internal.redis.connection;
 import io.github.stampede.internal.store.StoreException;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.springframework.core.NestedExceptionUtils;
 
 /** Redis's refusal of a command. */
 public record ErrorReply(String message) {
@@ -25,7 +26,7 @@ public record ErrorReply(String message) {
   }
 
   /** The refusal that a client has wrapped in an exception, if that is what it is. */
-  static @Nullable ErrorReply within(Throwable failure) {
+  public static @Nullable ErrorReply within(Throwable failure) {
     ErrorReply deepest = null;
     for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
       String message = wordsOfRedis(cause);
@@ -34,6 +35,16 @@ public record ErrorReply(String message) {
       }
     }
     return deepest;
+  }
+
+  /** The message that names a failure's fault: Redis's own, or else the innermost. */
+  public static String reasonOf(Throwable failure) {
+    ErrorReply refusal = within(failure);
+    if (refusal != null) {
+      return refusal.message();
+    }
+    Throwable root = NestedExceptionUtils.getMostSpecificCause(failure);
+    return root instanceof StoreException ? String.valueOf(root.getMessage()) : root.toString();
   }
 
   /**

@@ -1,8 +1,8 @@
 package io.github.stampede.internal.redis.connection;
 
 /** The client gave a command up. */
-record NoReply(Reason reason, Throwable cause) {
-  enum Reason {
+public record NoReply(Reason reason, Throwable cause) {
+  public enum Reason {
     /** A connection could not be opened. */
     UNREACHABLE,
     /** The client is reconnecting. */

@@ -40,7 +40,7 @@ final class NoticeListener implements RedisCommands.Subscriber {
   private long arrived;
 
   /** When the oldest ping that has not arrived was published, and whether Redis delivered it. */
-  private @Nullable Long owedSince;
+  private @Nullable Long awaitedSince;
 
   private boolean delivered;
   private long heardAt;
@@ -91,9 +91,9 @@ final class NoticeListener implements RedisCommands.Subscriber {
     if (!isListening()) {
       return context.timer().hasFailedToOpen(startedAt);
     }
-    return owedSince != null
-        && (context.timer().hasTimedOut(owedSince)
-            || (!delivered && context.timer().now() - owedSince >= UNHEARD_NANOS));
+    return awaitedSince != null
+        && (context.timer().hasTimedOut(awaitedSince)
+            || (!delivered && context.timer().now() - awaitedSince >= UNHEARD_NANOS));
   }
 
   void ping(Breaker through) {
@@ -112,8 +112,8 @@ final class NoticeListener implements RedisCommands.Subscriber {
             || refusal.kind() == ErrorReply.Kind.OTHER)) {
       lost(refusal.toException());
     } else if (reply instanceof Long receivers) {
-      if (owedSince == null && arrived < number) {
-        owedSince = context.timer().now();
+      if (awaitedSince == null && arrived < number) {
+        awaitedSince = context.timer().now();
         // A Cluster counts only the subscribers of the one node.
         delivered = primaries.isCluster() || receivers > 0;
       }
@@ -152,7 +152,7 @@ final class NoticeListener implements RedisCommands.Subscriber {
     }
     String[] ping = Resp.asText(message).split(" ", 2);
     long number = Long.parseLong(ping[0]);
-    owedSince = null;
+    awaitedSince = null;
     if (number > arrived) {
       arrived = number;
       heardAt = Long.parseLong(ping[1]);

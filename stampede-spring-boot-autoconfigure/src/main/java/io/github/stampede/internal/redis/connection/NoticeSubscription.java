@@ -93,7 +93,10 @@ public final class NoticeSubscription {
     }
   }
 
-  /** While Redis refuses writes, a node holds values of any cache for itself. */
+  /**
+   * Every notice is wanted at the start, beside nodes of an earlier version, and while Redis
+   * refuses writes, since the node then keeps local values of any cache.
+   */
   private NoticeChannels.Choice wanted(List<Breaker> ready) {
     return context.timer().realNow() - startedAt < START_NANOS
             || ready.stream().anyMatch(Breaker::mayHaveOlderNodes)
@@ -112,7 +115,7 @@ public final class NoticeSubscription {
       trusted = true;
       failures = 0;
       context.log().subscribed();
-      // Nothing from before the reset is owed, so all is heard up to now.
+      // The reset drops every local copy, so no earlier notice matters.
       channels.subscribedTo(listener.choice, () -> {});
       context.announce(new Notice.Reset());
       heardAt = now;
@@ -138,14 +141,17 @@ public final class NoticeSubscription {
       failures = 0;
       context.log().subscribed();
       if (primaries.isCluster() && channels.followsAny()) {
-        // The ping shows nothing of what other primaries still had on its way to the first.
+        // The ping went through one primary. The old listener may have missed another's notices.
         context.announce(new Notice.Following());
       }
       channels.subscribedTo(next.choice, () -> context.announce(new Notice.Following()));
     }
   }
 
-  /** What such a node has published so far, a narrow subscription has missed. */
+  /**
+   * A node of an earlier version publishes only on the database's channel, so a subscription to
+   * other channels has missed its evictions.
+   */
   void olderNodeSuspected() {
     if (current != null && !current.choice.everything()) {
       heardAt = never();

@@ -1,6 +1,5 @@
 package io.github.stampede.internal.redis.connection;
 
-import io.github.stampede.internal.store.StoreException;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -14,10 +13,9 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.springframework.core.NestedExceptionUtils;
 
 /** Tells the operator what is wrong with Redis and what to do, once for each trouble. */
-public final class OutageLog {
+final class OutageLog {
   private static final Logger log =
       LoggerFactory.getLogger("io.github.stampede.internal.redis.RedisStore");
   private static final Pattern POLICY =
@@ -41,16 +39,6 @@ public final class OutageLog {
     this.factoryIsRunning = factoryIsRunning;
   }
 
-  /** The innermost message, which is the one that names the fault. */
-  static String reason(Throwable failure) {
-    ErrorReply refusal = ErrorReply.within(failure);
-    Throwable root = NestedExceptionUtils.getMostSpecificCause(failure);
-    if (refusal != null) {
-      return refusal.message();
-    }
-    return root instanceof StoreException ? String.valueOf(root.getMessage()) : root.toString();
-  }
-
   void outage(String primary, Throwable cause) {
     if (!factoryIsRunning.getAsBoolean()) {
       log.debug("Caching without Redis while its connection factory is not running");
@@ -72,7 +60,7 @@ public final class OutageLog {
       log.warn(
           "Redis at {} is unavailable: {}.{} Until it is back, this node loads for itself and keeps values briefly.",
           primary,
-          reason(cause),
+          ErrorReply.reasonOf(cause),
           remedy);
     }
     log.debug("Redis at {} failed", primary, cause);
@@ -150,7 +138,7 @@ public final class OutageLog {
               .formatted(
                   refusal != null ? "refused" : "does not keep",
                   channel,
-                  reason(cause),
+                  ErrorReply.reasonOf(cause),
                   refusal != null && refusal.kind() == ErrorReply.Kind.FORBIDDEN
                       ? "The user's ACL must allow SUBSCRIBE, PUBLISH and the channels: &"
                           + channel

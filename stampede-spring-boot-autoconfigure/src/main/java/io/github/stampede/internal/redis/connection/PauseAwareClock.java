@@ -8,10 +8,7 @@ import java.util.concurrent.TimeUnit;
  * the replies, and a late tick counts for little. So a pause for garbage collection, a starved CPU
  * or class loading is never taken for Redis's silence.
  */
-public final class PauseAwareClock {
-  /** How long a connection may take to open, beyond the timeout. */
-  static final Duration OPENING_TIME = Duration.ofSeconds(2);
-
+final class PauseAwareClock {
   private static final long LONGEST_TICK = TimeUnit.MILLISECONDS.toNanos(25);
   private static final long SHORTEST_TICK = TimeUnit.MILLISECONDS.toNanos(1);
 
@@ -73,6 +70,6 @@ public final class PauseAwareClock {
 
   /** Whether a connection that began to open then has had its chance. */
   boolean hasFailedToOpen(long since) {
-    return counted - since >= timeout + OPENING_TIME.toNanos();
+    return counted - since >= timeout + RedisCommands.OPENING_TIME.toNanos();
   }
 }

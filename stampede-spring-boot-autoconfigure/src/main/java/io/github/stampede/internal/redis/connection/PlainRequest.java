@@ -5,7 +5,7 @@ import java.util.Objects;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Any other command, whose reply is never null. */
+/** A command that is neither a read nor a script. Its reply is never null. */
 public final class PlainRequest extends RedisRequest<Object> {
   private final Command.Verb verb;
   private final List<byte[]> arguments;

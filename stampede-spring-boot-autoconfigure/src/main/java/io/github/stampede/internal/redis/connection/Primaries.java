@@ -11,8 +11,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.connection.ClusterSlotHashUtil;
 
-/** Which breaker guards which key. Outside a Cluster there is one, and it guards all. */
-public final class Primaries {
+/**
+ * Which breaker guards which key. Outside a Cluster there is one, and it guards all. In a Cluster
+ * the client routes the commands, and this copy of its slots only keeps one dead primary from
+ * failing the keys of the others.
+ */
+final class Primaries {
   private final ConnectionContext context;
   private final Breaker.Listener listener;
   private Map<String, BitSet> owners = Map.of();

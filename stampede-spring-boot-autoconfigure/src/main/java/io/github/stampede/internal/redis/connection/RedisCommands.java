@@ -5,19 +5,11 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ScheduledExecutorService;
-import org.springframework.data.redis.connection.RedisConnectionFactory;
-import org.springframework.util.ClassUtils;
 
 /** All that the store needs of a Redis client. No method blocks but {@link #close}. */
 public interface RedisCommands {
-  /** The commands that suit the application's client. */
-  static RedisCommands of(RedisConnectionFactory factory, Duration timeout) {
-    boolean hasLettuce =
-        ClassUtils.isPresent("io.lettuce.core.RedisClient", RedisCommands.class.getClassLoader());
-    return hasLettuce && LettuceFactories.canCopy(factory)
-        ? new LettuceCommands(new LettuceFactories(factory, timeout))
-        : new TemplateCommands(new FactoryConnections(factory));
-  }
+  /** How long a connection may take to open, beyond the timeout. */
+  Duration OPENING_TIME = Duration.ofSeconds(2);
 
   /** The one thread that sends commands, takes replies and keeps time. */
   ScheduledExecutorService loop();

@@ -8,7 +8,11 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Runs a script by its digest, or by its source once the server has said that it lacks it. */
+/**
+ * Runs a script by its digest, or by its source once the server has said that it lacks it. Spring's
+ * {@code ScriptExecutor} would send it again with the old deadline, so a put that waited could undo
+ * a later eviction.
+ */
 public final class ScriptRequest<T extends @Nullable Object> extends RedisRequest<T> {
   /** As an argument, stands for the channel of notices, which is known only once connected. */
   public static final Object CHANNEL = new Object();

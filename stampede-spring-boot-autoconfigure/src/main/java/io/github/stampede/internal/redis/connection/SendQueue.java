@@ -10,10 +10,12 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One primary's requests: those in flight, whose bytes are bounded, and those that wait for room.
+ * In the client's own buffer, a burst of writes on a slow link would time out together, and the
+ * renewal of a lease could not overtake them ({@code SlowLinkTest}).
  *
- * <p>It also says how much of their wait is this node's own doing. Each reply and each byte earns a
- * little time, which does not count towards any timeout. A Redis that is slower than that, or hung,
- * earns too little, and its requests time out.
+ * <p>Time spent behind this node's other requests is no fault of Redis's. So each reply and each
+ * byte earns a little time, which does not count towards any timeout. A Redis that is slower than
+ * that, or hung, earns too little, and its requests time out.
  */
 final class SendQueue {
   private static final int MOST_BYTES_IN_FLIGHT = 512 << 10;

@@ -1,5 +1,9 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.lettuce;
 
+import io.github.stampede.internal.redis.connection.ClientThreads;
+import io.github.stampede.internal.redis.connection.Command;
+import io.github.stampede.internal.redis.connection.NoReply;
+import io.github.stampede.internal.redis.connection.RedisCommands;
 import io.lettuce.core.RedisChannelHandler;
 import io.lettuce.core.RedisConnectionStateListener;
 import io.lettuce.core.api.StatefulConnection;
@@ -32,13 +36,13 @@ import org.jspecify.annotations.Nullable;
  * Sends commands on one Lettuce connection, whose event loop is the store's loop. Lettuce follows a
  * Cluster's slots and redirections, and remakes a connection that is lost.
  */
-final class LettuceCommands implements RedisCommands {
+public final class LettuceCommands implements RedisCommands {
   private static final long SLOT_RELOAD_NANOS = TimeUnit.MINUTES.toNanos(1);
 
   /** A cold JVM is excused for this long at most, in case it is a host lookup that hangs. */
   private static final long WARM_UP_NANOS = TimeUnit.SECONDS.toNanos(10);
 
-  private final LettuceFactories settings;
+  private final LettuceSettings settings;
   private final ClientThreads threads = new ClientThreads();
   private final ThreadFactoryProvider threadNames =
       pool -> task -> threads.adopt(pool, new FastThreadLocalThread(task));
@@ -71,7 +75,7 @@ final class LettuceCommands implements RedisCommands {
   private CompletableFuture<?> slotRefresh = CompletableFuture.completedFuture(null);
   private long slotsLoadedAt = System.nanoTime();
 
-  LettuceCommands(LettuceFactories settings) {
+  public LettuceCommands(LettuceSettings settings) {
     this.settings = settings;
     String master = settings.sentinelMaster();
     sentinels =

@@ -1,4 +1,4 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.lettuce;
 
 import io.lettuce.core.protocol.CommandHandler;
 import io.lettuce.core.protocol.CommandWrapper;
@@ -8,7 +8,10 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 
-/** Tells a command of the bytes that arrive for it without completing its reply. */
+/**
+ * Tells a command of the bytes that arrive for it without completing its reply. Lettuce shows
+ * nothing until a value is whole, so a large one on a slow link would look like a hung Redis.
+ */
 final class PartialReplies extends ChannelInboundHandlerAdapter {
   private final CommandHandler decoder;
 

@@ -1,7 +1,9 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.route;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import io.github.stampede.internal.redis.connection.ErrorReply;
+import io.github.stampede.internal.redis.connection.template.NativeConnections;
 import io.github.stampede.internal.store.StoreException;
 import java.util.ArrayList;
 import java.util.Collections;

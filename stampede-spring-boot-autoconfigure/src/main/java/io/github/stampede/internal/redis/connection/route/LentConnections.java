@@ -1,5 +1,7 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.route;
 
+import io.github.stampede.internal.redis.connection.template.ConnectionSource;
+import io.github.stampede.internal.redis.connection.template.NativeConnections;
 import io.github.stampede.internal.store.StoreException;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;

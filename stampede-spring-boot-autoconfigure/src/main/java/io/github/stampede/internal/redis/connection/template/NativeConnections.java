@@ -1,5 +1,7 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.template;
 
+import io.github.stampede.internal.redis.connection.ErrorReply;
+import io.github.stampede.internal.redis.connection.Resp;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.regex.Matcher;
@@ -75,7 +77,7 @@ public final class NativeConnections {
   }
 
   /** Whether it is one socket of a Jedis pool, whose database a borrower can change. */
-  public static boolean isJedis(RedisConnection connection) {
+  static boolean isJedis(RedisConnection connection) {
     return HAS_JEDIS && connection.getNativeConnection() instanceof Jedis;
   }
 
@@ -116,12 +118,12 @@ public final class NativeConnections {
   }
 
   /** Whether the connection has failed or was cut, and so must not be written to again. */
-  static boolean isBroken(RedisConnection connection) {
+  public static boolean isBroken(RedisConnection connection) {
     return isJedis(connection) && ((Jedis) connection.getNativeConnection()).isBroken();
   }
 
   /** Gives a connection back, in whatever state it is. */
-  static void release(RedisConnection connection) {
+  public static void release(RedisConnection connection) {
     try {
       connection.close();
     } catch (RuntimeException broken) { // Its client has given it up already.
@@ -134,7 +136,8 @@ public final class NativeConnections {
 
   /**
    * Makes a Jedis Cluster client reload its slots. By itself it does so only after it has slept for
-   * a share of its timeout, and it has no public way to be asked.
+   * a share of its timeout, and its keys fail meanwhile. It has no public way to be asked, so this
+   * reads a protected field.
    */
   static void reloadSlots(RedisConnection connection) {
     if (isJedisCluster(connection)

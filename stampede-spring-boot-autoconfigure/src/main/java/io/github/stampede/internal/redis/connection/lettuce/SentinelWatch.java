@@ -1,4 +1,4 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.lettuce;
 
 import java.net.SocketAddress;
 import java.util.ArrayList;

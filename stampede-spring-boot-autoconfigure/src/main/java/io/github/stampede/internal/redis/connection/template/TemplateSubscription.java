@@ -1,5 +1,7 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.template;
 
+import io.github.stampede.internal.redis.connection.ClientThreads;
+import io.github.stampede.internal.redis.connection.RedisCommands;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
@@ -10,7 +12,11 @@ import org.springframework.data.redis.connection.RedisConnection;
 import org.springframework.data.redis.connection.Subscription;
 import org.springframework.data.redis.connection.SubscriptionListener;
 
-/** A subscription on a connection from the application's factory, which holds a worker. */
+/**
+ * A subscription on a connection from the application's factory, which holds a worker. Spring's
+ * listener container would not do: it cannot be made to cut a Jedis connection that has gone
+ * silent.
+ */
 final class TemplateSubscription implements MessageListener, SubscriptionListener {
   private final RedisCommands.Subscriber subscriber;
   private final Executor loop;

@@ -1,5 +1,7 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.template;
 
+import io.github.stampede.internal.redis.connection.Command;
+import io.github.stampede.internal.redis.connection.Resp;
 import io.github.stampede.internal.store.StoreException;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,9 +1,13 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.route;
 
 import static io.github.stampede.internal.store.StoreNode.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.RouteScope;
+import io.github.stampede.internal.redis.connection.Dispatcher;
+import io.github.stampede.internal.redis.connection.ReadRequest;
+import io.github.stampede.internal.redis.connection.RedisNames;
+import io.github.stampede.internal.redis.connection.Resp;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.testbed.RedisProcess;
 import java.time.Duration;

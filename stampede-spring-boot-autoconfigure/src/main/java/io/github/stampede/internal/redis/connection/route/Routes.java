@@ -1,7 +1,17 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.route;
 
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.RouteScope;
+import io.github.stampede.internal.redis.connection.ClientThreads;
+import io.github.stampede.internal.redis.connection.Dispatcher;
+import io.github.stampede.internal.redis.connection.ErrorReply;
+import io.github.stampede.internal.redis.connection.RedisCommands;
+import io.github.stampede.internal.redis.connection.RedisNames;
+import io.github.stampede.internal.redis.connection.lettuce.LettuceCommands;
+import io.github.stampede.internal.redis.connection.lettuce.LettuceSettings;
+import io.github.stampede.internal.redis.connection.template.FactoryConnections;
+import io.github.stampede.internal.redis.connection.template.NativeConnections;
+import io.github.stampede.internal.redis.connection.template.TemplateCommands;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Router;
 import io.github.stampede.internal.tenant.TenantlessThread;
@@ -78,13 +88,22 @@ public final class Routes implements Router {
     BooleanSupplier running =
         () -> !(factory instanceof Lifecycle lifecycle) || lifecycle.isRunning();
     if (source == null) {
-      byDefault = opener.apply(RedisCommands.of(factory, timeout), running);
+      byDefault = opener.apply(commandsFor(factory, timeout), running);
     } else {
       byDefault =
           opener.apply(
               new TemplateCommands(source), () -> running.getAsBoolean() && !source.isRefused());
       sweeper.scheduleWithFixedDelay(this::sweep, 5, 5, TimeUnit.SECONDS);
     }
+  }
+
+  /** The commands that suit the application's client. */
+  private static RedisCommands commandsFor(RedisConnectionFactory factory, Duration timeout) {
+    boolean hasLettuce =
+        ClassUtils.isPresent("io.lettuce.core.RedisClient", Routes.class.getClassLoader());
+    return hasLettuce && LettuceSettings.canCopy(factory)
+        ? new LettuceCommands(new LettuceSettings(factory, timeout))
+        : new TemplateCommands(new FactoryConnections(factory));
   }
 
   /** Whether the application's own code has a say in which connection a thread gets. */
@@ -118,7 +137,7 @@ public final class Routes implements Router {
     } catch (RuntimeException e) {
       warnOnce(
           "A caller's Redis database could not be identified: {}. Such calls run uncached. If Redis is up, the connection factory must give this thread a connection whose user may run INFO and CLIENT INFO.",
-          OutageLog.reason(e));
+          ErrorReply.reasonOf(e));
       return RouteScope.UNKNOWN;
     }
   }
@@ -146,10 +165,13 @@ public final class Routes implements Router {
 
   /** Whether a route has an open breaker, and the key that is then asked for lies behind it. */
   public boolean isDown(String route, Supplier<byte[]> key) {
-    Route known = route.isEmpty() ? null : routes.get(route);
-    Dispatcher running =
-        known != null ? known.running() : route.isEmpty() && hasDefault() ? byDefault : null;
+    Dispatcher running = route.isEmpty() ? dispatcher(route) : runningOn(route);
     return running != null && running.isDegraded() && running.isDown(key.get());
+  }
+
+  private @Nullable Dispatcher runningOn(String route) {
+    Route known = routes.get(route);
+    return known == null ? null : known.running();
   }
 
   public boolean isDegraded() {
@@ -215,7 +237,7 @@ public final class Routes implements Router {
       if (closed || isKnown(target)) {
         return;
       }
-      if (target.name().equals(tenantlessTarget())) {
+      if (isTenantless(target)) {
         defaultTargets.add(target.name());
       } else if (routes.size() >= MOST && !makeRoom()) {
         warnOnce(
@@ -240,8 +262,11 @@ public final class Routes implements Router {
     }
   }
 
-  private @Nullable String tenantlessTarget() {
-    return TenantlessThread.ask(this::visit).map(RedisTarget::name).orElse(null);
+  /** Whether a thread with no tenant reaches this database too. */
+  private boolean isTenantless(RedisTarget target) {
+    return TenantlessThread.ask(this::visit)
+        .filter(own -> own.name().equals(target.name()))
+        .isPresent();
   }
 
   private LentConnections connectionsFor(RedisTarget target) {

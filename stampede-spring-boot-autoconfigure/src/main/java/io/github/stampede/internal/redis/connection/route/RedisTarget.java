@@ -1,4 +1,4 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.route;
 
 /**
  * The database that a connection leads to.

@@ -1,6 +1,7 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.route;
 
 import io.github.stampede.internal.core.Clock;
+import io.github.stampede.internal.redis.connection.Dispatcher;
 import java.time.Duration;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;

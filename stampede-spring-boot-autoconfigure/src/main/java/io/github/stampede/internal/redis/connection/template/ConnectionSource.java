@@ -1,10 +1,10 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.template;
 
 import java.util.function.Consumer;
 import org.springframework.data.redis.connection.RedisConnection;
 
 /** Where {@link TemplateCommands} gets its connections. */
-interface ConnectionSource {
+public interface ConnectionSource {
   /** Where Redis is, for the log. */
   String address();
 

@@ -1,4 +1,4 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.template;
 
 import java.lang.reflect.Method;
 import java.util.Objects;

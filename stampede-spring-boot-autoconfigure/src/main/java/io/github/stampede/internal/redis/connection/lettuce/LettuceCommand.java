@@ -1,5 +1,9 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.lettuce;
 
+import io.github.stampede.internal.redis.connection.ClientThreads;
+import io.github.stampede.internal.redis.connection.Command;
+import io.github.stampede.internal.redis.connection.ErrorReply;
+import io.github.stampede.internal.redis.connection.NoReply;
 import io.lettuce.core.RedisConnectionException;
 import io.lettuce.core.cluster.PartitionException;
 import io.lettuce.core.codec.ByteArrayCodec;
@@ -19,7 +23,11 @@ import java.util.concurrent.CompletionException;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A command in Lettuce's form, without a future or a timer of its own. */
+/**
+ * A command in Lettuce's form, without a future or a timer of its own. It knows whether it was
+ * written, which Lettuce's exceptions do not say: one that must not run twice is sent again only if
+ * it was not.
+ */
 final class LettuceCommand extends io.lettuce.core.protocol.Command<byte[], byte[], Object> {
   private final Command command;
   private final EventLoop loop;

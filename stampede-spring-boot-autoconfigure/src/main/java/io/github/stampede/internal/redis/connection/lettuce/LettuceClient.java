@@ -1,4 +1,4 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.lettuce;
 
 import io.github.stampede.internal.store.StoreException;
 import io.lettuce.core.AbstractRedisClient;
@@ -60,7 +60,7 @@ final class LettuceClient implements NettyCustomizer {
    * @param onChannel told whenever a connection is about to be opened
    */
   LettuceClient(
-      LettuceFactories settings,
+      LettuceSettings settings,
       ClientResources.Builder resources,
       Executor workers,
       Runnable onChannel) {

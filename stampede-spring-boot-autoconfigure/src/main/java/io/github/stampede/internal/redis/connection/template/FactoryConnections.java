@@ -1,4 +1,4 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.template;
 
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
@@ -9,19 +9,19 @@ import org.springframework.data.redis.core.RedisCallback;
 import org.springframework.data.redis.core.RedisTemplate;
 
 /** The connections that the application's factory gives a thread with no tenant. */
-final class FactoryConnections implements ConnectionSource {
+public final class FactoryConnections implements ConnectionSource {
   private final RedisConnectionFactory factory;
   private final RedisTemplate<?, ?> template = new RedisTemplate<>();
   private volatile boolean refused;
 
-  FactoryConnections(RedisConnectionFactory factory) {
+  public FactoryConnections(RedisConnectionFactory factory) {
     this.factory = factory;
     template.setConnectionFactory(factory);
     template.afterPropertiesSet();
   }
 
   /** Whether the factory last threw for a reason of its own, and not for a failure of Redis. */
-  boolean isRefused() {
+  public boolean isRefused() {
     return refused;
   }
 

@@ -1,5 +1,6 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.lettuce;
 
+import io.github.stampede.internal.redis.connection.RedisCommands;
 import io.lettuce.core.ClientOptions;
 import io.lettuce.core.RedisURI;
 import io.lettuce.core.SocketOptions;
@@ -44,7 +45,7 @@ import org.springframework.util.StringUtils;
  * The application's own client buffers commands while Redis is away, and sends them late or twice.
  * A cache needs them to fail at once, so the copy has its own options.
  */
-final class LettuceFactories {
+public final class LettuceSettings {
   private static final Duration RECONNECT_PAUSE = Duration.ofMillis(250);
 
   /** A server that answers, but ever later, must not make commands pile up without bound. */
@@ -55,18 +56,18 @@ final class LettuceFactories {
   private final Duration openingTime;
   private final RedisConfiguration configuration;
 
-  LettuceFactories(RedisConnectionFactory factory, Duration timeout) {
+  public LettuceSettings(RedisConnectionFactory factory, Duration timeout) {
     theirs = (LettuceConnectionFactory) factory;
     this.timeout = timeout;
     // Netty takes the connect timeout as an int of milliseconds, which is about 25 days.
     openingTime =
         Duration.ofMillis(
-            Math.min(Integer.MAX_VALUE, timeout.plus(PauseAwareClock.OPENING_TIME).toMillis()));
+            Math.min(Integer.MAX_VALUE, timeout.plus(RedisCommands.OPENING_TIME).toMillis()));
     configuration = configurationOf(theirs);
   }
 
   /** A subclass that makes its own connections or client has settings that no getter shows. */
-  static boolean canCopy(RedisConnectionFactory factory) {
+  public static boolean canCopy(RedisConnectionFactory factory) {
     return factory instanceof LettuceConnectionFactory
         // Boot 3.2 to 3.4 lack one or both of these.
         && ClassUtils.hasAtLeastOneMethodWithName(ClientOptions.Builder.class, "replayFilter")

@@ -1,5 +1,9 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.template;
 
+import io.github.stampede.internal.redis.connection.ClientThreads;
+import io.github.stampede.internal.redis.connection.Command;
+import io.github.stampede.internal.redis.connection.NoReply;
+import io.github.stampede.internal.redis.connection.RedisCommands;
 import io.github.stampede.internal.store.StoreException;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -24,7 +28,7 @@ import org.springframework.data.redis.connection.RedisConnection;
  * Sends commands on connections from the application's factory, whatever its client. They block, so
  * each primary has a few {@link TemplateQueue}s.
  */
-final class TemplateCommands implements RedisCommands {
+public final class TemplateCommands implements RedisCommands {
   private static final int QUEUES_WITHOUT_PIPELINING = 8;
   private static final long SLOTS_NANOS = TimeUnit.SECONDS.toNanos(5);
   private static final long CLOSING_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
@@ -52,7 +56,7 @@ final class TemplateCommands implements RedisCommands {
   private volatile boolean pipelines = true;
   private volatile boolean spreadsChannels;
 
-  TemplateCommands(ConnectionSource source) {
+  public TemplateCommands(ConnectionSource source) {
     this.source = source;
     loop.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
   }
@@ -167,6 +171,7 @@ final class TemplateCommands implements RedisCommands {
     inspected = true;
   }
 
+  /** For the breakers, and so that Jedis need not sleep before it turns to a new primary. */
   private void refreshSlots() {
     slotsReadAt = System.nanoTime();
     if (!slots.isEmpty() && readingSlots.compareAndSet(false, true)) {

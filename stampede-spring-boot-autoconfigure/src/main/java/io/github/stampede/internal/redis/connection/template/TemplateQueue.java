@@ -1,5 +1,11 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.template;
 
+import io.github.stampede.internal.redis.connection.ClientThreads;
+import io.github.stampede.internal.redis.connection.Command;
+import io.github.stampede.internal.redis.connection.ErrorReply;
+import io.github.stampede.internal.redis.connection.NoReply;
+import io.github.stampede.internal.redis.connection.Resp;
+import io.github.stampede.internal.redis.connection.Script;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -17,7 +23,10 @@ import org.springframework.data.redis.connection.RedisConnection;
 import org.springframework.data.redis.connection.RedisPipelineException;
 import org.springframework.data.redis.connection.ReturnType;
 
-/** Runs commands in order on a worker. It borrows a connection for all that have gathered. */
+/**
+ * Runs commands in order on a worker, so that a hung Redis blocks no caller until the application's
+ * own timeout. It borrows one connection for all the commands that have gathered.
+ */
 final class TemplateQueue {
   private static final int MOST_QUEUED = 200_000;
 

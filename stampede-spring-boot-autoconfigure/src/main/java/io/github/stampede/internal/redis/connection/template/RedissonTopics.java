@@ -1,7 +1,10 @@
-package io.github.stampede.internal.redis.connection;
+package io.github.stampede.internal.redis.connection.template;
 
 import static java.util.Objects.requireNonNull;
 
+import io.github.stampede.internal.redis.connection.ClientThreads;
+import io.github.stampede.internal.redis.connection.RedisCommands;
+import io.github.stampede.internal.redis.connection.Resp;
 import io.github.stampede.internal.store.StoreException;
 import java.lang.reflect.Method;
 import java.util.List;
