@@ -25,7 +25,7 @@ public final class ManagerMonitor implements ManagerExtension, SmartInitializing
   private final ObjectProvider<MeterRegistry> meterRegistry;
   private final ObjectProvider<ObservationRegistry> observationRegistry;
   private final Map<String, ObservedManager> managers = new ConcurrentSkipListMap<>();
-  private @Nullable Function<ManagerRuntime, ManagerMeters> instruments;
+  private @Nullable Function<ManagerRuntime, ManagerMeters> metersOf;
 
   public ManagerMonitor(
       ObjectProvider<MeterRegistry> meterRegistry,
@@ -49,27 +49,27 @@ public final class ManagerMonitor implements ManagerExtension, SmartInitializing
     if (replaced != null) {
       replaced.disconnect();
     }
-    if (instruments != null) {
-      manager.connect(instruments.apply(runtime));
+    if (metersOf != null) {
+      manager.connect(metersOf.apply(runtime));
     }
   }
 
   @Override
   public CacheDefinition decorate(
-      ManagerRuntime runtime, CacheSettings settings, CacheDefinition cacheState) {
-    return following(runtime)
-        .map(manager -> cacheState.with(manager.prepare(cacheState.name())))
-        .orElse(cacheState);
+      ManagerRuntime runtime, CacheSettings settings, CacheDefinition definition) {
+    return observed(runtime)
+        .map(manager -> definition.with(manager.prepare(definition.name())))
+        .orElse(definition);
   }
 
   @Override
   public void added(ManagerRuntime runtime, ManagedCache cache) {
-    following(runtime).ifPresent(manager -> manager.add(cache));
+    observed(runtime).ifPresent(manager -> manager.add(cache));
   }
 
   @Override
   public void closing(ManagerRuntime runtime) {
-    following(runtime).ifPresent(ObservedManager::close);
+    observed(runtime).ifPresent(ObservedManager::close);
   }
 
   /** The managers that are running, by name. */
@@ -77,13 +77,13 @@ public final class ManagerMonitor implements ManagerExtension, SmartInitializing
     return managers.values().stream().filter(ObservedManager::isOpen).toList();
   }
 
-  private synchronized void connectAll(Function<ManagerRuntime, ManagerMeters> instruments) {
-    this.instruments = instruments;
-    managers.values().forEach(manager -> manager.connect(instruments.apply(manager.runtime())));
+  private synchronized void connectAll(Function<ManagerRuntime, ManagerMeters> metersOf) {
+    this.metersOf = metersOf;
+    managers.values().forEach(manager -> manager.connect(metersOf.apply(manager.runtime())));
   }
 
   /** Empty for a manager whose bean has been made again, as in a refresh scope. */
-  private Optional<ObservedManager> following(ManagerRuntime runtime) {
+  private Optional<ObservedManager> observed(ManagerRuntime runtime) {
     return Optional.ofNullable(managers.get(runtime.name()))
         .filter(manager -> manager.runtime().equals(runtime));
   }

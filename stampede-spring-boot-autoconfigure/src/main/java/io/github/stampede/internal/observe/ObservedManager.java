@@ -5,7 +5,6 @@ import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.observe.meters.CacheStatistics;
 import io.github.stampede.internal.observe.meters.ManagerMeters;
 import io.github.stampede.internal.observe.meters.ObservedCache;
-import io.github.stampede.internal.spring.cache.EngineCache;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -51,7 +50,7 @@ public final class ObservedManager {
     String name = managed.cacheState().name();
     ObservedCache cache =
         new ObservedCache(runtime, managed, Objects.requireNonNull(prepared.remove(name)));
-    if (!(managed.cache() instanceof EngineCache)) {
+    if (cache.isDelegated()) {
       cache.statistics().missCauses.cacheStoresOwnValues();
     }
     caches.put(name, cache);

@@ -6,76 +6,105 @@ import io.github.stampede.internal.engine.write.WriteResult;
 import io.github.stampede.internal.memory.MemoryStore;
 import io.github.stampede.internal.observe.ObservedManager;
 import io.github.stampede.internal.observe.meters.ObservedCache;
-import io.github.stampede.internal.spring.cache.EngineCache;
 import io.github.stampede.internal.tenant.CallScope;
 import io.github.stampede.internal.warm.Warmers;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.stream.Collectors;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Carries out the endpoint's actions. Each returns what happened, or throws a {@link
- * BadRequestException}.
+ * EndpointException}.
  */
 final class ActionRunner {
   private final Warmers warmers;
+  private final Map<String, Action> actions = new LinkedHashMap<>();
+
+  /** A write operation of the endpoint, and the parameters that it takes. */
+  record Action(String name, Function<RequestParameters, String> run, Set<String> parameters) {
+    /** Refuses a parameter that the action would ignore, such as a key with {@code clear}. */
+    String perform(RequestParameters request) {
+      refuseExtra("cache", request.cacheName());
+      refuseExtra("key", request.keyText());
+      refuseExtra("keyPrefix", request.keyPrefixText());
+      refuseExtra("tag", request.tagText());
+      refuseExtra("tenant", request.tenant());
+      refuseExtra("prefix", request.prefix());
+      return run.apply(request);
+    }
+
+    private void refuseExtra(String parameter, @Nullable String value) {
+      if (value != null && !parameters.contains(parameter)) {
+        throw EndpointException.badRequest(
+            "'%s' takes no '%s', so nothing was done.".formatted(name, parameter));
+      }
+    }
+  }
 
   ActionRunner(Warmers warmers) {
     this.warmers = warmers;
+    define("evict", ActionRunner::evict, "cache", "key", "tenant", "prefix");
+    define("evict-prefix", ActionRunner::evictPrefix, "cache", "keyPrefix", "tenant", "prefix");
+    define("evict-tag", ActionRunner::evictTag, "tag", "tenant");
+    define("clear", ActionRunner::clear, "cache", "tenant", "prefix");
+    define("warm", request -> warm(request.protectedCache()), "cache");
+    define("switch-off", request -> switchOff(request.protectedCache()), "cache");
+    define("switch-on", request -> switchOn(request.protectedCache()), "cache");
   }
 
-  String perform(EndpointAction action, RequestParameters selection) {
-    return switch (action) {
-      case EVICT -> evict(selection);
-      case EVICT_PREFIX -> evictPrefix(selection);
-      case EVICT_TAG -> evictTag(selection);
-      case CLEAR -> clear(selection);
-      case WARM -> warm(selection.protectedCache());
-      case SWITCH_OFF -> switchOff(selection.protectedCache());
-      case SWITCH_ON -> switchOn(selection.protectedCache());
-    };
+  private void define(String name, Function<RequestParameters, String> run, String... parameters) {
+    actions.put(name, new Action(name, run, Set.of(parameters)));
   }
 
-  private static String evict(RequestParameters selection) {
-    if (selection.isDelegated()) {
-      return new DelegatedActions(selection).evict(selection.key().text());
+  Action named(@Nullable String name) {
+    Action action = actions.get(name);
+    if (action == null) {
+      throw EndpointException.badRequest("'action' must be one of " + actions.keySet());
     }
-    ObservedCache cache = selection.cache();
-    Key key = selection.key();
+    return action;
+  }
+
+  private static String evict(RequestParameters request) {
+    if (request.isDelegated()) {
+      return new DelegatedActions(request).evict(request.key().text());
+    }
+    ObservedCache cache = request.cache();
+    Key key = request.key();
     WritePath writes = cache.engine().writes();
     List<WriteResult> results =
         acknowledged(
-            Stream.concat(Stream.of(key), selection.scope().otherKeys(key).stream())
+            Stream.concat(Stream.of(key), request.scope().otherKeys(key).stream())
                 .map(name -> writes.evict(cache.cacheState(), name)));
-    return withScopeNote(
-        results.get(0).applied() ? "The key was evicted." : "The key had no entry.", selection);
+    return request.withScopeNote(
+        results.get(0).applied() ? "The key was evicted." : "The key had no entry.");
   }
 
-  private static String evictPrefix(RequestParameters selection) {
-    String keyPrefix = selection.keyPrefix();
+  private static String evictPrefix(RequestParameters request) {
+    String keyPrefix = request.keyPrefix();
     if (keyPrefix.isEmpty()) {
-      throw BadRequestException.badRequest(
+      throw EndpointException.badRequest(
           "'keyPrefix' is missing or empty. To evict every key, use the action 'clear'.");
     }
-    if (selection.isDelegated()) {
-      return new DelegatedActions(selection).evictPrefix(keyPrefix);
+    if (request.isDelegated()) {
+      return new DelegatedActions(request).evictPrefix(keyPrefix);
     }
-    ObservedCache cache = selection.cache();
-    CallScope scope = selection.scopeWithKeyPrefix();
+    WritePath writes = request.cache().engine().writes();
     List<CompletableFuture<Boolean>> sweeps =
-        Stream.concat(
-                Stream.of(scope.cache(cache.name())), scope.otherCaches(cache.name()).stream())
-            .map(name -> cache.engine().writes().evictPrefix(name, keyPrefix))
-            .toList();
+        scopedNames(request).map(name -> writes.evictPrefix(name, keyPrefix)).toList();
     try {
       boolean found =
           sweeps.stream().map(CompletableFuture::join).reduce(false, Boolean::logicalOr);
-      return withScopeNote(outcomeOfPrefix(found), selection);
+      return request.withScopeNote(outcomeOfPrefix(found));
     } catch (CompletionException unacknowledged) {
-      throw BadRequestException.unavailable(
+      throw EndpointException.unavailable(
           "Redis did not answer, or cannot SCAN all of its keys, so some of them may be left. This is not replayed: send it again, or use 'clear'.");
     }
   }
@@ -84,54 +113,46 @@ final class ActionRunner {
     return found ? "The keys with that prefix were evicted." : "No key has that prefix.";
   }
 
-  private static String evictTag(RequestParameters selection) {
+  private static String evictTag(RequestParameters request) {
     // Every manager checks the request before any of them evicts.
-    Map<ObservedManager, List<String>> tags =
-        selection.managersWithTags().stream()
-            .collect(Collectors.toMap(manager -> manager, selection::tagsIn));
-    acknowledged(
-        tags.entrySet().stream()
-            .flatMap(
-                each ->
-                    each.getValue().stream()
-                        .map(each.getKey().runtime().engine().writes()::evictTag)));
-    return withScopeNote("The tag was evicted.", selection);
-  }
-
-  private static String clear(RequestParameters selection) {
-    if (selection.isDelegated()) {
-      return new DelegatedActions(selection).clear();
+    List<Supplier<CompletableFuture<WriteResult>>> evictions = new ArrayList<>();
+    for (ObservedManager manager : request.managersWithTags()) {
+      WritePath writes = manager.runtime().engine().writes();
+      request.tagsIn(manager).forEach(tag -> evictions.add(() -> writes.evictTag(tag)));
     }
-    ObservedCache cache = selection.cache();
-    CallScope scope = selection.scopeWithKeyPrefix();
-    boolean inPlace = cache.manager().isInPlace();
-    List<WriteResult> results =
-        acknowledged(
-            Stream.concat(
-                    Stream.of(scope.cache(cache.name())), scope.otherCaches(cache.name()).stream())
-                .map(cache.engine().writes()::clear));
-    return withScopeNote(
-        inPlace && !results.get(0).applied()
-            ? "No entry has that prefix."
-            : "The cache was cleared.",
-        selection);
+    acknowledged(evictions.stream().map(Supplier::get));
+    return request.withScopeNote("The tag was evicted.");
   }
 
-  private static String withScopeNote(String outcome, RequestParameters selection) {
-    return outcome + selection.scopeNote().map(note -> " " + note).orElse("");
+  private static String clear(RequestParameters request) {
+    if (request.isDelegated()) {
+      return new DelegatedActions(request).clear();
+    }
+    ObservedCache cache = request.cache();
+    List<WriteResult> results =
+        acknowledged(scopedNames(request).map(cache.engine().writes()::clear));
+    boolean wasEmpty = cache.manager().isInPlace() && !results.get(0).applied();
+    return request.withScopeNote(wasEmpty ? "No entry has that prefix." : "The cache was cleared.");
+  }
+
+  /** The cache's name in the request's scope, and then in the others that evictions must reach. */
+  private static Stream<String> scopedNames(RequestParameters request) {
+    String name = request.cache().name();
+    CallScope scope = request.scopeWithKeyPrefix();
+    return Stream.concat(Stream.of(scope.cache(name)), scope.otherCaches(name).stream());
   }
 
   private String warm(ObservedCache cache) {
     if (!warmers.warms(cache.cacheState())) {
-      throw BadRequestException.badRequest(
+      throw EndpointException.badRequest(
           "The cache has no warmer. Declare a StampedeWarmer bean for it.");
     }
     if (!cache.cacheState().isEnabled()) {
-      throw BadRequestException.badRequest(
+      throw EndpointException.badRequest(
           "The cache is off, so nothing would be stored. Turn it on first.");
     }
     if (cache.engine().isDegraded()) {
-      throw BadRequestException.unavailable("Redis is not answering, so warming was not started.");
+      throw EndpointException.unavailable("Redis is not answering, so warming was not started.");
     }
     return warmers.start(cache.name()) == Warmers.Start.STARTED
         ? "Warming has started on this node."
@@ -141,9 +162,7 @@ final class ActionRunner {
   private static String switchOff(ObservedCache cache) {
     awaitSwitch(cache.engine().switches().switchOff(cache.name()));
     return "The cache is off on %s. Every read %snow calls the origin."
-        .formatted(
-            reachOf(cache),
-            cache.managed().cache() instanceof EngineCache ? "" : "by an annotation ");
+        .formatted(reachOf(cache), cache.isDelegated() ? "by an annotation " : "");
   }
 
   private static String switchOn(ObservedCache cache) {
@@ -165,7 +184,7 @@ final class ActionRunner {
   private static List<WriteResult> acknowledged(Stream<CompletableFuture<WriteResult>> evictions) {
     List<WriteResult> results = evictions.toList().stream().map(CompletableFuture::join).toList();
     if (results.stream().anyMatch(result -> result.storeFailure() != null)) {
-      throw BadRequestException.unavailable(
+      throw EndpointException.unavailable(
           "Redis did not acknowledge the eviction. It holds on this node, which will replay it when Redis answers.");
     }
     return results;
@@ -175,7 +194,7 @@ final class ActionRunner {
     try {
       change.join();
     } catch (CompletionException unacknowledged) {
-      throw BadRequestException.unavailable(
+      throw EndpointException.unavailable(
           "Redis did not acknowledge the switch, so it may or may not have moved. Send this again when Redis answers.");
     }
   }

@@ -9,6 +9,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.springframework.boot.actuate.endpoint.SecurityContext;
 
 /** Writes one line for each action that an operator sent to Redis, and each value that one saw. */
 public final class AuditLog {
@@ -24,36 +25,43 @@ public final class AuditLog {
     this.view = privacy.viewOfLog();
   }
 
-  void write(
-      @Nullable Principal caller, String action, RequestParameters selection, String outcome) {
-    StringJoiner line = new StringJoiner(", ");
-    line.add("action " + action);
-    if (selection.cacheName() != null) {
-      line.add("cache " + quote(selection.cacheName()));
+  void write(SecurityContext caller, String action, RequestParameters request, String outcome) {
+    StringJoiner line = new StringJoiner(", ").add("action " + action);
+    if (request.cacheName() != null) {
+      line.add("cache " + quote(request.cacheName()));
     }
-    if (selection.keyText() != null) {
-      line.add("key " + quote(view.key(selection.key())));
+    if (request.keyText() != null) {
+      line.add("key " + quote(view.key(request.key())));
     }
-    if (selection.keyPrefixText() != null) {
-      Key start = new Key(selection.cache().name(), selection.keyPrefixText());
+    if (request.keyPrefixText() != null) {
+      Key start = new Key(request.cache().name(), request.keyPrefixText());
       line.add("key prefix " + quote(view.key(start)));
     }
-    if (selection.tagText() != null) {
-      line.add("tag " + quote(view.tag(selection.tag())));
+    if (request.tagText() != null) {
+      line.add("tag " + quote(view.tag(request.tag())));
     }
-    if (selection.tenant() != null) {
-      line.add("tenant " + quote(selection.tenant()));
+    if (request.tenant() != null) {
+      line.add("tenant " + quote(request.tenant()));
     }
-    if (selection.prefix() != null) {
-      line.add("prefix " + quote(selection.prefix()));
+    if (request.prefix() != null) {
+      line.add("prefix " + quote(request.prefix()));
     }
-    if (caller != null) {
-      line.add("user " + quote(String.valueOf(caller.getName())));
-    }
-    log.info("Endpoint {}: {}", line, outcome);
+    write(caller, line.toString(), outcome);
   }
 
-  static String quote(String text) {
+  /** For an action that names only a cache. */
+  static void writeForCache(
+      SecurityContext caller, @Nullable String action, String cache, String outcome) {
+    write(caller, "action %s, cache %s".formatted(action, quote(cache)), outcome);
+  }
+
+  private static void write(SecurityContext caller, String what, String outcome) {
+    Principal user = caller.getPrincipal();
+    String byWhom = user == null ? "" : ", user " + quote(String.valueOf(user.getName()));
+    log.info("Endpoint {}{}: {}", what, byWhom, outcome);
+  }
+
+  private static String quote(String text) {
     return '"' + UNSAFE.matcher(text).replaceAll(found -> escape(found.group())) + '"';
   }
 

@@ -22,7 +22,13 @@ record AuditReport(
     List<StaleEntry> staleEntries) {
 
   record StaleEntry(
-      String key, String method, @Nullable Long ageMillis, List<String> paths, String foundAt) {}
+      String key, String method, @Nullable Long ageMillis, List<String> paths, String foundAt) {
+    static StaleEntry of(AuditFindings.Stale stale, KeyPrivacy.View view) {
+      Long age = stale.age() == null ? null : stale.age().toMillis();
+      return new StaleEntry(
+          view.key(stale.key()), stale.method(), age, stale.paths(), stale.foundAt().toString());
+    }
+  }
 
   /** Null while the audit is off. */
   static @Nullable AuditReport of(Auditor auditor, KeyPrivacy.View view) {
@@ -36,15 +42,6 @@ record AuditReport(
         findings.count(AuditResult.INCONCLUSIVE),
         findings.reasons(),
         findings.skipped(),
-        findings.latest().stream()
-            .map(
-                stale ->
-                    new StaleEntry(
-                        view.key(stale.key()),
-                        stale.method(),
-                        stale.age() == null ? null : stale.age().toMillis(),
-                        stale.paths(),
-                        stale.foundAt().toString()))
-            .toList());
+        findings.latest().stream().map(stale -> StaleEntry.of(stale, view)).toList());
   }
 }

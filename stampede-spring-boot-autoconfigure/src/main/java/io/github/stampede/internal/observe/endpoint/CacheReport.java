@@ -67,11 +67,11 @@ public record CacheReport(
         cache.waiters(),
         cache.cacheState().queuedLoads(),
         cache.cacheState().local().size(),
-        WarmingReport.of(cache, warmers).orElse(null),
+        WarmingReport.of(cache, warmers),
         AuditReport.of(cache.auditor(), view),
         CounterReport.of(cache.statistics()),
         SettingReport.byName(cache.managed().settings().describe()),
-        MethodOverrides.of(cache));
+        SettingReport.overridesIn(cache.cacheState()));
   }
 
   private static @Nullable Map<String, Object> invalidationOf(ObservedCache cache) {

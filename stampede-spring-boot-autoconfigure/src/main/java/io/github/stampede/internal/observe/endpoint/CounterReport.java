@@ -48,7 +48,7 @@ record CounterReport(
     incidents.values().removeIf(count -> count == 0);
     Map<String, Long> missCauses = new LinkedHashMap<>();
     for (MissCause cause : MissCause.values()) {
-      missCauses.put(cause.label(), counts.missCauses.count(cause));
+      missCauses.put(Labels.of(cause), counts.missCauses.count(cause));
     }
     missCauses.values().removeIf(count -> count == 0);
     return new CounterReport(

@@ -4,11 +4,8 @@ import io.github.stampede.internal.behind.DeadLetters;
 import io.github.stampede.internal.behind.WriteBehindCache;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.store.StoreException;
-import java.security.Principal;
 import java.util.List;
 import java.util.function.Supplier;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;
 import org.springframework.boot.actuate.endpoint.SecurityContext;
 import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
@@ -24,7 +21,6 @@ import org.springframework.lang.Nullable;
  */
 @EndpointWebExtension(endpoint = StampedeEndpoint.class)
 public class DeadLetterRoutes {
-  private static final Logger log = LoggerFactory.getLogger(AuditLog.class);
   private static final String SECTION = "dead-letters";
   private static final int MOST_LISTED = 100;
 
@@ -44,8 +40,8 @@ public class DeadLetterRoutes {
   @ReadOperation
   public WebEndpointResponse<OperationResponseBody> list(
       SecurityContext caller, @Selector String cache, @Selector String section) {
-    KeyPrivacy.View view = endpoint.privacy().viewOf(caller);
-    KeyPrivacy.View values = endpoint.valuePrivacy().viewOf(caller);
+    KeyPrivacy.View view = endpoint.privacy.viewOf(caller);
+    KeyPrivacy.View values = endpoint.valuePrivacy.viewOf(caller);
     return answer(
         () -> {
           DeadLetters letters = lettersOf(cache, section);
@@ -67,13 +63,7 @@ public class DeadLetterRoutes {
         () -> {
           endpoint.requireActions();
           String outcome = perform(lettersOf(cache, section), action, id);
-          Principal user = caller.getPrincipal();
-          log.info(
-              "Endpoint action {}, cache {}{}: {}",
-              action,
-              AuditLog.quote(cache),
-              user == null ? "" : ", user " + AuditLog.quote(String.valueOf(user.getName())),
-              outcome);
+          AuditLog.writeForCache(caller, action, cache, outcome);
           return new StampedeEndpoint.Message(outcome);
         });
   }
@@ -81,16 +71,16 @@ public class DeadLetterRoutes {
   private static String perform(DeadLetters letters, @Nullable String action, @Nullable String id) {
     boolean replay = "replay".equals(action);
     if (!replay && !"discard".equals(action)) {
-      throw BadRequestException.badRequest("'action' must be replay or discard.");
+      throw EndpointException.badRequest("'action' must be replay or discard.");
     }
     if (id == null && !replay) {
       // A misspelt parameter must not delete them all.
-      throw BadRequestException.badRequest("discard needs an 'id': that of a dead letter, or all.");
+      throw EndpointException.badRequest("discard needs an 'id': that of a dead letter, or all.");
     }
     String only = "all".equals(id) ? null : id;
     long count = replay ? letters.replay(only) : letters.discard(only);
     if (only != null && count == 0) {
-      throw BadRequestException.notFound(
+      throw EndpointException.notFound(
           "No dead letter has that id. A later put of its key may have replaced it.");
     }
     return "%s %d dead letter(s).".formatted(replay ? "Replayed" : "Discarded", count);
@@ -98,13 +88,13 @@ public class DeadLetterRoutes {
 
   private DeadLetters lettersOf(String cache, String section) {
     if (!section.equals(SECTION)) {
-      throw BadRequestException.notFound("The only path below a cache is " + SECTION + ".");
+      throw EndpointException.notFound("The only path below a cache is " + SECTION + ".");
     }
     return caches.get().stream()
         .filter(each -> each.name().equals(cache))
         .findFirst()
         .orElseThrow(
-            () -> BadRequestException.notFound("No cache of that name has a StampedeWriter."))
+            () -> EndpointException.notFound("No cache of that name has a StampedeWriter."))
         .deadLetters();
   }
 
@@ -130,7 +120,7 @@ public class DeadLetterRoutes {
           try {
             return body.get();
           } catch (StoreException e) {
-            throw BadRequestException.unavailable("Redis is not answering. Try again.");
+            throw EndpointException.unavailable("Redis is not answering. Try again.");
           }
         });
   }

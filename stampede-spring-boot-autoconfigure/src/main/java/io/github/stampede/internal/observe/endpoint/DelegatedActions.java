@@ -18,20 +18,20 @@ final class DelegatedActions {
   private final String reason;
   private final String reach;
 
-  DelegatedActions(RequestParameters selection) {
-    ObservedCache observed = selection.cache();
-    if (selection.tenant() != null || selection.prefix() != null) {
-      throw BadRequestException.badRequest(
+  DelegatedActions(RequestParameters request) {
+    ObservedCache observed = request.cache();
+    if (request.tenant() != null || request.prefix() != null) {
+      throw EndpointException.badRequest(
           "The cache names its own keys, so it takes no 'tenant' or 'prefix'. Nothing was done.");
     }
     if (observed.manager().hasAdoptedSeveral(observed.name())) {
-      throw BadRequestException.badRequest(
+      throw EndpointException.badRequest(
           "The manager has given out several caches of that name, such as one for each tenant, and the endpoint cannot tell which is meant. Nothing was done.");
     }
     this.cache = observed.managed().cache();
-    this.reason = selection.protection().reason();
+    this.reason = request.protection().reason();
     this.reach =
-        selection.protection().level() == ProtectionLevel.NODE
+        request.protection().level() == ProtectionLevel.NODE
             ? " Other nodes are reached only if they share its storage."
             : " If it keeps tenants apart, this reached only the tenant of this request's thread.";
   }
@@ -42,7 +42,7 @@ final class DelegatedActions {
     boolean held = keys.stream().anyMatch(this::holds);
     run(() -> keys.forEach(cache::evict));
     if (!held) {
-      throw BadRequestException.notFound(
+      throw EndpointException.notFound(
           "The cache had no entry under that key. In a cache whose keys cannot be listed, the endpoint cannot name a tenant's key, or one that is not a string. 'clear' needs no key.");
     }
     return "The key was evicted by the cache itself." + reach;
@@ -56,7 +56,7 @@ final class DelegatedActions {
   KeyPage keys(String keyPrefix, @Nullable String cursor) {
     DelegateKeys keys = listable();
     if (!KeyPage.takes(cursor)) {
-      throw BadRequestException.badRequest(KeyPage.UNKNOWN_CURSOR);
+      throw EndpointException.badRequest(KeyPage.UNKNOWN_CURSOR);
     }
     return call(
         () ->
@@ -94,7 +94,7 @@ final class DelegatedActions {
     return DelegateKeys.of(cache)
         .orElseThrow(
             () ->
-                BadRequestException.badRequest(
+                EndpointException.badRequest(
                     "Stampede cannot list this cache's keys (%s). Evict one key, or use 'clear'."
                         .formatted(reason)));
   }
@@ -119,7 +119,7 @@ final class DelegatedActions {
     try {
       return method.get();
     } catch (RuntimeException e) {
-      throw BadRequestException.unavailable(
+      throw EndpointException.unavailable(
           "The cache's own method failed with %s, and is not tried again."
               .formatted(e.getClass().getName()));
     }

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.observe.endpoint;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.observe.meters.ObservedCache;
 import io.github.stampede.internal.store.KeyPage;
 import java.util.List;
 import java.util.concurrent.CompletionException;
@@ -16,34 +17,32 @@ import org.springframework.boot.actuate.endpoint.OperationResponseBody;
  */
 record KeyList(List<String> keys, @Nullable String next, @Nullable String note)
     implements OperationResponseBody {
-  static KeyList of(RequestParameters selection, @Nullable String cursor, KeyPrivacy.View view) {
+  static KeyList of(RequestParameters request, @Nullable String cursor, KeyPrivacy.View view) {
     if (!view.isShown()) {
-      throw BadRequestException.forbidden(
+      throw EndpointException.forbidden(
           "Listing keys needs management.endpoint.stampede.show-keys=always, or when-authorized and a user who is.");
     }
-    String name = selection.cache().name();
-    KeyPage page = pageOf(selection, cursor);
+    String name = request.cache().name();
+    KeyPage page = pageOf(request, cursor);
     return new KeyList(
         page.keys().stream().sorted().map(text -> view.key(new Key(name, text))).toList(),
         page.next(),
-        selection.isDelegated() ? null : selection.scopeNote().orElse(null));
+        request.scopeNote());
   }
 
-  private static KeyPage pageOf(RequestParameters selection, @Nullable String cursor) {
-    String keyPrefix = selection.keyPrefix();
-    if (selection.isDelegated()) {
-      return new DelegatedActions(selection).keys(keyPrefix, cursor);
+  private static KeyPage pageOf(RequestParameters request, @Nullable String cursor) {
+    String keyPrefix = request.keyPrefix();
+    if (request.isDelegated()) {
+      return new DelegatedActions(request).keys(keyPrefix, cursor);
     }
+    ObservedCache cache = request.cache();
+    String scopedName = request.scopeWithKeyPrefix().cache(cache.name());
     try {
-      return selection
-          .cache()
-          .engine()
-          .keys(selection.scopeWithKeyPrefix().cache(selection.cache().name()), keyPrefix, cursor)
-          .join();
+      return cache.engine().keys(scopedName, keyPrefix, cursor).join();
     } catch (CompletionException failure) {
       throw failure.getCause() instanceof IllegalArgumentException
-          ? BadRequestException.badRequest(KeyPage.UNKNOWN_CURSOR)
-          : BadRequestException.unavailable(
+          ? EndpointException.badRequest(KeyPage.UNKNOWN_CURSOR)
+          : EndpointException.unavailable(
               "Redis did not answer, or refuses SCAN, so the keys are unknown. After a failover, start again without 'cursor'.");
     }
   }

@@ -36,14 +36,14 @@ record KeyReport(
       boolean negative,
       List<String> tags) {}
 
-  static KeyReport of(RequestParameters selection, KeyPrivacy.View view) {
-    if (selection.isDelegated()) {
-      throw BadRequestException.badRequest(
+  static KeyReport of(RequestParameters request, KeyPrivacy.View view) {
+    if (request.isDelegated()) {
+      throw EndpointException.badRequest(
           "The cache stores its own values, so Stampede cannot see a key's state.");
     }
-    ObservedCache cache = selection.cache();
-    Key key = selection.key();
-    String tagSuffix = selection.scope().ofTags();
+    ObservedCache cache = request.cache();
+    Key key = request.key();
+    String tagSuffix = request.scope().ofTags();
     Engine.KeyState state = inspect(cache.engine(), key);
     return new KeyReport(
         state.records().stream()
@@ -54,14 +54,14 @@ record KeyReport(
             .filter(load -> load.key().equals(key))
             .map(load -> CacheReport.Load.of(load, view))
             .toList(),
-        selection.scopeNote().orElse(null));
+        request.scopeNote());
   }
 
   private static Engine.KeyState inspect(Engine engine, Key key) {
     try {
       return engine.inspect(key).join();
     } catch (CompletionException unanswered) {
-      throw BadRequestException.unavailable("Redis did not answer, so the key's state is unknown.");
+      throw EndpointException.unavailable("Redis did not answer, so the key's state is unknown.");
     }
   }
 
@@ -75,15 +75,11 @@ record KeyReport(
         record.loadTime().toNanos() / 1e6,
         record.bytes(),
         record.isNull(),
-        record.tags().stream()
-            .map(
-                tag ->
-                    tag.endsWith(tagSuffix)
-                        ? tag.substring(0, tag.length() - tagSuffix.length())
-                        : tag)
-            .sorted()
-            .map(view::tag)
-            .toList());
+        record.tags().stream().map(tag -> strip(tag, tagSuffix)).sorted().map(view::tag).toList());
+  }
+
+  private static String strip(String tag, String suffix) {
+    return tag.endsWith(suffix) ? tag.substring(0, tag.length() - suffix.length()) : tag;
   }
 
   private static @Nullable Long deadline(Engine.RecordState record, Duration window) {

@@ -3,6 +3,7 @@ package io.github.stampede.internal.observe.endpoint;
 import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.observe.ObservedManager;
+import io.github.stampede.internal.observe.meters.ObservedCache;
 import io.github.stampede.internal.warm.Warmers;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -19,18 +20,14 @@ record Overview(Map<String, Manager> cacheManagers, List<ProtectionReport.Unprot
       Map<String, SettingReport> settings,
       Map<String, CacheReport> caches) {}
 
-  static Overview of(RequestParameters selection, Warmers warmers, KeyPrivacy.View view) {
-    List<ObservedManager> managers =
-        selection.isOnlyOfUnprotected() ? List.of() : selection.managers();
+  static Overview of(RequestParameters request, Warmers warmers, KeyPrivacy.View view) {
+    List<ObservedManager> managers = request.isOnlyOfUnprotected() ? List.of() : request.managers();
     Map<String, Manager> reports = new LinkedHashMap<>();
     for (ObservedManager manager : managers) {
       Map<String, CacheReport> caches = new LinkedHashMap<>();
-      manager
-          .caches()
-          .forEach(
-              cache ->
-                  caches.put(
-                      cache.name(), CacheReport.of(cache, selection.protections(), warmers, view)));
+      for (ObservedCache cache : manager.caches()) {
+        caches.put(cache.name(), CacheReport.of(cache, request.protections(), warmers, view));
+      }
       Engine engine = manager.runtime().engine();
       reports.put(
           manager.name(),
@@ -38,7 +35,7 @@ record Overview(Map<String, Manager> cacheManagers, List<ProtectionReport.Unprot
               engine.isDegraded(), engine.backlog(), settingsOf(manager.runtime()), caches));
     }
     return new Overview(
-        reports, selection.unprotected().stream().map(ProtectionReport.Unprotected::of).toList());
+        reports, request.unprotected().stream().map(ProtectionReport.Unprotected::of).toList());
   }
 
   /** A manager that is protected in place decides its own keys and bytes. */

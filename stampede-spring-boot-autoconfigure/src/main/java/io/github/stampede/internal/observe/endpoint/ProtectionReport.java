@@ -1,7 +1,7 @@
 package io.github.stampede.internal.observe.endpoint;
 
 import io.github.stampede.internal.inplace.CacheProtection;
-import java.util.Locale;
+import io.github.stampede.internal.observe.meters.Labels;
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;
 
 /**
@@ -19,6 +19,6 @@ record ProtectionReport(String level, String reason) {
   }
 
   static ProtectionReport of(CacheProtection cache) {
-    return new ProtectionReport(cache.level().name().toLowerCase(Locale.ROOT), cache.reason());
+    return new ProtectionReport(Labels.of(cache.level()), cache.reason());
   }
 }

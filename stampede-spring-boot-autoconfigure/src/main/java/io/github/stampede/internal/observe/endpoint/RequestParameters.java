@@ -1,6 +1,7 @@
 package io.github.stampede.internal.observe.endpoint;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.TenantScope;
 import io.github.stampede.internal.inplace.CacheProtection;
 import io.github.stampede.internal.inplace.ProtectionLevel;
 import io.github.stampede.internal.manager.ManagerRuntime;
@@ -16,7 +17,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** What a request names. Each part is checked when it is asked for. */
@@ -32,6 +33,7 @@ record RequestParameters(
     @Nullable String prefix) {
 
   private static final int LONGEST_KEY_PREFIX = 1000;
+  private static final Pattern GLOB = Pattern.compile("[*?\\[\\\\]");
 
   /** The manager that is named, or else all. */
   List<ObservedManager> managers() {
@@ -41,7 +43,7 @@ record RequestParameters(
     List<ObservedManager> named =
         running.stream().filter(manager -> manager.name().equals(managerName)).toList();
     if (named.isEmpty()) {
-      throw BadRequestException.notFound(
+      throw EndpointException.notFound(
           "'cacheManager' names none of " + running.stream().map(ObservedManager::name).toList());
     }
     return named;
@@ -67,7 +69,7 @@ record RequestParameters(
     return protections.of(cache());
   }
 
-  /** The cache, unless calls pass Stampede by. */
+  /** The cache, unless it has no protection. */
   ObservedCache protectedCache() {
     CacheProtection protection = protection();
     if (protection.level() == ProtectionLevel.NONE) {
@@ -78,11 +80,11 @@ record RequestParameters(
 
   /** Whether the cache stores its own values, which Stampede cannot see. */
   boolean isDelegated() {
-    return !(protectedCache().managed().cache() instanceof EngineCache);
+    return protectedCache().isDelegated();
   }
 
-  private static BadRequestException notProtected(CacheProtection cache) {
-    return BadRequestException.badRequest(
+  private static EndpointException notProtected(CacheProtection cache) {
+    return EndpointException.badRequest(
         "The cache is not protected (%s), so nothing was done. Boot's 'caches' endpoint can clear it."
             .formatted(cache.reason()));
   }
@@ -95,11 +97,11 @@ record RequestParameters(
     List<ObservedCache> found =
         managers().stream().flatMap(manager -> manager.find(name).stream()).toList();
     if (found.isEmpty()) {
-      throw BadRequestException.notFound(
+      throw EndpointException.notFound(
           "'cache' names no cache on this node. One that no property or annotation names exists only after its first use.");
     }
     if (found.size() > 1) {
-      throw BadRequestException.badRequest(
+      throw EndpointException.badRequest(
           "Several managers have that cache. Set 'cacheManager' to one of "
               + found.stream().map(cache -> cache.manager().name()).toList());
     }
@@ -124,7 +126,7 @@ record RequestParameters(
     // Of a long key, Stampede's own layout keeps only the start.
     int longest = cache().manager().isInPlace() ? LONGEST_KEY_PREFIX : Key.KEPT_TEXT;
     if (start.length() > longest || !StandardCharsets.UTF_8.newEncoder().canEncode(start)) {
-      throw BadRequestException.badRequest(
+      throw EndpointException.badRequest(
           "'keyPrefix' must be well-formed text of at most %s characters.".formatted(longest));
     }
     return start;
@@ -133,8 +135,8 @@ record RequestParameters(
   /** The scope, if it tells the cache's keys from all others in Redis. */
   CallScope scopeWithKeyPrefix() {
     CallScope scope = scope();
-    if (cache().manager().isInPlace() && KeyPrefixes.textOf(scope).isEmpty()) {
-      throw BadRequestException.badRequest(
+    if (cache().manager().isInPlace() && redisPrefixOf(scope).isEmpty()) {
+      throw EndpointException.badRequest(
           "The cache has no key prefix, so this would reach the whole database. Nothing was done.");
     }
     return scope;
@@ -145,31 +147,54 @@ record RequestParameters(
     ObservedCache cache = cache();
     Tenants tenants = tenantsOf(cache.manager());
     if (cache.manager().isInPlace()) {
-      return KeyPrefixes.scopeOf(cache, prefix);
+      return scopeInPlace(cache);
     }
     if (prefix != null && !tenants.hasComputedPrefix(cache.name())) {
-      throw BadRequestException.badRequest(
+      throw EndpointException.badRequest(
           "'prefix' was given, but the cache has no computed key prefix.");
     }
     return tenants.scopeNamed(cache.name(), tenant, prefix);
   }
 
-  /** The managers that can hold the tag. In place, tags know no tenant. */
+  /** A clear deletes all that starts with the prefix, so one that is named must be the cache's. */
+  private CallScope scopeInPlace(ObservedCache cache) {
+    if (prefix == null) {
+      try {
+        return cache.managed().cache().scope();
+      } catch (RuntimeException needsATenant) {
+        throw EndpointException.badRequest(
+            "The cache cannot compute its key prefix for this request. Give it in full as 'prefix'.");
+      }
+    }
+    if (!prefix.contains(cache.name()) || GLOB.matcher(prefix).find()) {
+      throw EndpointException.badRequest(
+          "'prefix' must be all that comes before the key in Redis, with the cache's name and no wildcard.");
+    }
+    return new CallScope(TenantScope.of("", prefix), "", List.of());
+  }
+
+  /** In place, a scope stands for the text that comes before each key in Redis. */
+  private static String redisPrefixOf(CallScope scope) {
+    return Objects.requireNonNullElse(TenantScope.tenantOf(scope.ofCaches()), "");
+  }
+
+  /** The managers that can hold the tag. */
   List<ObservedManager> managersWithTags() {
     List<ObservedManager> found =
-        managers().stream()
-            .filter(
-                manager ->
-                    !manager.runtime().isInPlace()
-                        || (tenant == null
-                            && manager.runtime().entries() instanceof InPlaceEntries
-                            && manager.runtime().refusal().isEmpty()))
-            .toList();
+        managers().stream().filter(manager -> canHoldTag(manager.runtime())).toList();
     if (found.isEmpty()) {
-      throw BadRequestException.badRequest(
+      throw EndpointException.badRequest(
           "No cache on this node has such tags, so nothing was done. In place, only a fully protected cache that has been used has tags, and they take no 'tenant'.");
     }
     return found;
+  }
+
+  /** In place, tags know no tenant. */
+  private boolean canHoldTag(ManagerRuntime manager) {
+    return !manager.isInPlace()
+        || (tenant == null
+            && manager.entries() instanceof InPlaceEntries
+            && manager.refusal().isEmpty());
   }
 
   /** The tag under each name that it has in a manager. */
@@ -177,12 +202,19 @@ record RequestParameters(
     return tenantsOf(manager.runtime()).scopeOfTagsNamed(tenant).tagsToEvict(List.of(tag()));
   }
 
+  String withScopeNote(String message) {
+    String note = scopeNote();
+    return note == null ? message : message + " " + note;
+  }
+
   /** Tells an operator who named no tenant or prefix that there may be entries under one. */
-  Optional<String> scopeNote() {
+  @Nullable String scopeNote() {
+    if (cacheName != null && cache().isDelegated()) {
+      return null;
+    }
     if (cacheName != null && prefix == null && cache().manager().isInPlace()) {
-      return Optional.of(
-          "This covers the Redis keys that start with '%s'. If tenants have other prefixes, name one as 'prefix'."
-              .formatted(KeyPrefixes.textOf(scope())));
+      return "This covers the Redis keys that start with '%s'. If tenants have other prefixes, name one as 'prefix'."
+          .formatted(redisPrefixOf(scope()));
     }
     List<ManagerRuntime> managers =
         cacheName == null
@@ -198,17 +230,15 @@ record RequestParameters(
       unnamed.add("'prefix'");
     }
     return unnamed.isEmpty()
-        ? Optional.empty()
-        : Optional.of(
-            "This leaves out tenants' entries. To reach one tenant's, add "
-                + String.join(" and ", unnamed)
-                + ".");
+        ? null
+        : "This leaves out tenants' entries. To reach one tenant's, add %s."
+            .formatted(String.join(" and ", unnamed));
   }
 
   private Tenants tenantsOf(ManagerRuntime manager) {
     Tenants tenants = manager.support().tenants();
     if (tenant != null && !tenants.hasResolver()) {
-      throw BadRequestException.badRequest(
+      throw EndpointException.badRequest(
           "'tenant' was given, but the manager has no StampedeTenantResolver bean. For a computed key prefix, use 'prefix'.");
     }
     return tenants;
@@ -219,7 +249,7 @@ record RequestParameters(
     if (tag.isEmpty()
         || tag.length() > StoredValue.MAX_TAG_LENGTH
         || !StandardCharsets.UTF_8.newEncoder().canEncode(tag)) {
-      throw BadRequestException.badRequest(
+      throw EndpointException.badRequest(
           "'tag' must be well-formed text of 1 to %s characters."
               .formatted(StoredValue.MAX_TAG_LENGTH));
     }
@@ -228,7 +258,7 @@ record RequestParameters(
 
   private static String required(@Nullable String value, String parameter) {
     if (value == null) {
-      throw BadRequestException.badRequest("'" + parameter + "' is missing.");
+      throw EndpointException.badRequest("'" + parameter + "' is missing.");
     }
     return value;
   }

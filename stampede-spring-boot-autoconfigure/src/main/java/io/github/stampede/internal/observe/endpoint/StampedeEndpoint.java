@@ -1,8 +1,10 @@
 package io.github.stampede.internal.observe.endpoint;
 
 import io.github.stampede.internal.observe.ManagerMonitor;
+import io.github.stampede.internal.observe.ObservedManager;
 import io.github.stampede.internal.observe.Protections;
 import io.github.stampede.internal.warm.Warmers;
+import java.util.List;
 import java.util.function.Supplier;
 import org.springframework.aot.hint.annotation.RegisterReflectionForBinding;
 import org.springframework.boot.actuate.endpoint.Access;
@@ -33,10 +35,10 @@ public class StampedeEndpoint {
   private final Protections protections;
   private final Warmers warmers;
   private final ActionRunner actions;
-  private final KeyPrivacy privacy;
-  private final KeyPrivacy valuePrivacy;
   private final AuditLog audit;
   private final boolean readOnly;
+  final KeyPrivacy privacy;
+  final KeyPrivacy valuePrivacy;
 
   public StampedeEndpoint(
       ManagerMonitor monitor,
@@ -67,47 +69,40 @@ public class StampedeEndpoint {
       @Nullable String show,
       @Nullable String keyPrefix,
       @Nullable String cursor) {
-    RequestParameters selection =
+    List<ObservedManager> running = monitor.managers();
+    RequestParameters request =
         new RequestParameters(
-            monitor.managers(),
-            protections,
-            cacheManager,
-            cache,
-            key,
-            keyPrefix,
-            null,
-            tenant,
-            prefix);
+            running, protections, cacheManager, cache, key, keyPrefix, null, tenant, prefix);
     KeyPrivacy.View view = privacy.viewOf(caller);
     return answer(
         () -> {
           if ("keys".equals(show) && key == null) {
-            return KeyList.of(selection, cursor, view);
+            return KeyList.of(request, cursor, view);
           }
           if (keyPrefix != null || cursor != null) {
-            throw BadRequestException.badRequest(
+            throw EndpointException.badRequest(
                 "'keyPrefix' and 'cursor' go with show=keys, which takes no 'key'.");
           }
           if ("value".equals(show)) {
-            return showValue(caller, selection);
+            return showValue(caller, request);
           }
           if (show != null) {
-            throw BadRequestException.badRequest(
+            throw EndpointException.badRequest(
                 "'show' must be 'keys', without a 'key', or 'value', with one.");
           }
           if (key != null) {
-            return KeyReport.of(selection, view);
+            return KeyReport.of(request, view);
           }
           if (tenant != null || prefix != null) {
-            throw BadRequestException.badRequest(
+            throw EndpointException.badRequest(
                 "'tenant' and 'prefix' need a 'key' or show=keys. A cache's report covers all tenants.");
           }
           if (cache == null) {
-            return Overview.of(selection, warmers, view);
+            return Overview.of(request, warmers, view);
           }
-          return selection.isOnlyOfUnprotected()
-              ? ProtectionReport.Unprotected.of(selection.unprotected().get(0))
-              : CacheReport.of(selection.cache(), protections, warmers, view);
+          return request.isOnlyOfUnprotected()
+              ? ProtectionReport.Unprotected.of(request.unprotected().get(0))
+              : CacheReport.of(request.cache(), protections, warmers, view);
         });
   }
 
@@ -126,7 +121,7 @@ public class StampedeEndpoint {
     return describe(caller, cacheManager, cache, key, tenant, prefix, show, keyPrefix, cursor);
   }
 
-  /** Carries out an {@link EndpointAction}. */
+  /** Carries out one of the actions that {@link ActionRunner} lists. */
   @WriteOperation
   public WebEndpointResponse<OperationResponseBody> act(
       SecurityContext caller,
@@ -138,38 +133,30 @@ public class StampedeEndpoint {
       @Nullable String tag,
       @Nullable String tenant,
       @Nullable String prefix) {
-    RequestParameters selection =
+    List<ObservedManager> running = monitor.managers();
+    RequestParameters request =
         new RequestParameters(
-            monitor.managers(),
-            protections,
-            cacheManager,
-            cache,
-            key,
-            keyPrefix,
-            tag,
-            tenant,
-            prefix);
-    return answer(() -> new Message(perform(caller, EndpointAction.named(action), selection)));
+            running, protections, cacheManager, cache, key, keyPrefix, tag, tenant, prefix);
+    return answer(() -> new Message(perform(caller, actions.named(action), request)));
   }
 
-  private ValueReport showValue(SecurityContext caller, RequestParameters selection) {
-    ValueReport report = ValueReport.of(selection, valuePrivacy.viewOf(caller));
-    audit.write(caller.getPrincipal(), "show-value", selection, "The value was shown.");
+  private ValueReport showValue(SecurityContext caller, RequestParameters request) {
+    ValueReport report = ValueReport.of(request, valuePrivacy.viewOf(caller));
+    audit.write(caller, "show-value", request, "The value was shown.");
     return report;
   }
 
   private String perform(
-      SecurityContext caller, EndpointAction action, RequestParameters selection) {
+      SecurityContext caller, ActionRunner.Action action, RequestParameters request) {
     requireActions();
-    action.refuseExtras(selection);
     try {
-      String outcome = actions.perform(action, selection);
-      audit.write(caller.getPrincipal(), action.label(), selection, outcome);
+      String outcome = action.perform(request);
+      audit.write(caller, action.name(), request, outcome);
       return outcome;
-    } catch (BadRequestException refusal) {
+    } catch (EndpointException refusal) {
       if (refusal.status() == WebEndpointResponse.STATUS_SERVICE_UNAVAILABLE) {
         // It may take effect all the same.
-        audit.write(caller.getPrincipal(), action.label(), selection, refusal.reason());
+        audit.write(caller, action.name(), request, refusal.reason());
       }
       throw refusal;
     }
@@ -177,23 +164,15 @@ public class StampedeEndpoint {
 
   void requireActions() {
     if (readOnly) {
-      throw BadRequestException.notAllowed(
+      throw EndpointException.notAllowed(
           "Actions need management.endpoint.stampede.access=unrestricted.");
     }
-  }
-
-  KeyPrivacy valuePrivacy() {
-    return valuePrivacy;
-  }
-
-  KeyPrivacy privacy() {
-    return privacy;
   }
 
   static WebEndpointResponse<OperationResponseBody> answer(Supplier<OperationResponseBody> body) {
     try {
       return new WebEndpointResponse<>(body.get());
-    } catch (BadRequestException refusal) {
+    } catch (EndpointException refusal) {
       return new WebEndpointResponse<>(new Message(refusal.reason()), refusal.status());
     }
   }

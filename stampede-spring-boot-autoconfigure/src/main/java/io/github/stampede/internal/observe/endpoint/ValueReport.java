@@ -1,6 +1,5 @@
 package io.github.stampede.internal.observe.endpoint;
 
-import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.Codec;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.TypedKey;
@@ -23,20 +22,24 @@ import org.springframework.cache.support.SimpleValueWrapper;
  * @param type the value's class; null for a cached null
  */
 record ValueReport(@Nullable String type, @Nullable Object value) implements OperationResponseBody {
-  static ValueReport of(RequestParameters selection, KeyPrivacy.View view) {
+  static ValueReport of(RequestParameters request, KeyPrivacy.View view) {
     if (!view.isShown()) {
-      throw BadRequestException.forbidden(
+      throw EndpointException.forbidden(
           "Showing a value needs management.endpoint.stampede.show-values=always, or when-authorized and a user who is.");
     }
-    Object value =
-        (selection.isDelegated()
-                ? new DelegatedActions(selection).read(selection.key().text())
-                : read(selection.cache(), selection.key()))
-            .orElseThrow(() -> notFound(selection))
-            .get();
+    Optional<Cache.ValueWrapper> entry =
+        request.isDelegated()
+            ? new DelegatedActions(request).read(request.key().text())
+            : read(request.cache(), request.key());
+    if (entry.isEmpty()) {
+      throw EndpointException.notFound(
+          request.withScopeNote(
+              "The key has no entry, its entry was evicted, or no method that has run on this node can decode it."));
+    }
+    Object value = entry.get().get();
     return new ValueReport(
         value == null ? null : value.getClass().getName(),
-        new ValueTree(view).of("stampede.values." + selection.cache().name(), value));
+        new ValueTree(view).of("stampede.values." + request.cache().name(), value));
   }
 
   /** Tries the type of each method that has used the cache, and then no declared type. */
@@ -52,16 +55,9 @@ record ValueReport(@Nullable String type, @Nullable Object value) implements Ope
           .map(codec -> cache.engine().stored(cache.cacheState(), new TypedKey(key, codec)))
           .filter(Objects::nonNull)
           .findFirst()
-          .map(CachedValue::payload)
-          .map(payload -> new SimpleValueWrapper(payload.value()));
+          .map(found -> new SimpleValueWrapper(found.payload().value()));
     } catch (StoreException | CompletionException unanswered) {
-      throw BadRequestException.unavailable("Redis did not answer, so the value is unknown.");
+      throw EndpointException.unavailable("Redis did not answer, so the value is unknown.");
     }
-  }
-
-  private static BadRequestException notFound(RequestParameters selection) {
-    return BadRequestException.notFound(
-        "The key has no entry, its entry was evicted, or no method that has run on this node can decode it."
-            + (selection.isDelegated() ? "" : selection.scopeNote().map(" "::concat).orElse("")));
   }
 }

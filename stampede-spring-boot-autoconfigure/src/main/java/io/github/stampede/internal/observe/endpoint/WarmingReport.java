@@ -1,9 +1,9 @@
 package io.github.stampede.internal.observe.endpoint;
 
+import io.github.stampede.internal.observe.meters.Labels;
 import io.github.stampede.internal.observe.meters.ObservedCache;
 import io.github.stampede.internal.warm.Warmers;
-import java.util.Locale;
-import java.util.Optional;
+import io.github.stampede.internal.warm.WarmingProgress;
 import org.jspecify.annotations.Nullable;
 
 /** A cache's latest warming on this node. */
@@ -15,18 +15,14 @@ record WarmingReport(
     long elapsedMillis,
     @Nullable String failure) {
 
-  static Optional<WarmingReport> of(ObservedCache cache, Warmers warmers) {
-    return warmers
-        .progress(cache.name())
-        .filter(run -> warmers.warms(cache.cacheState()))
-        .map(
-            run ->
-                new WarmingReport(
-                    run.state().name().toLowerCase(Locale.ROOT),
-                    run.loaded(),
-                    run.skipped(),
-                    run.failed(),
-                    run.elapsed().toMillis(),
-                    run.failure()));
+  /** Null if the cache has no warmer. */
+  static @Nullable WarmingReport of(ObservedCache cache, Warmers warmers) {
+    if (!warmers.warms(cache.cacheState())) {
+      return null;
+    }
+    WarmingProgress run = warmers.progress(cache.name()).orElseThrow();
+    long millis = run.elapsed().toMillis();
+    return new WarmingReport(
+        Labels.of(run.state()), run.loaded(), run.skipped(), run.failed(), millis, run.failure());
   }
 }

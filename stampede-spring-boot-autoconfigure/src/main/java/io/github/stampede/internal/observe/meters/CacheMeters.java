@@ -66,7 +66,7 @@ final class CacheMeters extends CacheMeterBinder<ObservedCache> {
     }
     for (MissCause cause : MissCause.values()) {
       counter("stampede.misses", "Why reads missed", counts -> counts.missCauses.count(cause))
-          .tag("cause", cause.label())
+          .tag("cause", Labels.of(cause))
           .register(registry);
     }
     for (LoadCause cause : LoadCause.values()) {
@@ -81,7 +81,7 @@ final class CacheMeters extends CacheMeterBinder<ObservedCache> {
     for (AuditResult result : AuditResult.values()) {
       FunctionCounter.builder("stampede.audits", cache.auditor(), it -> it.findings().count(result))
           .description("Hits that were compared with the origin")
-          .tags(tags.and("result", result.label()))
+          .tags(tags.and("result", Labels.of(result)))
           .register(registry);
     }
     for (CountedEvent incident : CountedEvent.values()) {

@@ -1,6 +1,5 @@
 package io.github.stampede.internal.observe.meters;
 
-import io.github.stampede.internal.engine.LoadCause;
 import java.util.Locale;
 
 /** Spellings that meters, traces and the endpoint share. */
@@ -9,8 +8,8 @@ public final class Labels {
 
   private Labels() {}
 
-  public static String of(LoadCause cause) {
-    return cause.name().toLowerCase(Locale.ROOT);
+  public static String of(Enum<?> constant) {
+    return constant.name().toLowerCase(Locale.ROOT);
   }
 
   /** A manager's bean name, shortened as in Boot's own cache meters. */

@@ -6,6 +6,7 @@ import io.github.stampede.internal.engine.Engine;
 import io.github.stampede.internal.local.HotKeys;
 import io.github.stampede.internal.manager.ManagedCache;
 import io.github.stampede.internal.manager.ManagerRuntime;
+import io.github.stampede.internal.spring.cache.EngineCache;
 import java.util.List;
 
 /** One cache, as meters and the endpoint see it. */
@@ -22,6 +23,11 @@ public record ObservedCache(
 
   public Engine engine() {
     return manager.engine();
+  }
+
+  /** Whether the cache stores its own values, which Stampede cannot see. */
+  public boolean isDelegated() {
+    return !(managed.cache() instanceof EngineCache);
   }
 
   public Auditor auditor() {

@@ -8,7 +8,6 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.TimeGauge;
 import io.micrometer.core.instrument.binder.MeterBinder;
-import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 
@@ -41,31 +40,19 @@ public final class WriteBehindMeters implements MeterBinder {
         .tags(tags)
         .register(meters);
     WriteBehindCounts counts = cache.counts();
-    count(
-        meters,
-        "stampede.writer.puts",
-        "Puts that were sent to the backlog",
-        Map.of("accepted", counts.accepted(), "refused", counts.refused()));
-    count(
-        meters,
-        "stampede.writer.changes",
-        "Changes that were taken from the backlog",
-        Map.of(
-            "written",
-            counts.written(),
-            "rejected",
-            counts.rejected(),
-            "retried",
-            counts.retried()));
+    String puts = "Puts that were sent to the backlog";
+    counter("stampede.writer.puts", puts, "accepted", counts.accepted()).register(meters);
+    counter("stampede.writer.puts", puts, "refused", counts.refused()).register(meters);
+    String changes = "Changes that were taken from the backlog";
+    counter("stampede.writer.changes", changes, "written", counts.written()).register(meters);
+    counter("stampede.writer.changes", changes, "rejected", counts.rejected()).register(meters);
+    counter("stampede.writer.changes", changes, "retried", counts.retried()).register(meters);
   }
 
-  private void count(
-      MeterRegistry meters, String name, String description, Map<String, LongAdder> byResult) {
-    byResult.forEach(
-        (result, count) ->
-            FunctionCounter.builder(name, count, LongAdder::sum)
-                .description(description)
-                .tags(tags.and("result", result))
-                .register(meters));
+  private FunctionCounter.Builder<LongAdder> counter(
+      String name, String description, String result, LongAdder count) {
+    return FunctionCounter.builder(name, count, LongAdder::sum)
+        .description(description)
+        .tags(tags.and("result", result));
   }
 }

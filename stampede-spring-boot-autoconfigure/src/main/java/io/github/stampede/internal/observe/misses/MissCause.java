@@ -1,7 +1,5 @@
 package io.github.stampede.internal.observe.misses;
 
-import java.util.Locale;
-
 /** Why a read missed, and what to do if most misses have that cause. */
 public enum MissCause {
   CLEARED(
@@ -40,11 +38,6 @@ public enum MissCause {
   MissCause(String reason, String remedy) {
     this.reason = reason;
     this.remedy = remedy;
-  }
-
-  /** The spelling in meters and in the endpoint. */
-  public String label() {
-    return name().toLowerCase(Locale.ROOT);
   }
 
   /** Completes "the read missed because". */
