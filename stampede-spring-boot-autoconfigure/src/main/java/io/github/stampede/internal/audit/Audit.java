@@ -1,6 +1,7 @@
 package io.github.stampede.internal.audit;
 
 import io.github.stampede.StampedeOverloadException;
+import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Engine;
@@ -8,6 +9,7 @@ import io.github.stampede.internal.engine.Futures;
 import io.github.stampede.internal.engine.LoadFailure;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.store.StoreException;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,7 +27,10 @@ import org.jspecify.annotations.Nullable;
  * the steps, which run one at a time.
  */
 final class Audit {
-  /** Two would let a method that picks one of two results at random pass half of the time. */
+  /**
+   * How many loads must agree before an entry counts as stale. With two, a method that picks one of
+   * two results at random would pass half of the time.
+   */
   static final int LOADS = 8;
 
   /** For a method that has been seen to vary. */
@@ -131,7 +136,8 @@ final class Audit {
     if (loaded.isOpaque()) {
       inconclusive(suspect, "the value cannot be looked into");
     } else if (loads == 1 && loaded.digest() == suspect.storedDigest) {
-      agreed(suspect);
+      end(suspect);
+      auditor.findings().agreed();
     } else if (loads == 1) {
       suspect.loadedDigest = loaded.digest();
       differences(suspect, loaded);
@@ -178,16 +184,10 @@ final class Audit {
       return;
     }
     end(suspect);
-    auditor
-        .findings()
-        .stale(
-            new AuditFindings.Stale(
-                suspect.entry.typedKey().key(),
-                method,
-                found.served().hit().age(),
-                paths,
-                Instant.now()),
-            engine.environment().nanos());
+    Key key = suspect.entry.typedKey().key();
+    Duration age = found.served().hit().age();
+    AuditFindings.Stale stale = new AuditFindings.Stale(key, method, age, paths, Instant.now());
+    auditor.findings().stale(stale, engine.environment().nanos());
   }
 
   /** The cache and its serializer may go by the thread's tenant. */
@@ -234,11 +234,6 @@ final class Audit {
 
   private void giveUp(String reason) {
     List.copyOf(suspects).forEach(suspect -> inconclusive(suspect, reason));
-  }
-
-  private void agreed(Suspect suspect) {
-    end(suspect);
-    auditor.findings().agreed();
   }
 
   private void inconclusive(Suspect suspect, String reason) {

@@ -19,7 +19,7 @@ public final class AuditFindings {
   private static final Logger log = LoggerFactory.getLogger(AuditFindings.class);
   private static final int MOST_REPORTS = 20;
   private static final int MOST_REASONS = 50;
-  private static final long QUIET = Duration.ofMinutes(1).toNanos();
+  private static final long LOG_INTERVAL_NANOS = Duration.ofMinutes(1).toNanos();
 
   private final String cache;
   private final Map<AuditResult, Long> counts = new EnumMap<>(AuditResult.class);
@@ -100,7 +100,7 @@ public final class AuditFindings {
 
   private synchronized boolean mayLog(String method, long now) {
     Long last = loggedAt.get(method);
-    if (last != null && now - last < QUIET) {
+    if (last != null && now - last < LOG_INTERVAL_NANOS) {
       return false;
     }
     loggedAt.put(method, now);

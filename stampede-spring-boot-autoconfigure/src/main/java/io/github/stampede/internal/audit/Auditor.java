@@ -19,10 +19,10 @@ public final class Auditor {
   /** The most keys that are audited of one batch. */
   public static final int MOST_KEYS = 100;
 
-  /** Each holds a call's arguments and context. */
+  /** The most audits that are under way at once. Each holds a call's arguments and context. */
   static final int MOST_OPEN = 32;
 
-  private static final long REST = Duration.ofMinutes(1).toNanos();
+  private static final long SKIP_FOR_NANOS = Duration.ofMinutes(1).toNanos();
 
   private final Engine engine;
   private final EngineEnvironment env;
@@ -55,7 +55,7 @@ public final class Auditor {
     return findings;
   }
 
-  /** Draws whether to audit an answer. A value past its TTL is stale by permission. */
+  /** Draws whether to audit an answer. A value past its TTL is allowed to be stale. */
   public boolean picks(TypedKey typedKey, Answer answer) {
     return (answer.source() == Answer.Source.LOCAL || answer.source() == Answer.Source.STORE)
         && answer.staleNanos() == 0
@@ -75,7 +75,7 @@ public final class Auditor {
 
   public boolean isSkipping(String method) {
     Long since = skippedAt.get(method);
-    return since != null && env.nanos() - since < REST;
+    return since != null && env.nanos() - since < SKIP_FOR_NANOS;
   }
 
   /**
@@ -90,15 +90,10 @@ public final class Auditor {
     Set<TypedKey> keys = new HashSet<>();
     entries.forEach(entry -> keys.add(entry.typedKey()));
     keys.removeIf(key -> !openKeys.add(key));
-    if (!keys.isEmpty()) {
+    List<AuditedEntry> own = entries.stream().filter(it -> keys.contains(it.typedKey())).toList();
+    if (!own.isEmpty()) {
       open++;
-      enqueue(
-          new Audit(
-              this,
-              engine,
-              method,
-              request,
-              entries.stream().filter(entry -> keys.contains(entry.typedKey())).toList()));
+      enqueue(new Audit(this, engine, method, request, own));
     }
   }
 

@@ -12,8 +12,7 @@ public final class SameValue {
   /** Values that are too large to compare count as the same. */
   public static boolean mayBe(@Nullable Object one, @Nullable Object other) {
     try {
-      return Objects.deepEquals(one, other)
-          || ValueGraph.of(one).digest() == ValueGraph.of(other).digest();
+      return Objects.deepEquals(one, other) || AuditedEntry.areAlike(one, other);
     } catch (ValueGraph.TooLargeException unknown) {
       return true;
     }
@@ -22,7 +21,7 @@ public final class SameValue {
   /** Whether every field is known to be the same, whatever {@code equals} says. */
   public static boolean inEveryField(Object one, Object other) {
     try {
-      return ValueGraph.of(one).digest() == ValueGraph.of(other).digest();
+      return AuditedEntry.areAlike(one, other);
     } catch (ValueGraph.TooLargeException unknown) {
       return false;
     }

@@ -8,6 +8,7 @@ import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;
+import java.util.AbstractMap.SimpleImmutableEntry;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Calendar;
@@ -188,11 +189,10 @@ final class ValueGraph {
       }
       Object value = HibernateValues.unwrap(given);
       if (value instanceof Map<?, ?> map) {
-        List<Pair> pairs = new ArrayList<>();
-        map.forEach((key, item) -> pairs.add(new Pair(key, item)));
-        return parent(Kind.MAP, pairs);
-      } else if (value instanceof Pair pair) {
-        return parent(Kind.WRAPPER, Arrays.asList(pair.key(), pair.value()));
+        // Each entry is copied, since some maps give one reused object for all of them.
+        List<Map.Entry<?, ?>> entries = new ArrayList<>();
+        map.forEach((key, item) -> entries.add(new SimpleImmutableEntry<>(key, item)));
+        return parent(Kind.MAP, entries);
       } else if (value instanceof Map.Entry<?, ?> entry) {
         return parent(Kind.WRAPPER, Arrays.asList(entry.getKey(), entry.getValue()));
       } else if (value instanceof Collection<?> items) {
@@ -264,7 +264,4 @@ final class ValueGraph {
       return new Node(Kind.SCALAR, hash, new int[0], List.of());
     }
   }
-
-  /** Some maps give one reused object for all their entries. */
-  private record Pair(@Nullable Object key, @Nullable Object value) {}
 }

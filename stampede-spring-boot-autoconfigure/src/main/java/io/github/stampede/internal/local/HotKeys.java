@@ -36,10 +36,10 @@ public final class HotKeys {
   /**
    * Counts a read, if it falls in the sample and no other thread is counting.
    *
-   * @param xfetchDraw a draw that is uniform in (0, 1]
+   * @param draw a random number that is uniform in (0, 1]
    */
-  public void note(Key key, long now, double xfetchDraw) {
-    if (xfetchDraw * SAMPLE > 1 || !lock.tryLock()) {
+  public void note(Key key, long now, double draw) {
+    if (draw * SAMPLE > 1 || !lock.tryLock()) {
       return;
     }
     try {

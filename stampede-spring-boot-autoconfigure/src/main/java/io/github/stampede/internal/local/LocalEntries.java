@@ -24,7 +24,7 @@ public final class LocalEntries {
   /** A tag's or a foreign record's place in its list, beside any text. */
   private static final int PART_BYTES = 100;
 
-  private static final int MAX_SHAPES = 4;
+  private static final int MOST_TYPES_PER_KEY = 4;
 
   private final Cache<Key, List<CachedValue>> copies;
   private final Invalidations invalidations;
@@ -112,7 +112,7 @@ public final class LocalEntries {
     return null;
   }
 
-  /** The key's copies of every type, however good. */
+  /** The key's copies of every type, even those that a broad eviction has made unreadable. */
   public List<CachedValue> all(Key key) {
     List<CachedValue> kept = copies.getIfPresent(key);
     return kept == null ? List.of() : kept;
@@ -165,7 +165,7 @@ public final class LocalEntries {
             : kept.stream().filter(other -> !isFor(other, copy.typedKey()));
     List<CachedValue> merged =
         Stream.concat(Stream.of(copy).filter(own -> bytesOf(own) <= maxBytes), others)
-            .limit(MAX_SHAPES)
+            .limit(MOST_TYPES_PER_KEY)
             .toList();
     count(bytesOf(merged));
     return merged.isEmpty() ? null : merged;

@@ -21,7 +21,6 @@ public final class LocalTier {
   private final Policy.Local settings;
   private final long ttl;
   private final long fallbackTtl;
-  private final double jitter;
   private final @Nullable LocalEntries copies;
   private final LocalEntries fallback;
   private final HotKeys hotKeys;
@@ -29,7 +28,7 @@ public final class LocalTier {
   /**
    * Creates an empty tier.
    *
-   * @param fallback the shelf for outages, which all caches share
+   * @param fallback holds the values that are loaded during an outage, for all caches
    */
   public LocalTier(
       Policy policy,
@@ -42,7 +41,6 @@ public final class LocalTier {
     this.policy = policy;
     this.ttl = settings.ttl().toNanos();
     this.fallbackTtl = fallbackTtl.toNanos();
-    this.jitter = policy.jitter();
     this.fallback = fallback;
     this.hotKeys = new HotKeys(clock.nanos());
     this.copies =
@@ -67,7 +65,7 @@ public final class LocalTier {
     return copy != null && now - copy.asOf() < ttlOf(copy) ? copy : null;
   }
 
-  /** Whether the tier has a copy, however good. */
+  /** Whether the tier has a copy, even one that is too old to serve. */
   public boolean has(TypedKey typedKey) {
     return copies != null && copies.find(typedKey) != null;
   }
@@ -163,6 +161,6 @@ public final class LocalTier {
   }
 
   private long allowance(double draw) {
-    return (long) (fallbackTtl * (1 - jitter * draw));
+    return (long) (fallbackTtl * (1 - policy.jitter() * draw));
   }
 }

@@ -50,25 +50,25 @@ public final class WarmingBatch {
   }
 
   /**
-   * Makes a request for many typed keys. Within a batch, it loads only those that are neither fresh
-   * nor being loaded, and has no answer for the others.
+   * Makes a request for many keys. Within a batch, it loads only those that are neither fresh nor
+   * being loaded, and has no answer for the others.
    */
   public static CompletableFuture<List<Answer>> askAll(
       Request request, Function<Request, CompletableFuture<List<Answer>>> engine) {
     WarmingBatch batch = of(request);
     return batch == null
         ? engine.apply(request)
-        : batch.follow(() -> engine.apply(spread(request, Request.Kind.WARM)));
+        : batch.follow(() -> engine.apply(withJitter(request, Request.Kind.WARM)));
   }
 
-  /** Makes a request for one typed key. Its method must return a value, so it cannot be skipped. */
+  /** Makes a request for one key. Its method must return a value, so it cannot be skipped. */
   public static CompletableFuture<Answer> ask(
       Request request, Function<Request, CompletableFuture<Answer>> engine) {
     WarmingBatch batch = of(request);
     return batch == null
         ? engine.apply(request)
         : batch
-            .follow(() -> engine.apply(spread(request, request.kind())).thenApply(List::of))
+            .follow(() -> engine.apply(withJitter(request, request.kind())).thenApply(List::of))
             .thenApply(answers -> answers.get(0));
   }
 
@@ -108,7 +108,7 @@ public final class WarmingBatch {
         : null;
   }
 
-  private static Request spread(Request request, Request.Kind kind) {
+  private static Request withJitter(Request request, Request.Kind kind) {
     Policy policy = request.policy();
     return new Request(
         request.cacheState(),

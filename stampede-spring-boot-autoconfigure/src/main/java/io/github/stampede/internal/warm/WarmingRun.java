@@ -30,7 +30,7 @@ final class WarmingRun<K> {
   private final StampedeWarmer<K> warmer;
   private final WarmingSettings settings;
   private final CacheState cacheState;
-  private final WarmingClock pace;
+  private final WarmingClock clock;
   private final Executor loaders;
   private final long startedAt;
   private final List<K> pending = new ArrayList<>();
@@ -52,14 +52,14 @@ final class WarmingRun<K> {
       StampedeWarmer<K> warmer,
       WarmingSettings settings,
       CacheState cacheState,
-      WarmingClock pace,
+      WarmingClock clock,
       Executor loaders) {
     this.warmer = warmer;
     this.settings = settings;
     this.cacheState = cacheState;
-    this.pace = pace;
+    this.clock = clock;
     this.loaders = loaders;
-    this.startedAt = pace.nanos();
+    this.startedAt = clock.nanos();
     this.nextBatchAt = startedAt;
     this.reportedAt = startedAt;
     this.progress = WarmingProgress.IDLE.stillRunning();
@@ -118,19 +118,19 @@ final class WarmingRun<K> {
       setbacks = 0;
       // A loader may turn each key into several entries.
       loaded += Math.min(batch.size(), warmed.loaded());
-      payFor(warmed.loaded());
+      delayNextBatchFor(warmed.loaded());
     } else if (result instanceof WarmingBatch.Failed lost) {
       skip(batch, lost.thrown());
     }
     publish(WarmingProgress.State.RUNNING);
-    if (pace.nanos() - reportedAt >= REPORT_EVERY) {
+    if (clock.nanos() - reportedAt >= REPORT_EVERY) {
       report(WarmingProgress.State.RUNNING);
     }
   }
 
   private WarmingBatch.Result attempt(List<K> batch) {
     awaitTurn();
-    nextBatchAt = pace.nanos();
+    nextBatchAt = clock.nanos();
     try {
       return CompletableFuture.supplyAsync(
               () -> WarmingBatch.run(cacheState.name(), () -> warmer.load(batch)), loaders)
@@ -152,11 +152,12 @@ final class WarmingRun<K> {
     }
     failed += batch.size();
     failure = thrown;
-    payFor(batch.size());
+    delayNextBatchFor(batch.size());
     backOff(thrown);
   }
 
-  private void payFor(long loads) {
+  /** Keeps the run within {@code keys-per-second}. */
+  private void delayNextBatchFor(long loads) {
     if (settings.keysPerSecond() > 0) {
       nextBatchAt += loads * SECOND / settings.keysPerSecond();
     }
@@ -166,7 +167,7 @@ final class WarmingRun<K> {
     if (++setbacks == MOST_SETBACKS_IN_A_ROW) {
       throw new GaveUp(cause);
     }
-    long now = pace.nanos();
+    long now = clock.nanos();
     nextBatchAt =
         now
             + Math.max(
@@ -175,7 +176,7 @@ final class WarmingRun<K> {
 
   private void awaitTurn() {
     try {
-      if (!pace.pause(Math.max(0, nextBatchAt - pace.nanos())) || !cacheState.isEnabled()) {
+      if (!clock.pause(Math.max(0, nextBatchAt - clock.nanos())) || !cacheState.isEnabled()) {
         throw new Stopped();
       }
     } catch (InterruptedException e) {
@@ -191,13 +192,13 @@ final class WarmingRun<K> {
             keys,
             loaded,
             failed,
-            Duration.ofNanos(pace.nanos() - startedAt),
+            Duration.ofNanos(clock.nanos() - startedAt),
             failure == null ? null : failure.getClass().getName());
   }
 
   private void report(WarmingProgress.State state) {
     publish(state);
-    reportedAt = pace.nanos();
+    reportedAt = clock.nanos();
     log.info(
         "Warming of cache '{}' is {}: {} keys in {} ms, of which {} loaded, {} skipped and {} failed",
         cacheState.name(),
