@@ -22,7 +22,7 @@ public enum TagMark {
   EXPIRED("expired"),
   /** Followed by a number: the time of a {@link ValueExpiry}. */
   EXPIRY("expiry "),
-  /** Followed by a number: the length of an {@link IdleMark}. */
+  /** Followed by a number: a time-to-idle that was computed for this key, in milliseconds. */
   IDLE("idle ");
 
   public static final long TOKEN = 0;
@@ -64,12 +64,12 @@ public enum TagMark {
     return onRouteOf(key, tag);
   }
 
-  String on(Key key, long number) {
+  public String on(Key key, long number) {
     return onRouteOf(key, tag + number);
   }
 
   /** The tag among these that is this mark with a number, if there is one. */
-  @Nullable String findIn(Collection<String> tags) {
+  public @Nullable String findIn(Collection<String> tags) {
     for (String candidate : tags) {
       if (candidate.startsWith(tag)) {
         return candidate;
@@ -79,7 +79,7 @@ public enum TagMark {
   }
 
   /** The number of a tag that {@link #findIn} gave; empty if it cannot be read. */
-  OptionalLong numberOf(String mark) {
+  public OptionalLong numberOf(String mark) {
     try {
       return OptionalLong.of(Long.parseLong(RouteScope.strip(mark).substring(tag.length())));
     } catch (NumberFormatException unreadable) {

@@ -1,7 +1,6 @@
 package io.github.stampede.internal.engine;
 
 import io.github.stampede.StampedeRejectedValueException;
-import io.github.stampede.internal.core.IdleMark;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TenantScope;
@@ -76,7 +75,7 @@ public final class CacheState {
 
   /** How long an entry with that lifetime lasts if nobody reads it. Zero means for ever. */
   public Duration unlessIdle(Duration lifetime, StoredValue value) {
-    return shorter(shorter(lifetime, policy().timeToIdle()), IdleMark.in(value.tags().keySet()));
+    return shorter(shorter(lifetime, policy().timeToIdle()), value.timeToIdle());
   }
 
   private static Duration shorter(Duration lifetime, Duration idle) {

@@ -43,7 +43,7 @@ public final class LoadDependencies implements Dependencies {
   private long startedAt;
   private long asOf;
   private long olderAsOf;
-  private @Nullable String doubt;
+  private @Nullable String notStoredBecause;
   private boolean ended;
 
   public LoadDependencies(NodeState node, Request request) {
@@ -94,8 +94,8 @@ public final class LoadDependencies implements Dependencies {
 
   @Override
   public synchronized void doNotStore(String reason) {
-    if (doubt == null) {
-      doubt = reason;
+    if (notStoredBecause == null) {
+      notStoredBecause = reason;
     }
   }
 
@@ -139,7 +139,7 @@ public final class LoadDependencies implements Dependencies {
       all = own;
       old.retainAll(own);
     }
-    String refusal = all.size() > MOST_TAGS ? TOO_MANY : isAuto() ? doubt : null;
+    String refusal = all.size() > MOST_TAGS ? TOO_MANY : isAuto() ? notStoredBecause : null;
     String route = RouteScope.routeOf(typedKey.key().cache());
     return new LearntTags(
         all.stream()
@@ -168,7 +168,7 @@ public final class LoadDependencies implements Dependencies {
       }
       outer.inherit(tags, asOf);
       outer.inherit(older, olderAsOf);
-      Optional.ofNullable(doubt).ifPresent(outer::doNotStore);
+      Optional.ofNullable(notStoredBecause).ifPresent(outer::doNotStore);
     }
     if (results != null && isAuto()) {
       String refusal = of(typedKeys.get(0), results.get(0)).refusal();

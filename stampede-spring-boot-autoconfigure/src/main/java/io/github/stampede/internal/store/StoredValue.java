@@ -2,13 +2,15 @@ package io.github.stampede.internal.store;
 
 import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Codec;
-import io.github.stampede.internal.core.IdleMark;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Lifespan;
+import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.ValueExpiry;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.Map;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,12 +41,21 @@ public record StoredValue(
       return plain;
     }
     ValueExpiry expiry = ValueExpiry.in(tags.keySet(), clock);
-    plain = plain.idlingAfter(IdleMark.in(tags.keySet()));
+    plain = plain.idlingAfter(timeToIdle());
     if (!TagMark.EXPIRED.isIn(tags.keySet(), key)) {
       return expiry == null ? plain : plain.expiringAt(expiry.nanos());
     }
     Lifespan expired = plain.expiredBefore(clock.nanos());
     return expiry == null ? expired : expired.cutOff(writtenAt, expiry.nanos() - writtenAt);
+  }
+
+  /** The value's own time-to-idle, as a {@code RedisCacheConfiguration} can give; zero for none. */
+  public Duration timeToIdle() {
+    String mark = TagMark.IDLE.findIn(tags.keySet());
+    OptionalLong millis = mark == null ? OptionalLong.empty() : TagMark.IDLE.numberOf(mark);
+    return millis.isEmpty()
+        ? Duration.ZERO
+        : Duration.ofMillis(Math.max(1, Math.min(Policy.LONGEST.toMillis(), millis.getAsLong())));
   }
 
   /** Whether a reader of that shape may try the payload. What has no declared type suits all. */

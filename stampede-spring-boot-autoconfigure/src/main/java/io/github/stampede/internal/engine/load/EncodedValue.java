@@ -2,7 +2,6 @@ package io.github.stampede.internal.engine.load;
 
 import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.EntryVersion;
-import io.github.stampede.internal.core.IdleMark;
 import io.github.stampede.internal.core.Lifespan;
 import io.github.stampede.internal.core.Payload;
 import io.github.stampede.internal.core.Policy;
@@ -65,7 +64,7 @@ public record EncodedValue(
       tags.put(expiry.markOn(typedKey.key()), TagMark.TOKEN);
     } else if (!timeToIdle.isZero()) {
       tags = new LinkedHashMap<>(tagTokens);
-      tags.put(IdleMark.of(timeToIdle, typedKey.key()), TagMark.TOKEN);
+      tags.put(TagMark.IDLE.on(typedKey.key(), timeToIdle.toMillis()), TagMark.TOKEN);
     }
     return new StoredValue(payload(), ttlMillis, loadNanos, typedKey.codec().shape(), tags);
   }

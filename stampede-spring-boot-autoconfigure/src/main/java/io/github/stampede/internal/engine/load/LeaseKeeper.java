@@ -299,12 +299,20 @@ public final class LeaseKeeper {
         : fenced;
   }
 
-  /** For shutdown: frees the lease for other nodes. The load's result will not be written. */
+  /**
+   * Frees the lease for other nodes, at shutdown or once the fence is lost. The load's result will
+   * not be written.
+   */
   public CompletableFuture<Boolean> abandon() {
     LoadGrant held = grant;
-    return loseFence() && held != null
-        ? node.store.release(key, held, TO_NEXT_WAITER)
-        : CompletableFuture.completedFuture(false);
+    if (!move(Phase.HOLDING, Phase.CANNOT_WRITE) && !move(Phase.FENCED, Phase.CANNOT_WRITE)) {
+      return CompletableFuture.completedFuture(false);
+    }
+    node.leases.remove(this);
+    plan.flight().close();
+    return held == null
+        ? CompletableFuture.completedFuture(false)
+        : node.store.release(key, held, TO_NEXT_WAITER);
   }
 
   boolean isOffline() {
@@ -417,15 +425,6 @@ public final class LeaseKeeper {
                 }
               });
     }
-  }
-
-  private boolean loseFence() {
-    if (!move(Phase.HOLDING, Phase.CANNOT_WRITE) && !move(Phase.FENCED, Phase.CANNOT_WRITE)) {
-      return false;
-    }
-    node.leases.remove(this);
-    plan.flight().close();
-    return true;
   }
 
   /** Lets one waiter start another load. This one keeps its fence, and may still be the first. */

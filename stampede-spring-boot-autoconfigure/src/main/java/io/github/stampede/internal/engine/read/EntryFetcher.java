@@ -26,6 +26,7 @@ import java.util.function.Function;
  * see.
  */
 public final class EntryFetcher {
+  /** Stands in {@link #following} for a read that no caller has queued behind yet. */
   private static final CompletableFuture<FetchedEntry> NOBODY = new CompletableFuture<>();
 
   private final Store store;

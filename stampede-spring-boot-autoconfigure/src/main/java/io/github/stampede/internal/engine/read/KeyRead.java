@@ -95,7 +95,7 @@ public class KeyRead extends KeyTask {
       return false;
     }
     version = local.seen();
-    // Every notice up to heardAt has left the copy standing.
+    // No eviction up to heardAt removed the copy, so it is current as of then.
     judge(heardAt - local.asOf() > 0 ? local.asOf(heardAt) : local, Answer.Source.LOCAL);
     return true;
   }
@@ -116,7 +116,7 @@ public class KeyRead extends KeyTask {
    *
    * <p>That could make a hit queue for a permit, pass the filter by, or split a batch into two
    * calls of the origin. A cache in place keeps stale values where the store's check does not look.
-   * And the store's word is no good while this node owes it an eviction.
+   * And the store may still hold an entry whose eviction this node has yet to replay.
    */
   private boolean maySkipLook() {
     CacheState cache = request.cacheState();
@@ -224,7 +224,7 @@ public class KeyRead extends KeyTask {
           if (mightExist) {
             call.afterLookups(this::load);
           } else {
-            doubtOuterLoad("the filter's answer that a key does not exist");
+            keepOuterLoadUnstored("the filter's answer that a key does not exist");
             answer(null, Answer.Source.FILTER, 0);
           }
         },
@@ -339,7 +339,7 @@ public class KeyRead extends KeyTask {
       wakeReason = WakeReason.EACH_CALLER; // Nobody else's load has this transaction's writes.
       look();
     } else if (call.arrivedAt - shared.cutoff() < 0) {
-      passUp(shared.tags(), shared.cutoff());
+      passTagsToOuterLoad(shared.tags(), shared.cutoff());
       noteFailure(shared.storeFailure());
       answer(shared.payload().value(), Answer.Source.SHARED, 0);
     } else if (shared.storeFailure() != null) {
@@ -368,7 +368,7 @@ public class KeyRead extends KeyTask {
       serve();
     } else {
       if (hasWaited()) {
-        doubtOuterLoad("the failure of another caller's load");
+        keepOuterLoadUnstored("the failure of another caller's load");
       }
       countWait();
       super.failed(thrown);
@@ -388,9 +388,9 @@ public class KeyRead extends KeyTask {
   final void serve() {
     CachedValue served = Objects.requireNonNull(cached);
     long staleFor = Math.max(0, served.lifespan().staleFor(judgedAt, request.policy()));
-    passUp(served.tags(), served.asOf());
+    passTagsToOuterLoad(served.tags(), served.asOf());
     if (staleFor > 0) {
-      doubtOuterLoad("a stale value");
+      keepOuterLoadUnstored("a stale value");
     }
     answer(
         served.payload().value(),
@@ -477,14 +477,14 @@ public class KeyRead extends KeyTask {
   }
 
   /** The load that made this call, if one did, depends on all that the value depends on. */
-  private void passUp(Set<String> tags, long asOf) {
+  private void passTagsToOuterLoad(Set<String> tags, long asOf) {
     LoadDependencies outer = request.loadStack().dependencies();
     if (outer != null) {
       outer.used(typedKey.key(), tags, asOf);
     }
   }
 
-  private void doubtOuterLoad(String what) {
+  private void keepOuterLoadUnstored(String what) {
     LoadDependencies outer = request.loadStack().dependencies();
     if (outer != null) {
       outer.doNotStore(

@@ -74,7 +74,7 @@ abstract class KeyTask implements Waiter {
 
   // Loading and waiting.
 
-  /** Has the call load this key. Only for use in {@link CacheCall#afterLookups}. */
+  /** Adds this key to the call's next load. Only for use in {@link CacheCall#afterLookups}. */
   final KeyLoad lead(LoadPlan plan) {
     KeyLoad load = new KeyLoad(node, request, plan, this);
     call.load(this, load);

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class WriteOrder {
   private static final CompletableFuture<Boolean> READY = CompletableFuture.completedFuture(true);
 
-  /** Completing its turn sends it. */
+  /** A write that waits for {@code needed}. It is sent when {@code turn} is completed. */
   private record HeldWrite(
       Collection<String> tags,
       CompletableFuture<?> needed,
