@@ -50,11 +50,6 @@ public record CallScope(
     return new CallScope(RouteScope.of(ofCaches, route), RouteScope.of(ofTags, route), List.of());
   }
 
-  /** Whether the call's names are the plain ones. */
-  public boolean isPlain() {
-    return ofCaches.isEmpty();
-  }
-
   public String cache(String name) {
     return name.concat(ofCaches);
   }

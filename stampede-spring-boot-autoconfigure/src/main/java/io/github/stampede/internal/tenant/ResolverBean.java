@@ -22,16 +22,13 @@ final class ResolverBean implements StampedeTenantResolver {
     if (!(beans instanceof ListableBeanFactory listable)) {
       return null;
     }
-    return switch (BeanFactoryUtils.beanNamesForTypeIncludingAncestors(
-            listable, StampedeTenantResolver.class, true, false)
-        .length) {
-      case 0 -> null;
-      case 1 -> new ResolverBean(beans);
-      default -> {
-        beans.getBean(StampedeTenantResolver.class);
-        yield new ResolverBean(beans);
-      }
-    };
+    String[] names =
+        BeanFactoryUtils.beanNamesForTypeIncludingAncestors(
+            listable, StampedeTenantResolver.class, true, false);
+    if (names.length > 1) {
+      beans.getBean(StampedeTenantResolver.class);
+    }
+    return names.length == 0 ? null : new ResolverBean(beans);
   }
 
   /** A cached call that the resolver itself makes, to look a host up for example, has no tenant. */

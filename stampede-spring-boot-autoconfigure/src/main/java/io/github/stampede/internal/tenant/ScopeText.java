@@ -24,8 +24,9 @@ final class ScopeText {
     return text.isEmpty() ? "%" : plain.length() > LONGEST_PART ? digest(text) : plain.toString();
   }
 
+  /** The padding is part of names that are stored in Redis, so it must not change. */
   private static String digest(String text) {
-    String shortened = Key.of("", " ".repeat(Key.MAX_TEXT) + text).text();
-    return '#' + shortened.substring(shortened.length() - DIGEST_LENGTH);
+    String digest = Key.digest(" ".repeat(Key.MAX_TEXT) + text);
+    return '#' + digest.substring(digest.length() - DIGEST_LENGTH);
   }
 }

@@ -142,7 +142,7 @@ final class CacheableAdvice extends OwnAdvice {
           PolicyBuilder settings = cache.parts().policy().get();
           overrides.accept(settings);
           Policy policy = settings.build();
-          cache.usedBy(method.withParameters(), policy);
+          cache.parts().cacheState().addReader(method.withParameters(), policy);
           return CacheReader.of(
               cache,
               policy,

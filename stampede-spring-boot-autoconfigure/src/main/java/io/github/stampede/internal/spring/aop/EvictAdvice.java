@@ -35,7 +35,6 @@ import org.springframework.util.ObjectUtils;
 
 /** The advice of {@link StampedeEvict}. */
 final class EvictAdvice extends OwnAdvice {
-
   EvictAdvice(InterceptionContext interception) {
     super(interception);
   }

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.spring.aop;
 
 import io.github.stampede.internal.core.TypedKey;
+import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.LoadFailure;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.Request;
@@ -8,11 +9,11 @@ import io.github.stampede.internal.spring.cache.CacheReader;
 import io.github.stampede.internal.spring.cache.ProtectedCache;
 import io.github.stampede.internal.spring.caller.ApplicationBeans;
 import io.github.stampede.internal.spring.caller.Caller;
+import io.github.stampede.internal.spring.caller.Failures;
 import io.github.stampede.internal.spring.caller.Loader;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheOperationInvoker;
@@ -57,18 +58,13 @@ final class JCacheCall {
             throw failure.getOriginal();
           }
         };
+    Caller caller = Caller.blocking(application);
+    CompletableFuture<Answer> answer =
+        entry.reader().ask(caller, Request.Kind.GET, loader, entry.typedKey(), entry.key());
     try {
-      return entry
-          .reader()
-          .ask(
-              Caller.blocking(application), Request.Kind.GET, loader, entry.typedKey(), entry.key())
-          .join()
-          .value();
-    } catch (CompletionException failure) {
-      if (failure.getCause() instanceof LoadFailure load) {
-        throw new ThrowableWrapper(load.thrown());
-      }
-      throw failure.getCause() instanceof RuntimeException own ? own : failure;
+      return Failures.join(answer).value();
+    } catch (LoadFailure failure) {
+      throw new ThrowableWrapper(failure.thrown());
     }
   }
 

@@ -8,6 +8,7 @@ import io.github.stampede.internal.engine.LoadFailure;
 import io.github.stampede.internal.engine.Loaded;
 import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.spring.caller.Caller;
+import io.github.stampede.internal.spring.caller.Failures;
 import io.github.stampede.internal.spring.caller.Loader;
 import io.github.stampede.internal.spring.caller.ReturnAdapter;
 import io.github.stampede.internal.spring.transaction.TransactionScope;
@@ -23,7 +24,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -129,17 +129,6 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
   }
 
   @Override
-  public CompletableFuture<Answer> ask(
-      CacheReader reader,
-      Caller caller,
-      Request.Kind kind,
-      @Nullable Loader loader,
-      TypedKey typedKey,
-      Object key) {
-    return reader.askEngine(caller, kind, loader, typedKey, key);
-  }
-
-  @Override
   public CacheWriter writer(CallScope scope, Caller caller) {
     return new EngineWriter(this, scope, caller);
   }
@@ -156,16 +145,14 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
 
   @Override
   public @Nullable ValueWrapper get(Object key) {
-    return wrapped(joined(peek(caller(), untyped, key)));
+    return wrapped(Failures.join(peek(caller(), untyped, key)));
   }
 
   @Override
   public <T> @Nullable T get(Object key, @Nullable Class<T> type) {
     Class<?> expected = type == null ? Object.class : ClassUtils.resolvePrimitiveIfNecessary(type);
-    Codec codec =
-        new PreferredType(
-            parts.mapping().codecFor(ResolvableType.forClass(expected)), untyped.codec());
-    Object value = joined(peek(caller(), CacheReader.of(this, codec), key)).value();
+    Object value =
+        Failures.join(peek(caller(), CacheReader.of(this, preferring(expected)), key)).value();
     if (value != null && !expected.isInstance(value)) {
       throw new IllegalStateException(
           "%s holds a %s for key '%s', and not the %s that was asked for"
@@ -246,10 +233,12 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
     }
     Loader origin = loaderOf(untyped, (caller, typedKeys) -> loaded(caller.valueOf(loader.get())));
     return async(
-        caller ->
-            untyped
-                .ask(caller, Request.Kind.GET, origin, untypedTypedKey(scope, key), key)
-                .thenApply(Answer::value));
+        caller -> {
+          TypedKey typedKey = untyped.typedKey(keyOf(scope, key), List.of());
+          return untyped
+              .ask(caller, Request.Kind.GET, origin, typedKey, key)
+              .thenApply(Answer::value);
+        });
   }
 
   @Override
@@ -301,12 +290,7 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
 
   @Override
   public boolean evictIfEqual(Object key, @Nullable Object expected) {
-    Codec codec =
-        expected == null
-            ? untyped.codec()
-            : new PreferredType(
-                parts.mapping().codecFor(ResolvableType.forClass(expected.getClass())),
-                untyped.codec());
+    Codec codec = expected == null ? untyped.codec() : preferring(expected.getClass());
     return writer().evictIfEqual(key, unmarked(expected), codec).join();
   }
 
@@ -351,8 +335,9 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
     return value instanceof NullValue ? null : value;
   }
 
-  private TypedKey untypedTypedKey(CallScope scope, Object key) {
-    return untyped.typedKey(keyOf(scope, key), List.of());
+  private Codec preferring(Class<?> type) {
+    return new PreferredType(
+        parts.mapping().codecFor(ResolvableType.forClass(type)), untyped.codec());
   }
 
   private CompletableFuture<Answer> peek(Caller caller, CacheReader reader, Object key) {
@@ -370,7 +355,8 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
         reader.typedKey(keyOf(scope, key), scope.tags(TagNames.ofEntry(tags, this)));
     Loader origin = loaderOf(reader, (caller, typedKeys) -> loaded(caller.valueOf(loader.call())));
     try {
-      return trusted(joined(reader.ask(caller(), Request.Kind.GET, origin, typedKey, key)).value());
+      return trusted(
+          Failures.join(reader.ask(caller(), Request.Kind.GET, origin, typedKey, key)).value());
     } catch (LoadFailure failure) {
       throw retrievalFailure(key, loader, failure);
     }
@@ -401,7 +387,7 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
         };
     try {
       Caller caller = caller();
-      List<Answer> answers = joined(batch.ask(caller, loaderOf(reader, origin)));
+      List<Answer> answers = Failures.join(batch.ask(caller, loaderOf(reader, origin)));
       return Objects.requireNonNull(trusted(batch.values(caller, answers)));
     } catch (LoadFailure failure) {
       throw retrievalFailure(distinct.size() + " keys", () -> loader.apply(distinct), failure);
@@ -454,14 +440,6 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
       Thread.currentThread().interrupt();
     }
     return new ValueRetrievalException(key, loader, failure.thrown());
-  }
-
-  private static <T> T joined(CompletableFuture<T> done) {
-    try {
-      return done.join();
-    } catch (CompletionException failure) {
-      throw failure.getCause() instanceof RuntimeException cause ? cause : failure;
-    }
   }
 
   private static @Nullable ValueWrapper wrapped(Answer answer) {

@@ -15,27 +15,17 @@ import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 
 /** What the caches of one manager share. */
-public final class ManagerParts {
-  private final Engine engine;
-  private final ApplicationBeans application;
-  private final Tenants tenants;
-
-  private ManagerParts(Engine engine, ApplicationBeans application, Tenants tenants) {
-    this.engine = engine;
-    this.tenants = tenants;
-    this.application = application;
-  }
-
+public record ManagerParts(Engine engine, ApplicationBeans application, Tenants tenants) {
   /**
-   * Creates the support of a manager.
+   * Creates a manager's parts, and lets tag evictions by annotation reach them.
    *
    * @param beans null for a manager outside any application context
    */
   public static ManagerParts create(Engine engine, @Nullable BeanFactory beans, Tenants tenants) {
     BeanFactory known = beans == null ? new DefaultListableBeanFactory() : beans;
-    ManagerParts support = new ManagerParts(engine, new ApplicationBeans(known), tenants);
-    known.getBeanProvider(TagTargets.class).ifAvailable(targets -> targets.add(support));
-    return support;
+    ManagerParts parts = new ManagerParts(engine, new ApplicationBeans(known), tenants);
+    known.getBeanProvider(TagTargets.class).ifAvailable(targets -> targets.add(parts));
+    return parts;
   }
 
   /** Evicts a tag now, or when this thread's transaction ends. */
@@ -43,22 +33,9 @@ public final class ManagerParts {
     evictTags(caller(), tenants.scopeOfTags(), TagNames.of(Collections.singleton(tag), "evictTag"));
   }
 
-  /** Evicts database tags now, on every route that this node knows. */
-  CompletableFuture<?> evictDatabaseTags(List<String> tags) {
-    return engine.writes().evictTags(tenants.onEveryRoute(tags));
-  }
-
-  public Tenants tenants() {
-    return tenants;
-  }
-
   /** Whether a load on another thread would see the tenant of this thread's call. */
   public boolean reachesWorkers(String scopedCache) {
     return !tenants.areInUse() || tenants.reachesWorkers(scopedCache, application::contextExecutor);
-  }
-
-  public ApplicationBeans application() {
-    return application;
   }
 
   public Caller caller() {

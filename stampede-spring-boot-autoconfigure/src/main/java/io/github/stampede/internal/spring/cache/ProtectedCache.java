@@ -3,7 +3,6 @@ package io.github.stampede.internal.spring.cache;
 import io.github.stampede.internal.audit.AuditedEntry;
 import io.github.stampede.internal.audit.EngineEntry;
 import io.github.stampede.internal.core.Key;
-import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.RouteScope;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
@@ -97,13 +96,15 @@ public interface ProtectedCache extends Cache {
   }
 
   /** Answers for one typed key, whose key the user knows as {@code key}. */
-  CompletableFuture<Answer> ask(
+  default CompletableFuture<Answer> ask(
       CacheReader reader,
       Caller caller,
       Request.Kind kind,
       @Nullable Loader loader,
       TypedKey typedKey,
-      Object key);
+      Object key) {
+    return reader.askEngine(caller, kind, loader, typedKey, key);
+  }
 
   /** The entry behind a hit, for its audit. */
   default AuditedEntry audited(CacheReader reader, TypedKey typedKey, Object key, Answer hit) {
@@ -119,9 +120,4 @@ public interface ProtectedCache extends Cache {
 
   /** The reader that each annotation has made of this cache. It goes when the cache does. */
   Map<Object, CacheReader> readers();
-
-  /** Notes the policy under which an annotated method reads this cache. */
-  default void usedBy(String method, Policy policy) {
-    parts().cacheState().addReader(method, policy);
-  }
 }

@@ -4,6 +4,7 @@ import io.github.stampede.internal.engine.Futures;
 import io.github.stampede.internal.spring.caller.Caller;
 import io.github.stampede.internal.spring.method.Operation;
 import io.github.stampede.internal.tenant.CallScope;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -56,9 +57,13 @@ public final class TagTargets {
         .collect(Collectors.toMap(manager -> manager, manager -> manager.tenants().scopeOfTags()));
   }
 
-  /** Evicts database tags in every manager, and waits. */
+  /** Evicts database tags in every manager, on every route that this node knows, and waits. */
   public void evictDatabaseTags(List<String> tags) {
-    Futures.all(managers.stream().map(manager -> manager.evictDatabaseTags(tags)).toList()).join();
+    List<CompletableFuture<?>> sent = new ArrayList<>();
+    for (ManagerParts manager : managers) {
+      sent.add(manager.engine().writes().evictTags(manager.tenants().onEveryRoute(tags)));
+    }
+    Futures.all(sent).join();
   }
 
   /** Evicts the tags. Another manager's cache knows no tags, so all of it goes. */
@@ -67,15 +72,11 @@ public final class TagTargets {
     if (tags.isEmpty()) {
       return CompletableFuture.completedFuture(null);
     }
-    CompletableFuture<?> evicted =
-        CompletableFuture.allOf(
-            managers.stream()
-                .map(
-                    manager ->
-                        manager.evictTags(
-                            caller, scopes.getOrDefault(manager, CallScope.NONE), tags))
-                .toArray(CompletableFuture<?>[]::new));
+    List<CompletableFuture<?>> sent = new ArrayList<>();
+    for (ManagerParts manager : managers) {
+      sent.add(manager.evictTags(caller, scopes.getOrDefault(manager, CallScope.NONE), tags));
+    }
     tagless.values().forEach(Cache::clear);
-    return evicted;
+    return Futures.all(sent);
   }
 }

@@ -9,23 +9,12 @@ import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 /** Lets a load run on another thread than its caller's only if that thread has the same tenant. */
-final class TenantLoader implements Loader {
-  private final Loader loader;
-  private final ManagerParts support;
-  private final String scopedCache;
-  private final Caller asker;
-
-  private TenantLoader(Loader loader, ManagerParts support, String scopedCache, Caller asker) {
-    this.loader = loader;
-    this.support = support;
-    this.scopedCache = scopedCache;
-    this.asker = asker;
-  }
-
+record TenantLoader(Loader loader, ManagerParts manager, String scopedCache, Caller asker)
+    implements Loader {
   static Loader around(
-      Loader loader, ManagerParts support, Caller asker, List<TypedKey> typedKeys) {
-    return support.tenants().areInUse() && !typedKeys.isEmpty()
-        ? new TenantLoader(loader, support, typedKeys.get(0).key().cache(), asker)
+      Loader loader, ManagerParts manager, Caller asker, List<TypedKey> typedKeys) {
+    return manager.tenants().areInUse() && !typedKeys.isEmpty()
+        ? new TenantLoader(loader, manager, typedKeys.get(0).key().cache(), asker)
         : loader;
   }
 
@@ -33,7 +22,7 @@ final class TenantLoader implements Loader {
   public CompletionStage<List<Loaded>> load(Caller caller, List<TypedKey> typedKeys)
       throws Throwable {
     if (!caller.isBlocking()) {
-      support.tenants().requireCurrent(scopedCache);
+      manager.tenants().requireCurrent(scopedCache);
     }
     return loader.load(caller, typedKeys);
   }
@@ -42,8 +31,8 @@ final class TenantLoader implements Loader {
   public @Nullable Loader inBackground() {
     Loader background = loader.inBackground();
     // An asynchronous call was checked before it began, and may be on a worker by now.
-    return background == null || (asker.isBlocking() && !support.reachesWorkers(scopedCache))
+    return background == null || (asker.isBlocking() && !manager.reachesWorkers(scopedCache))
         ? null
-        : new TenantLoader(background, support, scopedCache, asker);
+        : new TenantLoader(background, manager, scopedCache, asker);
   }
 }

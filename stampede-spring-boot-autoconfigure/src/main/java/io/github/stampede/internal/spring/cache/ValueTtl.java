@@ -44,23 +44,18 @@ record ValueTtl(
       return new Loaded.Value(value);
     }
     Duration asked = function.getTimeToLive(key, value);
+    Duration bounded =
+        Collections.min(List.of(Policy.LONGEST, Collections.max(List.of(SHORTEST, asked))));
     if (function instanceof IdleFunction && asked.compareTo(Duration.ZERO) > 0) {
-      return new Loaded.Value(value)
-          .idlingAfter(
-              Collections.min(List.of(Policy.LONGEST, Collections.max(List.of(SHORTEST, asked)))));
+      return new Loaded.Value(value).idlingAfter(bounded);
     }
     Duration limit = value == null ? policy.nullTtl() : policy.ttl();
     if (RedisCacheFunctions.isConstant(function) && (asked.isNegative() || !limit.isZero())) {
       // A fixed TTL is only a default, and to Spring a negative one means no expiry.
       return new Loaded.Value(value);
     }
-    if (asked.isZero() || (!limit.isZero() && asked.compareTo(limit) > 0)) {
-      return new Loaded.Value(value);
-    }
-    if (asked.compareTo(Policy.LONGEST) > 0) {
-      return new Loaded.Value(value, Policy.LONGEST);
-    }
-    return new Loaded.Value(value, asked.compareTo(SHORTEST) < 0 ? SHORTEST : asked);
+    boolean overLimit = !limit.isZero() && asked.compareTo(limit) > 0;
+    return new Loaded.Value(value, asked.isZero() || overLimit ? null : bounded);
   }
 
   /**

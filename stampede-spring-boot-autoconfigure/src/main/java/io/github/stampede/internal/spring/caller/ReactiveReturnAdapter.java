@@ -21,7 +21,7 @@ import reactor.util.context.ContextView;
  * Methods that return a publisher. One of many values is cached as a list. Each subscription is a
  * call of its own, so a publisher that nobody subscribes to holds nothing.
  */
-record ReactiveReturnAdapter(ReactiveAdapter adapter) implements ReturnAdapter {
+record ReactiveReturnAdapter(ReactiveAdapter adapter) implements ReturnAdapter.Lazy {
   /** Micrometer's own constant is in a class that needs the optional context-propagation. */
   private static final String OBSERVATION = "micrometer.observation";
 
@@ -54,11 +54,6 @@ record ReactiveReturnAdapter(ReactiveAdapter adapter) implements ReturnAdapter {
   public Object after(ApplicationBeans application, Work work, @Nullable Object returned) {
     return adapter.fromPublisher(
         deferred(application, work).thenMany(adapter.toPublisher(returned)));
-  }
-
-  @Override
-  public boolean isLazy() {
-    return true;
   }
 
   private Mono<Object> deferred(ApplicationBeans application, Work work) {

@@ -8,11 +8,17 @@ import org.springframework.core.ResolvableType;
 
 /** How a method delivers its value: directly, in a future or to a subscriber. */
 public sealed interface ReturnAdapter
-    permits BlockingReturnAdapter, FutureReturnAdapter, ReactiveReturnAdapter {
+    permits BlockingReturnAdapter, FutureReturnAdapter, ReturnAdapter.Lazy {
   /** What a call does to arrive at its value. */
   @FunctionalInterface
   interface Work {
     CompletableFuture<@Nullable Object> start(Caller caller) throws Throwable;
+  }
+
+  /** The style in which nothing happens until somebody subscribes. */
+  sealed interface Lazy extends ReturnAdapter permits ReactiveReturnAdapter {
+    /** What a method returned, held back until some work is done. */
+    Object after(ApplicationBeans application, Work work, @Nullable Object returned);
   }
 
   /** The style of a return type. */
@@ -33,20 +39,8 @@ public sealed interface ReturnAdapter
   /** Does the work, or arranges for it, and gives what the method should return. */
   @Nullable Object run(ApplicationBeans application, Work work) throws Throwable;
 
-  /** What a method returned, held back until some work is done. */
-  default @Nullable Object after(ApplicationBeans application, Work work, @Nullable Object returned)
-      throws Throwable {
-    return run(
-        application, caller -> work.start(caller).thenCompose(done -> caller.valueOf(returned)));
-  }
-
   /** Whether the caller waits for the value on its own thread. */
   default boolean isBlocking() {
     return this instanceof BlockingReturnAdapter;
-  }
-
-  /** Whether nothing happens until somebody subscribes. */
-  default boolean isLazy() {
-    return false;
   }
 }

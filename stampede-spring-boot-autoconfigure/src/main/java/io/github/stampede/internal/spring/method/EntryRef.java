@@ -1,33 +1,19 @@
 package io.github.stampede.internal.spring.method;
 
 import io.github.stampede.internal.core.TypedKey;
-import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.Loaded;
-import io.github.stampede.internal.engine.Request;
 import io.github.stampede.internal.spring.cache.CacheReader;
-import io.github.stampede.internal.spring.caller.Caller;
-import io.github.stampede.internal.spring.caller.Loader;
 import io.github.stampede.internal.spring.expression.Root;
 import io.github.stampede.internal.spring.expression.Variables;
 import io.github.stampede.internal.tenant.CallScope;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** An entry that one call of a method reads, and fills if it must. */
 public record EntryRef(
     ReadRule rule, Root root, CacheReader reader, CallScope scope, Object key, TypedKey typedKey) {
-  CompletableFuture<Answer> ask(Caller caller, Request.Kind kind, Loader loader) {
-    return reader.ask(caller, kind, loader, typedKey, key);
-  }
-
   List<Loaded> judge(@Nullable Object result) {
     return List.of(rule.judge(scope, root, Variables.ofResult(result)));
-  }
-
-  /** Whether a load on another thread would see this call's tenant. */
-  boolean reachesWorkers() {
-    return reader.cache().reachesWorkers(scope);
   }
 
   /** Whether the names are equal, though the caches may belong to two managers. */

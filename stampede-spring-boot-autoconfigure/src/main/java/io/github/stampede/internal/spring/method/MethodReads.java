@@ -103,7 +103,7 @@ public final class MethodReads {
   private static boolean allReachWorkers(List<EntryRef> targets) {
     boolean all = true;
     for (EntryRef target : targets) {
-      all &= target.reachesWorkers();
+      all &= target.reader().cache().reachesWorkers(target.scope());
     }
     return all;
   }
@@ -175,7 +175,10 @@ public final class MethodReads {
     private CompletableFuture<Answer> ask(
         Caller caller, Request.Kind kind, List<EntryRef> entries) {
       EntryRef first = entries.get(0);
-      CompletableFuture<Answer> answer = first.ask(caller, kind, new Filler(kind, entries));
+      CompletableFuture<Answer> answer =
+          first
+              .reader()
+              .ask(caller, kind, new Filler(kind, entries), first.typedKey(), first.key());
       return first.reader().cache().parts().auditor().isOn()
           ? answer.thenApply(found -> sampled(caller, first, found))
           : answer;

@@ -71,7 +71,7 @@ public record MethodWrites(
     // An Optional is left as it is, which is how Spring shows it to an eviction.
     ReturnAdapter returnAdapter = declared.isBlocking() ? ReturnAdapter.of(Object.class) : declared;
     List<Write> before = early.stream().map(change -> change.evaluate(null)).toList();
-    if (!returnAdapter.isLazy()) {
+    if (!(returnAdapter instanceof ReturnAdapter.Lazy lazy)) {
       return returnAdapter.run(
           application,
           caller -> {
@@ -90,10 +90,8 @@ public record MethodWrites(
       throw thrown;
     }
     return inner.isEmpty() && puts.isEmpty() && late.isEmpty()
-        ? returnAdapter.after(
-            application, caller -> send(before, caller).thenApply(done -> null), returned)
-        : returnAdapter.run(
-            application, caller -> finish(method, caller, send(before, caller), returned));
+        ? lazy.after(application, caller -> send(before, caller).thenApply(done -> null), returned)
+        : lazy.run(application, caller -> finish(method, caller, send(before, caller), returned));
   }
 
   private CompletableFuture<@Nullable Object> finish(

@@ -1,8 +1,8 @@
 package io.github.stampede.internal.spring.transaction;
 
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.Ordered;
 import org.springframework.transaction.reactive.TransactionContext;
@@ -85,17 +85,11 @@ public final class SubscriberTransaction implements TransactionSynchronization, 
 
   /** A subscriber's context without its transaction, for work that outlives it. */
   public static Context outside(ContextView subscriber) {
-    Map<Object, Object> kept = new HashMap<>();
-    subscriber.forEach(
-        (key, value) -> {
-          if (!value
-              .getClass()
-              .getPackageName()
-              .equals(TransactionContext.class.getPackageName())) {
-            kept.put(key, value);
-          }
-        });
-    return Context.of(kept);
+    String transactions = TransactionContext.class.getPackageName();
+    return Context.of(
+        subscriber.stream()
+            .filter(entry -> !entry.getValue().getClass().getPackageName().equals(transactions))
+            .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue)));
   }
 
   @Override
@@ -143,14 +137,7 @@ public final class SubscriberTransaction implements TransactionSynchronization, 
 
   @Override
   public Mono<Void> afterCompletion(int status) {
-    return Mono.fromRunnable(this::unbind)
-        .then(
-            end(
-                switch (status) {
-                  case STATUS_COMMITTED -> TransactionScope.State.COMMITTED;
-                  case STATUS_ROLLED_BACK -> TransactionScope.State.ROLLED_BACK;
-                  default -> TransactionScope.State.IN_DOUBT;
-                }));
+    return Mono.fromRunnable(this::unbind).then(end(TransactionScope.State.after(status)));
   }
 
   private Mono<Void> end(TransactionScope.State ending) {

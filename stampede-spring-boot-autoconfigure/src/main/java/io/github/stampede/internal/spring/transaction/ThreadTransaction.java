@@ -124,12 +124,7 @@ public final class ThreadTransaction implements TransactionSynchronization {
   public void afterCompletion(int status) {
     completed = true;
     unbind();
-    end(
-        switch (status) {
-          case STATUS_COMMITTED -> TransactionScope.State.COMMITTED;
-          case STATUS_ROLLED_BACK -> TransactionScope.State.ROLLED_BACK;
-          default -> TransactionScope.State.IN_DOUBT;
-        });
+    end(TransactionScope.State.after(status));
   }
 
   private void end(TransactionScope.State ending) {

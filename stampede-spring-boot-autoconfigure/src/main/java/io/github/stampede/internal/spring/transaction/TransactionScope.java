@@ -14,6 +14,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.springframework.transaction.support.TransactionSynchronization;
 
 /** One of the application's transactions, as every engine that is used in it sees it. */
 public final class TransactionScope {
@@ -34,7 +35,16 @@ public final class TransactionScope {
     OPEN,
     COMMITTED,
     ROLLED_BACK,
-    IN_DOUBT
+    IN_DOUBT;
+
+    /** Spring's blocking and reactive callbacks use the same numbers for a status. */
+    static State after(int status) {
+      return switch (status) {
+        case TransactionSynchronization.STATUS_COMMITTED -> COMMITTED;
+        case TransactionSynchronization.STATUS_ROLLED_BACK -> ROLLED_BACK;
+        default -> IN_DOUBT;
+      };
+    }
   }
 
   private TransactionScope(long beganAt, CacheTransaction.Access access) {
