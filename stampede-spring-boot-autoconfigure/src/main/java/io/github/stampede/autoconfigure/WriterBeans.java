@@ -16,7 +16,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.support.AopUtils;
 import org.springframework.beans.factory.SmartInitializingSingleton;
@@ -116,7 +115,7 @@ final class WriterBeans implements ManagerExtension, SmartInitializingSingleton 
 
   private synchronized void endEarlyReads() {
     if (earlyCaches != null) {
-      earlyCaches.forEach(cache -> cache.untilWritersStart(UnaryOperator.identity()));
+      earlyCaches.forEach(cache -> cache.untilWritersStart(null));
       earlyCaches = null;
     }
   }

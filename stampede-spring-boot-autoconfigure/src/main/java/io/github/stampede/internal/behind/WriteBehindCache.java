@@ -8,13 +8,14 @@ import io.github.stampede.internal.core.RouteScope;
 import io.github.stampede.internal.core.TypedKey;
 import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.engine.EngineEnvironment;
+import io.github.stampede.internal.engine.Futures;
 import io.github.stampede.internal.manager.ManagedCache;
 import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.redis.RedisStore;
 import io.github.stampede.internal.spring.cache.CacheBacklog;
 import io.github.stampede.internal.spring.cache.EngineCache;
+import io.github.stampede.internal.spring.cache.PendingPuts;
 import io.github.stampede.internal.spring.caller.Caller;
-import io.github.stampede.internal.spring.caller.Failures;
 import io.github.stampede.internal.spring.caller.Loader;
 import io.github.stampede.internal.spring.transaction.TransactionScope;
 import io.github.stampede.internal.tenant.CallScope;
@@ -26,7 +27,6 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.BooleanSupplier;
-import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -112,7 +112,7 @@ public final class WriteBehindCache implements CacheBacklog {
   }
 
   /** Makes loaders give the puts that other nodes have accepted, with no need of the writer. */
-  public static UnaryOperator<Loader> pendingFirst(ManagerRuntime manager, ManagedCache cache) {
+  public static PendingPuts pendingFirst(ManagerRuntime manager, ManagedCache cache) {
     Backlog backlog = new Backlog(manager.store(), WriteBehindSettings.of(manager, cache));
     Executor workers = manager.engine().environment()::execute;
     return new PendingReads(backlog, manager.codecs().untyped(), workers)::before;
@@ -183,7 +183,7 @@ public final class WriteBehindCache implements CacheBacklog {
   private static boolean accepted(@Nullable Throwable failure) {
     if (failure != null) {
       // Made anew, so that its stack is the caller's and not an I/O thread's.
-      Throwable cause = Failures.cause(failure);
+      Throwable cause = Futures.unwrap(failure);
       throw new StampedeWriteException(String.valueOf(cause.getMessage()), cause.getCause());
     }
     return true;

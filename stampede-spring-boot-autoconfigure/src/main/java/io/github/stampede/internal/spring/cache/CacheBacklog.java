@@ -1,9 +1,7 @@
 package io.github.stampede.internal.spring.cache;
 
 import io.github.stampede.internal.core.TypedKey;
-import io.github.stampede.internal.engine.Answer;
 import io.github.stampede.internal.spring.caller.Caller;
-import io.github.stampede.internal.spring.caller.Loader;
 import io.github.stampede.internal.tenant.CallScope;
 import java.time.Duration;
 import java.util.List;
@@ -11,10 +9,10 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** The puts of a write-behind cache that its database does not have yet. */
-public interface CacheBacklog {
+public interface CacheBacklog extends PendingPuts {
   /** Null for a cache that is not written behind. */
   static @Nullable CacheBacklog of(@Nullable ProtectedCache cache) {
-    return cache instanceof EngineCache own ? own.backlog() : null;
+    return cache != null && cache.pendingPuts() instanceof CacheBacklog backlog ? backlog : null;
   }
 
   /**
@@ -25,13 +23,6 @@ public interface CacheBacklog {
    */
   CompletableFuture<Boolean> put(
       Caller caller, CallScope scope, TypedKey typedKey, Object key, @Nullable Object value);
-
-  /** A loader that gives pending puts, and asks the origin only for the other keys. */
-  Loader before(Loader origin);
-
-  /** Answers with a pending put wherever the cache said "nothing" without a load. */
-  CompletableFuture<List<Answer>> complete(
-      Caller caller, List<TypedKey> typedKeys, List<Answer> answers);
 
   /** Waits until earlier puts are written or rejected, and says how many dead letters there are. */
   long flush(Duration timeout);

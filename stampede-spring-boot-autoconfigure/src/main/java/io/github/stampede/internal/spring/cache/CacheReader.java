@@ -66,19 +66,10 @@ public record CacheReader(
 
   CompletableFuture<Answer> askEngine(
       Caller caller, Request.Kind kind, @Nullable Loader loader, TypedKey typedKey, Object key) {
+    Loader prepared =
+        loader == null ? null : prepared(loader, caller, List.of(typedKey), asked -> key);
     return WarmingBatch.ask(
-            request(
-                caller,
-                kind,
-                loader == null ? null : prepared(loader, caller, List.of(typedKey), asked -> key)),
-            request ->
-                request.kind() == Request.Kind.REFRESH
-                    ? refreshing(
-                        caller,
-                        List.of(typedKey),
-                        asked -> key,
-                        () -> askOne(caller, request, typedKey))
-                    : askOne(caller, request, typedKey))
+            request(caller, kind, prepared), request -> askOne(caller, request, typedKey, key))
         .thenApply(answer -> reported(caller, answer, key));
   }
 
@@ -86,10 +77,7 @@ public record CacheReader(
       Caller caller, Loader loader, List<TypedKey> typedKeys, Function<TypedKey, Object> keys) {
     return WarmingBatch.askAll(
         request(caller, Request.Kind.GET, prepared(loader, caller, typedKeys, keys)),
-        request ->
-            request.kind() == Request.Kind.REFRESH
-                ? refreshing(caller, typedKeys, keys, () -> askMany(caller, request, typedKeys))
-                : askMany(caller, request, typedKeys));
+        request -> askMany(caller, request, typedKeys, keys));
   }
 
   /**
@@ -106,32 +94,36 @@ public record CacheReader(
 
   /** The origin, behind any puts that are still on their way to it. */
   public Loader pendingFirst(Loader origin) {
-    return cache instanceof EngineCache own ? own.pendingFirst(origin) : origin;
+    PendingPuts pending = cache.pendingPuts();
+    return pending == null ? origin : pending.before(origin);
   }
 
-  private CompletableFuture<Answer> askOne(Caller caller, Request request, TypedKey typedKey) {
+  private CompletableFuture<Answer> askOne(
+      Caller caller, Request request, TypedKey typedKey, Object key) {
+    if (request.kind() == Request.Kind.REFRESH) {
+      return askMany(caller, request, List.of(typedKey), asked -> key)
+          .thenApply(answers -> answers.get(0));
+    }
     CompletableFuture<Answer> answer = caller.ask(cache.parts().engine(), request, typedKey);
-    return CacheBacklog.of(cache) == null
+    return cache.pendingPuts() == null
         ? answer
         : orPending(caller, request, List.of(typedKey), answer.thenApply(List::of))
             .thenApply(answers -> answers.get(0));
   }
 
   private CompletableFuture<List<Answer>> askMany(
-      Caller caller, Request request, List<TypedKey> typedKeys) {
-    return orPending(
-        caller, request, typedKeys, caller.askAll(cache.parts().engine(), request, typedKeys));
-  }
-
-  /** A refresh is a write, so it ends the old value under the keys' other names too. */
-  private <T> CompletableFuture<T> refreshing(
-      Caller caller,
-      List<TypedKey> typedKeys,
-      Function<TypedKey, Object> keys,
-      Supplier<CompletableFuture<T>> refresh) {
-    return cache instanceof EngineCache own
-        ? new EngineWriter(own, own.scope(), caller).evictingOtherNames(typedKeys, keys, refresh)
-        : refresh.get();
+      Caller caller, Request request, List<TypedKey> typedKeys, Function<TypedKey, Object> keys) {
+    Supplier<CompletableFuture<List<Answer>>> ask =
+        () ->
+            orPending(
+                caller,
+                request,
+                typedKeys,
+                caller.askAll(cache.parts().engine(), request, typedKeys));
+    // A refresh is a write, so it ends the old value under the keys' other names too.
+    return request.kind() == Request.Kind.REFRESH && cache instanceof EngineCache own
+        ? new EngineWriter(own, own.scope(), caller).evictingOtherNames(typedKeys, keys, ask)
+        : ask.get();
   }
 
   private CompletableFuture<List<Answer>> orPending(
@@ -139,10 +131,10 @@ public record CacheReader(
       Request request,
       List<TypedKey> typedKeys,
       CompletableFuture<List<Answer>> answers) {
-    CacheBacklog backlog = CacheBacklog.of(cache);
-    return backlog == null || request.kind() == Request.Kind.WARM
+    PendingPuts pending = cache.pendingPuts();
+    return pending == null || request.kind() == Request.Kind.WARM
         ? answers
-        : answers.thenCompose(found -> backlog.complete(caller, typedKeys, found));
+        : answers.thenCompose(found -> pending.complete(caller, typedKeys, found));
   }
 
   /** Counts an answer, and tells the application if the store failed on the way to it. */

@@ -25,9 +25,9 @@ import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.cache.support.NullValue;
@@ -42,9 +42,8 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
   private final CacheReader untyped;
   private final Map<Object, CacheReader> readers = new ConcurrentHashMap<>();
   private final EngineCache transactionAware;
-  private volatile @Nullable CacheBacklog backlog;
+  private final AtomicReference<@Nullable PendingPuts> pendingPuts = new AtomicReference<>();
   private volatile boolean hasHadPlainPut;
-  private volatile UnaryOperator<Loader> untilWritersStart = UnaryOperator.identity();
 
   /** A cache whose writes wait for the caller's transaction. */
   public EngineCache(CacheParts parts) {
@@ -84,38 +83,32 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
 
   /** Sends all later puts to a backlog, and says whether that is every put the cache has had. */
   public boolean writeBehind(CacheBacklog backlog) {
-    this.backlog = backlog;
+    pendingPuts.set(backlog);
     return !hasHadPlainPut;
   }
 
-  /** Sets what stands before each origin while the cache has no backlog, but may yet get one. */
-  public void untilWritersStart(UnaryOperator<Loader> pendingFirst) {
-    untilWritersStart = pendingFirst;
+  /** Sets or removes what reads ask while the cache has no backlog, but may yet get one. */
+  public void untilWritersStart(@Nullable PendingPuts early) {
+    pendingPuts.updateAndGet(now -> now instanceof CacheBacklog ? now : early);
   }
 
-  Loader pendingFirst(Loader origin) {
-    // Read first, since it is reset once the backlog is set.
-    UnaryOperator<Loader> early = untilWritersStart;
-    CacheBacklog pending = backlog;
-    return pending == null ? early.apply(origin) : pending.before(origin);
+  @Override
+  public @Nullable PendingPuts pendingPuts() {
+    return pendingPuts.get();
   }
 
-  @Nullable CacheBacklog backlog() {
-    return backlog;
-  }
-
-  /** As {@link #backlog}, for a put that is about to be made. */
+  /** The backlog for a put that is about to be made; null if the cache has none. */
   @Nullable CacheBacklog backlogForPut() {
-    if (backlog == null && !hasHadPlainPut) {
+    if (!hasHadPlainPut && CacheBacklog.of(this) == null) {
       hasHadPlainPut = true;
     }
-    return backlog;
+    return CacheBacklog.of(this);
   }
 
   @Override
   public long flush(Duration timeout) {
     Objects.requireNonNull(timeout, "A flush needs a timeout");
-    CacheBacklog pending = backlog;
+    CacheBacklog pending = CacheBacklog.of(this);
     return pending == null ? 0 : pending.flush(timeout);
   }
 
@@ -405,7 +398,9 @@ public final class EngineCache implements StampedeCache, ProtectedCache {
   }
 
   private void checkStorable(@Nullable Object value) {
-    if (value == null && backlog == null && !parts.cacheState().policy().cacheNulls()) {
+    if (value == null
+        && CacheBacklog.of(this) == null
+        && !parts.cacheState().policy().cacheNulls()) {
       throw new IllegalArgumentException(
           this + " does not allow null values. Evict the key instead, or turn cache-nulls on.");
     }

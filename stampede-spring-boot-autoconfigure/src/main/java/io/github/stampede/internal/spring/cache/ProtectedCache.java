@@ -57,6 +57,11 @@ public interface ProtectedCache extends Cache {
     return 0;
   }
 
+  /** Null unless the cache is written behind, or may be once the writers have started. */
+  default @Nullable PendingPuts pendingPuts() {
+    return null;
+  }
+
   /** Reads this thread's tenant. */
   default CallScope scope() {
     return parts().mapping().scope();

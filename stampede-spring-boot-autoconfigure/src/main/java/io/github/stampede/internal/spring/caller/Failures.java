@@ -9,13 +9,6 @@ import java.util.concurrent.CompletionException;
 public final class Failures {
   private Failures() {}
 
-  /** What a future failed with. */
-  public static Throwable cause(Throwable failure) {
-    return failure instanceof CompletionException && failure.getCause() != null
-        ? failure.getCause()
-        : failure;
-  }
-
   /** Waits for a future, and throws an unchecked failure as it is. */
   public static <T> T join(CompletableFuture<T> future) {
     try {
