@@ -28,6 +28,7 @@ import java.util.Objects;
 import java.util.Properties;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
@@ -187,6 +188,8 @@ final class LettuceClient implements NettyCustomizer {
         .eventBus()
         .get()
         .ofType(ReconnectFailedEvent.class)
+        // Closing a connection cancels its attempt, which says nothing about the server.
+        .filter(event -> !(event.getCause() instanceof CancellationException))
         .subscribe(event -> listener.accept(nameOf(event.remoteAddress()), event.getCause()));
   }
 
