@@ -10,10 +10,12 @@ local function failed(reply)
   return type(reply) == 'table' and reply.err ~= nil
 end
 
--- A full Redis refuses only a script's first write. This is that refusal, if the clock met it.
+-- A full Redis refuses only a script's first write. If millisByExpiry made that write, its error is
+-- kept here, and the script must treat it as the reply to its own first write.
 local full
 
--- Redis's clock in milliseconds, read from how far off an expiry is. The key is left as it was.
+-- Redis's clock in milliseconds, without TIME: sets a key to expire at a fixed time far ahead, and
+-- subtracts its PTTL from that. The key is then left as it was, or absent if it was absent.
 local function millisByExpiry(key)
   local FAR, left = 2 ^ 42, redis.call('PTTL', key)
   local created = redis.pcall('SET', key, '', 'NX')
@@ -32,7 +34,8 @@ local function millisByExpiry(key)
   return millis
 end
 
--- Redis's clock in microseconds, and by how many it may be ahead. Some services refuse TIME here.
+-- Redis's clock in microseconds, and by how many that result may be too high. Some services refuse
+-- TIME in a script.
 local function now()
   local time = redis.pcall('TIME')
   if failed(time) then
@@ -80,6 +83,7 @@ local function holderOf(lease)
   return token, mark == '!'
 end
 
+-- Extends a key's expiry, but never shortens it. A key that has none is given one.
 local function lastAtLeast(key, millis)
   if redis.call('PTTL', key) < tonumber(millis) then
     redis.call('PEXPIRE', key, millis)
@@ -97,6 +101,7 @@ local function entryHead(millis)
   return struct.pack('>BI2I4', 1, math.floor(millis / 4294967296), millis % 4294967296)
 end
 
+-- Returns the error of a full Redis instead of raising it. A lifetime of 0 ms means no expiry.
 local function setEntry(key, bytes, lifetime)
   if full then
     return full

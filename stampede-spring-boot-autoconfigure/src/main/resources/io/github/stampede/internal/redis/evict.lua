@@ -1,11 +1,14 @@
 -- Removes keys and leaves the time behind. It deletes first, so a full Redis lets it finish.
--- KEYS  what is evicted, any that go with it, and last the eviction time; or that last key alone.
---       An entry's list of copies comes second and stays. Its lease and fence come before the time.
--- ARGV  eviction memory in ms, channel, message or nothing to publish none
+-- KEYS  one of three lists. The last key is always the one for the eviction time.
+--       For an entry: entry, list of copies (it stays), any other parts, backoff, lease, fence, time
+--       For a tag: token, time
+--       To remove nothing: time
+-- ARGV  how long to keep the time in ms, then the channel and the message if there is a notice
 -- Reply {1} if the first key existed, else {0}; then the slots of an entry's copies
 local existed, metNoLoad = 0, false
 if #KEYS == 1 then
-  -- A write that takes no memory. A key deleted from a slot that is being moved can't be set again.
+  -- A first write that takes no memory, so that a full Redis allows the SET below. UNLINK would not
+  -- do: a key that is deleted from a slot that is being moved can't be set again.
   redis.call('PEXPIRE', KEYS[1], ARGV[1])
 else
   existed = redis.call('UNLINK', KEYS[1])

@@ -9,7 +9,7 @@ if ARGV[6] == '1' and differs(KEYS[1], ARGV[7]) then
 end
 local time = now()
 local late = time > tonumber(ARGV[8])
--- Before any deletion, after which a full Redis would let the entry in.
+-- The write comes before any deletion, since a full Redis refuses only a script's first write.
 local bytes = entryHead(math.floor(time / 1000)) .. ARGV[4]
 if late or failed(setEntry(KEYS[1], bytes, tonumber(ARGV[5]))) then
   redis.call('UNLINK', KEYS[1])

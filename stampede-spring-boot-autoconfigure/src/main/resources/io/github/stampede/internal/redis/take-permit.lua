@@ -6,6 +6,7 @@ local permits, queue, places = KEYS[1], KEYS[2], KEYS[3]
 local token, life = ARGV[1], ARGV[3]
 local millis = math.floor(now() / 1000)
 
+-- How many members a sorted set has. A key of another type is removed.
 local function size(key)
   local count = redis.pcall('ZCARD', key)
   if failed(count) then
@@ -20,6 +21,7 @@ local function leave(member)
   redis.call('ZREM', places, member)
 end
 
+-- Gives the token a permit or a place for one more life.
 local function hold(key)
   redis.call('ZADD', key, digits(millis + life), token)
   lastAtLeast(key, life)
@@ -37,6 +39,7 @@ if queued ~= size(places) then
   redis.call('UNLINK', queue, places)
   queued = 0
 elseif queued > 0 then
+  -- Removes the waiters whose places have lapsed.
   while queued > 0 do
     local oldest, expiry = unpack(redis.call('ZRANGE', places, 0, 0, 'WITHSCORES'))
     if tonumber(expiry) > millis then

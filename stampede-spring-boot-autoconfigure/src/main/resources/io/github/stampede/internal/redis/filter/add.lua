@@ -1,7 +1,7 @@
 -- Adds a key to the filter, finished or not. A filter that cannot take it is dropped, which a full
--- Redis allows. A bit that is set already is not written, so known keys never cost the filter.
+-- Redis allows. A bit that is set already is not written, so a known key never causes a drop.
 -- KEYS  filter
--- ARGV  the probe's start, its step
+-- ARGV  the key's two hashes: start, step
 -- Reply {1}
 local filter = filterAt(KEYS[1])
 local added = filter and everyBit(filter, ARGV[1], ARGV[2], function(offset)

@@ -12,6 +12,7 @@ if offset + #chunk <= filter.filled then
 end
 
 local added = redis.call('GETRANGE', KEYS[1], digits(HEADER + offset), digits(HEADER + offset + #chunk - 1))
+-- Few bits were added, so only the bytes that are not zero (%Z) are merged one by one.
 local parts, from = {}, 1
 for at in string.gmatch(added, '()%Z') do
   parts[#parts + 1] = chunk:sub(from, at - 1) .. string.char(bit.bor(chunk:byte(at), added:byte(at)))

@@ -23,7 +23,7 @@ local function filterAt(key)
   return filter
 end
 
--- Whether test holds at each of a key's bit offsets, which are those of Probe.positions.
+-- Whether test holds at each of a key's bit offsets, which are those of KeyHashes.positions.
 local function everyBit(filter, start, step, test)
   local bits = filter.bytes * 8
   local at, stride = tonumber(start) % bits, tonumber(step) % bits

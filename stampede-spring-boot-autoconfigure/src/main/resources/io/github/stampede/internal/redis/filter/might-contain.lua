@@ -1,6 +1,6 @@
 -- Asks whether a key might exist.
 -- KEYS  filter
--- ARGV  the probe's start, its step
+-- ARGV  the key's two hashes: start, step
 -- Reply {0} if a finished filter lacks the key, else {1}
 local filter = filterAt(KEYS[1])
 if not (filter and filter.finished) then

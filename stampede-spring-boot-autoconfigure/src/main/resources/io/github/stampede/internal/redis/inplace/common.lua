@@ -1,5 +1,6 @@
 -- Put after the store's common.lua, in the scripts for a RedisCache that is protected in place.
 -- The value's key belongs to the application, and code without the starter may write or delete it.
+-- This redefines differs, newToken and isToken, so acquire.lua and release.lua serve both layouts.
 -- KEYS  value, lease, fence, backoff, metadata, stale copy
 
 -- The value's SHA-1, or '' if there is none.

@@ -1,4 +1,5 @@
 -- Writes a load's result if its fence holds, and releases its lease.
+-- KEYS  as in inplace/common.lua
 -- ARGV  the four of writeValue, token, fence, channel, message
 -- Reply {time in ms} written | {-1} fenced off | the error of a full Redis
 local lease, fence = unpack(redis.call('MGET', KEYS[2], KEYS[3]))

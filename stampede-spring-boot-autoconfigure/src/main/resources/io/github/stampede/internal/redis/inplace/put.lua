@@ -1,5 +1,5 @@
 -- Evicts a key, then writes its value.
--- KEYS  the usual six, eviction time
+-- KEYS  the six of inplace/common.lua, eviction time
 -- ARGV  the four of writeValue, eviction memory in ms, channel, message,
 --       1 if there is a version, version, deadline in us
 -- Reply {1} done, or only evicted as Redis is full | {0} another value is there | {-1} late: evicted

@@ -1,4 +1,5 @@
 -- Reads a value with the time that it has left, after extending that for time-to-idle.
+-- KEYS  as in inplace/common.lua
 -- ARGV  time-to-idle in ms or 0
 -- Reply {time in ms, metadata or ''} | {time in ms, metadata or '', value, ms left or -1}
 local value, metadata = unpack(redis.call('MGET', KEYS[1], KEYS[5]))

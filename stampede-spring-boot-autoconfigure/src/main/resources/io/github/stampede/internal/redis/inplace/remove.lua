@@ -1,4 +1,5 @@
 -- Removes a value that the origin no longer gives, if the fence holds.
+-- KEYS  as in inplace/common.lua
 -- ARGV  fence
 -- Reply {1} if it was removed, else {0}
 local fence = redis.call('MGET', KEYS[3])[1]
