@@ -21,7 +21,6 @@ import io.github.stampede.internal.local.LocalTier;
 import io.github.stampede.internal.store.ClearTag;
 import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.KeyPage;
-import io.github.stampede.internal.store.KeyPrefixSearch;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Store;
 import io.github.stampede.internal.store.StoreException;
@@ -229,10 +228,10 @@ public final class Engine {
     return copy != null ? copy : node.fetcher.fetch(typedKey).join().find().value();
   }
 
-  /** As {@link KeyPrefixSearch#keys}. */
+  /** As {@link Store#keys}. */
   public CompletableFuture<KeyPage> keys(
       String scopedCache, String keyPrefix, @Nullable String cursor) {
-    return node.search(store -> store.keys(scopedCache, keyPrefix, cursor));
+    return node.store.keys(scopedCache, keyPrefix, cursor);
   }
 
   /** Reads a key's state from the store. Fails if the store does. */

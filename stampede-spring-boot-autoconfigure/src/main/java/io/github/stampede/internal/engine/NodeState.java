@@ -24,10 +24,8 @@ import io.github.stampede.internal.local.LocalMemory;
 import io.github.stampede.internal.local.LocalTier;
 import io.github.stampede.internal.store.DelegateClearTag;
 import io.github.stampede.internal.store.EntryStore;
-import io.github.stampede.internal.store.KeyPrefixSearch;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.Store;
-import io.github.stampede.internal.store.StoreException;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
@@ -36,7 +34,6 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** The parts that all caches of one engine share. */
@@ -194,13 +191,6 @@ public final class NodeState {
     if (store.favoursInstantClears() && !clearTags.isInstant(scopedCache)) {
       inCacheState(scopedCache, cacheState -> cacheState.clearRate().swept(env.nanos()));
     }
-  }
-
-  /** Uses the store's search by key prefix, or fails if it has none. */
-  public <T> CompletableFuture<T> search(Function<KeyPrefixSearch, CompletableFuture<T>> request) {
-    return store instanceof KeyPrefixSearch search
-        ? request.apply(search)
-        : CompletableFuture.failedFuture(StoreException.unsupported("The store cannot list keys"));
   }
 
   public KeyFilter filterOf(String scopedCache) {

@@ -40,7 +40,8 @@ public final class MemoryServer {
 
   private record Backoff(long until, int failures) {}
 
-  private record Line(ExpiringMap<Long, Boolean> holders, ExpiringMap<Long, Boolean> queue) {}
+  private record CachePermits(
+      ExpiringMap<Long, Boolean> holders, ExpiringMap<Long, Boolean> queue) {}
 
   private final Clock clock;
   private final long epoch;
@@ -52,7 +53,7 @@ public final class MemoryServer {
   private final ExpiringMap<Key, Backoff> backoffs = new ExpiringMap<>(this::millis);
   private final ExpiringMap<String, Long> tags = new ExpiringMap<>(this::millis);
   private final ExpiringMap<Notice, Long> evictedAt = new ExpiringMap<>(this::millis);
-  private final Map<String, Line> permits = new HashMap<>();
+  private final Map<String, CachePermits> permitsByCache = new HashMap<>();
   private final Set<String> switchedOff = new HashSet<>();
   private long serial;
 
@@ -73,27 +74,27 @@ public final class MemoryServer {
     return new RawEntry(entries.get(key), epoch);
   }
 
-  public LeaseAnswer acquire(Key key, LeaseRequest claim) {
-    if (hasChanged(key, claim.seen())) {
+  public LeaseAnswer acquire(Key key, LeaseRequest request) {
+    if (hasChanged(key, request.seen())) {
       return new LeaseAnswer.Changed();
     }
     Backoff backoff = backoffs.get(key);
     long backoffLeft = backoff == null ? 0 : backoff.until() - millis();
-    if (claim.kind() == LeaseRequest.Kind.REFRESH && backoffLeft > 0) {
+    if (request.kind() == LeaseRequest.Kind.REFRESH && backoffLeft > 0) {
       return new LeaseAnswer.BackingOff(Duration.ofMillis(backoffLeft));
     }
-    if (claim.kind() != LeaseRequest.Kind.FENCE) {
+    if (request.kind() != LeaseRequest.Kind.FENCE) {
       Lease lease = leases.get(key);
       if (lease == null) {
-        leases.set(key, new Lease(claim.token(), false), claim.lease());
-      } else if (lease.token() != claim.token()) {
+        leases.set(key, new Lease(request.token(), false), request.lease());
+      } else if (lease.token() != request.token()) {
         leases.replace(key, new Lease(lease.token(), true));
         return new LeaseAnswer.Busy(leases.left(key));
       }
     }
     String fence = Objects.requireNonNullElseGet(fences.get(key), () -> Long.toString(++serial));
-    fences.setAtLeast(key, fence, claim.lease());
-    return new LoadGrant(claim.token(), fence, backoff == null ? 0 : backoff.failures());
+    fences.setAtLeast(key, fence, request.lease());
+    return new LoadGrant(request.token(), fence, backoff == null ? 0 : backoff.failures());
   }
 
   public boolean renew(Key key, LoadGrant grant, Duration life) {
@@ -258,25 +259,25 @@ public final class MemoryServer {
   }
 
   public boolean takePermit(String cache, PermitRequest request) {
-    Line line = lineOf(cache);
+    CachePermits permits = permitsOf(cache);
     long token = request.token();
-    if (line.holders().get(token) != null
-        || line.queue().countBefore(token) < request.limit() - line.holders().size()) {
-      line.queue().remove(token);
-      line.holders().set(token, true, request.life());
+    if (permits.holders().get(token) != null
+        || permits.queue().countBefore(token) < request.limit() - permits.holders().size()) {
+      permits.queue().remove(token);
+      permits.holders().set(token, true, request.life());
       return true;
     }
     if (request.ifRefused() == PermitRequest.IfRefused.QUEUE) {
-      line.queue().set(token, true, request.life());
+      permits.queue().set(token, true, request.life());
     }
     return false;
   }
 
   public void returnPermit(String cache, long token) {
-    Line line = lineOf(cache);
-    line.holders().remove(token);
-    line.queue().remove(token);
-    if (line.queue().size() > 0) {
+    CachePermits permits = permitsOf(cache);
+    permits.holders().remove(token);
+    permits.queue().remove(token);
+    if (permits.queue().size() > 0) {
       channel.accept(new Notice.PermitFreed(cache));
     }
   }
@@ -304,8 +305,8 @@ public final class MemoryServer {
     return Stream.of(entries, leases, fences, backoffs, tags, evictedAt)
             .mapToInt(ExpiringMap::size)
             .sum()
-        + permits.values().stream()
-            .mapToInt(line -> line.holders().size() + line.queue().size())
+        + permitsByCache.values().stream()
+            .mapToInt(permits -> permits.holders().size() + permits.queue().size())
             .sum();
   }
 
@@ -313,7 +314,7 @@ public final class MemoryServer {
   public void flush() {
     List.of(entries, leases, fences, backoffs, tags, evictedAt)
         .forEach(space -> space.removeIf(key -> true));
-    permits.clear();
+    permitsByCache.clear();
     switchedOff.clear();
   }
 
@@ -361,9 +362,10 @@ public final class MemoryServer {
     channel.accept(eviction);
   }
 
-  private Line lineOf(String cache) {
-    return permits.computeIfAbsent(
-        cache, name -> new Line(new ExpiringMap<>(this::millis), new ExpiringMap<>(this::millis)));
+  private CachePermits permitsOf(String cache) {
+    return permitsByCache.computeIfAbsent(
+        cache,
+        name -> new CachePermits(new ExpiringMap<>(this::millis), new ExpiringMap<>(this::millis)));
   }
 
   private long millis() {

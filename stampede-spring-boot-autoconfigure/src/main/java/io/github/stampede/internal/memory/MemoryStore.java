@@ -4,7 +4,6 @@ import io.github.stampede.internal.core.Clock;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.store.EntryWrite;
 import io.github.stampede.internal.store.KeyPage;
-import io.github.stampede.internal.store.KeyPrefixSearch;
 import io.github.stampede.internal.store.LeaseAnswer;
 import io.github.stampede.internal.store.LeaseRequest;
 import io.github.stampede.internal.store.LoadGrant;
@@ -29,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A node's view of a {@link MemoryServer} in the same process. It answers at once and never fails.
  */
-public final class MemoryStore implements Store, KeyPrefixSearch {
+public final class MemoryStore implements Store {
   private static final Duration NOMINAL_TIMEOUT = Duration.ofMillis(500);
 
   private final Clock clock;
@@ -87,8 +86,8 @@ public final class MemoryStore implements Store, KeyPrefixSearch {
   }
 
   @Override
-  public CompletableFuture<LeaseAnswer> acquire(Key key, LeaseRequest claim) {
-    return ask(() -> server.acquire(key, claim));
+  public CompletableFuture<LeaseAnswer> acquire(Key key, LeaseRequest request) {
+    return ask(() -> server.acquire(key, request));
   }
 
   @Override
@@ -139,11 +138,7 @@ public final class MemoryStore implements Store, KeyPrefixSearch {
 
   @Override
   public CompletableFuture<Boolean> clear(String cache) {
-    return ask(
-        () -> {
-          server.clearLoads(cache);
-          return server.clearEntries(cache);
-        });
+    return evictPrefix(cache, "");
   }
 
   @Override

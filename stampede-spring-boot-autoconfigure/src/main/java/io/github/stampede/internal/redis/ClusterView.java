@@ -27,14 +27,9 @@ record ClusterView(List<String> primaries, List<String> states, BitSet migrating
   /** Asks every primary, as only the two ends of a migration know of it. */
   static CompletableFuture<ClusterView> read(Dispatcher dispatcher) {
     List<String> primaries = dispatcher.primaries();
-    List<CompletableFuture<Object>> accounts =
-        primaries.stream().map(PlainRequest::clusterNodes).map(dispatcher::submit).toList();
-    return CompletableFuture.allOf(accounts.toArray(CompletableFuture<?>[]::new))
-        .thenApply(
-            all ->
-                of(
-                    primaries,
-                    accounts.stream().map(account -> Resp.asText(account.join())).toList()));
+    return dispatcher
+        .submitAll(primaries.stream().map(PlainRequest::clusterNodes).toList())
+        .thenApply(accounts -> of(primaries, accounts.stream().map(Resp::asText).toList()));
   }
 
   /** The slots whose owner or migration differs in the other view. */

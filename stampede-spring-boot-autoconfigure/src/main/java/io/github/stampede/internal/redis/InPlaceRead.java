@@ -22,43 +22,24 @@ import org.springframework.cache.support.NullValue;
 import org.springframework.data.redis.serializer.RedisSerializer;
 import org.springframework.data.redis.util.ByteUtils;
 
-/** A value and its metadata as they were read, and the entry that they amount to. */
-final class InPlaceRead {
+/**
+ * A value and its metadata as they were read, and the entry that they amount to.
+ *
+ * @param leftMillis how long the value has left; zero if it does not expire or that was not asked
+ * @param idles whether each read extends the value's life
+ */
+record InPlaceRead(
+    byte @Nullable [] value,
+    RawEntry metadata,
+    long askedAt,
+    long repliedAt,
+    long leftMillis,
+    boolean idles) {
   /** How a {@code RedisCache} stores null, whatever its serializer. */
   static final byte[] NULL_VALUE =
       Objects.requireNonNull(RedisSerializer.java().serialize(NullValue.INSTANCE));
 
   private static final StoredEntry ABSENT = new StoredEntry(new byte[0], List.of());
-
-  private final byte @Nullable [] value;
-  private final RawEntry raw;
-  private final EntryBytes metadata;
-  private final long askedAt;
-  private final long repliedAt;
-  private final long leftMillis;
-  private final boolean idles;
-
-  /**
-   * Takes a reply.
-   *
-   * @param leftMillis how long the value has left; zero if it does not expire or that was not asked
-   * @param idles whether each read extends the value's life
-   */
-  InPlaceRead(
-      byte @Nullable [] value,
-      RawEntry metadata,
-      long askedAt,
-      long repliedAt,
-      long leftMillis,
-      boolean idles) {
-    this.value = value;
-    this.raw = metadata;
-    this.metadata = EntryBytes.parse(metadata.bytes());
-    this.askedAt = askedAt;
-    this.repliedAt = repliedAt;
-    this.leftMillis = leftMillis;
-    this.idles = idles;
-  }
 
   /** The SHA-1 in hex, which is the one digest that a script can compute. */
   static byte[] digestOf(byte[] value) {
@@ -71,7 +52,11 @@ final class InPlaceRead {
 
   /** A value that is gone before its time was deleted, and its stale copy must not stand in. */
   boolean mayHaveStaleCopy() {
-    return value == null && !metadata.records().isEmpty() && hasExpired(metadata.records().get(0));
+    if (value != null) {
+      return false;
+    }
+    List<StoredRecord> records = EntryBytes.parse(metadata.bytes()).records();
+    return !records.isEmpty() && hasExpired(records.get(0));
   }
 
   StoredEntry entry() {
@@ -79,14 +64,15 @@ final class InPlaceRead {
       return ABSENT;
     }
     byte[] digest = digestOf(value);
-    StoredRecord record = recordOf(digest);
+    EntryBytes parsed = EntryBytes.parse(metadata.bytes());
+    StoredRecord record = recordOf(parsed, digest);
     StoredEntry.Item item =
         record != null
                 && ((!idles && !hasExpired(record)) || ValueExpiry.isIn(record.tags().keySet()))
             ? timed(value, digest, record)
             : item(
                 value, digest, askedAt, leftMillis, 0, record == null ? Map.of() : record.tags());
-    return new StoredEntry(ByteUtils.concat(digest, metadata.stamp()), List.of(item));
+    return new StoredEntry(ByteUtils.concat(digest, parsed.stamp()), List.of(item));
   }
 
   StoredEntry stale(byte @Nullable [] copy) {
@@ -94,14 +80,14 @@ final class InPlaceRead {
       return ABSENT;
     }
     byte[] digest = digestOf(copy);
-    StoredRecord record = recordOf(digest);
+    StoredRecord record = recordOf(EntryBytes.parse(metadata.bytes()), digest);
     return record == null
         ? ABSENT
         : new StoredEntry(ABSENT.version(), List.of(timed(copy, digest, record)));
   }
 
   /** The metadata, unless other code has written another value since. */
-  private @Nullable StoredRecord recordOf(byte[] digest) {
+  private static @Nullable StoredRecord recordOf(EntryBytes metadata, byte[] digest) {
     StoredRecord record = metadata.records().isEmpty() ? null : metadata.records().get(0);
     return record != null
             && Arrays.equals(
@@ -112,7 +98,7 @@ final class InPlaceRead {
 
   private boolean hasExpired(StoredRecord record) {
     return record.ttlMillis() > 0
-        && TimeUnit.NANOSECONDS.toMillis(repliedAt - raw.localTime(record.writtenAt()))
+        && TimeUnit.NANOSECONDS.toMillis(repliedAt - metadata.localTime(record.writtenAt()))
             >= record.ttlMillis() - 1;
   }
 
@@ -120,7 +106,7 @@ final class InPlaceRead {
     return item(
         bytes,
         digest,
-        raw.localTime(record.writtenAt()),
+        metadata.localTime(record.writtenAt()),
         record.ttlMillis(),
         record.loadNanos(),
         record.tags());

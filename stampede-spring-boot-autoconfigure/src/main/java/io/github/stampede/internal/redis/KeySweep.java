@@ -6,7 +6,6 @@ import io.github.stampede.internal.redis.connection.PlainRequest;
 import io.github.stampede.internal.redis.connection.Resp;
 import io.github.stampede.internal.store.StoreException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -99,11 +98,9 @@ final class KeySweep {
 
   /** Removes keys in one round trip, and answers whether any of them existed. */
   static CompletableFuture<Boolean> unlink(Dispatcher dispatcher, List<byte[]> keys) {
-    List<CompletableFuture<Object>> counts = new ArrayList<>();
-    dispatcher.together(
-        () -> keys.forEach(key -> counts.add(dispatcher.submit(PlainRequest.unlink(key)))));
-    return CompletableFuture.allOf(counts.toArray(CompletableFuture<?>[]::new))
-        .thenApply(all -> counts.stream().anyMatch(count -> Resp.asLong(count.join()) > 0));
+    return dispatcher
+        .submitAll(keys.stream().map(PlainRequest::unlink).toList())
+        .thenApply(counts -> counts.stream().anyMatch(count -> Resp.asLong(count) > 0));
   }
 
   /** Not a chain of futures, which would grow with the number of pages. */

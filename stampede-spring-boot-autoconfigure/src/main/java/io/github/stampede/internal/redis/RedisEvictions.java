@@ -7,6 +7,7 @@ import io.github.stampede.internal.redis.connection.ErrorReply;
 import io.github.stampede.internal.redis.connection.PlainRequest;
 import io.github.stampede.internal.redis.connection.ReadRequest;
 import io.github.stampede.internal.redis.connection.Resp;
+import io.github.stampede.internal.redis.connection.ScriptRequest;
 import io.github.stampede.internal.redis.connection.ServerClock;
 import io.github.stampede.internal.store.ClearTag;
 import io.github.stampede.internal.store.Notice;
@@ -30,7 +31,7 @@ record RedisEvictions(
     Clock clock) {
   private static final Pattern TIME = Pattern.compile("\\d{1,16}");
 
-  /** If there are two shards, all of them fall on one in one check of sixteen million. */
+  /** With two shards, the chance that all markers fall on the scanned one is 1 in 16 million. */
   private static final int MARKERS = 24;
 
   /** Longer than a sweep takes. */
@@ -92,7 +93,7 @@ record RedisEvictions(
                     : clearInstantly(cache));
   }
 
-  /** Its failure says nothing about clears, which may need no {@code SCAN}. */
+  /** Its failure is not noted in {@link ScanSupport}, since clears may work without a sweep. */
   CompletableFuture<Boolean> evictPrefix(String cache, String keyPrefix) {
     List<byte[]> patterns = new ArrayList<>(names.partsStartingWith(cache, keyPrefix));
     patterns.add(names.entriesStartingWith(cache, keyPrefix));
@@ -101,7 +102,10 @@ record RedisEvictions(
         .thenCompose(allowed -> clearBySweep(cache, patterns, StoreException::unsupported));
   }
 
-  /** A load that began earlier has lost its fence, or has written by the time entries are swept. */
+  /**
+   * Sweeps the leases and fences, and then the entries. So a load that began earlier either loses
+   * its fence, or has written its entry before the entries are swept.
+   */
   private CompletableFuture<Boolean> clearBySweep(
       String cache, List<byte[]> entries, Function<String, StoreException> impossible) {
     byte[] clearedAt = names.clearedAt(cache);
@@ -111,7 +115,10 @@ record RedisEvictions(
             found -> announce(clearedAt, new Notice.Cleared(cache)).thenApply(told -> found));
   }
 
-  /** Comes after the entries. Whoever read one of them has by now a claim or a copy to be found. */
+  /**
+   * Comes after the sweep of the entries. A node claims a copy's place before it reads the entry,
+   * so this finds the claim or the copy of every entry that was swept.
+   */
   private CompletableFuture<Boolean> sweepCopies(
       String cache, Function<String, StoreException> impossible) {
     long sentAt = clock.nanos();
@@ -148,14 +155,12 @@ record RedisEvictions(
             : Stream.generate(() -> marker.apply(UUID.randomUUID().toString()))
                 .limit(MARKERS)
                 .toList();
+    List<ScriptRequest<Boolean>> writes = new ArrayList<>();
+    writes.add(stamp(time, settings.evictionMemory()));
+    markers.forEach(key -> writes.add(stamp(key, MARKER_LIFE)));
     long sentAt = clock.nanos();
-    List<CompletableFuture<?>> written = new ArrayList<>();
-    dispatcher.together(
-        () -> {
-          written.add(stamp(time, settings.evictionMemory()));
-          markers.forEach(key -> written.add(stamp(key, MARKER_LIFE)));
-        });
-    return CompletableFuture.allOf(written.toArray(CompletableFuture<?>[]::new))
+    return dispatcher
+        .submitAll(writes)
         .thenApply(all -> Duration.ofNanos(clock.nanos() - sentAt))
         .thenCompose(
             roundTrip ->
@@ -201,15 +206,11 @@ record RedisEvictions(
     List<byte[]> keys =
         new ArrayList<>(List.of(names.of(key).evictedAt(), names.clearedAt(key.cache())));
     tags.forEach(tag -> keys.add(names.tagEvictedAt(tag)));
-    List<CompletableFuture<Duration>> ages = new ArrayList<>();
-    dispatcher.together(
-        () ->
-            keys.forEach(time -> ages.add(dispatcher.submit(new ReadRequest<>(time, this::age)))));
-    return CompletableFuture.allOf(ages.toArray(CompletableFuture<?>[]::new))
+    return dispatcher
+        .submitAll(keys.stream().map(time -> new ReadRequest<Duration>(time, this::age)).toList())
         .thenApply(
-            all ->
+            ages ->
                 ages.stream()
-                    .map(CompletableFuture::join)
                     .reduce(settings.sharedEvictionMemory(), (a, b) -> a.compareTo(b) < 0 ? a : b));
   }
 
@@ -239,7 +240,7 @@ record RedisEvictions(
       return CompletableFuture.failedFuture(failure);
     }
     byte[] time = keys.get(keys.size() - 1);
-    CompletableFuture<Boolean> steps = stamp(time, settings.evictionMemory());
+    CompletableFuture<Boolean> steps = dispatcher.submit(stamp(time, settings.evictionMemory()));
     for (int i = keys.size() - 2; i >= 0; i--) {
       PlainRequest unlink = PlainRequest.unlink(keys.get(i));
       steps =
@@ -256,8 +257,8 @@ record RedisEvictions(
   }
 
   /** Only leaves the time in a key. */
-  private CompletableFuture<Boolean> stamp(byte[] time, Duration life) {
-    return dispatcher.submit(script(List.of(time), life).yesOrNo());
+  private static ScriptRequest<Boolean> stamp(byte[] time, Duration life) {
+    return script(List.of(time), life).yesOrNo();
   }
 
   private ScriptCall removal(List<byte[]> keys, Notice notice) {

@@ -20,7 +20,6 @@ import io.github.stampede.internal.redis.connection.ScriptRequest;
 import io.github.stampede.internal.store.CopyStorage;
 import io.github.stampede.internal.store.EntryWrite;
 import io.github.stampede.internal.store.KeyPage;
-import io.github.stampede.internal.store.KeyPrefixSearch;
 import io.github.stampede.internal.store.LeaseAnswer;
 import io.github.stampede.internal.store.LeaseRequest;
 import io.github.stampede.internal.store.LoadGrant;
@@ -48,7 +47,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 
 /** The store's commands on Redis. Each names its script, its keys, and the meaning of the reply. */
-public final class RedisStore extends AbstractRedisStore implements KeyPrefixSearch {
+public final class RedisStore extends AbstractRedisStore {
   private static final int MOST_REMEMBERED_ROUTES = 10_000;
 
   private final OpenPuts puts = new OpenPuts();
@@ -70,22 +69,22 @@ public final class RedisStore extends AbstractRedisStore implements KeyPrefixSea
   // Leases
 
   @Override
-  public CompletableFuture<LeaseAnswer> acquire(Key key, LeaseRequest claim) {
+  public CompletableFuture<LeaseAnswer> acquire(Key key, LeaseRequest request) {
     return submit(
         key.cache(),
         new ScriptCall(names.acquireScript(), names.of(key).all())
-            .with(claim.token(), expiry(claim.lease()), claim.kind())
-            .withStamp(claim.seen())
-            .decoding(reply -> acquisition(claim, reply))
+            .with(request.token(), expiry(request.lease()), request.kind())
+            .withStamp(request.seen())
+            .decoding(reply -> acquisition(request, reply))
             .withDeadline()
             .at(RedisRequest.Priority.LOW));
   }
 
-  private static LeaseAnswer acquisition(LeaseRequest claim, List<?> reply) {
+  private static LeaseAnswer acquisition(LeaseRequest request, List<?> reply) {
     return switch ((int) asLong(reply.get(0))) {
       case 0 ->
           new LoadGrant(
-              claim.token(),
+              request.token(),
               asText(reply.get(1)),
               (int) Math.min(Integer.MAX_VALUE, asLong(reply.get(2))));
       case 1 -> new LeaseAnswer.Changed();
@@ -382,7 +381,11 @@ public final class RedisStore extends AbstractRedisStore implements KeyPrefixSea
 
   private ScanSupport newScanSupport(String route) {
     return new ScanSupport(
-        () -> submit(RouteScope.of("", route), PlainRequest.trialScan(names.probe(0))),
+        () -> {
+          PlainRequest trial = PlainRequest.trialScan(names.probe(0));
+          submit(RouteScope.of("", route), trial);
+          return trial;
+        },
         names.allowsInstantClears(),
         clock);
   }

@@ -1,6 +1,7 @@
 package io.github.stampede.internal.redis;
 
 import io.github.stampede.internal.core.Clock;
+import io.github.stampede.internal.redis.connection.PlainRequest;
 import io.github.stampede.internal.store.StoreException;
 import java.time.Duration;
 import java.util.HashSet;
@@ -33,7 +34,7 @@ final class ScanSupport {
   /** The fault is null if a sweep was seen to cover every shard. */
   private record Verdict(long at, @Nullable StoreException fault) {}
 
-  private final Supplier<CompletableFuture<?>> trialScan;
+  private final Supplier<PlainRequest> trialScan;
   private final boolean canFallBack;
   private final Clock clock;
   private final Set<String> told = new HashSet<>();
@@ -42,8 +43,13 @@ final class ScanSupport {
   private @Nullable Verdict verdict;
   private int unanswered;
 
-  /** With {@code canFallBack}, a cache may be cleared instantly where it cannot be swept. */
-  ScanSupport(Supplier<CompletableFuture<?>> trialScan, boolean canFallBack, Clock clock) {
+  /**
+   * Sends nothing until it is asked.
+   *
+   * @param trialScan submits the shortest {@code SCAN}
+   * @param canFallBack whether a cache may be cleared instantly where it cannot be swept
+   */
+  ScanSupport(Supplier<PlainRequest> trialScan, boolean canFallBack, Clock clock) {
     this.trialScan = trialScan;
     this.canFallBack = canFallBack;
     this.clock = clock;
@@ -57,7 +63,10 @@ final class ScanSupport {
     return REFUSAL.matcher(String.valueOf(failure.getMessage())).find();
   }
 
-  /** Whether a node may clear without a sweep. The first answer stands, and a doubt is a yes. */
+  /**
+   * Whether entries must carry their cache's clear tag, since a node may clear without a sweep.
+   * That is so if the trial is refused or keeps going unanswered. The first answer stands.
+   */
   CompletableFuture<Boolean> needsTags() {
     CompletableFuture<Boolean> known = needsTags;
     return known != null && !known.isCompletedExceptionally() ? known : askForTags();
@@ -80,7 +89,10 @@ final class ScanSupport {
     return known;
   }
 
-  /** A refusal is not remembered: once it is lifted, new nodes write what only a sweep removes. */
+  /**
+   * Whether {@code SCAN} is allowed. After a refusal each call tries again: once the refusal is
+   * lifted, new nodes write entries without a clear tag, which only a sweep removes.
+   */
   synchronized CompletableFuture<Boolean> shouldSweep() {
     StoreException fault = fault();
     if (fault != null && unanswered >= MOST_UNANSWERED) {
@@ -93,18 +105,18 @@ final class ScanSupport {
   }
 
   private CompletableFuture<Boolean> tryScan() {
-    CompletableFuture<?> page = trialScan.get();
-    boolean pending = !page.isDone();
+    PlainRequest page = trialScan.get();
     return page.thenApply(keys -> answered(true))
-        .exceptionallyCompose(failure -> trialFailed(failure, pending));
+        .exceptionallyCompose(failure -> trialFailed(failure, page.wasSent()));
   }
 
-  /** Answers false for a refusal, and tries again what went unanswered. */
-  private synchronized CompletableFuture<Boolean> trialFailed(Throwable failure, boolean pending) {
+  /**
+   * Answers false for a refusal, and repeats a trial that was sent but not answered. One that was
+   * never sent met an outage, which says nothing about {@code SCAN}.
+   */
+  private synchronized CompletableFuture<Boolean> trialFailed(Throwable failure, boolean sent) {
     StoreException cause = StoreException.from(failure);
     if (!isRefusal(cause)) {
-      // An outage fails a trial at once. A lost connection may be quicker than this thread, too.
-      boolean sent = pending || cause.isConnectionLost();
       if (sent && ++unanswered < MOST_UNANSWERED) {
         return tryScan();
       }
@@ -118,7 +130,7 @@ final class ScanSupport {
     return CompletableFuture.completedFuture(answered(false));
   }
 
-  /** Earlier trials that went unanswered met an outage, then. */
+  /** An answer shows that earlier unanswered trials met an outage, so their verdict is dropped. */
   private synchronized boolean answered(boolean allowed) {
     if (unanswered >= MOST_UNANSWERED) {
       verdict = null;

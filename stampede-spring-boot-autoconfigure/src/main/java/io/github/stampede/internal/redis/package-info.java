@@ -1,6 +1,6 @@
 /**
- * The store on Redis: its keys and scripts, a breaker for each primary, and the subscription. All
- * state that changes belongs to one thread, the transport's loop, unless a field says otherwise.
+ * The store on Redis: its keys, its scripts and its sweeps. The package {@code connection} sends
+ * the requests.
  *
  * <p>docs/format.md lists the keys and messages. These are the details that it leaves out:
  *

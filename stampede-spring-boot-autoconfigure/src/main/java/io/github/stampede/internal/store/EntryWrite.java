@@ -4,7 +4,7 @@ import java.time.Duration;
 import java.util.List;
 
 /**
- * A record to put first in an entry, as {@link Entry#assemble} does.
+ * A record to put first in an entry, as {@code EntryBytes.assemble} does.
  *
  * @param draft the record without its time, which the store adds
  * @param lifetime when the entry expires, zero for never; no sooner than before if records are kept

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record LeaseRequest(long token, Duration lease, Kind kind, byte @Nullable [] seen) {
 
-  /** What a claim wants, and what stops it. */
+  /** What a request wants, and what stops it. */
   public enum Kind {
     /** The lease, for a caller with nothing to serve. It ignores a backoff. */
     MISS,

@@ -9,12 +9,12 @@ public interface Leases {
 
   /**
    * Asks to load. In this order: an entry that exists and does not start with the stamp seen is
-   * {@code Changed}; an unexpired backoff that the claim respects is {@code BackingOff}; another's
-   * lease, if the claim wants the lease, is marked as awaited and is {@code Busy}. Otherwise takes
-   * the lease if wanted (finding its own token is success), creates the fence if absent, and makes
-   * the fence last at least one lease. Does nothing if it runs after its timeout.
+   * {@code Changed}; an unexpired backoff that the request respects is {@code BackingOff};
+   * another's lease, if the request wants the lease, is marked as awaited and is {@code Busy}.
+   * Otherwise takes the lease if wanted (finding its own token is success), creates the fence if
+   * absent, and makes the fence last at least one lease. Does nothing if it runs after its timeout.
    */
-  CompletableFuture<LeaseAnswer> acquire(Key key, LeaseRequest claim);
+  CompletableFuture<LeaseAnswer> acquire(Key key, LeaseRequest request);
 
   /**
    * If the fence is unchanged, makes it last at least {@code lease} more, and likewise the lease if

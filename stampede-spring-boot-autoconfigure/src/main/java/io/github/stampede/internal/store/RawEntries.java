@@ -83,6 +83,21 @@ public interface RawEntries {
   CompletableFuture<Boolean> clear(String cache);
 
   /**
+   * One page of the keys whose text starts with the prefix, for operators. As with {@code SCAN}, a
+   * key may come twice, and one that is written meanwhile may be left out.
+   *
+   * @param cursor null for the first page. An unknown one fails the future with an {@link
+   *     IllegalArgumentException}.
+   */
+  CompletableFuture<KeyPage> keys(String cache, String keyPrefix, @Nullable String cursor);
+
+  /**
+   * As {@link #clear}, but only for the keys whose text starts with the prefix. Like a clear, it
+   * keeps all of the cache's loads in flight from being stored, and ends all of its local copies.
+   */
+  CompletableFuture<Boolean> evictPrefix(String cache, String keyPrefix);
+
+  /**
    * Evicts the cache's {@link ClearTag}, but publishes {@link Notice.Cleared}.
    *
    * @return whether the tag had a token, as it has once an entry is written

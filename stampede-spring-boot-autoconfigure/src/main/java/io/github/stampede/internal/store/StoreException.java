@@ -8,34 +8,24 @@ import org.jspecify.annotations.Nullable;
 public final class StoreException extends RuntimeException {
   private static final long serialVersionUID = 1L;
 
-  private enum Kind {
-    UNSUPPORTED,
-    CONNECTION_LOST,
-    OTHER
-  }
-
-  private final Kind kind;
+  private final boolean unsupported;
   private final Duration retryAfter;
 
   public StoreException(String message, @Nullable Throwable cause) {
-    this(message, cause, Kind.OTHER);
-  }
-
-  private StoreException(String message, @Nullable Throwable cause, Kind kind) {
-    this(message, cause, kind, Duration.ZERO);
+    this(message, cause, false, Duration.ZERO);
   }
 
   private StoreException(
-      String message, @Nullable Throwable cause, Kind kind, Duration retryAfter) {
+      String message, @Nullable Throwable cause, boolean unsupported, Duration retryAfter) {
     // Made once per call during an outage, and never on the thread whose stack would matter.
     super(message, cause, false, false);
-    this.kind = kind;
+    this.unsupported = unsupported;
     this.retryAfter = retryAfter;
   }
 
   /** The same failure, for a write that it would do harm to repeat sooner. */
   public StoreException notToRetryFor(Duration pause) {
-    return new StoreException(String.valueOf(getMessage()), getCause(), kind, pause);
+    return new StoreException(String.valueOf(getMessage()), getCause(), unsupported, pause);
   }
 
   /** How long the write's sender should wait before it tries again. */
@@ -45,21 +35,16 @@ public final class StoreException extends RuntimeException {
 
   /** For what this Redis cannot do at all, so that no replay will make up for it. */
   public static StoreException unsupported(String message) {
-    return new StoreException(message, null, Kind.UNSUPPORTED);
+    return new StoreException(message, null, true, Duration.ZERO);
   }
 
   public boolean isUnsupported() {
-    return kind == Kind.UNSUPPORTED;
+    return unsupported;
   }
 
   /** For a command whose connection closed after it was sent. */
   public static StoreException connectionLost(String primary) {
-    return new StoreException(
-        "The connection to Redis at " + primary + " was lost", null, Kind.CONNECTION_LOST);
-  }
-
-  public boolean isConnectionLost() {
-    return kind == Kind.CONNECTION_LOST;
+    return new StoreException("The connection to Redis at " + primary + " was lost", null);
   }
 
   /** For a command that was not sent, because the breaker is open. */

@@ -31,6 +31,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.test.util.ReflectionTestUtils;
 
 @Tag("redis")
 class SweepTest {
@@ -198,16 +199,18 @@ class SweepTest {
 
   @Test
   void aScanThatIsNeverAnsweredFailsClearsButAnOutageDoesNot() {
-    Deque<CompletableFuture<?>> trials = new ArrayDeque<>();
+    Deque<PlainRequest> trials = new ArrayDeque<>();
     AtomicLong time = new AtomicLong();
     ScanSupport scans = new ScanSupport(trials::remove, true, time::get);
     for (int i = 0; i < 5; i++) {
-      trials.add(CompletableFuture.failedFuture(StoreException.notAnswering()));
+      PlainRequest unsent = PlainRequest.trialScan(Resp.bytes("any"));
+      unsent.completeExceptionally(StoreException.notAnswering());
+      trials.add(unsent);
       assertThatThrownBy(scans.needsTags()::join).hasMessageEndingWith("not answering");
     }
 
     for (int i = 0; i < 3; i++) {
-      CompletableFuture<?> trial = new CompletableFuture<>();
+      PlainRequest trial = sentTrial();
       trials.add(trial);
       assertThat(List.of(scans.needsTags(), scans.shouldSweep())).noneMatch(Future::isDone);
       trial.completeExceptionally(new StoreException("The connection was lost", null));
@@ -216,21 +219,42 @@ class SweepTest {
     assertThatThrownBy(scans.shouldSweep()::join).hasMessageContaining("clear=instant");
 
     time.addAndGet(StoreNode.MINUTE.toNanos());
-    trials.add(CompletableFuture.completedFuture(List.of()));
+    trials.add(sentTrial());
+    trials.element().complete(List.of());
     assertThat(scans.shouldSweep()).isCompletedWithValue(true);
     assertThat(scans.needsTags()).isCompletedWithValue(true);
   }
 
   @Test
   void aConnectionThatIsLostBeforeTheSenderLooksIsNoOutage() {
-    ScanSupport scans =
-        new ScanSupport(
-            () -> CompletableFuture.failedFuture(StoreException.connectionLost("proxy")),
-            true,
-            () -> 0);
+    PlainRequest lost = sentTrial();
+    lost.completeExceptionally(StoreException.connectionLost("proxy"));
+    ScanSupport scans = new ScanSupport(() -> lost, true, () -> 0);
 
     assertThat(scans.needsTags()).isCompletedWithValue(true);
     assertThatThrownBy(scans.shouldSweep()::join).hasMessageContaining("clear=instant");
+  }
+
+  @Test
+  void trialsThatWaitInVainForAConnectionAreAnOutage() {
+    Deque<PlainRequest> trials = new ArrayDeque<>();
+    ScanSupport scans = new ScanSupport(trials::remove, true, () -> 0);
+
+    for (int i = 0; i < 5; i++) {
+      PlainRequest held = PlainRequest.trialScan(Resp.bytes("any"));
+      trials.add(held);
+      CompletableFuture<Boolean> needsTags = scans.needsTags();
+      held.completeExceptionally(StoreException.notAnswering());
+      assertThatThrownBy(needsTags::join).hasMessageEndingWith("not answering");
+    }
+
+    assertThat(scans.problem()).isEmpty();
+  }
+
+  private static PlainRequest sentTrial() {
+    PlainRequest trial = PlainRequest.trialScan(Resp.bytes("any"));
+    ReflectionTestUtils.setField(trial, "sent", true);
+    return trial;
   }
 
   private static CompletableFuture<Object> page(Dispatcher dispatcher, String cursor) {

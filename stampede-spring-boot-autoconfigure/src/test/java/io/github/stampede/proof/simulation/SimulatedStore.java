@@ -4,6 +4,7 @@ import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.memory.MemoryServer;
 import io.github.stampede.internal.store.EntryStore;
 import io.github.stampede.internal.store.EntryWrite;
+import io.github.stampede.internal.store.KeyPage;
 import io.github.stampede.internal.store.LeaseAnswer;
 import io.github.stampede.internal.store.LeaseRequest;
 import io.github.stampede.internal.store.LoadGrant;
@@ -139,6 +140,16 @@ class SimulatedStore implements Store {
   public CompletableFuture<Boolean> clear(String cache) {
     return tell("clear loads", cache, () -> server.clearLoads(cache))
         .thenCompose(done -> connection.send("clear", cache, () -> server.clearEntries(cache)));
+  }
+
+  @Override
+  public CompletableFuture<KeyPage> keys(String cache, String keyPrefix, String cursor) {
+    throw new UnsupportedOperationException("No simulated operator lists keys");
+  }
+
+  @Override
+  public CompletableFuture<Boolean> evictPrefix(String cache, String keyPrefix) {
+    throw new UnsupportedOperationException("No simulated operator evicts by prefix");
   }
 
   @Override

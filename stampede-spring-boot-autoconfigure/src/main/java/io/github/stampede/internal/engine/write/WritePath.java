@@ -79,7 +79,7 @@ public final class WritePath {
                 node.filterOf(scopedCache)
                     .forget()
                     .thenCombine(
-                        node.search(store -> store.evictPrefix(scopedCache, keyPrefix)),
+                        node.store.evictPrefix(scopedCache, keyPrefix),
                         (forgot, existed) -> existed))
         .whenComplete((existed, failure) -> node.onNotice(new Notice.Cleared(scopedCache)));
   }

@@ -118,6 +118,13 @@ public final class Dispatcher implements Breaker.Listener {
     return request;
   }
 
+  /** Sends the requests in one write, and gives their results in the same order. */
+  public <T> CompletableFuture<List<T>> submitAll(List<? extends RedisRequest<T>> requests) {
+    together(() -> requests.forEach(this::submit));
+    return CompletableFuture.allOf(requests.toArray(CompletableFuture<?>[]::new))
+        .thenApply(all -> requests.stream().map(CompletableFuture::join).toList());
+  }
+
   /** Holds back what this thread submits while it runs the task, and sends it in one write. */
   public void together(Runnable task) {
     if (gathered.get() != null) {

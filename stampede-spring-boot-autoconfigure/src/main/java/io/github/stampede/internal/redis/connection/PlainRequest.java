@@ -10,6 +10,7 @@ public final class PlainRequest extends RedisRequest<Object> {
   private final Command.Verb verb;
   private final List<byte[]> arguments;
   private final @Nullable String destination;
+  private volatile boolean sent;
 
   private PlainRequest(
       Command.Verb verb, List<byte[]> keys, List<byte[]> arguments, @Nullable String destination) {
@@ -57,6 +58,11 @@ public final class PlainRequest extends RedisRequest<Object> {
     return new PlainRequest(Command.Verb.CLUSTER, List.of(), List.of(Resp.bytes("NODES")), primary);
   }
 
+  /** Whether it was ever given to the client, and so did not fail for want of a connection. */
+  public boolean wasSent() {
+    return sent;
+  }
+
   /** Whether its sender knows a better remedy for a refusal, or a way round it. */
   boolean reportsOwnRefusal() {
     return verb == Command.Verb.SCAN || verb == Command.Verb.INFO;
@@ -77,6 +83,7 @@ public final class PlainRequest extends RedisRequest<Object> {
 
   @Override
   Command command(ConnectionContext context, Breaker to, Consumer<@Nullable Object> onReply) {
+    sent = true;
     List<byte[]> routed = keys.isEmpty() ? List.of(to.probeKey()) : keys;
     return new Command(verb, to.name(), null, routed, arguments, isRepeatable(), onReply);
   }
