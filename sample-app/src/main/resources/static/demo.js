@@ -15,17 +15,29 @@ const byId = (id) => document.getElementById(id);
 const form = byId("load");
 const inputs = [...form.querySelectorAll("[name]")];
 const troubleButtons = document.querySelectorAll("[data-trouble]");
-const sides = ["spring", "stampede"].map((name) => ({
-  name,
-  field: (field) => byId(name).querySelector(`[data-show="${field}"]`),
-  charts: [...byId(name).querySelectorAll("[data-chart]")].map((element) => new Chart(element)),
-}));
+const sides = [
+  addSide("spring", "Spring's cache", SPRING_SETUPS.DEFAULT),
+  addSide("stampede", "Stampede", "@StampedeCacheable, TTL 10 s, stale 5 s (1 min on error)"),
+];
 
 let requestsSent = 0;
 let requestShown = 0;
 let runInForm;
 // What decides whether a button may be pressed. A refusal is out of date once this changes.
 let situation;
+
+function addSide(name, title, setup) {
+  const panel = document.importNode(byId("side").content.firstElementChild, true);
+  const field = (field) => panel.querySelector(`[data-show="${field}"]`);
+  panel.id = name;
+  panel.querySelector("h2").id = `${name}-title`;
+  panel.setAttribute("aria-labelledby", `${name}-title`);
+  panel.querySelectorAll("h2, .owner").forEach((heading) => setText(heading, title));
+  setText(field("setup"), setup);
+  document.querySelector(".sides").append(panel);
+  const charts = [...panel.querySelectorAll("[data-chart]")].map((element) => new Chart(element));
+  return { name, field, charts };
+}
 
 // Everything from the server goes through here, so keys and names stay text. Unchanged text is left
 // alone, or a screen reader would repeat the status at each poll.
