@@ -11,7 +11,9 @@ import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.framework.AopProxyUtils;
 
-/** Advice that works each method out once, and then hands its calls to what it arrived at. */
+/**
+ * Advice that analyses each method once, and hands its calls to the interceptor that this gives.
+ */
 abstract class MethodAdvice implements MethodInterceptor {
   final InterceptionContext interception;
 

@@ -15,13 +15,13 @@ public sealed interface ReturnAdapter
     CompletableFuture<@Nullable Object> start(Caller caller) throws Throwable;
   }
 
-  /** The style in which nothing happens until somebody subscribes. */
+  /** An adapter whose method does nothing until somebody subscribes. */
   sealed interface Lazy extends ReturnAdapter permits ReactiveReturnAdapter {
     /** What a method returned, held back until some work is done. */
     Object after(ApplicationBeans application, Work work, @Nullable Object returned);
   }
 
-  /** The style of a return type. */
+  /** The adapter for a return type. */
   static ReturnAdapter of(Class<?> returned) {
     if (returned == CompletableFuture.class || returned == CompletionStage.class) {
       return FutureReturnAdapter.INSTANCE;

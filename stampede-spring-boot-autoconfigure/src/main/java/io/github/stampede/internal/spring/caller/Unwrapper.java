@@ -18,7 +18,10 @@ interface Unwrapper {
     load.run();
   }
 
-  /** The same for work that outlives its caller. */
+  /**
+   * The unwrapper for work that outlives its caller, and so must stay out of the caller's
+   * transaction.
+   */
   default Unwrapper detached() {
     return this;
   }

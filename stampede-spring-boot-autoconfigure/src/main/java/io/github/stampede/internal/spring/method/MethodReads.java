@@ -99,7 +99,7 @@ public final class MethodReads {
         : method.returnAdapter().run(method.application(), new Lookup(invocation, targets));
   }
 
-  /** Asks every entry, since one that is written behind may refuse to be passed. */
+  /** Does not stop at the first no, since a write-behind cache throws if it would be bypassed. */
   private static boolean allReachWorkers(List<EntryRef> targets) {
     boolean all = true;
     for (EntryRef target : targets) {
@@ -136,7 +136,10 @@ public final class MethodReads {
       return answer.thenApply(Answer::value);
     }
 
-    /** Every method leases the same one of two caches, so no two wait for each other. */
+    /**
+     * Looks in each cache in turn, and loads if all miss. The load takes its leases in an order
+     * that is the same for every method, so that two methods never wait for each other.
+     */
     private CompletableFuture<Answer> peekFrom(int index, Caller caller) {
       if (index == targets.size()) {
         return ask(

@@ -30,7 +30,7 @@ public record MethodWrites(
     List<PendingWrite> late) {
   private static final String ATTRIBUTE = MethodWrites.class.getName();
 
-  /** What the changes surround. */
+  /** The rest of the call, which runs after the early evictions and before the other changes. */
   @FunctionalInterface
   public interface Body {
     @Nullable Object call() throws Throwable;
@@ -131,7 +131,7 @@ public record MethodWrites(
     return sent;
   }
 
-  /** A change's write, which throws nothing but gives a failed future. */
+  /** Evaluates a change. If that throws, or sending it does, the write gives a failed future. */
   private static Write contained(PendingWrite change, @Nullable Object result) {
     try {
       Write write = change.evaluate(result);

@@ -13,7 +13,7 @@ public interface PendingWrite {
   /** Evaluates its expressions, given the method's result if it has run. */
   Write evaluate(@Nullable Object result);
 
-  /** What a change came to. */
+  /** An evaluated put or eviction, which any thread may send. */
   @FunctionalInterface
   interface Write {
     Write NONE = caller -> CompletableFuture.completedFuture(null);

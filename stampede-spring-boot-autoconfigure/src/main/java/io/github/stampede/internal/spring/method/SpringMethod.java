@@ -102,7 +102,8 @@ public final class SpringMethod implements MethodInterceptor {
   }
 
   /**
-   * Spring fills a cache with a put, which could replace a newer one on its way to the database.
+   * Refuses a call that reads a write-behind cache. Spring would fill that cache with a put, which
+   * could replace a newer one on its way to the database.
    */
   private @Nullable Object leaveToSpring(MethodInvocation invocation) throws Throwable {
     Optional<Cache> behind = writtenBehind(invocation);

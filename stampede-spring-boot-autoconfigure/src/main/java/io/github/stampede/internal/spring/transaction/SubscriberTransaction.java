@@ -24,7 +24,10 @@ public final class SubscriberTransaction implements TransactionSynchronization, 
   private final TransactionContext context;
   private volatile @Nullable LastCallback last;
 
-  /** Spring skips the callbacks that follow one that fails, so this one fails after all. */
+  /**
+   * Signals the failure of a commit action once the application's own callbacks have run. Spring
+   * would skip them if an earlier callback signalled it.
+   */
   private static final class LastCallback implements TransactionSynchronization {
     private final TransactionSynchronizationManager manager;
     private final List<TransactionSynchronization> others;

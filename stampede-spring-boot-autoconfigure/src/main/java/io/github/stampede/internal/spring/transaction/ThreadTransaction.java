@@ -17,7 +17,10 @@ public final class ThreadTransaction implements TransactionSynchronization {
   private volatile boolean completed;
   private volatile @Nullable LastCallback last;
 
-  /** Spring skips the callbacks that follow one that throws, so this one throws after all. */
+  /**
+   * Throws the failure of a commit action once the application's own callbacks have run. Spring
+   * would skip them if an earlier callback threw it.
+   */
   private static final class LastCallback implements TransactionSynchronization {
     private volatile @Nullable RuntimeException failure;
 

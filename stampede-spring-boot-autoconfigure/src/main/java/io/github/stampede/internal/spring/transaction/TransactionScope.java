@@ -62,7 +62,7 @@ public final class TransactionScope {
         System.nanoTime() - UNKNOWN_AGE, CacheTransaction.Access.READ_WRITE);
   }
 
-  /** The time between a transaction's end and the release of its connection. */
+  /** A transaction that has ended, but has not yet released its connection. */
   static TransactionScope over() {
     TransactionScope scope = ofUnknownAge();
     scope.state = State.COMMITTED;
