@@ -1,6 +1,5 @@
 package io.github.stampede.autoconfigure;
 
-import java.util.List;
 import java.util.Locale;
 import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
 import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
@@ -30,26 +29,13 @@ enum CacheType {
     return Binder.get(environment).bind(PROPERTY, String.class).orElseGet(() -> "").strip();
   }
 
-  private static ConditionOutcome isAnyOf(ConditionContext context, CacheType... types) {
-    Environment environment = context.getEnvironment();
-    return new ConditionOutcome(
-        List.of(types).contains(of(environment)),
-        "%s is '%s'".formatted(PROPERTY, written(environment)));
-  }
-
-  /** Methods are cached, by any provider. */
-  static final class OnCaching extends SpringBootCondition {
-    @Override
-    public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata bean) {
-      return isAnyOf(context, OURS, OTHER);
-    }
-  }
-
   /** No other provider was asked for. */
   static final class OnNoOther extends SpringBootCondition {
     @Override
     public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata bean) {
-      return isAnyOf(context, OURS, NONE);
+      Environment environment = context.getEnvironment();
+      return new ConditionOutcome(
+          of(environment) != OTHER, "%s is '%s'".formatted(PROPERTY, written(environment)));
     }
   }
 }

@@ -4,9 +4,7 @@ import io.github.stampede.internal.manager.ManagerExtension;
 import io.github.stampede.internal.manager.ManagerRuntime;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
-import org.jspecify.annotations.Nullable;
 import org.springframework.context.ApplicationContext;
-import org.springframework.context.ApplicationContextAware;
 import org.springframework.context.ApplicationListener;
 import org.springframework.context.SmartLifecycle;
 import org.springframework.context.event.ContextClosedEvent;
@@ -17,20 +15,16 @@ import org.springframework.context.event.ContextClosedEvent;
  * connection factory stops before any bean is destroyed.
  */
 final class Shutdown
-    implements ManagerExtension,
-        SmartLifecycle,
-        ApplicationContextAware,
-        ApplicationListener<ContextClosedEvent> {
+    implements ManagerExtension, SmartLifecycle, ApplicationListener<ContextClosedEvent> {
   /** Higher phases stop first, and connection factories are in phase 0. */
   private static final int PHASE = 1;
 
   private final List<ManagerRuntime> managers = new CopyOnWriteArrayList<>();
-  private volatile @Nullable ApplicationContext context;
+  private final ApplicationContext context;
   private volatile boolean running;
   private volatile boolean closing;
 
-  @Override
-  public void setApplicationContext(ApplicationContext context) {
+  Shutdown(ApplicationContext context) {
     this.context = context;
   }
 

@@ -46,14 +46,14 @@ import org.springframework.data.redis.connection.RedisConnectionFactory;
       "org.springframework.boot.autoconfigure.cache.CacheAutoConfiguration",
       "org.springframework.boot.cache.autoconfigure.CacheAutoConfiguration"
     })
-@Conditional(OnEnabled.class)
+@Conditional(OnSwitch.Enabled.class)
 public final class StampedeAutoConfiguration {
   StampedeAutoConfiguration() {}
 
   @Bean
   @Lazy(false)
   PropertySettings stampedeSettings(ConfigurableEnvironment environment) {
-    BuildTimeSettings.requireEnabled(environment);
+    new OnSwitch.Enabled().requireStillOn(environment);
     return PropertySettings.read(environment);
   }
 
@@ -64,14 +64,18 @@ public final class StampedeAutoConfiguration {
   }
 
   @Bean
-  @Conditional({CacheType.OnNoOther.class, BootProvider.OnNonePreferred.class, OnOwnLayout.class})
+  @Conditional({
+    CacheType.OnNoOther.class,
+    BootProvider.OnNonePreferred.class,
+    OnSwitch.OwnLayout.class
+  })
   @ConditionalOnMissingBean(value = CacheManager.class, name = "cacheManager")
   StampedeCacheManager cacheManager(
       ConfigurableListableBeanFactory beans,
       Environment environment,
       ObjectProvider<RedisConnectionFactory> redis,
       ObjectProvider<StampedeCacheManagerCustomizer> customizers) {
-    BuildTimeSettings.requireOwnLayout(environment);
+    new OnSwitch.OwnLayout().requireStillOn(environment);
     StampedeCacheManagerBuilder builder =
         StampedeCacheManager.builder().connectionFactory(() -> theOnly(redis));
     customizers.orderedStream().forEach(customizer -> customizer.customize(builder));
@@ -94,8 +98,8 @@ public final class StampedeAutoConfiguration {
 
   @Bean
   @Lazy(false)
-  Shutdown stampedeShutdown() {
-    return new Shutdown();
+  Shutdown stampedeShutdown(ConfigurableApplicationContext context) {
+    return new Shutdown(context);
   }
 
   private static RedisConnectionFactory theOnly(ObjectProvider<RedisConnectionFactory> redis) {
@@ -115,13 +119,13 @@ public final class StampedeAutoConfiguration {
 
   /** Yields to the application's own {@code @EnableCaching}, whose attributes then hold. */
   @Configuration(proxyBeanMethods = false)
-  @Conditional(CacheType.OnCaching.class)
+  @Conditional(OnSwitch.AnyProvider.class)
   @ConditionalOnMissingBean(CacheAspectSupport.class)
   @EnableCaching
   static class Caching {}
 
   @Configuration(proxyBeanMethods = false)
-  @Conditional(CacheType.OnCaching.class)
+  @Conditional(OnSwitch.AnyProvider.class)
   @Import(InterceptionConfiguration.class)
   static class Interception {
     @Bean

@@ -12,7 +12,7 @@ import org.springframework.context.annotation.Lazy;
 
 /** Puts {@link StampedeWarmer} and {@link StampedeExistingKeys} beans to work. */
 @AutoConfiguration(after = StampedeAutoConfiguration.class)
-@Conditional(OnEnabled.class)
+@Conditional(OnSwitch.Enabled.class)
 public final class StampedeManyKeysAutoConfiguration {
   StampedeManyKeysAutoConfiguration() {}
 

@@ -29,7 +29,7 @@ import org.springframework.util.ClassUtils;
  */
 @AutoConfiguration(after = StampedeAutoConfiguration.class)
 @Import({Boot3Health.class, Boot4Health.class})
-@Conditional(OnEnabled.class)
+@Conditional(OnSwitch.Enabled.class)
 public final class StampedeObservabilityAutoConfiguration {
   StampedeObservabilityAutoConfiguration() {}
 

@@ -24,7 +24,7 @@ public final class StampedeWriteBehindAutoConfiguration {
 
   @Bean
   @Lazy(false)
-  @Conditional(OnEnabled.class)
+  @Conditional(OnSwitch.Enabled.class)
   WriterBeans stampedeWriterBeans(ApplicationContext context) {
     return new WriterBeans(context);
   }
