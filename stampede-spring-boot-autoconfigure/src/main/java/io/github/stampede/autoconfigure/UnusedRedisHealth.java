@@ -25,7 +25,7 @@ import org.springframework.util.ReflectionUtils;
 final class UnusedRedisHealth implements ApplicationListener<ContextRefreshedEvent> {
   private static final Logger log = LoggerFactory.getLogger(UnusedRedisHealth.class);
 
-  /** Boot 3 and 4 have these beans, and their types in different packages. */
+  /** Boot 3 and 4 have these beans, and their public interfaces in different packages. */
   private static final List<String> REGISTRIES =
       List.of("healthContributorRegistry", "reactiveHealthContributorRegistry");
 
@@ -45,10 +45,10 @@ final class UnusedRedisHealth implements ApplicationListener<ContextRefreshedEve
     for (String name : REGISTRIES) {
       if (context.containsLocalBean(name)) {
         Object registry = context.getBean(name);
-        Method unregister =
+        Method own =
             ClassUtils.getMethod(registry.getClass(), "unregisterContributor", String.class);
-        ReflectionUtils.makeAccessible(unregister);
-        ReflectionUtils.invokeMethod(unregister, registry, "redis");
+        Method declared = ClassUtils.getInterfaceMethodIfPossible(own, registry.getClass());
+        ReflectionUtils.invokeMethod(declared, registry, "redis");
       }
     }
     log.info(

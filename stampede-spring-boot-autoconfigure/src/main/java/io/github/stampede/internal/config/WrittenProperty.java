@@ -16,6 +16,7 @@ import org.springframework.core.env.CompositePropertySource;
 import org.springframework.core.env.EnumerablePropertySource;
 import org.springframework.core.env.PropertySource;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
+import org.springframework.util.ClassUtils;
 import org.springframework.util.ObjectUtils;
 import org.springframework.util.ReflectionUtils;
 import org.springframework.util.StringUtils;
@@ -83,13 +84,16 @@ record WrittenProperty(PropertySource<?> source, String name, List<String> words
         .findFirst();
   }
 
-  /** What {@code SpringApplication.setEnvironmentPrefix} set. Its interface differs in Boot 4. */
+  /**
+   * What {@code SpringApplication.setEnvironmentPrefix} set. The getter is public, but Boot 3 and 4
+   * declare it in different interfaces.
+   */
   private static String prefixOf(PropertySource<?> source) {
-    Method getter = ReflectionUtils.findMethod(source.getClass(), "getPrefix");
+    Method getter = ClassUtils.getMethodIfAvailable(source.getClass(), "getPrefix");
     if (getter == null) {
       return "";
     }
-    ReflectionUtils.makeAccessible(getter);
-    return Objects.toString(ReflectionUtils.invokeMethod(getter, source), "");
+    Method declared = ClassUtils.getInterfaceMethodIfPossible(getter, source.getClass());
+    return Objects.toString(ReflectionUtils.invokeMethod(declared, source), "");
   }
 }

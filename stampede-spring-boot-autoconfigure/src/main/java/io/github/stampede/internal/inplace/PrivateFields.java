@@ -7,7 +7,10 @@ import org.springframework.util.ReflectionUtils;
 public final class PrivateFields {
   private PrivateFields() {}
 
-  /** Final methods and reflection read the subclass's own fields, which no constructor has set. */
+  /**
+   * Final methods and reflection read the subclass's own fields, which no constructor has set.
+   * Spring's {@code shallowCopyFieldState} would leave out the final ones.
+   */
   public static void copy(Object original, Object subclass) {
     ReflectionUtils.doWithFields(
         original.getClass(),
