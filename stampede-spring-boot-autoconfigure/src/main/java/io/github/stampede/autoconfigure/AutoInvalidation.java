@@ -14,6 +14,7 @@ import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -39,12 +40,12 @@ final class AutoInvalidation implements DependencyEvictor, SmartInitializingSing
     this.targets =
         SingletonSupplier.of(
             () -> beans.getBeanProvider(TagTargets.class).getIfAvailable(TagTargets::new));
-    List<String> asking =
-        settings.propertiesThatSet(CacheSettings.INVALIDATION, Policy.Invalidation.AUTO);
-    if (!asking.isEmpty() && !isTracked()) {
+    Optional<String> asking =
+        settings.firstProperty(
+            value -> value.get(CacheSettings.INVALIDATION) == Policy.Invalidation.AUTO);
+    if (asking.isPresent() && !isTracked()) {
       throw new InvalidSettingsException(
-          "'%s' is auto, but nothing watches the database, so no write would evict."
-              .formatted(asking.get(0)),
+          asking.get() + " is auto, but nothing watches the database, so no write would evict.",
           "Add the dependency io.github.stampede:stampede-jdbc, or set the property to manual.");
     }
   }

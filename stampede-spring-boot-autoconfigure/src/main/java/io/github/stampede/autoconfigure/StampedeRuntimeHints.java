@@ -4,6 +4,7 @@ import io.github.stampede.internal.config.StampedeProperties;
 import io.github.stampede.internal.spring.expression.Root;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+import org.springframework.aot.hint.BindingReflectionHintsRegistrar;
 import org.springframework.aot.hint.MemberCategory;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
@@ -20,6 +21,9 @@ final class StampedeRuntimeHints implements RuntimeHintsRegistrar {
         .registerPattern("io/github/stampede/internal/**/*.lua")
         .registerPattern("io/github/stampede/internal/codec/json.zdict");
     BindableRuntimeHintsRegistrar.forTypes(StampedeProperties.class).registerHints(hints);
+    // Each setting reads its default through the records' accessors.
+    new BindingReflectionHintsRegistrar()
+        .registerReflectionHints(hints.reflection(), StampedeProperties.class);
     hints
         .reflection()
         .registerType(Root.class, MemberCategory.INVOKE_PUBLIC_METHODS)

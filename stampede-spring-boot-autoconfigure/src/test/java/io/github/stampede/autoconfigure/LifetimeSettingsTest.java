@@ -42,6 +42,7 @@ import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.cache.annotation.EnableCaching;
 import org.springframework.cache.concurrent.ConcurrentMapCacheManager;
+import org.springframework.cache.support.NoOpCacheManager;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Primary;
 import org.springframework.data.redis.cache.RedisCacheConfiguration;
@@ -239,6 +240,21 @@ class LifetimeSettingsTest {
               assertThat(other.getCache("carts")).isNotNull();
               assertThatThrownBy(() -> other.getCache("sessions")).hasMessageContaining(property);
             });
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"time-to-idle=1m", "copies=2"})
+  void withoutStampedesManagerSuchADefaultIsRefusedUnlessNothingIsStored(String setting) {
+    String property = "stampede.defaults." + setting.substring(0, setting.indexOf('='));
+    ApplicationContextRunner asking =
+        application.withPropertyValues("stampede.defaults." + setting);
+
+    asking
+        .withBean("own", CacheManager.class, ConcurrentMapCacheManager::new)
+        .run(context -> assertThat(context).getFailure().hasMessageContaining(property));
+    asking
+        .withBean("own", CacheManager.class, NoOpCacheManager::new)
+        .run(context -> assertThat(context).hasNotFailed());
   }
 
   @Test

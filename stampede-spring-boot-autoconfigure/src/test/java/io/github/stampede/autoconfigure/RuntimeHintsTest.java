@@ -64,6 +64,7 @@ class RuntimeHintsTest {
   void settingsExpressionsAndKeysCanBeRead() {
     assertThat(HINTS)
         .matches(reflection().onType(StampedeProperties.class))
+        .matches(reflection().onMethod(StampedeProperties.Local.class, "maxSize").invoke())
         .matches(reflection().onMethod(Root.class, "getMethodName").invoke())
         .matches(reflection().onField(SimpleKey.class, "params"));
   }

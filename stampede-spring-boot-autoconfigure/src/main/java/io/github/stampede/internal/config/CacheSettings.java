@@ -116,6 +116,17 @@ public record CacheSettings(String name, Layer values) {
   public static final Setting<Function<Object, @Nullable Object>> TTL_FROM =
       new Setting<>("ttlFrom", any("a function"), null);
 
+  static final List<Setting.OwnManagerOnly<?>> OWN_MANAGER_ONLY =
+      List.of(
+          new Setting.OwnManagerOnly<>(
+              COPIES,
+              1,
+              "Remove it, or use Stampede's own manager and layout. Other code writes these keys, and would leave their copies behind."),
+          new Setting.OwnManagerOnly<>(
+              TIME_TO_IDLE,
+              Duration.ZERO,
+              "Remove it, and use that manager's setting, such as RedisCacheConfiguration.enableTimeToIdle(). For tests without Redis, set stampede.store=memory."));
+
   /** Translates any TTL that RedisCacheManager takes, where a negative one means no expiry. */
   public static Duration nearestTtl(Duration ttl) {
     if (ttl.isNegative() || ttl.isZero()) {

@@ -1,6 +1,5 @@
 package io.github.stampede.internal.config;
 
-import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
@@ -25,53 +24,45 @@ public record PropertySettings(
     return new PropertyBinding(environment).bind();
   }
 
-  /** The properties, as written, that give a setting this value for any cache. */
-  public <T> List<String> propertiesThatSet(Setting<T> setting, T value) {
+  /** The first property, quoted and with its origin, whose value alone passes the test. */
+  public Optional<String> firstProperty(Predicate<Layer> test) {
     return assignments.stream()
-        .filter(assignment -> value.equals(assignment.value().find(setting)))
-        .map(assignment -> assignment.property().toString())
-        .toList();
-  }
-
-  /** The first property, as written, that asks for copies. */
-  public Optional<String> askingForCopies() {
-    return assignments.stream()
-        .filter(assignment -> assignment.value().get(CacheSettings.COPIES) > 1)
+        .filter(assignment -> test.test(assignment.value()))
         .map(assignment -> assignment.property().toString())
         .findFirst();
   }
 
-  /** The first property, as written, that asks for a time-to-idle. */
-  public Optional<String> askingForTimeToIdle() {
-    return assignments.stream()
-        .filter(
-            assignment -> {
-              Duration idle = assignment.value().find(CacheSettings.TIME_TO_IDLE);
-              return idle != null && !idle.isZero();
-            })
-        .map(assignment -> assignment.property().toString())
-        .findFirst();
+  /** Refuses any property that needs Stampede's own manager, where there are only these others. */
+  public void checkWithoutOwnManager(List<String> managers) {
+    for (Setting.OwnManagerOnly<?> rule : CacheSettings.OWN_MANAGER_ONLY) {
+      Optional<String> property = firstProperty(rule::isOnIn);
+      if (property.isPresent()) {
+        throw new InvalidSettingsException(
+            "%s applies only to the caches of Stampede's own manager, and the application has %s."
+                .formatted(property.get(), managers),
+            rule.remedy());
+      }
+    }
+  }
+
+  /** Whether any property asks for what only Stampede's own manager can do. */
+  public boolean needOwnManager() {
+    return CacheSettings.OWN_MANAGER_ONLY.stream()
+        .anyMatch(rule -> firstProperty(rule::isOnIn).isPresent());
   }
 
   /** Why a cache of that name cannot be protected in place, if one of its own properties is why. */
   public Optional<InvalidSettingsException> refusalInPlace(String cache) {
     Layer own = layer(target -> target.appliesTo(cache));
-    Duration idle = own.find(CacheSettings.TIME_TO_IDLE);
-    if (idle != null && !idle.isZero()) {
-      return Optional.of(
-          new InvalidSettingsException(
-              "Cache '%s' is protected in place, so it cannot follow '%s'."
-                  .formatted(cache, own.source(CacheSettings.TIME_TO_IDLE)),
-              "Remove it, and use that manager's setting, such as RedisCacheConfiguration.enableTimeToIdle()."));
-    }
-    if (own.get(CacheSettings.COPIES) > 1) {
-      return Optional.of(
-          new InvalidSettingsException(
-              "Cache '%s' is protected in place, where other code writes its keys, so it cannot follow '%s'."
-                  .formatted(cache, own.source(CacheSettings.COPIES)),
-              "Remove it, or move the cache to Stampede's own manager."));
-    }
-    return Optional.empty();
+    return CacheSettings.OWN_MANAGER_ONLY.stream()
+        .filter(rule -> rule.isOnIn(own))
+        .findFirst()
+        .map(
+            rule ->
+                new InvalidSettingsException(
+                    "Cache '%s' is protected in place, so it cannot follow '%s'."
+                        .formatted(cache, own.source(rule.setting())),
+                    rule.remedy()));
   }
 
   Layer layer(Predicate<SettingName> wanted) {

@@ -1,7 +1,7 @@
 package io.github.stampede.internal.config;
 
 import org.jspecify.annotations.Nullable;
-import org.springframework.beans.DirectFieldAccessor;
+import org.springframework.beans.BeanWrapperImpl;
 import org.springframework.core.Conventions;
 
 /**
@@ -14,7 +14,23 @@ public record Setting<T>(String name, ValueRule<T> rule, @Nullable T defaultValu
   /** Takes its default from that part of {@link StampedeProperties}. */
   @SuppressWarnings("unchecked") // A wrong type fails the first use of the default.
   static <T> Setting<T> in(Record defaults, String name, ValueRule<T> rule) {
-    String field = Conventions.attributeNameToPropertyName(name);
-    return new Setting<>(name, rule, (T) new DirectFieldAccessor(defaults).getPropertyValue(field));
+    String path = Conventions.attributeNameToPropertyName(name);
+    return new Setting<>(name, rule, (T) new BeanWrapperImpl(defaults).getPropertyValue(path));
+  }
+
+  /**
+   * A setting that only the caches of Stampede's own manager can follow.
+   *
+   * @param off the value that every cache has which is protected in place
+   */
+  record OwnManagerOnly<T>(Setting<T> setting, T off, String remedy) {
+    boolean isOnIn(Layer values) {
+      T value = values.find(setting);
+      return value != null && !value.equals(off);
+    }
+
+    void turnOffIn(Layer values) {
+      values.put(setting, off, Settings.IN_PLACE);
+    }
   }
 }

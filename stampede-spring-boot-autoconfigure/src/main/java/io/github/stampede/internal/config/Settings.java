@@ -36,6 +36,11 @@ public final class Settings {
   private final Layer manager;
   private final Layer defaults;
 
+  /** The settings of a manager that no builder made. */
+  public Settings(PropertySettings properties) {
+    this(properties, new CodeSettings(), new CodeSettings());
+  }
+
   public Settings(PropertySettings properties, CodeSettings code, CodeSettings inherited) {
     this.inherited = inherited;
     this.properties = properties;
@@ -106,8 +111,7 @@ public final class Settings {
     Layer kept = new Layer();
     kept.put(CacheSettings.TTL, Duration.ZERO, IN_PLACE);
     Layer own = properties.layer(target -> target.appliesTo(name)).over(kept);
-    own.put(CacheSettings.TIME_TO_IDLE, Duration.ZERO, IN_PLACE);
-    own.put(CacheSettings.COPIES, 1, IN_PLACE);
+    CacheSettings.OWN_MANAGER_ONLY.forEach(rule -> rule.turnOffIn(own));
     Layer lowest = new Layer();
     lowest.put(CacheSettings.NULL_TTL, own.get(CacheSettings.TTL), IN_PLACE);
     return new CacheSettings(name, fixed.over(own).over(defaults).over(lowest));

@@ -3,7 +3,6 @@ package io.github.stampede.internal.inplace;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.StampedeTenantResolver;
-import io.github.stampede.internal.config.CodeSettings;
 import io.github.stampede.internal.config.InvalidSettingsException;
 import io.github.stampede.internal.config.Layer;
 import io.github.stampede.internal.config.ManagerSettings;
@@ -13,6 +12,7 @@ import io.github.stampede.internal.config.Settings;
 import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.spring.cache.CacheProtector;
 import io.github.stampede.internal.spring.cache.ProtectedCache;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -56,7 +56,7 @@ public final class InPlaceCaches
   public InPlaceCaches(ConfigurableListableBeanFactory beans, PropertySettings properties) {
     this.beans = beans;
     this.properties = properties;
-    this.settings = new Settings(properties, new CodeSettings(), new CodeSettings()).manager();
+    this.settings = new Settings(properties).manager();
     this.placements = new Placements(beans, settings);
     unseen.addAll(settings.get(ManagerSettings.IN_PLACE_EXCLUDE));
   }
@@ -103,11 +103,13 @@ public final class InPlaceCaches
         instanceof RedisCacheManager redis) {
       placements.start(redis, name);
     } else {
-      manager.getCacheNames().stream()
-          .map(manager::getCache)
-          .filter(Objects::nonNull)
-          .forEach(this::protect);
+      protectAll(manager, manager.getCacheNames());
     }
+  }
+
+  /** Asks a manager for these caches, and protects those that it has. */
+  public void protectAll(CacheManager manager, Collection<String> caches) {
+    caches.stream().map(manager::getCache).filter(Objects::nonNull).forEach(this::protect);
   }
 
   public boolean leavesAlone(String manager) {
@@ -136,34 +138,25 @@ public final class InPlaceCaches
         }
       }
     }
-    String copies = properties.askingForCopies().orElse(null);
-    if (copies != null
-        && !managers.isEmpty()
-        && beans.getBeanNamesForType(StampedeCacheManager.class, true, false).length == 0) {
-      throw new InvalidSettingsException(
-          "'%s' asks for copies, which only the caches of Stampede's own manager can have. Other code writes the keys of %s, and would leave their copies behind."
-              .formatted(copies, managers),
-          "Use Stampede's own manager and layout, or remove the property.");
+    boolean hasOwnManager = hasBean(StampedeCacheManager.class);
+    if (!hasOwnManager
+        && managers.stream().anyMatch(name -> !beans.isTypeMatch(name, NoOpCacheManager.class))) {
+      properties.checkWithoutOwnManager(managers);
     }
-    String idle = properties.askingForTimeToIdle().orElse(null);
-    if (idle != null
-        && managers.stream().anyMatch(name -> !beans.isTypeMatch(name, NoOpCacheManager.class))
-        && beans.getBeanNamesForType(StampedeCacheManager.class, true, false).length == 0) {
-      throw new InvalidSettingsException(
-          "'%s' applies only to the caches of Stampede's own manager, and the application has %s."
-              .formatted(idle, managers),
-          "Remove it, and use that manager's setting, such as RedisCacheConfiguration.enableTimeToIdle(). For tests without Redis, set stampede.store=memory.");
-    }
-    if (copies != null || idle != null) {
+    if (properties.needOwnManager()) {
       managers.stream().filter(name -> !leavesAlone(name)).forEach(this::checkListedCaches);
     }
-    if (settings.get(ManagerSettings.LAYOUT) == ManagerSettings.Layout.SPRING
-        && beans.getBeanNamesForType(StampedeTenantResolver.class, true, false).length > 0
-        && beans.getBeanNamesForType(StampedeCacheManager.class, true, false).length == 0) {
+    if (!hasOwnManager
+        && settings.get(ManagerSettings.LAYOUT) == ManagerSettings.Layout.SPRING
+        && hasBean(StampedeTenantResolver.class)) {
       throw new InvalidSettingsException(
           "With 'stampede.layout=spring' the keys are Spring's, so the StampedeTenantResolver bean would not keep tenants apart.",
           "Put the tenant into the key prefix with RedisCacheConfiguration.computePrefixWith(..) and remove the bean, or use Stampede's layout.");
     }
+  }
+
+  private boolean hasBean(Class<?> type) {
+    return beans.getBeanNamesForType(type, true, false).length > 0;
   }
 
   /** Refuses now what would otherwise be refused when one of a manager's caches is first used. */
@@ -171,11 +164,7 @@ public final class InPlaceCaches
     if (beans.isSingleton(name)
         && beans.getBean(name) instanceof CacheManager manager
         && !Mocks.isMock(manager)) {
-      manager.getCacheNames().stream()
-          .filter(this::mayRefuse)
-          .map(manager::getCache)
-          .filter(Objects::nonNull)
-          .forEach(this::protect);
+      protectAll(manager, manager.getCacheNames().stream().filter(this::mayRefuse).toList());
     }
   }
 
