@@ -9,6 +9,10 @@ import org.springframework.util.Assert;
 /** The user's stream of keys, and the transaction that it is read in. */
 record KeySource<K>(
     Supplier<? extends Stream<? extends K>> keys, TransactionOperations transaction) {
+  private static final String NO_STREAM =
+      "The keys of cache '%s' are null. Supply an empty Stream instead.";
+  private static final String NULL_KEY =
+      "One of the keys of cache '%s' is null. Filter nulls out of the Stream.";
 
   KeySource(Supplier<? extends Stream<? extends K>> keys) {
     this(keys, TransactionOperations.withoutTransaction());
@@ -23,23 +27,13 @@ record KeySource<K>(
     transaction.executeWithoutResult(
         status -> {
           try (Stream<? extends K> stream = keys.get()) {
-            Assert.state(
-                stream != null,
-                () ->
-                    "The keys of cache '"
-                        + cacheName
-                        + "' are null. Supply an empty Stream instead.");
+            Assert.state(stream != null, () -> NO_STREAM.formatted(cacheName));
             // Not an iterator, which would buffer the whole inner stream of a flatMap.
             stream
                 .sequential()
                 .forEachOrdered(
                     key -> {
-                      Assert.state(
-                          key != null,
-                          () ->
-                              "One of the keys of cache '"
-                                  + cacheName
-                                  + "' is null. Filter nulls out of the Stream.");
+                      Assert.state(key != null, () -> NULL_KEY.formatted(cacheName));
                       action.accept(key);
                     });
           }

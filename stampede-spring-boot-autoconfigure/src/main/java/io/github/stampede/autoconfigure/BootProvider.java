@@ -33,10 +33,11 @@ enum BootProvider {
   CAFFEINE("Caffeine"),
   SIMPLE("simple");
 
-  private static final List<String> AUTO_CONFIGURATIONS =
+  /** Where Boot 3 and Boot 4 have their cache auto-configuration. */
+  private static final List<String> PACKAGES =
       List.of(
-          "org.springframework.boot.autoconfigure.cache.CacheAutoConfiguration",
-          "org.springframework.boot.cache.autoconfigure.CacheAutoConfiguration");
+          "org.springframework.boot.autoconfigure.cache.",
+          "org.springframework.boot.cache.autoconfigure.");
 
   private final String label;
 
@@ -50,8 +51,8 @@ enum BootProvider {
     if (!hasBean(beans, CacheAspectSupport.class.getName())
         || beans.containsBeanDefinition(StampedeAutoConfiguration.Caching.class.getName())
         || beans.containsBean("cacheResolver")
-        || AUTO_CONFIGURATIONS.stream()
-            .noneMatch(name -> hasClass(beans, name) && !excluded.contains(name))) {
+        || bootTypes(beans, "CacheAutoConfiguration").stream()
+            .allMatch(type -> excluded.contains(type.getName()))) {
       return Optional.empty();
     }
     return CacheType.written(environment).equalsIgnoreCase("redis")
@@ -59,6 +60,15 @@ enum BootProvider {
         : Stream.of(values())
             .filter(provider -> provider.isAvailable(beans, environment))
             .findFirst();
+  }
+
+  /** The classes of that simple name in Boot's cache auto-configuration, if that is present. */
+  static List<Class<?>> bootTypes(ConfigurableListableBeanFactory beans, String simpleName) {
+    return PACKAGES.stream()
+        .map(prefix -> prefix + simpleName)
+        .filter(name -> hasClass(beans, name))
+        .<Class<?>>map(name -> ClassUtils.resolveClassName(name, beans.getBeanClassLoader()))
+        .toList();
   }
 
   /**

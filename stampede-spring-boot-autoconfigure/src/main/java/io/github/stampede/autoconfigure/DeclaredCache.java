@@ -14,6 +14,7 @@ import java.util.stream.Stream;
 import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.annotation.AnnotationCacheOperationSource;
+import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CacheOperationSource;
 import org.springframework.core.annotation.MergedAnnotation;
 import org.springframework.core.annotation.MergedAnnotations;
@@ -61,15 +62,12 @@ record DeclaredCache(String name, String manager) {
       for (Method method :
           ReflectionUtils.getUniqueDeclaredMethods(type, ReflectionUtils.USER_DECLARED_METHODS)) {
         found.addAll(ours(method));
-        Stream.ofNullable(operations.getCacheOperations(method, type))
-            .flatMap(Collection::stream)
-            .forEach(
-                operation ->
-                    operation
-                        .getCacheNames()
-                        .forEach(
-                            name ->
-                                found.add(new DeclaredCache(name, operation.getCacheManager()))));
+        Collection<CacheOperation> springs = operations.getCacheOperations(method, type);
+        for (CacheOperation operation : springs == null ? List.<CacheOperation>of() : springs) {
+          for (String name : operation.getCacheNames()) {
+            found.add(new DeclaredCache(name, operation.getCacheManager()));
+          }
+        }
       }
       return found.stream();
     } catch (IllegalStateException | LinkageError unreadable) {

@@ -8,7 +8,6 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import org.slf4j.Logger;
@@ -57,7 +56,7 @@ final class InPlaceReport {
       return false;
     }
     try {
-      caches.stream().map(manager::getCache).filter(Objects::nonNull).forEach(inPlace::protect);
+      inPlace.protectAll(manager, caches);
       return true;
     } catch (RuntimeException e) {
       log.debug("A cache manager cannot give its caches at start-up", e);
@@ -111,8 +110,8 @@ final class InPlaceReport {
     }
   }
 
-  static String list(Collection<String> caches) {
-    List<String> names = caches.stream().distinct().sorted().toList();
+  private static String list(Set<String> caches) {
+    List<String> names = caches.stream().sorted().toList();
     if (names.size() > MOST_NAMES) {
       return String.join(", ", names.subList(0, MOST_NAMES))
           + " and "

@@ -32,10 +32,6 @@ import org.springframework.util.ReflectionUtils;
  */
 final class RedisCacheBeans {
   private static final Logger log = LoggerFactory.getLogger(RedisCacheBeans.class);
-  private static final List<String> CUSTOMIZER_TYPES =
-      List.of(
-          "org.springframework.boot.autoconfigure.cache.RedisCacheManagerBuilderCustomizer",
-          "org.springframework.boot.cache.autoconfigure.RedisCacheManagerBuilderCustomizer");
   private static final String ANY_CACHE = "<cache>";
 
   private final String source;
@@ -52,16 +48,13 @@ final class RedisCacheBeans {
     RedisCacheManagerBuilder builder = RedisCacheManager.builder();
     List<String> found = new ArrayList<>(describe(beans, RedisCacheConfiguration.class));
     beans.getBeanProvider(RedisCacheConfiguration.class).ifUnique(builder::cacheDefaults);
-    for (String name : CUSTOMIZER_TYPES) {
-      if (ClassUtils.isPresent(name, beans.getBeanClassLoader())) {
-        Class<?> type = ClassUtils.resolveClassName(name, beans.getBeanClassLoader());
-        Method customize = ClassUtils.getMethod(type, "customize", RedisCacheManagerBuilder.class);
-        found.addAll(describe(beans, type));
-        beans
-            .getBeanProvider(type)
-            .orderedStream()
-            .forEach(customizer -> ReflectionUtils.invokeMethod(customize, customizer, builder));
-      }
+    for (Class<?> type : BootProvider.bootTypes(beans, "RedisCacheManagerBuilderCustomizer")) {
+      Method customize = ClassUtils.getMethod(type, "customize", RedisCacheManagerBuilder.class);
+      found.addAll(describe(beans, type));
+      beans
+          .getBeanProvider(type)
+          .orderedStream()
+          .forEach(customizer -> ReflectionUtils.invokeMethod(customize, customizer, builder));
     }
     if (!found.isEmpty()) {
       Map<String, RedisCacheConfiguration> caches = new TreeMap<>();

@@ -2,7 +2,6 @@ package io.github.stampede.autoconfigure;
 
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.StampedeCacheManagerCustomizer;
-import io.github.stampede.internal.config.CodeSettings;
 import io.github.stampede.internal.config.ManagerSettings;
 import io.github.stampede.internal.config.PropertySettings;
 import io.github.stampede.internal.config.Settings;
@@ -24,7 +23,7 @@ import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.context.ApplicationListener;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.event.ContextRefreshedEvent;
-import org.springframework.util.ClassUtils;
+import org.springframework.core.env.Environment;
 
 /**
  * Says at start-up what the starter did, how each cache is protected, and which settings reach no
@@ -36,11 +35,6 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
 
   /** What the settings and the endpoint call a manager that is no bean. */
   private static final String NO_BEAN = "cacheResolver";
-
-  private static final List<String> BOOTS_CUSTOMIZERS =
-      List.of(
-          "org.springframework.boot.autoconfigure.cache.CacheManagerCustomizer",
-          "org.springframework.boot.cache.autoconfigure.CacheManagerCustomizer");
 
   private final ConfigurableApplicationContext context;
 
@@ -56,7 +50,12 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
     }
     Set<DeclaredCache> declared = DeclaredCache.allIn(context.getBeanFactory());
 
-    reportState();
+    log.info(
+        "Stampede is on. {}, and {}. Set stampede.enabled=false to turn it off.",
+        describeManager(),
+        context.containsBeanDefinition(StampedeAutoConfiguration.Caching.class.getName())
+            ? "it turned caching on"
+            : "caching was already on");
     CacheAspectSupport aspect = context.getBeanProvider(CacheAspectSupport.class).getIfUnique();
     if (aspect != null && !(aspect instanceof CacheInterceptor)) {
       log.warn(
@@ -70,39 +69,27 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
     reportUnusedCustomizers();
   }
 
-  private void reportState() {
-    Optional<BootProvider> boots =
-        BootProvider.of(context.getBeanFactory(), context.getEnvironment());
-    String manager;
+  private String describeManager() {
+    Environment environment = context.getEnvironment();
+    Optional<String> provider =
+        BootProvider.of(context.getBeanFactory(), environment).map(BootProvider::label);
     if (usesTheStartersManager()) {
-      manager =
-          boots
-              .map(provider -> "It replaces Boot's %s cache manager".formatted(provider.label()))
-              .orElse("Its cache manager replaces no provider");
-    } else if (CacheType.of(context.getEnvironment()) == CacheType.OTHER
-        && isDeclaredIn("org.springframework.boot.")) {
-      manager =
-          "It leaves Boot's cache manager in place (%s is '%s')"
-              .formatted(CacheType.PROPERTY, CacheType.written(context.getEnvironment()));
-    } else if (boots.isPresent() && isDeclaredIn("org.springframework.boot.")) {
-      manager =
-          "It leaves Boot's %s cache manager in place (%s)"
-              .formatted(
-                  boots.get().label(),
-                  settings().manager().get(ManagerSettings.LAYOUT) == ManagerSettings.Layout.SPRING
-                      ? "stampede.layout is 'spring'"
-                      : "spring.cache.type=redis selects Stampede's");
-    } else if (isDeclaredIn("org.springframework.boot.")) {
-      manager = "It leaves Boot's cache manager in place";
-    } else {
-      manager = "It leaves the application's own cache manager in place";
+      return provider
+          .map("It replaces Boot's %s cache manager"::formatted)
+          .orElse("Its cache manager replaces no provider");
+    } else if (!isDeclaredIn("org.springframework.boot.")) {
+      return "It leaves the application's own cache manager in place";
+    } else if (CacheType.of(environment) == CacheType.OTHER) {
+      return "It leaves Boot's cache manager in place (%s is '%s')"
+          .formatted(CacheType.PROPERTY, CacheType.written(environment));
+    } else if (provider.isEmpty()) {
+      return "It leaves Boot's cache manager in place";
     }
-    log.info(
-        "Stampede is on. {}, and {}. Set stampede.enabled=false to turn it off.",
-        manager,
-        context.containsBeanDefinition(StampedeAutoConfiguration.Caching.class.getName())
-            ? "it turned caching on"
-            : "caching was already on");
+    String why =
+        context.getBean(PropertySettings.class).bound().layout() == ManagerSettings.Layout.SPRING
+            ? "stampede.layout is 'spring'"
+            : "spring.cache.type=redis selects Stampede's";
+    return "It leaves Boot's %s cache manager in place (%s)".formatted(provider.get(), why);
   }
 
   /** The usual manager is the one that an annotation gets if it names none. */
@@ -131,12 +118,7 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
           }
         });
     inPlace.write();
-    settings().doubtsAbout(all).forEach(log::warn);
-  }
-
-  private Settings settings() {
-    return new Settings(
-        context.getBean(PropertySettings.class), new CodeSettings(), new CodeSettings());
+    new Settings(context.getBean(PropertySettings.class)).doubtsAbout(all).forEach(log::warn);
   }
 
   private void reportUnusedCustomizers() {
@@ -148,15 +130,14 @@ final class StartupReport implements ApplicationListener<ContextRefreshedEvent> 
       }
       return;
     }
-    BOOTS_CUSTOMIZERS.stream()
-        .filter(type -> ClassUtils.isPresent(type, context.getClassLoader()))
-        .flatMap(
-            type -> beansOf(ClassUtils.resolveClassName(type, context.getClassLoader())).stream())
-        .forEach(
-            bean ->
-                log.warn(
-                    "The CacheManagerCustomizer bean '{}' is not applied, since Boot does not make the cache manager. Move its settings to a StampedeCacheManagerCustomizer.",
-                    bean));
+    for (Class<?> type :
+        BootProvider.bootTypes(context.getBeanFactory(), "CacheManagerCustomizer")) {
+      for (String bean : beansOf(type)) {
+        log.warn(
+            "The CacheManagerCustomizer bean '{}' is not applied, since Boot does not make the cache manager. Move its settings to a StampedeCacheManagerCustomizer.",
+            bean);
+      }
+    }
   }
 
   private boolean usesTheStartersManager() {
