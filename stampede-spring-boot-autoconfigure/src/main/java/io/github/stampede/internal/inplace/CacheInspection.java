@@ -45,15 +45,25 @@ record CacheInspection(
     }
     String reason = "it is a " + cache.getClass().getName();
     if (storage instanceof RedisCacheWriter || storage instanceof RedisAccessor) {
-      return new CacheInspection(
-          ProtectionLevel.FLEET, reason, fieldOf(storage, RedisConnectionFactory.class));
+      return new CacheInspection(ProtectionLevel.FLEET, reason, factoryOf(storage));
     }
     boolean redisson = storage != null && storage.getClass().getName().startsWith("org.redisson.");
     return new CacheInspection(
         redisson ? ProtectionLevel.FLEET : ProtectionLevel.NODE, reason, null);
   }
 
-  /** The first field of a type. A cache writer has no getter for its factory or its statistics. */
+  /**
+   * The Redis of a cache writer, which has no getter for it, or of a template. A template's getter
+   * may be overridden to follow the thread's tenant, and all nodes must agree on where leases are.
+   */
+  static @Nullable RedisConnectionFactory factoryOf(Object storage) {
+    return fieldOf(storage, RedisConnectionFactory.class);
+  }
+
+  /**
+   * The first field of a type. Spring has no public getter for a manager's writer, a writer's
+   * statistics collector, the serializer of a key writer or the target of a manager proxy.
+   */
   static <T> @Nullable T fieldOf(Object owner, Class<T> type) {
     Field field = ReflectionUtils.findField(owner.getClass(), null, type);
     return field != null && field.trySetAccessible()
@@ -66,7 +76,7 @@ record CacheInspection(
   }
 
   private static CacheInspection ofRedis(RedisCache cache) {
-    RedisConnectionFactory factory = fieldOf(cache.getNativeCache(), RedisConnectionFactory.class);
+    RedisConnectionFactory factory = factoryOf(cache.getNativeCache());
     String obstacle = obstacleIn(cache, factory);
     return new CacheInspection(
         obstacle.isEmpty() ? ProtectionLevel.FULL : ProtectionLevel.FLEET, obstacle, factory);

@@ -17,37 +17,21 @@ import java.util.function.BooleanSupplier;
 /**
  * Lets an eviction stop the loads of a cache that stores its own values: on this node, and through
  * the store on all nodes if the cache is shared. A clear evicts a tag that stands for the cache.
+ *
+ * @param fleetWide whether the cache is shared, and its Redis has been seen to work
  */
-final class DelegateFences {
-  private final CacheParts parts;
-  private final DelegateMapping mapping;
-  private final OpenFills fills;
-  private final Store store;
-  private final BooleanSupplier fleetWide;
-
-  DelegateFences(
-      CacheParts parts,
-      DelegateMapping mapping,
-      OpenFills fills,
-      Store store,
-      BooleanSupplier fleetWide) {
-    this.parts = parts;
-    this.mapping = mapping;
-    this.fills = fills;
-    this.store = store;
-    this.fleetWide = fleetWide;
-  }
-
+record DelegateFences(
+    CacheParts parts,
+    DelegateMapping mapping,
+    OpenFills fills,
+    Store store,
+    BooleanSupplier fleetWide) {
   /** What the engine is asked to load. */
   TypedKey leaseOf(Object key) {
     return new TypedKey(
         mapping.leaseOf(key),
         mapping.untyped(),
         fleetWide.getAsBoolean() ? List.of(cacheTag()) : List.of());
-  }
-
-  OpenFills.OpenFill open(Key lease) {
-    return fills.open(lease);
   }
 
   /** For a load that the cache runs itself. Only an eviction stops it: a put waits for its lock. */

@@ -50,7 +50,7 @@ public final class DelegateKeys {
 
   /** Stops the cache's loads, evicts the keys, and answers whether there were any. */
   public boolean evictStartingWith(String prefix) {
-    cache.stopAllLoads();
+    cache.fences().stopAllLoads();
     // A reduction, since a count or a match may skip the evictions.
     return startingWith(prefix).map(this::evict).reduce(false, Boolean::logicalOr);
   }

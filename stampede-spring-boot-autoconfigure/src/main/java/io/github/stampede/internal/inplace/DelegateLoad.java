@@ -13,6 +13,8 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.transaction.support.TransactionSynchronization;
@@ -35,21 +37,22 @@ final class DelegateLoad implements Loader {
   /** A veto lets all waiters load at once. */
   private static final List<Loaded> LOAD_YOURSELVES = List.of(new Loaded.Vetoed(true));
 
-  /** The steps of a miss that touch the cache or the origin. */
-  interface Steps {
-    Cache.@Nullable ValueWrapper lookUp();
+  /**
+   * The steps of a miss that touch the cache or the origin.
+   *
+   * @param put null if the origin is called through the cache, which stores the value itself
+   */
+  record Steps(
+      Supplier<Cache.@Nullable ValueWrapper> lookUp,
+      Origin origin,
+      @Nullable Consumer<@Nullable Object> put,
+      Runnable evict) {}
 
-    /** Calls the origin, and perhaps the cache's own way of loading. */
+  interface Origin {
     Loaded load(Caller caller) throws Throwable;
-
-    /** Null if {@link #load} has stored the value. */
-    @Nullable Runnable putOf(@Nullable Object value);
-
-    void evict();
   }
 
   private final DelegatingCache cache;
-  private final DelegateFences fences;
   private final Policy policy;
   private final TypedKey lease;
   private final Steps steps;
@@ -57,12 +60,10 @@ final class DelegateLoad implements Loader {
   private @Nullable Answer answer;
   private @Nullable Throwable failure;
 
-  DelegateLoad(
-      DelegatingCache cache, DelegateFences fences, Policy policy, Object key, Steps steps) {
+  DelegateLoad(DelegatingCache cache, Policy policy, Object key, Steps steps) {
     this.cache = cache;
-    this.fences = fences;
     this.policy = policy;
-    this.lease = fences.leaseOf(key);
+    this.lease = cache.fences().leaseOf(key);
     this.steps = steps;
   }
 
@@ -113,27 +114,30 @@ final class DelegateLoad implements Loader {
         cache.isTransactionAware()
             && TransactionSynchronizationManager.isSynchronizationActive()
             && !TransactionSynchronizationManager.isCurrentTransactionReadOnly();
-    OpenFills.OpenFill fill = fences.open(lease.key());
+    DelegateFences fences = cache.fences();
+    OpenFills.OpenFill fill = fences.fills().open(lease.key());
     boolean deferred = false;
     try {
       BooleanSupplier fenceHolds =
           fences.noteFence(lease.key(), afterCommit ? policy.loadTimeout() : policy.lease());
-      Loaded loaded = steps.load(caller);
+      Loaded loaded = steps.origin().load(caller);
       answer = new Answer(loaded.value(), Answer.Source.LOADED, 0, null);
       if (loaded instanceof Loaded.Vetoed vetoed) {
         return List.of(new Loaded.Vetoed(true, List.of(), vetoed.reason()));
       }
-      Runnable put = steps.putOf(loaded.value());
+      Consumer<@Nullable Object> put = steps.put();
       if (put == null) {
-        count(fill.keepOrEvict(fenceHolds, steps::evict));
-      } else if (afterCommit) {
-        TransactionSynchronizationManager.registerSynchronization(
-            new PutAfterCommit(() -> count(fill.write(fenceHolds, put, steps::evict)), fill));
+        count(fill.keepOrEvict(fenceHolds, steps.evict()));
+        return LOOK_AGAIN;
+      }
+      Runnable write =
+          () -> count(fill.write(fenceHolds, () -> put.accept(loaded.value()), steps.evict()));
+      if (afterCommit) {
+        TransactionSynchronizationManager.registerSynchronization(new PutAfterCommit(write, fill));
         deferred = true;
         return LOAD_YOURSELVES;
-      } else {
-        count(fill.write(fenceHolds, put, steps::evict));
       }
+      write.run();
       return LOOK_AGAIN;
     } finally {
       if (!deferred) {
@@ -149,7 +153,7 @@ final class DelegateLoad implements Loader {
   }
 
   private @Nullable Answer hit(Answer.Source source) {
-    Cache.ValueWrapper found = steps.lookUp();
+    Cache.ValueWrapper found = steps.lookUp().get();
     return found == null ? null : new Answer(found.get(), source, 0, null);
   }
 

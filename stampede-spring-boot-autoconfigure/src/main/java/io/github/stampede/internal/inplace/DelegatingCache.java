@@ -56,13 +56,9 @@ final class DelegatingCache implements ProtectedCache {
    * @param isDown whether a read of the cache is known to be in vain
    */
   DelegatingCache(
-      Cache target,
-      CacheParts parts,
-      DelegateFences fences,
-      ProtectionLevel level,
-      BooleanSupplier isDown) {
+      Cache target, DelegateFences fences, ProtectionLevel level, BooleanSupplier isDown) {
     this.target = target;
-    this.parts = parts;
+    this.parts = fences.parts();
     this.fences = fences;
     this.level = level;
     this.isDown = isDown;
@@ -96,8 +92,8 @@ final class DelegatingCache implements ProtectedCache {
     return target;
   }
 
-  void stopAllLoads() {
-    fences.stopAllLoads();
+  DelegateFences fences() {
+    return fences;
   }
 
   /** Shared caches of one name have the same leases, though each may be another tenant's. */
@@ -145,12 +141,19 @@ final class DelegatingCache implements ProtectedCache {
     if (kind == Request.Kind.PEEK || loader == null) {
       return CompletableFuture.completedFuture(MISS);
     }
-    MethodSteps steps = new MethodSteps(key, caller, loader, typedKey);
+    // As in Spring, the cache's failures under an annotation go to the error handler.
+    DelegateWriter writer = new DelegateWriter(target, caller.application());
+    DelegateLoad.Steps steps =
+        new DelegateLoad.Steps(
+            () -> lookUp(key, caller),
+            leader -> callMethod(loader, leader, typedKey),
+            value -> writer.put(key, value).join(),
+            () -> writer.evict(key).join());
     try {
       return CompletableFuture.completedFuture(
           usable
-              ? new DelegateLoad(this, fences, reader.policy(), key, steps).run(caller, kind)
-              : steps.bypass());
+              ? new DelegateLoad(this, reader.policy(), key, steps).run(caller, kind)
+              : bypass(steps.origin(), caller));
     } catch (LoadFailure failure) {
       return CompletableFuture.failedFuture(failure);
     }
@@ -183,12 +186,15 @@ final class DelegatingCache implements ProtectedCache {
       count(key, hit.get(), Answer.Source.STORE);
       return (T) hit.get();
     }
+    DelegateLoad.Steps steps =
+        new DelegateLoad.Steps(
+            () -> target.get(key),
+            leader -> new Loaded.Value(target.get(key, loader)),
+            null,
+            () -> target.evict(key));
     try {
-      return (T)
-          new DelegateLoad(
-                  this, fences, parts.cacheState().policy(), key, new CallableSteps(key, loader))
-              .run(parts.manager().caller(), Request.Kind.GET)
-              .value();
+      DelegateLoad load = new DelegateLoad(this, parts.cacheState().policy(), key, steps);
+      return (T) load.run(parts.manager().caller(), Request.Kind.GET).value();
     } catch (LoadFailure failure) {
       ReflectionUtils.rethrowRuntimeException(failure.thrown());
       throw failure;
@@ -343,84 +349,24 @@ final class DelegatingCache implements ProtectedCache {
     }
   }
 
-  /** The miss of an annotated method, whose cache failures go to the error handler as in Spring. */
-  private final class MethodSteps implements DelegateLoad.Steps {
-    private final Object key;
-    private final Caller asker;
-    private final Loader loader;
-    private final TypedKey typedKey;
-
-    MethodSteps(Object key, Caller asker, Loader loader, TypedKey typedKey) {
-      this.key = key;
-      this.asker = asker;
-      this.loader = loader;
-      this.typedKey = typedKey;
-    }
-
-    Answer bypass() {
-      try {
-        Answer answer = new Answer(load(asker).value(), Answer.Source.BYPASS, 0, null);
-        parts.cacheState().events().answered(answer);
-        return answer;
-      } catch (Throwable thrown) {
-        throw new LoadFailure(thrown);
-      }
-    }
-
-    @Override
-    public @Nullable ValueWrapper lookUp() {
-      return DelegatingCache.this.lookUp(key, asker);
-    }
-
-    @Override
-    public Loaded load(Caller caller) throws Throwable {
-      CompletableFuture<List<Loaded>> loaded =
-          loader.load(caller, List.of(typedKey)).toCompletableFuture();
-      try {
-        return loaded.join().get(0);
-      } catch (CompletionException failure) {
-        throw Failures.original(failure);
-      }
-    }
-
-    @Override
-    public Runnable putOf(@Nullable Object value) {
-      return () -> new DelegateWriter(target, asker.application()).put(key, value).join();
-    }
-
-    @Override
-    public void evict() {
-      new DelegateWriter(target, asker.application()).evict(key).join();
+  private Answer bypass(DelegateLoad.Origin origin, Caller caller) {
+    try {
+      Answer answer = new Answer(origin.load(caller).value(), Answer.Source.BYPASS, 0, null);
+      parts.cacheState().events().answered(answer);
+      return answer;
+    } catch (Throwable thrown) {
+      throw new LoadFailure(thrown);
     }
   }
 
-  private final class CallableSteps implements DelegateLoad.Steps {
-    private final Object key;
-    private final Callable<?> loader;
-
-    CallableSteps(Object key, Callable<?> loader) {
-      this.key = key;
-      this.loader = loader;
-    }
-
-    @Override
-    public @Nullable ValueWrapper lookUp() {
-      return target.get(key);
-    }
-
-    @Override
-    public Loaded load(Caller caller) {
-      return new Loaded.Value(target.get(key, loader));
-    }
-
-    @Override
-    public @Nullable Runnable putOf(@Nullable Object value) {
-      return null;
-    }
-
-    @Override
-    public void evict() {
-      target.evict(key);
+  private static Loaded callMethod(Loader loader, Caller caller, TypedKey typedKey)
+      throws Throwable {
+    CompletableFuture<List<Loaded>> loaded =
+        loader.load(caller, List.of(typedKey)).toCompletableFuture();
+    try {
+      return loaded.join().get(0);
+    } catch (CompletionException failure) {
+      throw Failures.original(failure);
     }
   }
 }

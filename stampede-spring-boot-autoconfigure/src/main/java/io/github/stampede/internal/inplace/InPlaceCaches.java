@@ -200,7 +200,7 @@ public final class InPlaceCaches
       if (refusal.isPresent()) {
         throw refusal.get();
       }
-      wrapper = new CacheWrapper(cache, manager.protect(cache, placement.inspection()), manager);
+      wrapper = new CacheWrapper(cache, manager.protect(cache), manager);
       wrapper = Objects.requireNonNullElse(wrappers.putIfAbsent(cache, wrapper), wrapper);
     }
     return view.apply(wrapper);

@@ -6,13 +6,10 @@ import io.github.stampede.internal.config.Settings;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.engine.CacheState;
-import io.github.stampede.internal.manager.ManagedCache;
 import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.manager.Storage;
 import io.github.stampede.internal.redis.InPlaceEntries;
 import io.github.stampede.internal.redis.connection.route.Routes;
-import io.github.stampede.internal.spring.cache.CacheMapping;
-import io.github.stampede.internal.spring.cache.CacheParts;
 import io.github.stampede.internal.spring.cache.EngineCache;
 import io.github.stampede.internal.spring.cache.ProtectedCache;
 import io.github.stampede.internal.tenant.CallScope;
@@ -20,9 +17,7 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.BiFunction;
 import java.util.function.BooleanSupplier;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.Cache;
@@ -34,18 +29,22 @@ import org.springframework.data.redis.connection.RedisConnectionFactory;
  * Redis.
  */
 final class InPlaceManager {
+  private static final String PROBE_KEY = "stampede-probe";
+
+  private final String owner;
   private final ManagerRuntime runtime;
   private final ProtectionLevel level;
   private final @Nullable RedisConnectionFactory factory;
   private final OpenFills fills = new OpenFills();
   private final Map<String, Traits> traits = new ConcurrentHashMap<>();
-  private volatile @Nullable StoreProbe probe;
+  private final StoreProbe probe;
 
   /** What the engine takes to be alike for all caches of one name. */
   private record Traits(boolean allowsNull, Duration timeToIdle) {}
 
-  /** The factory is null for the level of a node. */
+  /** The owner is the manager's bean. The factory is null for the level of a node. */
   InPlaceManager(
+      String owner,
       String name,
       ConfigurableListableBeanFactory beans,
       ProtectionLevel level,
@@ -56,26 +55,34 @@ final class InPlaceManager {
             : level == ProtectionLevel.FULL
                 ? Storage.inPlace(factory)
                 : Storage.onRedis(() -> factory);
-    this.runtime = ManagerRuntime.inPlace(name, beans, storage, this::refusal);
+    this.owner = owner;
+    this.runtime = ManagerRuntime.inPlace(name, beans, storage);
     this.level = level;
     this.factory = factory;
+    this.probe = new StoreProbe(runtime);
+  }
+
+  String owner() {
+    return owner;
   }
 
   ManagerRuntime runtime() {
     return runtime;
   }
 
-  /** Why the caches have less than their level now; empty if they have it. */
-  String refusal() {
-    StoreProbe known = probe;
-    return known != null && known.isRefused() ? known.refusal() : "";
+  /** A cache has less than its level while Redis refuses Stampede. */
+  CacheProtection describe(String cache, String reason) {
+    String refusal = runtime.refusal();
+    ProtectionLevel lower =
+        level == ProtectionLevel.FULL ? ProtectionLevel.NONE : ProtectionLevel.NODE;
+    return refusal.isEmpty()
+        ? new CacheProtection(owner, cache, level, reason)
+        : new CacheProtection(owner, cache, lower, refusal);
   }
 
   /** Whether calls must go straight to the application's cache. */
   boolean stepsAside() {
-    StoreProbe known = probe;
-    return runtime.isClosed()
-        || (level == ProtectionLevel.FULL && known != null && known.isRefused());
+    return runtime.isClosed() || (level == ProtectionLevel.FULL && !runtime.refusal().isEmpty());
   }
 
   /** False if another cache of the name differs in a way that the engine cannot follow. */
@@ -85,16 +92,19 @@ final class InPlaceManager {
         || traits.computeIfAbsent(cache.getName(), name -> own).equals(own);
   }
 
-  ProtectedCache protect(Cache cache, CacheInspection inspection) {
+  ProtectedCache protect(Cache cache) {
+    Layer fixed = new Layer();
+    // The application's own code reads these values too, and knows of no token.
+    fixed.put(CacheSettings.CLEAR, Policy.Clear.SCAN, Settings.IN_PLACE);
     return level == ProtectionLevel.FULL
-        ? inRedis((RedisCache) cache)
-        : throughInterface(cache, inspection);
+        ? inRedis((RedisCache) cache, fixed)
+        : throughInterface(cache, fixed);
   }
 
   /** Runs a cache's own clear by pattern. All of its loads and copies end, whatever their keys. */
   void clearSome(ProtectedCache cache, Runnable clear) {
     if (cache instanceof DelegatingCache delegating) {
-      delegating.stopAllLoads();
+      delegating.fences().stopAllLoads();
       clear.run();
       return;
     }
@@ -110,9 +120,8 @@ final class InPlaceManager {
     }
   }
 
-  private ProtectedCache inRedis(RedisCache cache) {
+  private ProtectedCache inRedis(RedisCache cache, Layer fixed) {
     RedisCacheMapping mapping = new RedisCacheMapping(cache);
-    Layer fixed = new Layer();
     if (!cache.isAllowNullValues()) {
       fixed.put(CacheSettings.CACHE_NULLS, false, Settings.IN_PLACE);
     }
@@ -125,86 +134,46 @@ final class InPlaceManager {
         fixed.put(CacheSettings.LOCAL_TTL, interval, Settings.IN_PLACE);
       }
     }
-    startProbe(() -> mapping.keyOf(scopeOrNone(mapping), "stampede-probe"));
-    return adopt(
+    probe.startAndAwait(
+        Objects.requireNonNull(factory), () -> mapping.keyOf(scopeOrNone(mapping), PROBE_KEY));
+    return runtime.adopt(
         cache,
         fixed,
-        (state, settings) -> {
+        mapping,
+        parts -> {
+          CacheState state = parts.cacheState();
           if (!mapping.timeToIdle().isZero()
               || state.policy().local().mode() != Policy.Local.Mode.OFF) {
             ((InPlaceEntries) runtime.entries()).readWithExpiry(state.name(), mapping.timeToIdle());
           }
-          return EngineCache.writingAtOnce(partsOf(state, settings, mapping));
+          return EngineCache.writingAtOnce(parts);
         });
   }
 
-  private ProtectedCache throughInterface(Cache cache, CacheInspection inspection) {
+  private ProtectedCache throughInterface(Cache cache, Layer fixed) {
     DelegateMapping mapping = new DelegateMapping(cache, level);
-    Layer fixed = new Layer();
     fixed.put(CacheSettings.CACHE_NULLS, false, Settings.IN_PLACE);
     fixed.put(CacheSettings.LOCAL_ENABLED, "false", Settings.IN_PLACE);
-    startProbe(() -> new Key(mapping.scopedName(), "stampede-probe"));
-    BooleanSupplier fleetWide = this::storeHasWorked;
+    if (factory != null) {
+      probe.startAndAwait(factory, () -> new Key(mapping.scopedName(), PROBE_KEY));
+    }
     // Any other cache may have a tier in memory that outlasts an outage.
     boolean failsWithStore =
         cache.getClass() == RedisCache.class
             && factory != null
-            && factory.equals(inspection.factory())
+            && factory.equals(CacheInspection.factoryOf(cache.getNativeCache()))
             && !Routes.mayRoute(factory);
-    BooleanSupplier isDown =
-        () -> failsWithStore && storeHasWorked() && runtime.engine().isDegraded();
-    return adopt(
+    BooleanSupplier isDown = () -> failsWithStore && probe.works() && runtime.engine().isDegraded();
+    return runtime.adopt(
         cache,
         fixed,
-        (state, settings) -> {
-          CacheParts parts = partsOf(state, settings, mapping);
-          return new DelegatingCache(
-              cache,
-              parts,
-              new DelegateFences(parts, mapping, fills, runtime.store(), fleetWide),
-              level,
-              isDown);
-        });
-  }
-
-  /** Caches of one name share their state and meters, and each has its own mapping. */
-  private ProtectedCache adopt(
-      Cache cache, Layer fixed, BiFunction<CacheState, CacheSettings, ProtectedCache> protection) {
-    // The application's own code reads these values too, and knows of no token.
-    fixed.put(CacheSettings.CLEAR, Policy.Clear.SCAN, Settings.IN_PLACE);
-    ManagedCache first = runtime.adopt(cache, fixed, protection);
-    return protection.apply(first.cacheState(), first.settings());
-  }
-
-  private CacheParts partsOf(CacheState state, CacheSettings settings, CacheMapping mapping) {
-    return new CacheParts(
-        runtime.engine(),
-        state,
         mapping,
-        settings::policy,
-        runtime.auditorOf(settings),
-        runtime.support());
-  }
-
-  private boolean storeHasWorked() {
-    StoreProbe known = probe;
-    return known != null && known.works();
-  }
-
-  private void startProbe(Supplier<Key> key) {
-    if (factory == null) {
-      return;
-    }
-    StoreProbe started = probe;
-    if (started == null) {
-      Key probeKey = key.get();
-      synchronized (this) {
-        started =
-            Objects.requireNonNullElseGet(probe, () -> new StoreProbe(runtime, factory, probeKey));
-        probe = started;
-      }
-    }
-    started.awaitFirst();
+        parts ->
+            new DelegatingCache(
+                cache,
+                new DelegateFences(parts, mapping, fills, runtime.store(), probe::works),
+                level,
+                isDown));
   }
 
   /** A prefix may need a tenant, which the first caller of {@code getCache} need not have. */

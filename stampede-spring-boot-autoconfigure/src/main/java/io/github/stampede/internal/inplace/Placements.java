@@ -6,7 +6,6 @@ import io.github.stampede.internal.manager.ManagerExtension;
 import io.github.stampede.internal.manager.ManagerRuntime;
 import io.github.stampede.internal.redis.connection.route.Routes;
 import java.util.Comparator;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -37,7 +36,7 @@ final class Placements {
 
   private final ConfigurableListableBeanFactory beans;
   private final Layer settings;
-  private final Map<Kind, InPlaceManager> managers = new LinkedHashMap<>();
+  private final Map<Kind, InPlaceManager> managers = new ConcurrentHashMap<>();
   private final Map<List<String>, Placement> byName = new ConcurrentHashMap<>();
   private final Set<String> warned = ConcurrentHashMap.newKeySet();
   private final Lock starting = new ReentrantLock();
@@ -67,9 +66,9 @@ final class Placements {
         manager = managerFor(owner, inspection);
       }
       if (manager != null) {
-        manager.protect(cache, inspection);
+        manager.protect(cache);
       }
-      placement = new Placement(owner, cache.getName(), inspection, manager);
+      placement = new Placement(owner, cache.getName(), inspection.reason(), manager);
     } catch (RuntimeException e) {
       if (warned.add(owner)) {
         log.warn(
@@ -78,12 +77,7 @@ final class Placements {
             owner,
             e);
       }
-      placement =
-          new Placement(
-              owner,
-              String.valueOf(cache.getName()),
-              new CacheInspection(ProtectionLevel.NONE, e.toString(), null),
-              null);
+      placement = new Placement(owner, String.valueOf(cache.getName()), e.toString(), null);
     }
     if (byName.size() < ManagerRuntime.MOST_CACHES) {
       byName.putIfAbsent(List.of(owner, placement.cache()), placement);
@@ -94,8 +88,7 @@ final class Placements {
   /** Starts the engine that a manager's caches have at the full level, before any is used. */
   void start(RedisCacheManager manager, String owner) {
     RedisCacheWriter writer = CacheInspection.fieldOf(manager, RedisCacheWriter.class);
-    RedisConnectionFactory factory =
-        writer == null ? null : CacheInspection.fieldOf(writer, RedisConnectionFactory.class);
+    RedisConnectionFactory factory = writer == null ? null : CacheInspection.factoryOf(writer);
     if (factory != null
         && !Routes.mayRoute(factory)
         && settings.get(ManagerSettings.STORE) != ManagerSettings.StoreType.MEMORY) {
@@ -113,38 +106,24 @@ final class Placements {
   }
 
   CacheProtection describe(ManagerRuntime runtime, String cache) {
-    Map.Entry<Kind, InPlaceManager> engine;
-    starting.lock();
-    try {
-      engine =
-          managers.entrySet().stream()
-              .filter(each -> each.getValue().runtime().equals(runtime))
-              .findFirst()
-              .orElseThrow();
-    } finally {
-      starting.unlock();
-    }
-    Kind kind = engine.getKey();
-    Placement first = byName.get(List.of(kind.owner(), cache));
-    String reason =
-        first != null && engine.getValue().equals(first.manager())
-            ? first.inspection().reason()
-            : "";
-    return new Placement(
-            kind.owner(), cache, new CacheInspection(kind.level(), reason, null), engine.getValue())
-        .describe();
+    InPlaceManager manager =
+        managers.values().stream()
+            .filter(each -> each.runtime().equals(runtime))
+            .findFirst()
+            .orElseThrow();
+    Placement first = byName.get(List.of(manager.owner(), cache));
+    return manager.describe(
+        cache, first != null && manager.equals(first.manager()) ? first.reason() : "");
   }
 
   void close() {
-    List<InPlaceManager> started;
     starting.lock();
     try {
       closed = true;
-      started = List.copyOf(managers.values());
     } finally {
       starting.unlock();
     }
-    started.forEach(manager -> manager.runtime().close());
+    managers.values().forEach(manager -> manager.runtime().close());
   }
 
   private CacheInspection inspect(Cache cache, String owner) {
@@ -198,9 +177,8 @@ final class Placements {
             () ->
                 "The caches of '%s' use over %d connection factories"
                     .formatted(owner, MOST_ENGINES));
-        known =
-            new InPlaceManager(
-                others == 0 ? owner : owner + "-" + (others + 1), beans, level, kind.factory());
+        String name = others == 0 ? owner : owner + "-" + (others + 1);
+        known = new InPlaceManager(owner, name, beans, level, kind.factory());
         managers.put(kind, known);
       }
       return known;

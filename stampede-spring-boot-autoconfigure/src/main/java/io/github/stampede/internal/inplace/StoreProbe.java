@@ -9,9 +9,10 @@ import io.github.stampede.internal.spring.caller.EventLoops;
 import io.github.stampede.internal.store.LeaseRequest;
 import io.github.stampede.internal.store.StoreException;
 import java.time.Duration;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -28,93 +29,76 @@ final class StoreProbe {
   private static final Duration PAUSE = Duration.ofSeconds(2);
   private static final Duration LONGEST_FIRST_WAIT = Duration.ofSeconds(5);
 
-  private enum Verdict {
-    UNKNOWN,
-    WORKS,
-    REFUSED
-  }
-
   private final ManagerRuntime manager;
-  private final RedisConnectionFactory factory;
-  private final Key key;
+  private final AtomicBoolean started = new AtomicBoolean();
   private final CompletableFuture<Boolean> first = new CompletableFuture<>();
-  private volatile Verdict verdict = Verdict.UNKNOWN;
-  private volatile String refusal = "";
+  private volatile boolean works;
 
-  /** Starts asking, and goes on until the store has worked once. */
-  StoreProbe(ManagerRuntime manager, RedisConnectionFactory factory, Key key) {
+  /** The manager is given a refusal while the store fails and the application's commands do not. */
+  StoreProbe(ManagerRuntime manager) {
     this.manager = manager;
-    this.factory = factory;
-    this.key = key;
-    manager.engine().environment().execute(this::probe);
   }
 
-  /** Waits for the first result, so that no early eviction goes to a store that will refuse it. */
-  void awaitFirst() {
+  /**
+   * The first call starts asking, which goes on until the store has worked once. Each call waits
+   * for the first result, so that no early eviction goes to a store that will refuse it.
+   */
+  void startAndAwait(RedisConnectionFactory factory, Supplier<Key> probeKey) {
+    if (!started.get()) {
+      Key key = probeKey.get(); // If this fails, the next cache starts the probe.
+      if (started.compareAndSet(false, true)) {
+        manager.engine().environment().execute(() -> probe(factory, key));
+      }
+    }
     if (!EventLoops.isCurrentThread()) {
       first.completeOnTimeout(false, LONGEST_FIRST_WAIT.toMillis(), TimeUnit.MILLISECONDS).join();
     }
   }
 
   boolean works() {
-    return verdict == Verdict.WORKS;
+    return works;
   }
 
-  /** Whether the store fails although the application's own connection works. */
-  boolean isRefused() {
-    return verdict == Verdict.REFUSED;
-  }
-
-  String refusal() {
-    return refusal;
-  }
-
-  private void probe() {
-    StoreException failure = tryStore();
+  private void probe(RedisConnectionFactory factory, Key key) {
+    boolean wasRefused = !manager.refusal().isEmpty();
+    StoreException failure = tryStore(key);
     // Redis may have come up between the two, so the store gets a second chance.
     if (failure != null
-        && applicationGetsThrough()
-        && (failure = tryStore()) != null
+        && applicationGetsThrough(factory, key)
+        && (failure = tryStore(key)) != null
         && !manager.isClosed()) {
-      refusal = "Stampede cannot use its Redis: " + failure.getMessage();
-      if (verdict != Verdict.REFUSED) {
+      if (!wasRefused) {
         log.warn(
             "The caches of '{}' work as they would without Stampede, since its commands fail while the application's succeed. Allow scripts and the keys under stampede.key-prefix, or list the manager in stampede.in-place.exclude. {}",
             manager.name(),
             failure.getMessage());
       }
-      verdict = Verdict.REFUSED;
+      manager.setRefusal("Stampede cannot use its Redis: " + failure.getMessage());
     }
     if (failure == null) {
-      if (verdict == Verdict.REFUSED) {
+      if (wasRefused) {
         log.info(
             "Stampede can now use the Redis of '{}', and protects its caches.", manager.name());
       }
-      verdict = Verdict.WORKS;
+      works = true;
+      manager.setRefusal("");
     } else if (!manager.isClosed()) {
       EngineEnvironment environment = manager.engine().environment();
-      environment.schedule(PAUSE.toNanos(), () -> environment.execute(this::probe));
+      environment.schedule(PAUSE.toNanos(), () -> environment.execute(() -> probe(factory, key)));
     }
     first.complete(true);
   }
 
-  private @Nullable StoreException tryStore() {
+  private @Nullable StoreException tryStore(Key key) {
+    long token = manager.engine().environment().token();
     LeaseRequest fence =
-        new LeaseRequest(
-            manager.engine().environment().token(),
-            Duration.ofMillis(1),
-            LeaseRequest.Kind.FENCE,
-            null);
-    return manager
-        .store()
-        .acquire(key, fence)
-        .handle((answer, failure) -> Optional.ofNullable(failure))
-        .join()
-        .map(StoreException::from)
-        .orElse(null);
+        new LeaseRequest(token, Duration.ofMillis(1), LeaseRequest.Kind.FENCE, null);
+    Throwable failure =
+        manager.store().acquire(key, fence).handle((answer, thrown) -> thrown).join();
+    return failure == null ? null : StoreException.from(failure);
   }
 
-  private boolean applicationGetsThrough() {
+  private boolean applicationGetsThrough(RedisConnectionFactory factory, Key key) {
     try (RedisConnection connection = factory.getConnection()) {
       connection.stringCommands().get(key.text().getBytes(UTF_8));
       return true;

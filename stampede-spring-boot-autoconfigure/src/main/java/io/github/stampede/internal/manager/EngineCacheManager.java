@@ -3,6 +3,7 @@ package io.github.stampede.internal.manager;
 import io.github.stampede.StampedeCache;
 import io.github.stampede.StampedeCacheManager;
 import io.github.stampede.internal.config.CodeSettings;
+import io.github.stampede.internal.config.ManagerSettings;
 import io.github.stampede.internal.config.Settings;
 import io.github.stampede.internal.tenant.RedisCacheFunctions;
 import java.util.Collection;
@@ -116,11 +117,13 @@ public final class EngineCacheManager
       ManagerRuntime running = runtime;
       if (running == null) {
         Assert.state(!closed, () -> "Cache manager '" + name + "' was closed before its first use");
-        ConfigurableListableBeanFactory factory = beans;
-        HostContext host = factory == null ? HostContext.none() : HostContext.of(factory);
-        running =
-            new ManagerRuntime(
-                name, host, new Settings(host.properties(), code, inherited), functions, redis);
+        HostContext host = HostContext.of(beans);
+        Settings settings = new Settings(host.properties(), code, inherited);
+        Storage.Opener storage =
+            settings.manager().get(ManagerSettings.STORE) == ManagerSettings.StoreType.MEMORY
+                ? Storage.inMemory()
+                : Storage.onRedis(redis);
+        running = new ManagerRuntime(name, host, settings, functions, storage, false);
         runtime = running;
         startOrClose(running);
       }

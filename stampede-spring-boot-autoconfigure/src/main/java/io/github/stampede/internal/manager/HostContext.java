@@ -30,19 +30,15 @@ record HostContext(
     PropertySettings properties,
     List<ManagerExtension> extensions) {
 
-  static HostContext none() {
-    return new HostContext(
-        null,
-        Objects.requireNonNull(ClassUtils.getDefaultClassLoader()),
-        List.of(),
-        PropertySettings.NONE,
-        List.of());
-  }
-
-  static HostContext of(ConfigurableListableBeanFactory beans) {
+  /** The beans are null for a manager outside any application. */
+  static HostContext of(@Nullable ConfigurableListableBeanFactory beans) {
+    ClassLoader usual = Objects.requireNonNull(ClassUtils.getDefaultClassLoader());
+    if (beans == null) {
+      return new HostContext(null, usual, List.of(), PropertySettings.NONE, List.of());
+    }
     return new HostContext(
         beans,
-        Objects.requireNonNullElse(beans.getBeanClassLoader(), none().classLoader()),
+        Objects.requireNonNullElse(beans.getBeanClassLoader(), usual),
         AutoConfigurationPackages.has(beans) ? AutoConfigurationPackages.get(beans) : List.of(),
         beans.getBeanProvider(PropertySettings.class).getIfAvailable(() -> readProperties(beans)),
         beans.getBeanProvider(ManagerExtension.class).orderedStream().toList());

@@ -3,7 +3,6 @@ package io.github.stampede.internal.manager;
 import io.github.stampede.internal.audit.Auditor;
 import io.github.stampede.internal.codec.Codecs;
 import io.github.stampede.internal.config.CacheSettings;
-import io.github.stampede.internal.config.CodeSettings;
 import io.github.stampede.internal.config.Layer;
 import io.github.stampede.internal.config.ManagerSettings;
 import io.github.stampede.internal.config.PropertyText;
@@ -37,15 +36,13 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.BiFunction;
-import java.util.function.Supplier;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.Cache;
-import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.util.unit.DataSize;
 
 /** The running parts of one manager. */
@@ -76,34 +73,17 @@ public final class ManagerRuntime {
   private final AtomicBoolean closed = new AtomicBoolean();
   private final Map<String, Cache> firstAdopted = new ConcurrentHashMap<>();
   private final Set<String> adoptedSeveral = ConcurrentHashMap.newKeySet();
-  private volatile Supplier<String> refusal = () -> "";
+  private volatile String refusal = "";
 
   ManagerRuntime(
       String name,
       HostContext host,
       Settings settings,
       RedisCacheFunctions functions,
-      Supplier<RedisConnectionFactory> redis) {
-    this(
-        name,
-        host,
-        settings,
-        functions,
-        new Tenants(host.beans(), functions),
-        settings.manager().get(ManagerSettings.STORE) == ManagerSettings.StoreType.MEMORY
-            ? Storage.inMemory()
-            : Storage.onRedis(redis),
-        false);
-  }
-
-  private ManagerRuntime(
-      String name,
-      HostContext host,
-      Settings settings,
-      RedisCacheFunctions functions,
-      Tenants tenants,
       Storage.Opener opener,
       boolean inPlace) {
+    // A manager of the application's own keeps its tenants apart itself.
+    Tenants tenants = new Tenants(inPlace ? null : host.beans(), functions);
     this.inPlace = inPlace;
     this.name = name;
     this.functions = functions;
@@ -129,21 +109,13 @@ public final class ManagerRuntime {
             inPlace ? tenants : storage.store().router().map(tenants::routedBy).orElse(tenants));
   }
 
-  /**
-   * Starts the parts that protect a manager of the application's own, which knows its tenants
-   * itself.
-   */
+  /** Starts the parts that protect a manager of the application's own. */
   public static ManagerRuntime inPlace(
-      String name,
-      ConfigurableListableBeanFactory beans,
-      Storage.Opener opener,
-      Supplier<String> refusal) {
+      String name, ConfigurableListableBeanFactory beans, Storage.Opener opener) {
     HostContext host = HostContext.of(beans);
-    Settings settings = new Settings(host.properties(), new CodeSettings(), new CodeSettings());
-    RedisCacheFunctions none = RedisCacheFunctions.NONE;
+    Settings settings = new Settings(host.properties());
     ManagerRuntime runtime =
-        new ManagerRuntime(name, host, settings, none, new Tenants(null, none), opener, true);
-    runtime.refusal = refusal;
+        new ManagerRuntime(name, host, settings, RedisCacheFunctions.NONE, opener, true);
     runtime.extensions.forEach(extension -> extension.started(runtime));
     return runtime;
   }
@@ -189,7 +161,11 @@ public final class ManagerRuntime {
    * Why an in-place manager does without its Redis, which refuses Stampede; empty if it does not.
    */
   public String refusal() {
-    return refusal.get();
+    return refusal;
+  }
+
+  public void setRefusal(String reason) {
+    refusal = reason;
   }
 
   /** Whether the application has several caches of one name, such as one for each tenant. */
@@ -222,30 +198,34 @@ public final class ManagerRuntime {
   /** A cache, made now if need be. */
   public ManagedCache cache(String cacheName) {
     ManagedCache known = caches.get(cacheName);
+    if (known != null) {
+      return known;
+    }
     // The settings may run the application's code, so no lock is held for them.
-    return known != null ? known : add(settings.cache(cacheName), this::ownCache);
+    CacheSettings own = settings.cache(cacheName);
+    return add(own, ownMapping(own), EngineCache::new);
   }
 
   /**
-   * A cache of the application's own manager, added now if its name is new.
+   * Protects a cache of the application's own manager. Caches of one name share their state and
+   * meters, and each has its own mapping.
    *
    * @param fixed the settings that the cache's kind decides
    */
-  public ManagedCache adopt(
-      Cache cache, Layer fixed, BiFunction<CacheState, CacheSettings, ProtectedCache> protection) {
+  public ProtectedCache adopt(
+      Cache cache,
+      Layer fixed,
+      CacheMapping mapping,
+      Function<CacheParts, ProtectedCache> protection) {
     String cacheName = cache.getName();
-    ManagedCache known = caches.get(cacheName);
-    ManagedCache adopted =
-        known != null ? known : add(settings.inPlace(cacheName, fixed), protection);
-    if (!firstAdopted.computeIfAbsent(cacheName, first -> cache).equals(cache)) {
+    ManagedCache first = caches.get(cacheName);
+    if (first == null) {
+      first = add(settings.inPlace(cacheName, fixed), mapping, protection);
+    }
+    if (!firstAdopted.computeIfAbsent(cacheName, same -> cache).equals(cache)) {
       adoptedSeveral.add(cacheName);
     }
-    return adopted;
-  }
-
-  /** The one auditor of all caches that have these settings' name. */
-  public Auditor auditorOf(CacheSettings own) {
-    return auditors.computeIfAbsent(own.name(), cache -> new Auditor(cache, own.audit(), engine));
+    return protection.apply(partsOf(first.cacheState(), first.settings(), mapping));
   }
 
   void start() {
@@ -270,7 +250,7 @@ public final class ManagerRuntime {
   }
 
   private ManagedCache add(
-      CacheSettings own, BiFunction<CacheState, CacheSettings, ProtectedCache> protection) {
+      CacheSettings own, CacheMapping mapping, Function<CacheParts, ProtectedCache> protection) {
     String cacheName = own.name();
     ManagedCache made;
     creation.lock();
@@ -280,7 +260,7 @@ public final class ManagerRuntime {
         return known;
       }
       CacheState state = newState(cacheName, own);
-      made = new ManagedCache(protection.apply(state, own), state, own);
+      made = new ManagedCache(protection.apply(partsOf(state, own, mapping)), state, own);
       caches.put(cacheName, made);
     } finally {
       creation.unlock();
@@ -329,31 +309,29 @@ public final class ManagerRuntime {
     return settings.manager().get(ManagerSettings.MAX_LOCAL_BYTES);
   }
 
-  private ProtectedCache ownCache(CacheState cacheState, CacheSettings own) {
+  private CacheParts partsOf(CacheState state, CacheSettings own, CacheMapping mapping) {
+    Auditor auditor =
+        auditors.computeIfAbsent(own.name(), cache -> new Auditor(cache, own.audit(), engine));
+    return new CacheParts(engine, state, mapping, own::policy, auditor, support);
+  }
+
+  private CacheMapping ownMapping(CacheSettings own) {
     boolean detaches =
         own.values().get(CacheSettings.UNFETCHED_ASSOCIATIONS)
             == CacheSettings.UnfetchedAssociations.DETACH;
-    CacheMapping mapping =
-        new StampedeMapping(
-            own.name(),
-            support.tenants(),
-            detaches ? codecs.detaching() : codecs,
-            functions.ttlOf(own.name()),
-            own.values().find(CacheSettings.TTL_FROM));
-    return new EngineCache(
-        new CacheParts(engine, cacheState, mapping, own::policy, auditorOf(own), support));
+    return new StampedeMapping(
+        own.name(),
+        support.tenants(),
+        detaches ? codecs.detaching() : codecs,
+        functions.ttlOf(own.name()),
+        own.values().find(CacheSettings.TTL_FROM));
   }
 
   private static RedisSettings redisSettings(Settings settings) {
     Layer manager = settings.manager();
-    Duration evictionMemory =
-        Collections.max(
-            List.of(
-                RedisSettings.LEAST_EVICTION_MEMORY,
-                Collections.min(
-                    List.of(
-                        MOST_EVICTION_MEMORY,
-                        settings.defaults().get(CacheSettings.LOAD_TIMEOUT)))));
+    Duration loadTimeout = settings.defaults().get(CacheSettings.LOAD_TIMEOUT);
+    Duration capped = Collections.min(List.of(loadTimeout, MOST_EVICTION_MEMORY));
+    Duration evictionMemory = Collections.max(List.of(capped, RedisSettings.LEAST_EVICTION_MEMORY));
     return new RedisSettings(
         manager.get(ManagerSettings.KEY_PREFIX),
         manager.get(ManagerSettings.TIMEOUT),

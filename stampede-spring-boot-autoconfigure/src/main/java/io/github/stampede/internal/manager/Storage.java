@@ -21,7 +21,10 @@ public record Storage(Store store, EntryStore entries) {
   }
 
   public static Opener inMemory() {
-    return (settings, clock) -> of(new MemoryStore(clock, settings.evictionMemory()));
+    return (settings, clock) -> {
+      Store store = new MemoryStore(clock, settings.evictionMemory());
+      return new Storage(store, new BinaryEntryStore(store));
+    };
   }
 
   public static Opener onRedis(Supplier<RedisConnectionFactory> redis) {
@@ -39,9 +42,5 @@ public record Storage(Store store, EntryStore entries) {
       InPlaceEntries entries = new InPlaceEntries(redis, settings, clock);
       return new Storage(entries.store(), entries);
     };
-  }
-
-  private static Storage of(Store store) {
-    return new Storage(store, new BinaryEntryStore(store));
   }
 }
