@@ -65,10 +65,10 @@ final class KeySources
 
   @Override
   public CacheDefinition decorate(
-      ManagerRuntime runtime, CacheSettings settings, CacheDefinition cacheState) {
+      ManagerRuntime runtime, CacheSettings settings, CacheDefinition definition) {
     return runtime.isInPlace()
-        ? cacheState
-        : cacheState.with(filters.forNewCache(runtime, cacheState.name()));
+        ? definition
+        : definition.with(filters.forNewCache(runtime, definition.name()));
   }
 
   @Override

@@ -202,10 +202,10 @@ final class PropertyBinding extends NoUnboundElementsBindHandler {
     boolean meant =
         (words.size() > 1
                 && nearest
-                    .filter(name -> Spelling.isSlip(String.join("", words), name))
+                    .filter(name -> Spelling.isTypo(String.join("", words), name))
                     .isPresent())
-            || Spelling.isSlip(words.get(0), "defaults")
-            || (Spelling.isSlip(words.get(0), "caches") && words.size() > 2);
+            || Spelling.isTypo(words.get(0), "defaults")
+            || (Spelling.isTypo(words.get(0), "caches") && words.size() > 2);
     if (ambient && (!meant || property.text().isEmpty() || property.name().matches(SERVICE_LINK))) {
       ignored.add(property.name());
       return;

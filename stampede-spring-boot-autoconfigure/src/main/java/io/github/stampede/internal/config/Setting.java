@@ -21,7 +21,7 @@ public record Setting<T>(String name, ValueRule<T> rule, @Nullable T defaultValu
   /**
    * A setting that only the caches of Stampede's own manager can follow.
    *
-   * @param off the value that every cache has which is protected in place
+   * @param off its value in every cache that is protected in place
    */
   record OwnManagerOnly<T>(Setting<T> setting, T off, String remedy) {
     boolean isOnIn(Layer values) {

@@ -66,12 +66,12 @@ record SettingName(String group, String cache, Setting<?> setting) {
     return ConfigurationPropertyName.of("stampede").append(owner).append(setting.name());
   }
 
-  /** A name may hold dots, but {@code products.locl} is a slip and not a cache. */
+  /** A name may hold dots, but {@code products.locl} is a typo and not a cache. */
   private static boolean isCacheName(List<String> words) {
     String last = words.get(words.size() - 1);
     return words.size() == 1
         || (words.stream().noneMatch(word -> word.startsWith("["))
-            && (Spelling.plain(last).equals("locale") || !Spelling.isSlip(last, "local")));
+            && (Spelling.plain(last).equals("locale") || !Spelling.isTypo(last, "local")));
   }
 
   private static Optional<Setting<?>> named(List<Setting<?>> settings, List<String> words) {

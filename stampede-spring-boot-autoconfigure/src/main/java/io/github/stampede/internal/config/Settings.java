@@ -191,7 +191,7 @@ public final class Settings {
         .filter(
             name ->
                 reached.isEmpty()
-                    && (Spelling.isSlip(target.cache(), name)
+                    && (Spelling.isTypo(target.cache(), name)
                         || target.cache().startsWith(name + ".")))
         .findFirst()
         .map(

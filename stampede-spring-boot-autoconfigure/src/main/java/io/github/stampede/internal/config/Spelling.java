@@ -18,17 +18,17 @@ final class Spelling {
     return PUNCTUATION.matcher(name).replaceAll("").toLowerCase(Locale.ROOT);
   }
 
-  /** Whether a slip or two of the hand would turn the right name into the written one. */
-  static boolean isSlip(String written, String right) {
+  /** Whether the written name is one letter from the right one, or two if that is long. */
+  static boolean isTypo(String written, String right) {
     return distance(written, right) <= (plain(right).length() < 10 ? 1 : 2);
   }
 
-  /** The property that an unknown name misses by a slip, or else by its place. */
+  /** The property that an unknown name misspells, or else puts under the wrong heading. */
   static Optional<String> nearestProperty(List<String> words) {
     if (words.size() > 1 && words.get(0).equals("caches") && words.get(1).matches("\\[\\d+]")) {
       return Optional.of("caches.<name>.ttl"); // A YAML list in place of a map.
     }
-    String cache = words.get(words.size() > 1 && isSlip(words.get(0), "caches") ? 1 : 0);
+    String cache = words.get(words.size() > 1 && isTypo(words.get(0), "caches") ? 1 : 0);
     List<String> known =
         Stream.concat(
                 SettingName.withoutCache().map(name -> name.substring("stampede.".length())),
@@ -38,7 +38,7 @@ final class Spelling {
     String written = String.join(".", words).replace("time-to-live", "ttl");
     return Stream.<Predicate<String>>of(
             name -> name.equals("defaults." + written),
-            name -> isSlip(written, name),
+            name -> isTypo(written, name),
             name -> name.endsWith("." + written),
             name -> written.endsWith("." + name),
             name -> name.startsWith(written + "."))

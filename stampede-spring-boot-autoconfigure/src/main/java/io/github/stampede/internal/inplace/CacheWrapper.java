@@ -27,7 +27,8 @@ import org.springframework.util.ReflectionUtils;
 
 /**
  * A cache with its protection. Applications and Boot's meters cast a cache to its class, so they
- * get a subclass, whose reads and writes are the protected ones.
+ * get a subclass, whose reads and writes are the protected ones. A {@code ProxyFactory} would add
+ * an invocation object to each hit.
  */
 final class CacheWrapper implements MethodInterceptor {
   private static final Logger log = LoggerFactory.getLogger(CacheWrapper.class);

@@ -42,7 +42,7 @@ public final class InPlaceCaches
   private final Placements placements;
 
   /** The manager beans whose {@code getCache} is not intercepted. */
-  private final Set<String> unseen = ConcurrentHashMap.newKeySet();
+  private final Set<String> notIntercepted = ConcurrentHashMap.newKeySet();
 
   /**
    * These maps compare caches by identity, and let go of those that their managers have dropped.
@@ -58,7 +58,7 @@ public final class InPlaceCaches
     this.properties = properties;
     this.settings = new Settings(properties).manager();
     this.placements = new Placements(beans, settings);
-    unseen.addAll(settings.get(ManagerSettings.IN_PLACE_EXCLUDE));
+    notIntercepted.addAll(settings.get(ManagerSettings.IN_PLACE_EXCLUDE));
   }
 
   public boolean isEnabled() {
@@ -117,7 +117,7 @@ public final class InPlaceCaches
   }
 
   void cannotIntercept(String manager) {
-    unseen.add(manager);
+    notIntercepted.add(manager);
   }
 
   @Override
@@ -208,7 +208,7 @@ public final class InPlaceCaches
 
   /** Goes by the cache's name, since asking a manager for a cache may make one. */
   private String ownerOf(Cache cache) {
-    return unseen.stream()
+    return notIntercepted.stream()
         .sorted(
             Comparator.comparing((String name) -> !leavesAlone(name)).thenComparing(name -> name))
         .filter(name -> lists(name, cache))

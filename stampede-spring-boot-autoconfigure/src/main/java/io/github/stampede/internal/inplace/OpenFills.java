@@ -40,7 +40,7 @@ final class OpenFills {
     return open.keySet().stream().filter(key -> key.cache().equals(cache) && cancel(key)).toList();
   }
 
-  /** One load's leave to put. */
+  /** One load's permission to put its value, which an eviction takes away. */
   final class OpenFill implements AutoCloseable {
     private final Key key;
     private final Lock writing = new ReentrantLock();

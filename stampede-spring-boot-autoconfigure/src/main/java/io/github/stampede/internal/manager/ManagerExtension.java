@@ -13,8 +13,8 @@ public interface ManagerExtension {
 
   /** Changes what a new cache is made of. Runs under the manager's lock: do no I/O, get no bean. */
   default CacheDefinition decorate(
-      ManagerRuntime runtime, CacheSettings settings, CacheDefinition cacheState) {
-    return cacheState;
+      ManagerRuntime runtime, CacheSettings settings, CacheDefinition definition) {
+    return definition;
   }
 
   /** A cache was made. Runs once for each, under no lock, so others may be using it already. */

@@ -15,7 +15,7 @@ import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * Runs tasks that are mostly short but may block, and never refuses one. While a task is queued and
- * there is room, one worker is on its way. So no task waits behind a blocked one, and a burst of
+ * there is room, one worker is starting. So no task waits behind a blocked one, and a burst of
  * short tasks does not get a thread each, as it would from the cached pool alone.
  *
  * <p>A {@code ForkJoinPool} would do the same, but on Java 17 its threads keep the inheritable
@@ -23,7 +23,7 @@ import java.util.concurrent.atomic.AtomicLong;
  */
 final class Workers implements Executor {
   private final Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
-  private final AtomicBoolean called = new AtomicBoolean();
+  private final AtomicBoolean workerStarting = new AtomicBoolean();
   private final AtomicInteger working = new AtomicInteger();
   private final ExecutorService threads;
   private final int most;
@@ -44,7 +44,7 @@ final class Workers implements Executor {
   @Override
   public void execute(Runnable task) {
     tasks.add(task);
-    callWorker();
+    startWorkerIfNeeded();
   }
 
   /** Ends the threads. Tasks get the grace, then an interrupt, and then the wait. */
@@ -58,7 +58,7 @@ final class Workers implements Executor {
     threads.awaitTermination(wait.toNanos(), TimeUnit.NANOSECONDS);
   }
 
-  private void callWorker() {
+  private void startWorkerIfNeeded() {
     if (tasks.isEmpty()) {
       return;
     }
@@ -72,20 +72,20 @@ final class Workers implements Executor {
             if (begun.get() == before && !tasks.isEmpty()) {
               startWorker();
             }
-            callWorker();
+            startWorkerIfNeeded();
           });
     }
   }
 
   private void startWorker() {
-    if (!called.compareAndSet(false, true)) {
+    if (!workerStarting.compareAndSet(false, true)) {
       return;
     }
     try {
       threads.execute(this::work);
     } catch (RejectedExecutionException | OutOfMemoryError noThread) {
       // After the shutdown, or at the system's limit of threads, calls must still get answers.
-      called.set(false);
+      workerStarting.set(false);
       for (Runnable task = tasks.poll(); task != null; task = tasks.poll()) {
         task.run();
       }
@@ -94,17 +94,18 @@ final class Workers implements Executor {
 
   private void work() {
     working.incrementAndGet();
-    called.set(false);
+    workerStarting.set(false);
     try {
       for (Runnable task = tasks.poll(); task != null; task = tasks.poll()) {
         begun.incrementAndGet();
-        callWorker();
+        startWorkerIfNeeded();
         task.run();
         Thread.interrupted(); // An interrupt that one loader left behind is not the next one's.
       }
     } finally {
       working.decrementAndGet();
-      callWorker(); // For a task that was queued while this worker still counted as at work.
+      startWorkerIfNeeded(); // For a task that was queued while this worker still counted as at
+      // work.
     }
   }
 }
