@@ -43,7 +43,7 @@ final class RedisPartition implements Partition {
 
   RedisPartition(RedisStore store, int number, WriteBehindSettings settings) {
     this.store = store;
-    this.keys = new SlotKeys(store, settings.keyPrefix(), settings.cache() + '#' + number, KEYS);
+    this.keys = new SlotKeys(store, settings.cache() + '#' + number, KEYS);
     this.settings = settings;
   }
 

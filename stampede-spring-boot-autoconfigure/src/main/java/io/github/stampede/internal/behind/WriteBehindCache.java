@@ -61,7 +61,7 @@ public final class WriteBehindCache implements CacheBacklog {
       ManagerRuntime manager,
       ManagedCache managed,
       @Nullable ClassLoader classLoader) {
-    WriteBehindSettings settings = WriteBehindSettings.of(manager, managed);
+    WriteBehindSettings settings = WriteBehindSettings.of(managed);
     this.environment = manager.engine().environment();
     this.name = writer.cacheName();
     this.manager = manager;
@@ -113,7 +113,7 @@ public final class WriteBehindCache implements CacheBacklog {
 
   /** Makes loaders give the puts that other nodes have accepted, with no need of the writer. */
   public static PendingPuts pendingFirst(ManagerRuntime manager, ManagedCache cache) {
-    Backlog backlog = new Backlog(manager.store(), WriteBehindSettings.of(manager, cache));
+    Backlog backlog = new Backlog(manager.store(), WriteBehindSettings.of(cache));
     Executor workers = manager.engine().environment()::execute;
     return new PendingReads(backlog, manager.codecs().untyped(), workers)::before;
   }

@@ -21,10 +21,9 @@ public final class SlotKeys {
    * @param group decides the slot
    * @param names one or more, which become each script's {@code KEYS}
    */
-  public SlotKeys(RedisStore store, String keyPrefix, String group, List<String> names) {
-    RedisKeyNames naming = new RedisKeyNames(keyPrefix);
+  public SlotKeys(RedisStore store, String group, List<String> names) {
     this.store = store;
-    this.keys = names.stream().map(name -> naming.extra(group, name)).toList();
+    this.keys = names.stream().map(name -> store.names.extra(group, name)).toList();
   }
 
   /** Runs a script, perhaps twice. */

@@ -4,6 +4,7 @@
 -- Reply {time in ms} written | {-1} fenced off | the error of a full Redis
 local HEADER, ID, MAX_KEPT = 26, 10, 3
 
+-- The records of the present entry whose ids are listed. StoredRecord describes their bytes.
 local function keptRecords()
   local kept = {}
   local old = #ARGV > 6 and redis.pcall('GET', KEYS[1])
@@ -30,7 +31,8 @@ end
 
 local lease, fence = unpack(redis.call('MGET', KEYS[2], KEYS[3]))
 
--- The usual fill: nobody waits, no other record stays, and the entry expires.
+-- The usual fill: nobody waits, no other record stays, and the entry expires. The code below would do
+-- the same, but without its tables and patterns a miss takes about a seventh less time in Redis.
 if lease == ARGV[1] and fence == ARGV[2] and #ARGV == 6 and ARGV[4] ~= '0' then
   local millis = math.floor(now() / 1000)
   local reply = full or redis.pcall('SET', KEYS[1], entryHead(millis) .. ARGV[3], 'PX', ARGV[4])
@@ -53,7 +55,7 @@ if fence == ARGV[2] then
     lifetime = before == -1 and 0 or math.max(lifetime, before)
   end
   local millis = math.floor(now() / 1000)
-  -- Before any deletion, after which a full Redis would let the entry in.
+  -- The write comes before any deletion, since a full Redis refuses only a script's first write.
   reply = setEntry(KEYS[1], entryHead(millis) .. ARGV[3] .. table.concat(kept), lifetime)
   if not failed(reply) then
     reply, written, spent = {millis}, true, {KEYS[3], KEYS[4]}

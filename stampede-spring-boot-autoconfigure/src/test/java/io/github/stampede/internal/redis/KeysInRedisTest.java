@@ -177,12 +177,10 @@ class KeysInRedisTest {
     RedisStore store = (RedisStore) nodes.join(client, server, PATIENT).store();
     Script count = Script.load(getClass(), "count.lua");
 
-    new SlotKeys(store, nodes.prefix(), "products", List.of("a", "b"))
-        .run(count, List.of(Resp.number(2)))
-        .join();
+    new SlotKeys(store, "products", List.of("a", "b")).run(count, List.of(Resp.number(2))).join();
     store.clear("products").join();
 
-    SlotKeys overlapping = new SlotKeys(store, nodes.prefix(), "products", List.of("a", "c"));
+    SlotKeys overlapping = new SlotKeys(store, "products", List.of("a", "c"));
     assertThat(overlapping.run(count, List.of(Resp.number(3))).join()).isEqualTo(List.of(5L, 3L));
   }
 

@@ -103,7 +103,7 @@ class LimitedScriptsTest {
 
     for (String key : List.of("absent", "lasting", "expiring")) {
       long before = serverMicros();
-      SlotKeys keys = new SlotKeys(store, nodes.prefix(), "products", List.of("unused", key));
+      SlotKeys keys = new SlotKeys(store, "products", List.of("unused", key));
       List<?> time = keys.run(clock, List.of()).join();
 
       assertThat(Resp.asLong(time.get(0))).isBetween(before, serverMicros() + 999);
