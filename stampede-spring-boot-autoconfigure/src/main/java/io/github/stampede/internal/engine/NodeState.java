@@ -2,6 +2,7 @@ package io.github.stampede.internal.engine;
 
 import io.github.stampede.internal.core.CachedValue;
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.core.Policy.Local.Eviction;
 import io.github.stampede.internal.core.RouteScope;
 import io.github.stampede.internal.core.TagMark;
 import io.github.stampede.internal.core.TenantScope;
@@ -77,7 +78,8 @@ public final class NodeState {
     this.invalidations = new Invalidations(env);
     this.localMemory = localMemory;
     this.fallback =
-        new LocalEntries(FALLBACK_KEYS, 0, localMemory, fallbackTtl, invalidations, env);
+        new LocalEntries(
+            FALLBACK_KEYS, 0, Eviction.TINYLFU, localMemory, fallbackTtl, invalidations, env);
     this.backoffs = new Backoffs(env);
     this.clearTags = new ClearTags(store, cacheStates);
     this.replay = new EvictionReplay(store, env, eviction -> WritePath.sendToStore(this, eviction));

@@ -40,18 +40,7 @@ public final class LocalEntries {
   /** Creates an empty set that shares its limit of {@code maxBytes} with no other. */
   public LocalEntries(
       long maxSize, long maxBytes, Duration ttl, Invalidations invalidations, Clock clock) {
-    this(maxSize, 0, new LocalMemory(maxBytes), ttl, invalidations, clock);
-  }
-
-  /** Creates an empty set that evicts by TinyLFU. */
-  public LocalEntries(
-      long maxSize,
-      long ownMaxBytes,
-      LocalMemory memory,
-      Duration ttl,
-      Invalidations invalidations,
-      Clock clock) {
-    this(maxSize, ownMaxBytes, Eviction.TINYLFU, memory, ttl, invalidations, clock);
+    this(maxSize, 0, Eviction.TINYLFU, new LocalMemory(maxBytes), ttl, invalidations, clock);
   }
 
   /**

@@ -10,6 +10,7 @@ import io.github.stampede.internal.core.EntryVersion;
 import io.github.stampede.internal.core.Key;
 import io.github.stampede.internal.core.Lifespan;
 import io.github.stampede.internal.core.Payload;
+import io.github.stampede.internal.core.Policy;
 import io.github.stampede.internal.core.TypedKey;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
@@ -187,7 +188,8 @@ class LocalMemoryTest {
   }
 
   private LocalEntries cache(long maxBytes) {
-    return new LocalEntries(1000, maxBytes, memory, TTL, invalidations, clock);
+    return new LocalEntries(
+        1000, maxBytes, Policy.Local.Eviction.TINYLFU, memory, TTL, invalidations, clock);
   }
 
   private void fill(LocalEntries cache, int count, Object value) {
