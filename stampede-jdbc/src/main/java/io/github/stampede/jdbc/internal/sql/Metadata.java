@@ -98,7 +98,8 @@ class Metadata implements AutoCloseable {
     boolean view = table.type().equals("VIEW");
     if (table.type().matches(".*(SYSTEM (TABLE|VIEW)|TEMPORARY|SYNONYM|ALIAS|FOREIGN|LINK).*")) {
       String type = table.type().toLowerCase(Locale.ROOT);
-      return Relation.named(name, "'" + name + "' is a " + type + ", whose changes are not seen");
+      return Relation.named(
+          name, table.type(), "'" + name + "' is a " + type + ", whose changes are not seen");
     }
     Listed root = root(table);
     List<String> columns = new ArrayList<>();

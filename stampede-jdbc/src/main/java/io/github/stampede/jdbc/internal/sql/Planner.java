@@ -347,7 +347,7 @@ final class Planner {
       written.giveUp(missing(name));
     } else if (relation == null) {
       for (Name candidate : catalog.candidates(name)) {
-        writeBulk(Relation.named(candidate, null));
+        writeBulk(Relation.named(candidate, "", null));
       }
     }
     return relation;
@@ -441,8 +441,7 @@ final class Planner {
       return;
     }
     writeBulk(relation);
-    boolean temporary = relation.opaque() != null && relation.opaque().contains("temporary");
-    if (relation.view() || (relation.opaque() != null && !temporary)) {
+    if (relation.view() || (relation.opaque() != null && !relation.isTemporary())) {
       for (Relation source : behind(relation, written)) {
         writeAny(source);
       }

@@ -47,10 +47,14 @@ record Relation(
    */
   record Trigger(String name, String function) {}
 
-  /** A table of which only the name is known. */
-  static Relation named(Name name, @Nullable String opaque) {
-    Metadata.Listed listed = new Metadata.Listed(name.parts().get(0), name.last(), "");
+  /** A table of which only the name and the type are known. */
+  static Relation named(Name name, String type, @Nullable String opaque) {
+    Metadata.Listed listed = new Metadata.Listed(name.parts().get(0), name.last(), type);
     return new Relation(
         name, listed, false, List.of(), Set.of(), List.of(), false, List.of(), List.of(), opaque);
+  }
+
+  boolean isTemporary() {
+    return listed.type().contains("TEMPORARY");
   }
 }

@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.UUID;
 import org.h2.api.Trigger;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -193,6 +194,20 @@ public class MetadataTest {
       db.found("select * from b where id = 1").evictedBy("insert into heir select 1, 1");
       db.found("select * from heir").evictedBy("delete from b where id = 1");
       db.found("select * from secret where id = 1").evictedBy("delete from b where id = 2");
+    }
+  }
+
+  @Test
+  void aWriteThroughASynonymEvictsTheDatabaseEvenIfItsNameSaysTemporary() throws SQLException {
+    try (Analysis db = new Analysis(H2)) {
+      db.run(
+          A,
+          "create synonym \"temporary_prices\" for a",
+          "create global temporary table scratch (id int)");
+
+      assertThat(db.written("delete from \"temporary_prices\"").names())
+          .containsAll(db.schema.everything().names());
+      db.found("select * from a").survives("delete from scratch");
     }
   }
 
