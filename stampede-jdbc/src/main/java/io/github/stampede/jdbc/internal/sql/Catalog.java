@@ -1,5 +1,7 @@
 package io.github.stampede.jdbc.internal.sql;
 
+import static java.util.stream.Collectors.toMap;
+
 import io.github.stampede.jdbc.internal.sql.Metadata.Access;
 import io.github.stampede.jdbc.internal.sql.Metadata.Listed;
 import io.github.stampede.jdbc.internal.sql.Relation.Reference;
@@ -10,6 +12,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +20,10 @@ import org.jspecify.annotations.Nullable;
  * caller never waits for another's connection.
  */
 final class Catalog {
+  private interface Lookup<V> {
+    V run() throws SQLException;
+  }
+
   private final Dialect dialect;
   private final List<String> path;
   private final Map<String, Map<String, Listed>> tables = new ConcurrentHashMap<>();
@@ -37,14 +44,9 @@ final class Catalog {
 
   @Nullable Relation relation(Name name, Metadata metadata) throws SQLException {
     for (String schema : schemasFor(name, path, metadata)) {
-      Listed table = tablesOf(schema, metadata).get(name.last());
+      Listed table = remembered(tables, schema, () -> tablesOf(schema, metadata)).get(name.last());
       if (table != null) {
-        Relation relation = relations.get(table);
-        if (relation == null) {
-          relation = metadata.relation(table);
-          relations.put(table, relation);
-        }
-        return relation;
+        return remembered(relations, table, () -> metadata.relation(table));
       }
     }
     return null;
@@ -57,11 +59,7 @@ final class Catalog {
     }
     Listed table = relation.listed();
     Object readTogether = dialect.isMysql() ? table.schema() : table;
-    List<Reference> found = references.get(readTogether);
-    if (found == null) {
-      found = metadata.references(table);
-      references.put(readTogether, found);
-    }
+    List<Reference> found = remembered(references, readTogether, () -> metadata.references(table));
     Name name = metadata.name(table.schema(), table.name());
     return found.stream().filter(reference -> reference.parent().equals(name)).toList();
   }
@@ -71,21 +69,21 @@ final class Catalog {
     List<String> places = new ArrayList<>(path);
     if (dialect.isPostgresql()) {
       places.add("pg_catalog");
-    } else if (dialect.product() == Dialect.Product.H2) {
+    } else if (dialect.isH2()) {
       places.add(dialect.written("public"));
     }
     Access most = Access.NONE;
     for (String schema : schemasFor(name, places, metadata)) {
-      most = max(most, functionsOf(schema, metadata).getOrDefault(lower(name.last()), Access.NONE));
+      Map<String, Access> listed =
+          remembered(functions, schema, () -> functionsOf(schema, metadata));
+      most = max(most, listed.getOrDefault(lower(name.last()), Access.NONE));
     }
     return most;
   }
 
   /** The names that a table would have, if it were created. */
   List<Name> candidates(Name name) {
-    String schema = name.schema();
-    return (schema == null ? path : List.of(schema))
-        .stream().map(place -> Name.of(place, name.last())).toList();
+    return placesFor(name, path).map(place -> Name.of(place, name.last())).toList();
   }
 
   /** Forgets which tables exist, since another node may have created one. */
@@ -104,40 +102,41 @@ final class Catalog {
       }
       schemas = known;
     }
-    String schema = name.schema();
-    return (schema == null ? places : List.of(schema))
-        .stream().filter(known::containsKey).map(known::get).toList();
+    return placesFor(name, places).filter(known::containsKey).map(known::get).toList();
+  }
+
+  private static Stream<String> placesFor(Name name, List<String> ifUnqualified) {
+    return name.schema() == null ? ifUnqualified.stream() : Stream.of(name.schema());
   }
 
   private Map<String, Listed> tablesOf(String schema, Metadata metadata) throws SQLException {
-    Map<String, Listed> listed = tables.get(schema);
-    if (listed == null) {
-      listed = new HashMap<>();
-      boolean system = lower(schema).matches("information_schema|performance_schema|pg_catalog");
-      for (Listed table : metadata.tables(schema)) {
-        if (!table.type().matches(".*(INDEX|SEQUENCE|TYPE).*")) {
-          listed.put(
-              dialect.stored(table.name()),
-              system ? new Listed(schema, table.name(), "SYSTEM TABLE") : table);
-        }
+    Map<String, Listed> listed = new HashMap<>();
+    boolean system = lower(schema).matches("information_schema|performance_schema|pg_catalog");
+    for (Listed table : metadata.tables(schema)) {
+      if (!table.type().matches(".*(INDEX|SEQUENCE|TYPE).*")) {
+        listed.put(
+            dialect.stored(table.name()),
+            system ? new Listed(schema, table.name(), "SYSTEM TABLE") : table);
       }
-      tables.put(schema, listed);
     }
     return listed;
   }
 
-  private Map<String, Access> functionsOf(String schema, Metadata metadata) throws SQLException {
-    Map<String, Access> listed = functions.get(schema);
-    if (listed == null) {
-      listed = new HashMap<>();
-      for (Map.Entry<String, Access> function : metadata.functions(schema)) {
-        if (function.getValue() != Access.NONE) {
-          listed.merge(lower(function.getKey()), function.getValue(), Catalog::max);
-        }
-      }
-      functions.put(schema, listed);
+  private static Map<String, Access> functionsOf(String schema, Metadata metadata)
+      throws SQLException {
+    return metadata.functions(schema).stream()
+        .filter(function -> function.getValue() != Access.NONE)
+        .collect(toMap(function -> lower(function.getKey()), Map.Entry::getValue, Catalog::max));
+  }
+
+  /** Not {@code computeIfAbsent}, which holds a lock while the database answers. */
+  private static <K, V> V remembered(Map<K, V> known, K key, Lookup<V> lookup) throws SQLException {
+    V value = known.get(key);
+    if (value == null) {
+      value = lookup.run();
+      known.put(key, value);
     }
-    return listed;
+    return value;
   }
 
   private static Access max(Access one, Access other) {

@@ -70,6 +70,15 @@ record Dialect(Product product, Case unquoted, Case quoted) {
     return product == Product.POSTGRESQL;
   }
 
+  boolean isH2() {
+    return product == Product.H2;
+  }
+
+  /** Whether it is none of the databases that have their own {@link Metadata}. */
+  boolean isOther() {
+    return product == Product.OTHER;
+  }
+
   /** A name as it is written in SQL, in the form in which it compares with {@link #stored}. */
   String written(String name) {
     String plain = withoutQuotes(name);
@@ -87,7 +96,7 @@ record Dialect(Product product, Case unquoted, Case quoted) {
     String inner =
         name.substring(1, name.length() - 1).replace(quote + quote, quote).replace(QUOTED_DOT, '.');
     // H2 takes a name in backticks as if it had no quotes.
-    return (product == Product.H2 && first == '`' ? unquoted : quoted).apply(inner);
+    return (isH2() && first == '`' ? unquoted : quoted).apply(inner);
   }
 
   /** A name from the metadata. */

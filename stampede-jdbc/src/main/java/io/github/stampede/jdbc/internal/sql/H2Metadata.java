@@ -1,7 +1,6 @@
 package io.github.stampede.jdbc.internal.sql;
 
 import io.github.stampede.jdbc.internal.sql.KeyColumn.Kind;
-import io.github.stampede.jdbc.internal.sql.Relation.Trigger;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -10,7 +9,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** H2's metadata. */
-final class H2Metadata extends Metadata {
+final class H2Metadata extends InformationSchemaMetadata {
   H2Metadata(Connection connection, Dialect dialect) {
     super(connection, dialect);
   }
@@ -18,11 +17,7 @@ final class H2Metadata extends Metadata {
   @Override
   List<String> searchPath() throws SQLException {
     List<String> path = new ArrayList<>(super.searchPath());
-    for (Lexer.Token token : new Lexer(strings("select current_path").get(0), dialect).tokens) {
-      if (token.name() != null) {
-        path.add(token.name().last());
-      }
-    }
+    path.addAll(schemasIn(strings("select current_path").get(0)));
     return path;
   }
 
@@ -58,28 +53,6 @@ final class H2Metadata extends Metadata {
         select 1 from information_schema.indexes
         where table_schema = ? and table_name = ? and index_type_name like 'UNIQUE%'
         """;
-    return !strings(sql, table.schema(), table.name()).isEmpty();
-  }
-
-  @Override
-  List<Trigger> triggers(Listed table) throws SQLException {
-    return query(
-        """
-        select distinct trigger_name from information_schema.triggers
-        where event_object_schema = ? and event_object_table = ?
-        """,
-        row -> new Trigger(row.getString(1), row.getString(1)),
-        table.schema(),
-        table.name());
-  }
-
-  @Override
-  List<String> queries(Listed table, boolean view) throws SQLException {
-    String sql =
-        """
-        select view_definition from information_schema.views
-        where table_schema = ? and table_name = ? and view_definition is not null
-        """;
-    return view ? strings(sql, table.schema(), table.name()) : List.of();
+    return !strings(sql, table).isEmpty();
   }
 }

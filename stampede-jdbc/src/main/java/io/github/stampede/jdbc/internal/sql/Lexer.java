@@ -3,8 +3,10 @@ package io.github.stampede.jdbc.internal.sql;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -64,6 +66,10 @@ final class Lexer {
     return tokens.stream().anyMatch(token -> token.text().equals(text));
   }
 
+  Stream<Name> names() {
+    return tokens.stream().map(Token::name).filter(Objects::nonNull);
+  }
+
   private void next() {
     char c = sql.charAt(at);
     if (Character.isWhitespace(c) || Character.isSpaceChar(c)) {
@@ -78,7 +84,7 @@ final class Lexer {
       String value = quoted('\'', escapes);
       value = value.substring(1, Math.max(1, value.length() - 1));
       string(value.contains("\\") ? null : value.replace("''", "'"));
-    } else if (c == '"' || c == '`' || (c == '[' && dialect.product() == Dialect.Product.OTHER)) {
+    } else if (c == '"' || c == '`' || (c == '[' && dialect.isOther())) {
       name(quoted(c == '[' ? ']' : c, c == '"' && dialect.isMysql()), "");
     } else if (c == '$' && !dialect.isMysql() && dollarQuoted()) {
       string(null);
@@ -94,8 +100,7 @@ final class Lexer {
       return c == '#'
           || (sql.startsWith("--", at) && (at + 2 == sql.length() || sql.charAt(at + 2) <= ' '));
     }
-    return sql.startsWith("--", at)
-        || (dialect.product() == Dialect.Product.H2 && sql.startsWith("//", at));
+    return sql.startsWith("--", at) || (dialect.isH2() && sql.startsWith("//", at));
   }
 
   private void skipLine() {
@@ -120,7 +125,7 @@ final class Lexer {
       }
       return;
     }
-    boolean nests = dialect.isPostgresql() || dialect.product() == Dialect.Product.H2;
+    boolean nests = dialect.isPostgresql() || dialect.isH2();
     at += 2;
     for (int level = 1; level > 0; at++) {
       if (at >= sql.length()) {

@@ -221,6 +221,16 @@ class Metadata implements AutoCloseable {
     return query(sql, row -> Objects.toString(row.getString(1), ""), parameters);
   }
 
+  /** Runs a query whose parameters are a table's schema and its name. */
+  final List<String> strings(String sql, Listed table) throws SQLException {
+    return strings(sql, table.schema(), table.name());
+  }
+
+  /** The schemas in a search path, as the database prints it. */
+  final List<String> schemasIn(String path) {
+    return new Lexer(path, dialect).names().map(Name::last).toList();
+  }
+
   final Name name(String schema, String table) {
     return Name.of(dialect.stored(schema), dialect.stored(table));
   }
@@ -264,7 +274,7 @@ class Metadata implements AutoCloseable {
     int size = row.getInt("COLUMN_SIZE");
     int scale = Math.max(0, row.getInt("DECIMAL_DIGITS"));
     // MySQL generates a key for 0, and so does H2 in its likeness.
-    boolean adjusts = dialect.isMysql() || dialect.product() == Dialect.Product.H2;
+    boolean adjusts = dialect.isMysql() || dialect.isH2();
     boolean generates = adjusts && "YES".equals(row.getString("IS_AUTOINCREMENT"));
     if (typeName.equals("uuid")) {
       return new KeyColumn(name, Kind.UUID, 0, 0, false);

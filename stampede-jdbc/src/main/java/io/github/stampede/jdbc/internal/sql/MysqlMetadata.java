@@ -3,7 +3,6 @@ package io.github.stampede.jdbc.internal.sql;
 import io.github.stampede.jdbc.internal.sql.KeyColumn.Kind;
 import io.github.stampede.jdbc.internal.sql.Relation.Action;
 import io.github.stampede.jdbc.internal.sql.Relation.Reference;
-import io.github.stampede.jdbc.internal.sql.Relation.Trigger;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
@@ -12,7 +11,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** MySQL's and MariaDB's metadata. One statement can span their databases, so those are schemas. */
-final class MysqlMetadata extends Metadata {
+final class MysqlMetadata extends InformationSchemaMetadata {
   MysqlMetadata(Connection connection, Dialect dialect) {
     super(connection, dialect);
   }
@@ -84,7 +83,7 @@ final class MysqlMetadata extends Metadata {
         where table_schema = ? and table_name = ? and non_unique = 0
           and (index_name <> 'PRIMARY' or sub_part is not null)
         """;
-    return !strings(sql, table.schema(), table.name()).isEmpty();
+    return !strings(sql, table).isEmpty();
   }
 
   /** Those of the whole schema, since the server opens every table to find any. */
@@ -118,27 +117,5 @@ final class MysqlMetadata extends Metadata {
       case "CASCADE" -> Action.CASCADE;
       default -> Action.SET;
     };
-  }
-
-  @Override
-  List<Trigger> triggers(Listed table) throws SQLException {
-    return query(
-        """
-        select trigger_name from information_schema.triggers
-        where event_object_schema = ? and event_object_table = ?
-        """,
-        row -> new Trigger(row.getString(1), row.getString(1)),
-        table.schema(),
-        table.name());
-  }
-
-  @Override
-  List<String> queries(Listed table, boolean view) throws SQLException {
-    String sql =
-        """
-        select view_definition from information_schema.views
-        where table_schema = ? and table_name = ? and view_definition <> ''
-        """;
-    return view ? strings(sql, table.schema(), table.name()) : List.of();
   }
 }

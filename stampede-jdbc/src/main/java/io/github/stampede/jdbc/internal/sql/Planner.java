@@ -24,13 +24,17 @@ import org.jspecify.annotations.Nullable;
 /** Makes one {@link Plan}, by following a text's names through views, cascades and triggers. */
 final class Planner {
   /** The tags of one direction that do not depend on parameters. */
-  private static final class Fixed {
+  private static final class FixedTags {
     final Set<String> names = new LinkedHashSet<>();
     final Set<String> tables = new LinkedHashSet<>();
     @Nullable String unknown;
 
     void giveUp(String reason) {
       unknown = unknown == null ? reason : unknown;
+    }
+
+    Tags toTags() {
+      return new Tags(Set.copyOf(names), Set.copyOf(tables), unknown);
     }
   }
 
@@ -40,8 +44,8 @@ final class Planner {
   private final Dialect dialect;
   private final String database;
 
-  private final Fixed read = new Fixed();
-  private final Fixed written = new Fixed();
+  private final FixedTags read = new FixedTags();
+  private final FixedTags written = new FixedTags();
   private final List<RowRead> rowReads = new ArrayList<>();
   private final List<RowWrite> rowWrites = new ArrayList<>();
   private final Set<List<Object>> visited = new HashSet<>();
@@ -76,7 +80,7 @@ final class Planner {
       readScope(scope, syntax);
     }
     for (Name name : unscoped(syntax)) {
-      readWhole(catalog.relation(name, metadata));
+      readWhole(find(name));
     }
     callAll(syntax);
     for (Change change : syntax.changes()) {
@@ -124,11 +128,7 @@ final class Planner {
     if (written.unknown != null) {
       written.names.add(database);
     }
-    return new Plan(session, tags(read), rowReads, tags(written), rowWrites);
-  }
-
-  private static Tags tags(Fixed fixed) {
-    return new Tags(Set.copyOf(fixed.names), Set.copyOf(fixed.tables), fixed.unknown);
+    return new Plan(session, read.toTags(), rowReads, written.toTags(), rowWrites);
   }
 
   private void giveUp(String reason) {
@@ -142,7 +142,7 @@ final class Planner {
   private List<Relation> named(Syntax syntax) throws SQLException {
     List<Relation> relations = new ArrayList<>();
     for (Name name : syntax.required()) {
-      Relation relation = isLocal(name, syntax) ? catalog.relation(name, metadata) : require(name);
+      Relation relation = isLocal(name, syntax) ? find(name) : require(name);
       if (relation != null) {
         relations.add(relation);
       } else if (!isLocal(name, syntax)) {
@@ -150,7 +150,7 @@ final class Planner {
       }
     }
     for (Name name : syntax.mentioned()) {
-      Relation relation = catalog.relation(name, metadata);
+      Relation relation = find(name);
       if (relation != null) {
         relations.add(relation);
       }
@@ -170,12 +170,17 @@ final class Planner {
         || (name.schema() == null && syntax.localNames().contains(name.last()));
   }
 
+  private @Nullable Relation find(@Nullable Name name) throws SQLException {
+    return name == null ? null : catalog.relation(name, metadata);
+  }
+
+  /** As {@link #find}, but lists the tables again before it gives up. */
   private @Nullable Relation require(Name name) throws SQLException {
-    Relation relation = catalog.relation(name, metadata);
+    Relation relation = find(name);
     if (relation == null && !relisted) {
       relisted = true;
       catalog.relist();
-      relation = catalog.relation(name, metadata);
+      relation = find(name);
     }
     provisional |= relation == null;
     return relation;
@@ -185,12 +190,12 @@ final class Planner {
     return "'" + name + "' is not a table or view in the database's metadata";
   }
 
-  private String tag(Name table) {
-    return database + "/" + Tags.escape(table.toString());
+  private String tag(Relation table) {
+    return database + "/" + Tags.escape(table.name().toString());
   }
 
   private Keys keys(Relation relation, List<List<Value>> values, boolean inserted) {
-    return new Keys(tag(relation.name()) + Tags.ROW, relation.key(), values, inserted);
+    return new Keys(tag(relation) + Tags.ROW, relation.key(), values, inserted);
   }
 
   private boolean firstVisit(Object... what) {
@@ -199,44 +204,34 @@ final class Planner {
 
   // Reads
 
-  private List<@Nullable Relation> relations(Scope scope) throws SQLException {
-    List<@Nullable Relation> relations = new ArrayList<>();
-    for (Source source : scope.sources()) {
-      relations.add(source.table() == null ? null : catalog.relation(source.table(), metadata));
-    }
-    return relations;
-  }
-
   /** A common table expression hides a table's columns, and any table may be one's namesake. */
   private PinnedColumns pin(Scope scope, Syntax syntax) throws SQLException {
-    List<@Nullable Relation> relations = relations(scope);
-    for (int i = 0; i < relations.size(); i++) {
-      Name table = scope.sources().get(i).table();
-      if (table != null && isLocal(table, syntax)) {
-        relations.set(i, null);
-      }
+    List<@Nullable Relation> relations = new ArrayList<>();
+    for (Source source : scope.sources()) {
+      Name table = source.table();
+      relations.add(table == null || isLocal(table, syntax) ? null : find(table));
     }
     return new PinnedColumns(scope, relations);
   }
 
   private void readScope(Scope scope, Syntax syntax) throws SQLException {
-    List<@Nullable Relation> relations = relations(scope);
+    List<Source> sources = scope.sources();
     PinnedColumns pinned = pin(scope, syntax);
-    for (int i = 0; i < relations.size(); i++) {
-      Relation relation = relations.get(i);
+    for (int i = 0; i < sources.size(); i++) {
+      Relation relation = find(sources.get(i).table());
       List<List<Value>> key = pinned.key(i);
       if (relation == null || key == null) {
         readWhole(relation);
       } else {
-        Plan.Proof proof = relations.size() == 1 ? Plan.Proof.ROW_EACH : Plan.Proof.SOME_ROW;
-        boolean proves = scope.provesRows() && !scope.sources().get(i).optional();
+        Plan.Proof proof = sources.size() == 1 ? Plan.Proof.ROW_EACH : Plan.Proof.SOME_ROW;
+        boolean proves = scope.provesRows() && !sources.get(i).optional();
         readRows(relation, keys(relation, key, false), proves ? proof : Plan.Proof.NONE);
       }
     }
   }
 
   private void readRows(Relation relation, Keys keys, Plan.Proof proof) throws SQLException {
-    String table = tag(relation.name());
+    String table = tag(relation);
     rowReads.add(new RowRead(keys, table, table + Tags.BULK, table + Tags.ABSENT, proof));
     readBehind(relation);
   }
@@ -244,7 +239,7 @@ final class Planner {
   private void readWhole(@Nullable Relation relation) throws SQLException {
     if (relation != null) {
       // A view has a tag too, for a write that is announced by the view's name.
-      read.names.add(tag(relation.name()));
+      read.names.add(tag(relation));
       readBehind(relation);
     }
   }
@@ -259,7 +254,7 @@ final class Planner {
   }
 
   /** The tables behind a view, a synonym or a row policy. */
-  private List<Relation> behind(Relation relation, Fixed direction) throws SQLException {
+  private List<Relation> behind(Relation relation, FixedTags direction) throws SQLException {
     boolean hidden = relation.view() && relation.queries().isEmpty();
     if (hidden || relation.opaque() != null) {
       List<Relation> declared = declared(relation.name(), direction);
@@ -318,17 +313,17 @@ final class Planner {
     }
   }
 
-  private @Nullable List<Relation> declared(Name routine, Fixed direction) throws SQLException {
+  private @Nullable List<Relation> declared(Name routine, FixedTags direction) throws SQLException {
     Collection<String> names = analyzer.declared(routine);
     if (names == null) {
       return null;
     }
     List<Relation> tables = new ArrayList<>();
-    for (String name : names) {
-      Relation table = require(Name.parse(name, dialect));
+    for (String text : names) {
+      Name name = Name.parse(text, dialect);
+      Relation table = require(name);
       if (table == null) {
-        String reason =
-            missing(Name.parse(name, dialect)) + ", and is declared for '" + routine + "'";
+        String reason = missing(name) + ", and is declared for '" + routine + "'";
         read.giveUp(reason);
         direction.giveUp(reason);
       } else {
@@ -343,7 +338,7 @@ final class Planner {
   /** A table that is not listed is temporary or about to be created, and is evicted by name. */
   private @Nullable Relation target(Name name) throws SQLException {
     Relation relation = require(name);
-    if (relation == null && dialect.product() == Dialect.Product.OTHER) {
+    if (relation == null && dialect.isOther()) {
       written.giveUp(missing(name));
     } else if (relation == null) {
       for (Name candidate : catalog.candidates(name)) {
@@ -423,7 +418,7 @@ final class Planner {
   private void writeRows(
       Relation relation, List<Keys> rows, String otherwise, @Nullable String generatedKey) {
     write(relation, "");
-    rowWrites.add(new RowWrite(rows, tag(relation.name()) + otherwise, generatedKey));
+    rowWrites.add(new RowWrite(rows, tag(relation) + otherwise, generatedKey));
   }
 
   private void writeBulk(Relation relation) {
@@ -432,8 +427,8 @@ final class Planner {
 
   private void write(Relation relation, String suffix) {
     written.tables.add(relation.name().toString());
-    written.names.add(tag(relation.name()));
-    written.names.add(tag(relation.name()) + suffix);
+    written.names.add(tag(relation));
+    written.names.add(tag(relation) + suffix);
   }
 
   private void writeAny(Relation relation) throws SQLException {
@@ -498,6 +493,7 @@ final class Planner {
     }
   }
 
+  /** Adds what the table's triggers write. */
   private void fire(Relation relation) throws SQLException {
     if (!firstVisit("fire", relation)) {
       return;

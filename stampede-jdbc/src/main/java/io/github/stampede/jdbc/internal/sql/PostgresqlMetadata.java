@@ -45,10 +45,8 @@ final class PostgresqlMetadata extends Metadata {
   @Override
   List<String> searchPath() throws SQLException {
     List<String> path = new ArrayList<>();
-    for (Lexer.Token token : new Lexer(show("search_path"), dialect).tokens) {
-      if (token.name() != null) {
-        path.add(token.name().last().equals("$user") ? user() : token.name().last());
-      }
+    for (String schema : schemasIn(show("search_path"))) {
+      path.add(schema.equals("$user") ? user() : schema);
     }
     return path;
   }
@@ -104,22 +102,18 @@ final class PostgresqlMetadata extends Metadata {
 
   @Override
   Listed root(Listed table) throws SQLException {
-    return query(
-            FAMILY
-                + """
-                select n.nspname, c.relname, c.relkind <> 'p' and (select count(*) from family) > 1
-                from family f join pg_catalog.pg_class c on c.oid = f.oid
-                join pg_catalog.pg_namespace n on n.oid = c.relnamespace
-                where not exists (select from pg_catalog.pg_inherits i where i.inhrelid = f.oid)
-                order by 1, 2
-                """,
-            row ->
-                new Listed(row.getString(1), row.getString(2), row.getBoolean(3) ? INHERITED : ""),
-            table.schema(),
-            table.name())
-        .stream()
-        .findFirst()
-        .orElse(table);
+    String sql =
+        """
+        select n.nspname, c.relname, c.relkind <> 'p' and (select count(*) from family) > 1
+        from family f join pg_catalog.pg_class c on c.oid = f.oid
+        join pg_catalog.pg_namespace n on n.oid = c.relnamespace
+        where not exists (select from pg_catalog.pg_inherits i where i.inhrelid = f.oid)
+        order by 1, 2
+        """;
+    RowReader<Listed> listed =
+        row -> new Listed(row.getString(1), row.getString(2), row.getBoolean(3) ? INHERITED : "");
+    List<Listed> roots = query(FAMILY + sql, listed, table.schema(), table.name());
+    return roots.isEmpty() ? table : roots.get(0);
   }
 
   /** A primary key is not unique across a table and its heirs. */
@@ -201,7 +195,7 @@ final class PostgresqlMetadata extends Metadata {
             from self s join pg_catalog.pg_policy p on p.polrelid = s.oid
             where p.polqual is not null
             """;
-    return strings(SELF + select, table.schema(), table.name());
+    return strings(SELF + select, table);
   }
 
   @Override

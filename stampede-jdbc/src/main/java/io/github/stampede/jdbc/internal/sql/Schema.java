@@ -50,10 +50,7 @@ public final class Schema {
     }
     Syntax syntax = analyzer.syntax(sql, dialect);
     Session session = syntax.session();
-    if (syntax.namesNothing()
-        && syntax.unknown() == null
-        && !syntax.writesAny()
-        && !session.altersTables()) {
+    if (syntax.usesNoTable()) {
       // No query may come before SET TRANSACTION, or into a failed transaction before ROLLBACK.
       return new Plan(session, Tags.NONE, Tags.NONE);
     }
@@ -119,12 +116,7 @@ public final class Schema {
       Tags unknown =
           new Tags(Set.of(database), Set.of(), "the database's metadata cannot be read: " + e);
       Syntax syntax = analyzer.syntax(key.sql(), dialect);
-      boolean onlyReads =
-          syntax.changes().isEmpty()
-              && syntax.calls().isEmpty()
-              && !syntax.scopes().isEmpty()
-              && !syntax.writesAny();
-      return new Plan(session, unknown, onlyReads ? Tags.NONE : unknown);
+      return new Plan(session, unknown, syntax.onlyReads() ? Tags.NONE : unknown);
     }
   }
 

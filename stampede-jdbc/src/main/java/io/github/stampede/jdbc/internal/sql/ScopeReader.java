@@ -123,7 +123,7 @@ final class ScopeReader {
       String text = token.text();
       depth += text.equals("(") ? 1 : text.equals(")") ? -1 : 0;
       boolean mysqlOnly = dialect.isMysql() && (text.equals("||") || text.equals(":"));
-      if (text.equals("+") && dialect.product() == Dialect.Product.OTHER) {
+      if (text.equals("+") && dialect.isOther()) {
         return false; // Oracle's outer join.
       } else if (depth == 0 && (text.equals("or") || text.equals("xor") || mysqlOnly)) {
         return false;

@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -33,19 +34,9 @@ public final class SqlAnalyzer {
   private final Map<String, Collection<String>> routines = new HashMap<>();
   private final Cache<Identity, Schema> schemas =
       Caffeine.newBuilder().executor(Runnable::run).maximumSize(MAX_SCHEMAS).build();
-  private final Cache<Text, Syntax> texts =
-      Caffeine.newBuilder()
-          .executor(Runnable::run)
-          .maximumWeight(MAX_WEIGHT)
-          .weigher((Text text, Syntax syntax) -> text.sql().length() + TEXT_OVERHEAD)
-          .build();
+  private final Cache<Text, Syntax> texts = boundedByLength(Text::sql);
 
-  final Cache<PlanKey, CachedPlan> plans =
-      Caffeine.newBuilder()
-          .executor(Runnable::run)
-          .maximumWeight(MAX_WEIGHT)
-          .weigher((PlanKey key, CachedPlan plan) -> key.sql().length() + TEXT_OVERHEAD)
-          .build();
+  final Cache<PlanKey, CachedPlan> plans = boundedByLength(PlanKey::sql);
 
   /** Counts DDL. Several URLs and schemas may lead to the same table, so it outdates them all. */
   final AtomicLong generation = new AtomicLong();
@@ -107,5 +98,13 @@ public final class SqlAnalyzer {
   @Nullable Collection<String> declared(Name routine) {
     Collection<String> tables = routines.get(routine.toString().toLowerCase(Locale.ROOT));
     return tables != null ? tables : routines.get(routine.last().toLowerCase(Locale.ROOT));
+  }
+
+  private static <K, V> Cache<K, V> boundedByLength(Function<K, String> sql) {
+    return Caffeine.newBuilder()
+        .executor(Runnable::run)
+        .maximumWeight(MAX_WEIGHT)
+        .weigher((K key, V value) -> sql.apply(key).length() + TEXT_OVERHEAD)
+        .build();
   }
 }

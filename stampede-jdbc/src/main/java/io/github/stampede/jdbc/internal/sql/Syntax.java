@@ -104,7 +104,21 @@ record Syntax(
         unknown);
   }
 
-  boolean namesNothing() {
-    return required.isEmpty() && mentioned.isEmpty() && calls.isEmpty() && procedure == null;
+  /** The call of a procedure, whose arguments this describes. */
+  Syntax asCallOf(Name called) {
+    return new Syntax(
+        session, scopes, changes, required, mentioned, localNames, calls, called, false, null);
+  }
+
+  /** Whether that is certain without the metadata. */
+  boolean usesNoTable() {
+    boolean namesNothing =
+        required.isEmpty() && mentioned.isEmpty() && calls.isEmpty() && procedure == null;
+    return namesNothing && unknown == null && !writesAny && !session.altersTables();
+  }
+
+  /** Whether that is certain without the metadata. */
+  boolean onlyReads() {
+    return changes.isEmpty() && calls.isEmpty() && !scopes.isEmpty() && !writesAny;
   }
 }

@@ -123,23 +123,18 @@ final class SyntaxReader {
   }
 
   private Syntax set(String second) {
-    boolean autoCommit =
-        lexer.tokens.stream()
-            .anyMatch(t -> t.name() != null && t.name().last().equalsIgnoreCase("autocommit"));
+    boolean autoCommit = hasName("(?i)autocommit");
     if (second.equals("statement") || (second.equals("@") && !autoCommit)) {
       return query(Session.NONE, null, false);
     }
-    boolean switches =
-        lexer.tokens.stream()
-            .anyMatch(
-                t ->
-                    t.name() != null
-                        && t.name()
-                            .last()
-                            .matches("(?i).*(search_path|schema|catalog|role|authorization)"));
+    boolean switches = hasName("(?i).*(search_path|schema|catalog|role|authorization)");
     // H2 commits on most SET statements.
-    boolean commits = autoCommit || dialect.product() == Dialect.Product.H2;
+    boolean commits = autoCommit || dialect.isH2();
     return Syntax.of(new Session(commits ? Control.UNKNOWN : Control.NONE, switches, false, false));
+  }
+
+  private boolean hasName(String pattern) {
+    return lexer.names().anyMatch(name -> name.last().matches(pattern));
   }
 
   private Syntax createOrDrop() {
@@ -165,25 +160,14 @@ final class SyntaxReader {
       at++;
     }
     Name name = at + 1 < lexer.tokens.size() ? lexer.tokens.get(at + 1).name() : null;
-    if (dialect.product() == Dialect.Product.H2) {
+    if (dialect.isH2()) {
       // There, CALL takes any expression.
       return query(Session.NONE, null, false);
     }
     if (name == null || !Set.of("call", "exec").contains(lexer.text(at))) {
       return unknown("Stampede does not know this kind of statement");
     }
-    Syntax arguments = query(Session.of(Control.UNKNOWN), null, false);
-    return new Syntax(
-        arguments.session(),
-        List.of(),
-        List.of(),
-        arguments.required(),
-        arguments.mentioned(),
-        arguments.localNames(),
-        arguments.calls(),
-        name,
-        false,
-        null);
+    return query(Session.of(Control.UNKNOWN), null, false).asCallOf(name);
   }
 
   private int countWrites() {

@@ -19,6 +19,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 import net.sf.jsqlparser.expression.Alias;
 import net.sf.jsqlparser.expression.Expression;
 import net.sf.jsqlparser.expression.JdbcParameter;
@@ -46,10 +47,32 @@ import net.sf.jsqlparser.statement.upsert.UpsertType;
 import org.jspecify.annotations.Nullable;
 import org.springframework.util.ReflectionUtils;
 
-/** The parser's account of a statement. */
+/** The scopes, writes and names that the parser finds in one statement. */
 final class Tree {
   private static final String INTERNALS = CCJSqlParser.class.getPackageName();
   private static final String NODES = INTERNALS.substring(0, INTERNALS.lastIndexOf('.'));
+
+  /**
+   * The private fields of each kind of node. The parser has no public way to list a node's
+   * children, and its visitors skip clauses, where a table would then go unseen. It is shaded into
+   * this jar, so no other version of it can be met.
+   */
+  private static final ClassValue<List<Field>> FIELDS =
+      new ClassValue<>() {
+        @Override
+        protected List<Field> computeValue(Class<?> type) {
+          List<Field> fields = new ArrayList<>();
+          ReflectionUtils.doWithFields(
+              type,
+              fields::add,
+              field ->
+                  field.getDeclaringClass().getName().startsWith(NODES)
+                      && !Modifier.isStatic(field.getModifiers())
+                      && !field.getType().isPrimitive());
+          fields.forEach(ReflectionUtils::makeAccessible);
+          return fields;
+        }
+      };
 
   final List<Scope> scopes = new ArrayList<>();
   final List<Change> changes = new ArrayList<>();
@@ -72,9 +95,12 @@ final class Tree {
     this.reader = new ScopeReader(lexer, dialect);
   }
 
-  /** Returns null if the parser gives no full account. */
+  /**
+   * Returns null if the parser rejects the text, or disagrees with the lexer on its tables or
+   * parameters.
+   */
   static @Nullable Tree parse(Lexer lexer, Dialect dialect) {
-    Statement statement = BoundedParser.parse(lexer, dialect.product() == Dialect.Product.OTHER);
+    Statement statement = BoundedParser.parse(lexer, dialect.isOther());
     if (statement == null) {
       return null;
     }
@@ -108,37 +134,32 @@ final class Tree {
       } else if (node instanceof WithItem<?> with) {
         localNames.add(dialect.written(with.getAliasName()));
       } else if (node instanceof Column column) {
-        names.merge(reader.name(column), 1, Integer::sum);
+        explain(reader.name(column));
       } else if (node instanceof Alias alias) {
-        names.merge(new Name(List.of(dialect.written(alias.getName()))), 1, Integer::sum);
+        explain(new Name(List.of(dialect.written(alias.getName()))));
       } else if (node instanceof JdbcParameter parameter && !parameter.isUseFixedIndex()) {
         parameters.add(parameter.getIndex());
       }
     }
     // A table counts as explained only inside a scope or as an insert's target.
-    for (Scope scope : scopes) {
-      scope.sources().stream().map(Syntax.Source::table).forEach(this::explain);
-    }
+    scopes.forEach(scope -> scope.sources().forEach(source -> explain(source.table())));
     changes.stream().filter(Insertion.class::isInstance).forEach(c -> explain(c.table()));
     for (Object node : nodes) {
       if (node instanceof Table table && !aliases.contains(table)) {
         tables.add(reader.name(table));
       }
     }
-    Set<@Nullable Name> written = new HashSet<>();
-    lexer.tokens.forEach(token -> written.add(token.name()));
-    return written.containsAll(tables)
+    return lexer.names().collect(Collectors.toSet()).containsAll(tables)
         && parameters.size() == lexer.parameters
         && parameters.stream().allMatch(index -> index >= 1 && index <= lexer.parameters);
   }
 
-  private void explain(@Nullable Name table) {
-    if (table != null) {
-      names.merge(table, 1, Integer::sum);
+  private void explain(@Nullable Name name) {
+    if (name != null) {
+      names.merge(name, 1, Integer::sum);
     }
   }
 
-  /** Goes by fields, since the parser's own visitors skip clauses. */
   private static List<Object> nodesOf(Statement statement) {
     List<Object> nodes = new ArrayList<>();
     Set<Object> seen = Collections.newSetFromMap(new IdentityHashMap<>());
@@ -166,30 +187,17 @@ final class Tree {
     return nodes;
   }
 
-  private static final ClassValue<List<Field>> FIELDS =
-      new ClassValue<>() {
-        @Override
-        protected List<Field> computeValue(Class<?> type) {
-          List<Field> fields = new ArrayList<>();
-          ReflectionUtils.doWithFields(
-              type,
-              fields::add,
-              field ->
-                  field.getDeclaringClass().getName().startsWith(NODES)
-                      && !Modifier.isStatic(field.getModifiers())
-                      && !field.getType().isPrimitive());
-          fields.forEach(ReflectionUtils::makeAccessible);
-          return fields;
-        }
-      };
-
   private void update(Update update) {
     if (!orNone(update.getStartJoins()).isEmpty() || update.getForPortionClause() != null) {
       return; // Several targets, or rows that are split. With no change listed, all are written.
     }
     List<Join> joins = joins(update.getFromItem() == null ? null : List.of(update.getFromItem()));
     joins.addAll(orNone(update.getJoins()));
-    change(update.getTable(), joins, update.getWhere(), columns(update.getUpdateSets()));
+    change(
+        update.getTable(),
+        joins,
+        update.getWhere(),
+        Set.copyOf(columns(null, update.getUpdateSets())));
   }
 
   private void delete(Delete delete) {
@@ -221,24 +229,23 @@ final class Tree {
     if (insert.isOracleMultiInsert() || insert.isOverwrite()) {
       return;
     }
-    Set<String> updated = columns(insert.getDuplicateUpdateSets());
+    Set<String> updated = new HashSet<>(columns(null, insert.getDuplicateUpdateSets()));
     Set<String> conflict = new HashSet<>();
     if (insert.getConflictAction() != null) {
-      updated.addAll(columns(insert.getConflictAction().getUpdateSets()));
+      updated.addAll(columns(null, insert.getConflictAction().getUpdateSets()));
     }
     if (insert.getConflictTarget() != null) {
       orNone(insert.getConflictTarget().getIndexColumnNames())
           .forEach(column -> conflict.add(dialect.column(dialect.written(column))));
     }
-    List<String> columns = new ArrayList<>();
-    List<List<Value>> rows =
-        rows(insert.getColumns(), insert.getSelect(), insert.getSetUpdateSets(), columns);
     boolean lenient = lexer.has("ignore") || lexer.has("conflict") || lexer.has("duplicate");
     changes.add(
         new Insertion(
             reader.name(insert.getTable()),
-            columns,
-            lexer.has("overriding") ? List.of() : rows,
+            columns(insert.getColumns(), insert.getSetUpdateSets()),
+            lexer.has("overriding")
+                ? List.of()
+                : rows(insert.getSelect(), insert.getSetUpdateSets()),
             updated,
             conflict,
             false,
@@ -248,28 +255,19 @@ final class Tree {
   private void replace(Upsert upsert) {
     if (upsert.getUpsertType() == UpsertType.REPLACE
         || upsert.getUpsertType() == UpsertType.REPLACE_SET) {
-      List<String> columns = new ArrayList<>();
-      List<List<Value>> rows =
-          rows(upsert.getColumns(), upsert.getSelect(), upsert.getUpdateSets(), columns);
+      List<String> columns = columns(upsert.getColumns(), upsert.getUpdateSets());
+      List<List<Value>> rows = rows(upsert.getSelect(), upsert.getUpdateSets());
       changes.add(
           new Insertion(
               reader.name(upsert.getTable()), columns, rows, Set.of(), Set.of(), true, false));
     }
   }
 
-  /** Returns the rows of a VALUES or SET clause, and adds its columns. */
-  private List<List<Value>> rows(
-      @Nullable List<Column> listed,
-      @Nullable Select select,
-      @Nullable List<UpdateSet> sets,
-      List<String> columns) {
-    orNone(listed).forEach(column -> columns.add(reader.column(column)));
+  /** The rows of a VALUES or SET clause. */
+  private List<List<Value>> rows(@Nullable Select select, @Nullable List<UpdateSet> sets) {
     if (!orNone(sets).isEmpty()) {
       List<Value> row = new ArrayList<>();
-      for (UpdateSet set : orNone(sets)) {
-        set.getColumns().forEach(column -> columns.add(reader.column(column)));
-        set.getValues().forEach(value -> row.add(reader.value(value)));
-      }
+      orNone(sets).forEach(set -> set.getValues().forEach(value -> row.add(reader.value(value))));
       return List.of(row);
     }
     if (!(select instanceof Values values)) {
@@ -286,10 +284,11 @@ final class Tree {
     return rows;
   }
 
-  private Set<String> columns(@Nullable List<UpdateSet> sets) {
-    Set<String> columns = new HashSet<>();
-    orNone(sets).forEach(set -> set.getColumns().forEach(c -> columns.add(reader.column(c))));
-    return columns;
+  /** The columns that an insert lists, and then those of a SET clause. */
+  private List<String> columns(@Nullable List<Column> listed, @Nullable List<UpdateSet> sets) {
+    List<Column> columns = new ArrayList<>(orNone(listed));
+    orNone(sets).forEach(set -> columns.addAll(set.getColumns()));
+    return columns.stream().map(reader::column).toList();
   }
 
   static <T> List<T> orNone(@Nullable List<T> list) {
