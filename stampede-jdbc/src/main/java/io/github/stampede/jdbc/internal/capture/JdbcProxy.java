@@ -13,6 +13,7 @@ import org.springframework.util.ClassUtils;
 
 /** Stands in for one of a driver's or a pool's objects, with all of its public interfaces. */
 abstract class JdbcProxy<T> implements InvocationHandler {
+  /** Kept, since a proxy is made for every statement. */
   private static final ClassValue<Constructor<?>> CONSTRUCTORS =
       new ClassValue<>() {
         @Override
@@ -64,7 +65,7 @@ abstract class JdbcProxy<T> implements InvocationHandler {
       throws Throwable {
     if (method.getDeclaringClass() == Object.class) {
       return switch (method.getName()) {
-        case "equals" -> isSelf(arguments[0]);
+        case "equals" -> equals(behind(arguments[0]));
         case "hashCode" -> System.identityHashCode(self);
         default -> target.toString();
       };
@@ -88,10 +89,6 @@ abstract class JdbcProxy<T> implements InvocationHandler {
     } catch (InvocationTargetException e) {
       throw e.getTargetException();
     }
-  }
-
-  private boolean isSelf(@Nullable Object other) {
-    return equals(behind(other));
   }
 
   private @Nullable Object unwrap(Class<?> wanted, Method method, Object[] arguments)

@@ -31,6 +31,8 @@ final class TrackedStatement extends JdbcProxy<Statement> {
   /** A text, with the parameters of each time that it runs. */
   private record Run(String sql, List<@Nullable Object[]> parameters) {}
 
+  private record Planned(Run run, Plan plan) {}
+
   private final TrackedConnection connection;
   private final @Nullable String preparedSql;
   private final boolean updatable;
@@ -68,7 +70,10 @@ final class TrackedStatement extends JdbcProxy<Statement> {
             arguments);
       }
       case "executeBatch", "executeLargeBatch" -> {
-        return executeBatch(method, arguments);
+        Object counts = execute(batch, method, arguments);
+        // A batch that fails is kept, as some drivers keep it and would run it again.
+        batch = List.of();
+        return counts;
       }
       case "getGeneratedKeys" -> {
         GeneratedKey read = generatedKey;
@@ -154,30 +159,25 @@ final class TrackedStatement extends JdbcProxy<Statement> {
     batch.get(batch.size() - 1).parameters().add(parameters.clone());
   }
 
-  /** A batch that fails is kept, as some drivers keep it and would run it again. */
-  private @Nullable Object executeBatch(Method method, Object[] arguments) throws Throwable {
-    Object counts = execute(batch, method, arguments);
-    batch = List.of();
-    return counts;
-  }
-
   private @Nullable Object execute(List<Run> runs, Method method, Object[] arguments)
       throws Throwable {
     finish(true);
     generatedKey = null;
-    @Nullable Plan[] plans = new Plan[runs.size()];
+    List<Planned> planned = new ArrayList<>(runs.size());
     Tags failure = null;
     boolean onlyReads = true;
-    for (int i = 0; i < plans.length; i++) {
+    for (Run run : runs) {
       try {
-        Plan plan = planOf(runs.get(i).sql());
-        plans[i] = plan;
-        onlyReads &= plan == null || onlyReads(plan);
+        if (!connection.mustComeFirst(run.sql())) {
+          Plan plan = connection.schema().plan(run.sql(), connection.target);
+          planned.add(new Planned(run, plan));
+          onlyReads &= onlyReads(plan);
+        }
       } catch (SQLException | RuntimeException e) {
         failure = connection.tracker.failed(e);
       }
     }
-    lastPlan = plans.length == 1 ? plans[0] : null;
+    lastPlan = runs.size() == 1 && !planned.isEmpty() ? planned.get(0).plan() : null;
     Dependencies load = Dependencies.current();
     if (load == null && onlyReads && failure == null) {
       return watchUpdates(proceed(method, arguments));
@@ -190,7 +190,7 @@ final class TrackedStatement extends JdbcProxy<Statement> {
       succeeded = true;
     } finally {
       if (load != null) {
-        result = noteReads(load, runs, plans, failure, result);
+        result = noteReads(load, planned, failure, result);
       }
       String keyColumn = returnsKeys && lastPlan != null ? lastPlan.generatedKey() : null;
       if (keyColumn != null && result instanceof Number count && count.longValue() == 1) {
@@ -200,13 +200,10 @@ final class TrackedStatement extends JdbcProxy<Statement> {
           result instanceof ResultSet
               || Boolean.TRUE.equals(result)
               || target instanceof CallableStatement;
-      noteWrites(runs, plans, failure, succeeded, hasResults, startedAt);
+      List<Tags> written = noteWrites(planned, failure, succeeded, startedAt);
+      unfinished = hasResults ? written : List.of();
     }
     return result;
-  }
-
-  private @Nullable Plan planOf(String sql) throws SQLException {
-    return connection.mustComeFirst(sql) ? null : connection.schema().plan(sql, connection.target);
   }
 
   private static boolean onlyReads(Plan plan) {
@@ -218,20 +215,16 @@ final class TrackedStatement extends JdbcProxy<Statement> {
 
   /** Returns the result, or a stand-in for it that learns whether a read by key found its row. */
   private @Nullable Object noteReads(
-      Dependencies load,
-      List<Run> runs,
-      @Nullable Plan[] plans,
-      @Nullable Tags failure,
-      @Nullable Object result) {
+      Dependencies load, List<Planned> planned, @Nullable Tags failure, @Nullable Object result) {
     if (failure != null) {
       connection.read(load, failure);
     }
-    for (int i = 0; i < plans.length; i++) {
-      Plan plan = plans[i];
-      if (plan == null || !plan.reads()) {
+    for (Planned each : planned) {
+      Plan plan = each.plan();
+      if (!plan.reads()) {
         continue;
       }
-      for (@Nullable Object[] bound : runs.get(i).parameters()) {
+      for (@Nullable Object[] bound : each.run().parameters()) {
         Tags ifAbsent = connection.analyse(schema -> plan.read(bound, 0));
         if (result instanceof ResultSet rows && !plan.writes() && !updatable) {
           Tags ifFound = connection.analyse(schema -> plan.read(bound, 1));
@@ -246,39 +239,31 @@ final class TrackedStatement extends JdbcProxy<Statement> {
     return result;
   }
 
-  private void noteWrites(
-      List<Run> runs,
-      @Nullable Plan[] plans,
-      @Nullable Tags failure,
-      boolean succeeded,
-      boolean hasResults,
-      long startedAt) {
+  /** Returns what was written. */
+  private List<Tags> noteWrites(
+      List<Planned> planned, @Nullable Tags failure, boolean succeeded, long startedAt) {
     List<Tags> written = new ArrayList<>();
     List<?> keys = generatedKey == null ? List.of() : generatedKey.values();
     if (failure != null) {
       connection.mayOpenTransaction();
       connection.wrote(failure);
     }
-    for (int i = 0; i < plans.length; i++) {
-      Plan plan = plans[i];
-      if (plan == null) {
-        continue;
-      }
-      Run run = runs.get(i);
+    for (Planned each : planned) {
+      Plan plan = each.plan();
       if (plan.control() == Control.UNKNOWN) {
         connection.mayOpenTransaction();
       }
       if (plan.writes()) {
-        Tags tags = connection.analyse(schema -> plan.written(run.parameters(), keys));
+        Tags tags = connection.analyse(schema -> plan.written(each.run().parameters(), keys));
         if (!plan.isDdl()) {
-          connection.tracker.report().wrote(run.sql(), tags);
+          connection.tracker.report().wrote(each.run().sql(), tags);
         }
         connection.wrote(tags);
         written.add(tags);
       }
       connection.ran(plan, succeeded, startedAt);
     }
-    unfinished = hasResults ? written : List.of();
+    return written;
   }
 
   private void finish(boolean forGood) {
