@@ -93,7 +93,7 @@ record WrittenProperty(PropertySource<?> source, String name, List<String> words
     if (getter == null) {
       return "";
     }
-    Method declared = ClassUtils.getInterfaceMethodIfPossible(getter, source.getClass());
-    return Objects.toString(ReflectionUtils.invokeMethod(declared, source), "");
+    ReflectionUtils.makeAccessible(getter); // The source's class need not be public.
+    return Objects.toString(ReflectionUtils.invokeMethod(getter, source), "");
   }
 }

@@ -9,6 +9,7 @@ import io.github.stampede.internal.core.Policy;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -17,6 +18,7 @@ import org.springframework.boot.env.PropertiesPropertySourceLoader;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.core.env.PropertySource;
+import org.springframework.core.env.SystemEnvironmentPropertySource;
 import org.springframework.core.io.ByteArrayResource;
 
 @ExtendWith(OutputCaptureExtension.class)
@@ -246,6 +248,21 @@ class SettingsTest {
     Sources sources =
         new Sources().variables("STAMPEDE_DEFAULTS_TTL=1s", "SHOP_STAMPEDE_DEFAULTS_TTL=9s");
     assertThat(sources.withEnvironmentPrefix("shop").policy("a").ttl()).isEqualTo(ofSeconds(9));
+  }
+
+  @Test
+  void aSourceOfVariablesThatIsNotPublicMayHaveAPrefix() {
+    class Prefixed extends SystemEnvironmentPropertySource {
+      Prefixed() {
+        super("variables", Map.of("SHOP_STAMPEDE_DEFAULTS_TTL", "9s"));
+      }
+
+      @SuppressWarnings({"UnusedMethod", "EffectivelyPrivate"}) // Found by reflection.
+      public String getPrefix() {
+        return "shop";
+      }
+    }
+    assertThat(new Sources().add(new Prefixed()).policy("a").ttl()).isEqualTo(ofSeconds(9));
   }
 
   @Test
