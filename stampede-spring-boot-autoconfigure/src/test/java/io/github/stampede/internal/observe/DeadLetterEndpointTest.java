@@ -12,6 +12,8 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.springframework.aop.framework.autoproxy.BeanNameAutoProxyCreator;
+import org.springframework.aop.support.AopUtils;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.context.annotation.Bean;
 import org.springframework.dao.DataIntegrityViolationException;
@@ -37,6 +39,17 @@ class DeadLetterEndpointTest {
             }
             changes.forEach(change -> rows.put(change.key(), change.value()));
           });
+    }
+  }
+
+  /** Puts the endpoint behind a proxy, as an aspect on actuator operations does. */
+  static class ProxiedEndpoint {
+    @Bean
+    static BeanNameAutoProxyCreator proxies() {
+      BeanNameAutoProxyCreator proxies = new BeanNameAutoProxyCreator();
+      proxies.setBeanNames("stampedeEndpoint");
+      proxies.setProxyTargetClass(true);
+      return proxies;
     }
   }
 
@@ -84,6 +97,21 @@ class DeadLetterEndpointTest {
       assertThat(app.get(PATH).text())
           .contains("DataIntegrityViolationException")
           .doesNotContain("private-name");
+    }
+  }
+
+  @Test
+  void deadLettersAreListedWhenTheEndpointIsProxied() throws Exception {
+    List<Class<?>> sources = List.of(Scores.class, ProxiedEndpoint.class);
+    try (WebApplication app =
+        WebApplication.start(WebApplicationType.SERVLET, TestRedis.shared(), sources)) {
+      assertThat(AopUtils.isCglibProxy(app.context().getBean("stampedeEndpoint"))).isTrue();
+      reject(app, "private-name");
+
+      WebApplication.Reply listing = app.get(PATH);
+      assertThat(listing.status()).isEqualTo(200);
+      assertThat(listing.text("/count")).isEqualTo("1");
+      assertThat(listing.text()).doesNotContain("private-name");
     }
   }
 

@@ -40,8 +40,8 @@ public class DeadLetterRoutes {
   @ReadOperation
   public WebEndpointResponse<OperationResponseBody> list(
       SecurityContext caller, @Selector String cache, @Selector String section) {
-    KeyPrivacy.View view = endpoint.privacy.viewOf(caller);
-    KeyPrivacy.View values = endpoint.valuePrivacy.viewOf(caller);
+    KeyPrivacy.View view = endpoint.privacy().viewOf(caller);
+    KeyPrivacy.View values = endpoint.valuePrivacy().viewOf(caller);
     return answer(
         () -> {
           DeadLetters letters = lettersOf(cache, section);

@@ -35,10 +35,10 @@ public class StampedeEndpoint {
   private final Protections protections;
   private final Warmers warmers;
   private final ActionRunner actions;
+  private final KeyPrivacy privacy;
+  private final KeyPrivacy valuePrivacy;
   private final AuditLog audit;
   private final boolean readOnly;
-  final KeyPrivacy privacy;
-  final KeyPrivacy valuePrivacy;
 
   public StampedeEndpoint(
       ManagerMonitor monitor,
@@ -167,6 +167,15 @@ public class StampedeEndpoint {
       throw EndpointException.notAllowed(
           "Actions need management.endpoint.stampede.access=unrestricted.");
     }
+  }
+
+  // Methods, since an application's aspect may put this bean behind a proxy, whose fields are null.
+  KeyPrivacy privacy() {
+    return privacy;
+  }
+
+  KeyPrivacy valuePrivacy() {
+    return valuePrivacy;
   }
 
   static WebEndpointResponse<OperationResponseBody> answer(Supplier<OperationResponseBody> body) {
