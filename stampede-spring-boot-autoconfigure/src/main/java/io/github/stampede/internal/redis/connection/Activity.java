@@ -5,12 +5,14 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Whether a node is using Redis, which decides how often it checks on it. A check is due every 400
- * ms while there are requests or local copies, and every 15 seconds on an idle node, as some
- * services bill each command.
+ * Whether a node is using Redis, which decides how often it checks on it, as some services bill
+ * each command. A ping is due every 400 ms while there are requests or copies of entries, and every
+ * 15 seconds on an idle node. So is a heartbeat, except that requests alone need only one a second:
+ * they show an outage themselves.
  */
 final class Activity {
   private static final long BUSY_NANOS = TimeUnit.MILLISECONDS.toNanos(400);
+  private static final long HEARTBEAT_WITHOUT_COPIES_NANOS = TimeUnit.SECONDS.toNanos(1);
   private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(15);
 
   private final Clock clock;
@@ -32,7 +34,7 @@ final class Activity {
     }
   }
 
-  /** Counts the node as busy for this long. For any thread. */
+  /** Says that the node relies on a copy of an entry for this long. For any thread. */
   void noteFor(long nanos) {
     long until = clock.nanos() + nanos;
     busyUntil.accumulateAndGet(until, (known, given) -> given - known > 0 ? given : known);
@@ -54,7 +56,16 @@ final class Activity {
   }
 
   private boolean isBusy() {
-    return used || busyUntil.get() - clock.nanos() > 0;
+    return used || hasCopies();
+  }
+
+  private boolean hasCopies() {
+    return busyUntil.get() - clock.nanos() > 0;
+  }
+
+  /** Whether to repeat a heartbeat that was last sent at this time. */
+  boolean isHeartbeatDue(long sentAt) {
+    return isDue(sentAt) && (hasCopies() || now - sentAt >= HEARTBEAT_WITHOUT_COPIES_NANOS);
   }
 
   /** Whether to repeat a check that was last made at this time. */

@@ -121,6 +121,7 @@ final class Breaker {
 
   /** Whether a recent heartbeat has ruled such nodes out. For any thread. */
   boolean hasNoOlderNodes() {
+    context.activity().noteFor(PROBE_TRUSTED_NANOS); // Only copies of hot keys ask this.
     return noOlderNodesUntil - context.clock().nanos() > 0;
   }
 
@@ -136,7 +137,9 @@ final class Breaker {
   void tick() {
     Heartbeat beat = pending;
     if (beat == null) {
-      if (isReady() ? context.activity().isDue(beatAt) : context.timer().realNow() - dueAt >= 0) {
+      if (isReady()
+          ? context.activity().isHeartbeatDue(beatAt)
+          : context.timer().realNow() - dueAt >= 0) {
         beat();
       }
     } else if (outage == null) {
@@ -163,7 +166,6 @@ final class Breaker {
     dueAt =
         context.timer().realNow()
             + ThreadLocalRandom.current().nextLong(PROBE_NANOS, 2 * PROBE_NANOS);
-    context.commands().reconnect(name);
     context.log().outage(name, cause);
     if (outage == null) {
       StoreException failure =
@@ -172,6 +174,7 @@ final class Breaker {
       outage = failure;
       listener.opened(this, failure);
     }
+    context.commands().reconnect(name); // Last, so that the callers do not wait for it.
   }
 
   /** Runs the task after a heartbeat, if that leaves the breaker closed. Many share one. */

@@ -3,6 +3,7 @@ package io.github.stampede.internal.redis.connection;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Duration;
+import java.util.function.LongPredicate;
 import org.junit.jupiter.api.Test;
 
 class ActivityTest {
@@ -24,6 +25,15 @@ class ActivityTest {
   }
 
   @Test
+  void requestsAloneNeedAHeartbeatEachSecondAndCopiesOneEvery400Milliseconds() {
+    Duration time = Duration.ofSeconds(10);
+
+    assertThat(checksIn(time, 1, activity::note, activity::isHeartbeatDue)).isEqualTo(10);
+    activity.noteFor(2 * time.toNanos());
+    assertThat(checksIn(time, 1, () -> {}, activity::isHeartbeatDue)).isEqualTo(25);
+  }
+
+  @Test
   void theFirstUseAfterAPauseIsCheckedAtTheNextTickAndOnlyOnce() {
     checksIn(Duration.ofSeconds(5), 1, () -> {});
     activity.note();
@@ -42,12 +52,16 @@ class ActivityTest {
   }
 
   private int checksIn(Duration time, int primaries, Runnable atEachTick) {
+    return checksIn(time, primaries, atEachTick, activity::isDue);
+  }
+
+  private int checksIn(Duration time, int primaries, Runnable atEachTick, LongPredicate isDue) {
     int checks = 0;
     for (long ticks = time.toNanos() / TICK; ticks > 0; ticks--) {
       now += TICK;
       atEachTick.run();
       activity.tick(now, primaries);
-      if (activity.isDue(checkedAt)) {
+      if (isDue.test(checkedAt)) {
         checkedAt = now;
         checks++;
       }
