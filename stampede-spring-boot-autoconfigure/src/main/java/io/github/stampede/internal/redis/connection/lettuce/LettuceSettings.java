@@ -7,6 +7,7 @@ import io.lettuce.core.SocketOptions;
 import io.lettuce.core.TimeoutOptions;
 import io.lettuce.core.cluster.ClusterClientOptions;
 import io.lettuce.core.cluster.ClusterTopologyRefreshOptions;
+import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
 import io.lettuce.core.metrics.CommandLatencyRecorder;
 import io.lettuce.core.resource.ClientResources;
 import io.lettuce.core.resource.DefaultClientResources;
@@ -222,6 +223,7 @@ public final class LettuceSettings {
             ? cluster
                 .mutate()
                 .validateClusterNodeMembership(false)
+                .nodeFilter(cluster.getNodeFilter().and(node -> !isDeadAndReplaced(node)))
                 .topologyRefreshOptions(refreshing(cluster))
             : given.mutate();
     return options
@@ -245,10 +247,20 @@ public final class LettuceSettings {
     };
   }
 
+  /** Lettuce would try to reconnect to such a node for as long as the Cluster remembers it. */
+  private static boolean isDeadAndReplaced(RedisClusterNode node) {
+    return node.is(RedisClusterNode.NodeFlag.FAIL) && node.hasNoSlots();
+  }
+
+  /**
+   * A redirection reloads the slots, but failed reconnects do not: each reload connects to every
+   * node, and an open breaker already asks for one at its own pace.
+   */
   private static ClusterTopologyRefreshOptions refreshing(ClusterClientOptions given) {
     return ClusterTopologyRefreshOptions.builder()
         .dynamicRefreshSources(given.getTopologyRefreshOptions().useDynamicRefreshSources())
         .enableAllAdaptiveRefreshTriggers()
+        .refreshTriggersReconnectAttempts(Integer.MAX_VALUE)
         .adaptiveRefreshTriggersTimeout(RECONNECT_PAUSE)
         .build();
   }
