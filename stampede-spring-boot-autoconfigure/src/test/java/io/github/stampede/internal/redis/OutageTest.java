@@ -16,6 +16,7 @@ import io.github.stampede.internal.store.LoadGrant;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.RawEntry;
 import io.github.stampede.internal.store.Store;
+import io.github.stampede.internal.store.StoreException;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.RedisProcess;
 import io.github.stampede.testbed.RespConnection;
@@ -308,6 +309,27 @@ class OutageTest {
     eventually("a second reset", () -> node.count(RESET) >= 2);
     awaitHealthy(node).store().evictTag("after").join();
     assertThat(node.await(new Notice.TagEvicted("after")).heard()).doesNotContain(DOWN);
+  }
+
+  /** Redisson sends a command again by itself, and only the put's deadline limits that. */
+  @ParameterizedTest
+  @EnumSource(names = {"LETTUCE", "JEDIS"})
+  void aPutWhoseReplyIsLostDoesNotUndoAnotherNodesEviction(Client client) {
+    StoreNode other = nodes.join(client, server, PATIENT);
+    StoreNode node =
+        nodes.join(client.factory(Client.standalone(proxy.host(), proxy.port())), PATIENT);
+    node.put(KEY, "first");
+    proxy.hold(Direction.REPLIES);
+    CompletableFuture<Boolean> put = node.store().put(KEY, write("evicted"), null);
+    eventually("the put to run", () -> other.values(KEY).contains("evicted"));
+    other.store().evict(KEY).join();
+
+    proxy.dropConnections();
+    proxy.release(Direction.REPLIES);
+
+    Throwable failure = put.handle((stored, thrown) -> thrown).join();
+    assertThat(awaitHealthy(node).values(KEY)).isEmpty();
+    assertThat(failure).isInstanceOf(StoreException.class);
   }
 
   @ParameterizedTest

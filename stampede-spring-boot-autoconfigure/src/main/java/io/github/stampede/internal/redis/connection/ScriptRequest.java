@@ -41,7 +41,10 @@ public final class ScriptRequest<T extends @Nullable Object> extends RedisReques
     this.decoder = decoder;
   }
 
-  /** It is sent again only if it is known not to have run. */
+  /**
+   * It is sent again only if it is known not to have run. An application's own Lettuce or Redisson
+   * may still repeat it after a lost connection, so give it a deadline too.
+   */
   public ScriptRequest<T> atMostOnce() {
     repeatable = false;
     return this;

@@ -31,9 +31,13 @@ import java.util.TreeMap;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.BiConsumer;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.connection.convert.Converters;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
@@ -41,6 +45,8 @@ import reactor.core.scheduler.Schedulers;
 
 /** The store's own Lettuce client. Its methods that open a connection block. */
 final class LettuceClient implements NettyCustomizer {
+  private static final Log log = LogFactory.getLog(LettuceClient.class);
+
   private final NettyCustomizer applicationCustomizer;
   private final Runnable onChannel;
   private final ClientResources resources;
@@ -223,7 +229,18 @@ final class LettuceClient implements NettyCustomizer {
     return slots;
   }
 
+  /**
+   * Gives the connections a second to close. The factory would wait without limit, and after a
+   * failover Lettuce may never report one as closed. Ending the event loop closes any that is left.
+   */
   void close() {
+    try {
+      client.shutdownAsync().get(1, TimeUnit.SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    } catch (ExecutionException | TimeoutException e) {
+      log.debug("Lettuce did not close its connections", e);
+    }
     factory.destroy();
     resources.shutdown(0, 1, TimeUnit.SECONDS);
   }
@@ -237,6 +254,7 @@ final class LettuceClient implements NettyCustomizer {
   public void afterChannelInitialized(Channel channel) {
     applicationCustomizer.afterChannelInitialized(channel);
     PartialReplies.watch(channel);
+    channel.pipeline().addFirst(new LostCommands());
     if (client instanceof RedisClusterClient) {
       // Commands go to a Cluster one at a time, and this joins their writes.
       channel.pipeline().addFirst(new FlushConsolidationHandler(256, true));

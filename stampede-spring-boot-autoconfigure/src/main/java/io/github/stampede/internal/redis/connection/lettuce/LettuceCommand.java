@@ -89,11 +89,6 @@ final class LettuceCommand extends io.lettuce.core.protocol.Command<byte[], byte
 
   @Override
   public void encode(ByteBuf buffer) {
-    if (written) {
-      // Lettuce sends it again after a lost connection, and would add the new reply to whatever
-      // had arrived of the old. The values of an MGET would then go to the wrong keys.
-      output = outputOf(command);
-    }
     written = true;
     super.encode(buffer);
   }
