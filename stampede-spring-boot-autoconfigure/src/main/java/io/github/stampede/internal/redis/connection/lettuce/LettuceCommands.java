@@ -14,6 +14,8 @@ import io.lettuce.core.resource.DefaultEventLoopGroupProvider;
 import io.lettuce.core.resource.ThreadFactoryProvider;
 import io.lettuce.core.resource.Transports;
 import io.netty.channel.EventLoop;
+import io.netty.util.HashedWheelTimer;
+import io.netty.util.Timer;
 import io.netty.util.concurrent.FastThreadLocalThread;
 import java.io.IOException;
 import java.net.SocketAddress;
@@ -50,6 +52,11 @@ public final class LettuceCommands implements RedisCommands {
       new DefaultEventLoopGroupProvider(1, threadNames);
   private final ExecutorService workers = threads.workers();
   private final EventLoop loop = loops.allocate(Transports.eventLoopGroupClass()).next();
+
+  /** Lettuce's own timer ticks every 100 ms, and calls would wait that long for each reconnect. */
+  private final Timer reconnects =
+      new HashedWheelTimer(threads.factory("timer"), 10, TimeUnit.MILLISECONDS);
+
   private final long warmBy = System.nanoTime() + WARM_UP_NANOS;
   private final Function<String, @Nullable Throwable> reconnectFailureOf = this::reconnectFailureOf;
 
@@ -323,7 +330,11 @@ public final class LettuceCommands implements RedisCommands {
       client =
           new LettuceClient(
               settings,
-              settings.resources().eventLoopGroupProvider(loops).threadFactoryProvider(threadNames),
+              settings
+                  .resources()
+                  .eventLoopGroupProvider(loops)
+                  .threadFactoryProvider(threadNames)
+                  .timer(reconnects),
               workers,
               () -> warm = true);
       client.onReconnectFailure(
@@ -345,7 +356,12 @@ public final class LettuceCommands implements RedisCommands {
           workers.shutdownNow();
           threads.factory("close").newThread(() -> shutDown(own)).start();
         };
-    ClientThreads.post(loop, () -> ClientThreads.post(loop, end));
+    ClientThreads.post(
+        loop,
+        () -> {
+          disconnect(); // Left to the client, a Cluster's connections close twice, with warnings.
+          ClientThreads.post(loop, end);
+        });
     threads.join();
   }
 
@@ -353,6 +369,8 @@ public final class LettuceCommands implements RedisCommands {
     if (own != null) {
       own.close();
     }
-    loops.shutdown(0, 1, TimeUnit.SECONDS);
+    // The loop first, as a connection that it closes may still ask for a reconnect.
+    loop.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly(1, TimeUnit.SECONDS);
+    reconnects.stop();
   }
 }

@@ -2,6 +2,7 @@ package io.github.stampede.internal.redis.connection.lettuce;
 
 import static io.github.stampede.internal.store.StoreNode.eventually;
 import static java.util.concurrent.TimeUnit.MINUTES;
+import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.redis.connection.Command;
@@ -11,12 +12,19 @@ import io.github.stampede.internal.redis.connection.Resp;
 import io.github.stampede.testbed.RedisProcess;
 import io.github.stampede.testbed.TcpProxy;
 import io.github.stampede.testbed.TcpProxy.Direction;
+import io.lettuce.core.resource.ClientResources;
+import io.lettuce.core.resource.NettyCustomizer;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOutboundHandlerAdapter;
+import io.netty.channel.ChannelPromise;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.springframework.data.redis.connection.lettuce.LettuceClientConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
 @Tag("redis")
@@ -59,6 +67,31 @@ class LettuceCommandsTest {
             NoReply.class, none -> assertThat(none.reason()).isEqualTo(NoReply.Reason.NOT_SENT));
   }
 
+  @Test
+  void closingEndsTheLoopEvenIfAConnectionNeverReportsThatItHasClosed() throws Exception {
+    ClientResources resources =
+        ClientResources.builder().nettyCustomizer(new IgnoringClose()).build();
+    LettuceConnectionFactory stubborn =
+        new LettuceConnectionFactory(
+            factory.getStandaloneConfiguration(),
+            LettuceClientConfiguration.builder().clientResources(resources).build());
+    stubborn.start();
+    LettuceCommands own = new LettuceCommands(new LettuceSettings(stubborn, Duration.ofMinutes(1)));
+    try {
+      Confirmation confirmation = new Confirmation();
+      own.subscribe(NAME, confirmation);
+      confirmation.get(1, MINUTES);
+
+      own.close();
+
+      assertThat(own.loop().awaitTermination(1, MINUTES)).isTrue();
+      eventually("no subscriber", () -> server.number("PUBLISH", "name", "") == 0);
+    } finally {
+      stubborn.destroy();
+      resources.shutdown(0, 1, SECONDS);
+    }
+  }
+
   private Object get() throws Exception {
     CompletableFuture<Object> reply = new CompletableFuture<>();
     Command get =
@@ -66,6 +99,19 @@ class LettuceCommandsTest {
             Command.Verb.GET, commands.address(), null, NAME, List.of(), true, reply::complete);
     commands.loop().execute(() -> commands.send(List.of(get)));
     return reply.get(1, MINUTES);
+  }
+
+  private static final class IgnoringClose implements NettyCustomizer {
+    @Override
+    public void afterChannelInitialized(Channel channel) {
+      channel
+          .pipeline()
+          .addFirst(
+              new ChannelOutboundHandlerAdapter() {
+                @Override
+                public void close(ChannelHandlerContext context, ChannelPromise promise) {}
+              });
+    }
   }
 
   private static final class Confirmation extends CompletableFuture<byte[]>
