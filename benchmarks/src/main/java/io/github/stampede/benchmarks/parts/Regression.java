@@ -127,7 +127,7 @@ public final class Regression {
     Setup setup = Guarantees.setup(Contender.STAMPEDE);
     Rounds<Lab, Failover> onCluster =
         inTurn(
-            3,
+            5,
             lab -> {
               try (RedisCluster cluster = RedisCluster.start(3, 1)) {
                 return failOver(
@@ -141,7 +141,7 @@ public final class Regression {
     faultRows("Cluster failover", onCluster, Failover::calls, Failover::recoveryMillis);
     Rounds<Lab, Failover> onSentinel =
         inTurn(
-            3,
+            5,
             lab -> {
               try (SentinelGroup sentinels = SentinelGroup.start()) {
                 return failOver(lab, setup.on(sentinels), sentinels::killPrimary);
