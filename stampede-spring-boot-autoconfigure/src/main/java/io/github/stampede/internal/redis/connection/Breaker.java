@@ -271,7 +271,7 @@ final class Breaker {
       } else if (reply instanceof NoReply none) {
         if (none.reason() == NoReply.Reason.UNREACHABLE || outage != null) {
           open(none.cause());
-        } else if (equals(pending)) {
+        } else if (equals(pending) || !afterHeartbeat.isEmpty()) {
           context.loop().schedule(this::send, Dispatcher.RETRY_MILLIS, TimeUnit.MILLISECONDS);
         }
       }

@@ -10,7 +10,6 @@ import org.jspecify.annotations.Nullable;
  * @param primary the name of the primary that it is meant for
  * @param script the source or digest that comes before the keys of a script
  * @param keys at least one. A command that takes no key has one that its primary owns.
- * @param repeatable whether running it twice does no harm
  * @param onReply given a value, an {@link ErrorReply} or a {@link NoReply}, on the loop
  */
 public record Command(
@@ -19,7 +18,6 @@ public record Command(
     byte @Nullable [] script,
     List<byte[]> keys,
     List<byte[]> arguments,
-    boolean repeatable,
     Consumer<@Nullable Object> onReply) {
 
   /** All that a client must be able to send. */
@@ -60,19 +58,19 @@ public record Command(
     return bytes;
   }
 
-  /** One that is safe to repeat, and no script. */
+  /** One that is no script. */
   static Command of(
       Verb verb,
       String primary,
       List<byte[]> keys,
       List<byte[]> arguments,
       Consumer<@Nullable Object> onReply) {
-    return new Command(verb, primary, null, keys, arguments, true, onReply);
+    return new Command(verb, primary, null, keys, arguments, onReply);
   }
 
-  /** A script with one key that is safe to repeat. It goes as source, so Redis cannot lack it. */
+  /** A script with one key. It goes as source, so Redis cannot lack it. */
   static Command eval(
       Script script, String primary, byte[] key, Consumer<@Nullable Object> onReply) {
-    return new Command(Verb.EVAL, primary, script.source(), List.of(key), List.of(), true, onReply);
+    return new Command(Verb.EVAL, primary, script.source(), List.of(key), List.of(), onReply);
   }
 }

@@ -85,7 +85,7 @@ public final class PlainRequest extends RedisRequest<Object> {
   Command command(ConnectionContext context, Breaker to, Consumer<@Nullable Object> onReply) {
     sent = true;
     List<byte[]> routed = keys.isEmpty() ? List.of(to.probeKey()) : keys;
-    return new Command(verb, to.name(), null, routed, arguments, isRepeatable(), onReply);
+    return Command.of(verb, to.name(), routed, arguments, onReply);
   }
 
   @Override

@@ -109,7 +109,6 @@ public final class ScriptRequest<T extends @Nullable Object> extends RedisReques
         bySource ? script.source() : script.digest(),
         keys,
         all,
-        repeatable,
         arguments.contains(CHANNEL) ? new UnsentNotices(context, to, onReply) : onReply);
   }
 

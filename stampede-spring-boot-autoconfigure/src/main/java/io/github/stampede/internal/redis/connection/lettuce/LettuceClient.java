@@ -11,6 +11,7 @@ import io.lettuce.core.cluster.models.partitions.Partitions;
 import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
 import io.lettuce.core.codec.ByteArrayCodec;
 import io.lettuce.core.event.DefaultEventBus;
+import io.lettuce.core.event.connection.ConnectionActivatedEvent;
 import io.lettuce.core.event.connection.ReconnectFailedEvent;
 import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
 import io.lettuce.core.resource.ClientResources;
@@ -36,6 +37,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
@@ -49,6 +51,8 @@ final class LettuceClient implements NettyCustomizer {
 
   private final NettyCustomizer applicationCustomizer;
   private final Runnable onChannel;
+  private final Runnable onCommandLost;
+  private final Executor workers;
   private final ClientResources resources;
   private final LettuceConnectionFactory factory;
   private final AbstractRedisClient client;
@@ -65,15 +69,19 @@ final class LettuceClient implements NettyCustomizer {
    * Makes the client, which connects to nothing yet.
    *
    * @param onChannel told whenever a connection is about to be opened
+   * @param onCommandLost told whenever a connection closes under a command
    */
   LettuceClient(
       LettuceSettings settings,
       ClientResources.Builder resources,
       Executor workers,
-      Runnable onChannel) {
+      Runnable onChannel,
+      Runnable onCommandLost) {
     this.discoversPrimary = settings.discoversPrimary();
     this.applicationCustomizer = settings.applicationResources().nettyCustomizer();
     this.onChannel = onChannel;
+    this.onCommandLost = onCommandLost;
+    this.workers = workers;
     // Events are delivered at once: a late one would find an executor ended, and log an error.
     this.resources =
         resources
@@ -199,6 +207,15 @@ final class LettuceClient implements NettyCustomizer {
         .subscribe(event -> listener.accept(nameOf(event.remoteAddress()), event.getCause()));
   }
 
+  /** Tells of each connection that opens. A Cluster connection's listeners hear of only one. */
+  void onConnected(Consumer<String> listener) {
+    resources
+        .eventBus()
+        .get()
+        .ofType(ConnectionActivatedEvent.class)
+        .subscribe(event -> listener.accept(nameOf(event.remoteAddress())));
+  }
+
   /**
    * Cuts the connections to a Cluster's node, which Lettuce then remakes, and reloads the slots.
    * Lettuce does not notice a node that hangs, and would keep its commands queued.
@@ -210,8 +227,10 @@ final class LettuceClient implements NettyCustomizer {
     return reloadSlots();
   }
 
+  /** On a worker, since Lettuce begins by looking up the nodes' host names. */
   CompletableFuture<?> reloadSlots() {
-    return ((RedisClusterClient) client).refreshPartitionsAsync().toCompletableFuture();
+    return CompletableFuture.completedFuture((RedisClusterClient) client)
+        .thenComposeAsync(RedisClusterClient::refreshPartitionsAsync, workers);
   }
 
   static Map<String, BitSet> slotsIn(Partitions partitions) {
@@ -254,7 +273,7 @@ final class LettuceClient implements NettyCustomizer {
   public void afterChannelInitialized(Channel channel) {
     applicationCustomizer.afterChannelInitialized(channel);
     PartialReplies.watch(channel);
-    channel.pipeline().addFirst(new LostCommands());
+    channel.pipeline().addFirst(new LostCommands(onCommandLost));
     if (client instanceof RedisClusterClient) {
       // Commands go to a Cluster one at a time, and this joins their writes.
       channel.pipeline().addFirst(new FlushConsolidationHandler(256, true));

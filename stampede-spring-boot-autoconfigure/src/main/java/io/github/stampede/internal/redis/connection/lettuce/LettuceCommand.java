@@ -13,8 +13,6 @@ import io.lettuce.core.output.ValueListOutput;
 import io.lettuce.core.output.ValueOutput;
 import io.lettuce.core.protocol.CommandArgs;
 import io.lettuce.core.protocol.CommandType;
-import io.lettuce.core.protocol.CommandWrapper;
-import io.lettuce.core.protocol.RedisCommand;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.EventLoop;
 import java.util.Map;
@@ -55,12 +53,6 @@ final class LettuceCommand extends io.lettuce.core.protocol.Command<byte[], byte
 
   void arriving(long bytes) {
     partialBytes.merge(command.primary(), bytes, Long::sum);
-  }
-
-  static boolean mustNotBeReplayed(@Nullable RedisCommand<?, ?, ?> queued) {
-    return queued != null
-        && CommandWrapper.unwrap(queued) instanceof LettuceCommand own
-        && !own.command.repeatable();
   }
 
   private static CommandArgs<byte[], byte[]> argumentsOf(Command command) {

@@ -336,7 +336,10 @@ public final class LettuceCommands implements RedisCommands {
                   .threadFactoryProvider(threadNames)
                   .timer(reconnects),
               workers,
-              () -> warm = true);
+              () -> warm = true,
+              () -> ClientThreads.post(loop, this::disconnected));
+      client.onConnected(
+          server -> ClientThreads.post(loop, () -> reconnectFailures.remove(server)));
       client.onReconnectFailure(
           (server, cause) -> ClientThreads.post(loop, () -> reconnectFailures.put(server, cause)));
     }

@@ -228,7 +228,7 @@ public final class LettuceSettings {
             : given.mutate();
     return options
         .autoReconnect(true)
-        .replayFilter(LettuceCommand::mustNotBeReplayed)
+        .replayFilter(LostCommands::fail)
         .disconnectedBehavior(ClientOptions.DisconnectedBehavior.REJECT_COMMANDS)
         .suspendReconnectOnProtocolFailure(false)
         .requestQueueSize(MOST_QUEUED)
@@ -247,20 +247,18 @@ public final class LettuceSettings {
     };
   }
 
-  /** Lettuce would try to reconnect to such a node for as long as the Cluster remembers it. */
+  /**
+   * Lettuce would try to reconnect to such a node for as long as the Cluster remembers it, and
+   * reload the slots from every other node after each attempt.
+   */
   private static boolean isDeadAndReplaced(RedisClusterNode node) {
     return node.is(RedisClusterNode.NodeFlag.FAIL) && node.hasNoSlots();
   }
 
-  /**
-   * A redirection reloads the slots, but failed reconnects do not: each reload connects to every
-   * node, and an open breaker already asks for one at its own pace.
-   */
   private static ClusterTopologyRefreshOptions refreshing(ClusterClientOptions given) {
     return ClusterTopologyRefreshOptions.builder()
         .dynamicRefreshSources(given.getTopologyRefreshOptions().useDynamicRefreshSources())
         .enableAllAdaptiveRefreshTriggers()
-        .refreshTriggersReconnectAttempts(Integer.MAX_VALUE)
         .adaptiveRefreshTriggersTimeout(RECONNECT_PAUSE)
         .build();
   }

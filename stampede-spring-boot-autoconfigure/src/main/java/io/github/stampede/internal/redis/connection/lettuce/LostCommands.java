@@ -7,21 +7,40 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import java.io.IOException;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Fails the commands that await a reply when their connection closes, so that the dispatcher
- * decides which to send again. Lettuce would send them all again, even a put that has already run:
- * its {@code replayFilter} is asked only about commands that could not be written.
+ * Fails the store's commands when their connection closes, so that the dispatcher decides which to
+ * send again. Lettuce would send them all again, even a put that has already run. Its {@code
+ * replayFilter} is asked only about commands that could not be written, so this handler sees to
+ * those that await a reply.
  */
 final class LostCommands extends ChannelInboundHandlerAdapter {
+  private final Runnable onLoss;
+
+  LostCommands(Runnable onLoss) {
+    this.onLoss = onLoss;
+  }
+
+  /**
+   * Fails a command of the store, and says whether it was one. Also serves as the replay filter:
+   * Lettuce 6 drops what that filters out without completing it.
+   */
+  static boolean fail(@Nullable RedisCommand<?, ?, ?> command) {
+    if (command == null || !(CommandWrapper.unwrap(command) instanceof LettuceCommand)) {
+      return false;
+    }
+    command.completeExceptionally(new IOException("the connection was closed"));
+    return true;
+  }
+
   @Override
   public void channelInactive(ChannelHandlerContext context) {
     CommandHandler lettuce = context.pipeline().get(CommandHandler.class);
     if (lettuce != null) {
-      IOException lost = new IOException("the connection was closed");
       for (RedisCommand<?, ?, ?> command : List.copyOf(lettuce.getStack())) {
-        if (CommandWrapper.unwrap(command) instanceof LettuceCommand) {
-          command.completeExceptionally(lost);
+        if (fail(command)) {
+          onLoss.run();
         }
       }
     }

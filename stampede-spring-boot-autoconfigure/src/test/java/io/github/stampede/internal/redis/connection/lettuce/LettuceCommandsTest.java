@@ -15,12 +15,19 @@ import io.github.stampede.testbed.TcpProxy.Direction;
 import io.lettuce.core.resource.ClientResources;
 import io.lettuce.core.resource.NettyCustomizer;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOutboundHandlerAdapter;
 import io.netty.channel.ChannelPromise;
+import io.netty.util.ReferenceCountUtil;
+import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -38,10 +45,13 @@ class LettuceCommandsTest {
   private final LettuceCommands commands =
       new LettuceCommands(new LettuceSettings(factory, Duration.ofMinutes(1)));
 
+  private final Deque<Runnable> closers = new ArrayDeque<>();
+
   @AfterEach
   void stop() {
     try (server;
         proxy) {
+      closers.forEach(Runnable::run);
       commands.close();
       factory.destroy();
     }
@@ -50,7 +60,7 @@ class LettuceCommandsTest {
   @Test
   void endingASubscriptionWhileItReconnectsDoesNotMakeRedisUnreachable() throws Exception {
     factory.start();
-    assertThat(get()).isNull();
+    assertThat(get(commands)).isNull();
     Confirmation confirmation = new Confirmation();
     Runnable end = commands.subscribe(NAME, confirmation);
     confirmation.get(1, MINUTES);
@@ -62,56 +72,85 @@ class LettuceCommandsTest {
     end.run();
     commands.loop().submit(() -> {}).get(1, MINUTES); // The loop has closed the connection.
 
-    assertThat(get())
+    assertThat(get(commands))
         .isInstanceOfSatisfying(
             NoReply.class, none -> assertThat(none.reason()).isEqualTo(NoReply.Reason.NOT_SENT));
   }
 
   @Test
   void closingEndsTheLoopEvenIfAConnectionNeverReportsThatItHasClosed() throws Exception {
+    LettuceCommands own =
+        through(
+            () ->
+                new ChannelOutboundHandlerAdapter() {
+                  @Override
+                  public void close(ChannelHandlerContext context, ChannelPromise promise) {}
+                });
+    Confirmation confirmation = new Confirmation();
+    own.subscribe(NAME, confirmation);
+    confirmation.get(1, MINUTES);
+
+    own.close();
+
+    assertThat(own.loop().awaitTermination(1, MINUTES)).isTrue();
+    eventually("no subscriber", () -> server.number("PUBLISH", "name", "") == 0);
+  }
+
+  @Test
+  void aCommandWhoseWriteFailsIsReportedAndNotDropped() throws Exception {
+    AtomicBoolean broken = new AtomicBoolean();
+    LettuceCommands own =
+        through(
+            () ->
+                new ChannelOutboundHandlerAdapter() {
+                  @Override
+                  public void write(
+                      ChannelHandlerContext context, Object message, ChannelPromise promise) {
+                    if (broken.getAndSet(false)) {
+                      ReferenceCountUtil.release(message);
+                      promise.setFailure(new IOException("Broken pipe"));
+                    } else {
+                      context.write(message, promise);
+                    }
+                  }
+                });
+    assertThat(get(own)).isNull();
+
+    broken.set(true);
+
+    assertThat(get(own)).isInstanceOf(NoReply.class);
+  }
+
+  /** Commands whose application has put a handler into each connection. */
+  private LettuceCommands through(Supplier<ChannelHandler> handler) {
     ClientResources resources =
-        ClientResources.builder().nettyCustomizer(new IgnoringClose()).build();
-    LettuceConnectionFactory stubborn =
+        ClientResources.builder()
+            .nettyCustomizer(
+                new NettyCustomizer() {
+                  @Override
+                  public void afterChannelInitialized(Channel channel) {
+                    channel.pipeline().addFirst(handler.get());
+                  }
+                })
+            .build();
+    closers.push(() -> resources.shutdown(0, 1, SECONDS));
+    LettuceConnectionFactory theirs =
         new LettuceConnectionFactory(
             factory.getStandaloneConfiguration(),
             LettuceClientConfiguration.builder().clientResources(resources).build());
-    stubborn.start();
-    LettuceCommands own = new LettuceCommands(new LettuceSettings(stubborn, Duration.ofMinutes(1)));
-    try {
-      Confirmation confirmation = new Confirmation();
-      own.subscribe(NAME, confirmation);
-      confirmation.get(1, MINUTES);
-
-      own.close();
-
-      assertThat(own.loop().awaitTermination(1, MINUTES)).isTrue();
-      eventually("no subscriber", () -> server.number("PUBLISH", "name", "") == 0);
-    } finally {
-      stubborn.destroy();
-      resources.shutdown(0, 1, SECONDS);
-    }
+    theirs.start();
+    closers.push(theirs::destroy);
+    LettuceCommands own = new LettuceCommands(new LettuceSettings(theirs, Duration.ofMinutes(1)));
+    closers.push(own::close);
+    return own;
   }
 
-  private Object get() throws Exception {
+  private static Object get(LettuceCommands commands) throws Exception {
     CompletableFuture<Object> reply = new CompletableFuture<>();
     Command get =
-        new Command(
-            Command.Verb.GET, commands.address(), null, NAME, List.of(), true, reply::complete);
+        new Command(Command.Verb.GET, commands.address(), null, NAME, List.of(), reply::complete);
     commands.loop().execute(() -> commands.send(List.of(get)));
     return reply.get(1, MINUTES);
-  }
-
-  private static final class IgnoringClose implements NettyCustomizer {
-    @Override
-    public void afterChannelInitialized(Channel channel) {
-      channel
-          .pipeline()
-          .addFirst(
-              new ChannelOutboundHandlerAdapter() {
-                @Override
-                public void close(ChannelHandlerContext context, ChannelPromise promise) {}
-              });
-    }
   }
 
   private static final class Confirmation extends CompletableFuture<byte[]>
