@@ -156,8 +156,8 @@ record RedisEvictions(
                 .limit(MARKERS)
                 .toList();
     List<ScriptRequest<Boolean>> writes = new ArrayList<>();
-    writes.add(stamp(time, settings.evictionMemory()));
-    markers.forEach(key -> writes.add(stamp(key, MARKER_LIFE)));
+    writes.add(writeTime(time, settings.evictionMemory()));
+    markers.forEach(key -> writes.add(writeTime(key, MARKER_LIFE)));
     long sentAt = clock.nanos();
     return dispatcher
         .submitAll(writes)
@@ -240,7 +240,8 @@ record RedisEvictions(
       return CompletableFuture.failedFuture(failure);
     }
     byte[] time = keys.get(keys.size() - 1);
-    CompletableFuture<Boolean> steps = dispatcher.submit(stamp(time, settings.evictionMemory()));
+    CompletableFuture<Boolean> steps =
+        dispatcher.submit(writeTime(time, settings.evictionMemory()));
     for (int i = keys.size() - 2; i >= 0; i--) {
       PlainRequest unlink = PlainRequest.unlink(keys.get(i));
       steps =
@@ -257,7 +258,7 @@ record RedisEvictions(
   }
 
   /** Only leaves the time in a key. */
-  private static ScriptRequest<Boolean> stamp(byte[] time, Duration life) {
+  private static ScriptRequest<Boolean> writeTime(byte[] time, Duration life) {
     return script(List.of(time), life).yesOrNo();
   }
 

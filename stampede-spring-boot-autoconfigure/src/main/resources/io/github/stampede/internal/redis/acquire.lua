@@ -29,6 +29,7 @@ if kind ~= 'FENCE' then
     local left = redis.call('PTTL', KEYS[2])
     if left >= 0 then
       if not awaited then
+        -- The mark tells the holder's fill that another node waits for its message.
         redis.call('SET', KEYS[2], holder .. '!', 'KEEPTTL')
       end
       return {2, left}

@@ -1,6 +1,7 @@
 -- Writes a load's result if its fence is unchanged, and releases its lease.
 -- KEYS  entry, lease, fence, backoff
 -- ARGV  token, fence, draft, lifetime in ms or 0, channel, message, then the ids of records to keep
+--       The draft is the record without its time, which this script adds.
 -- Reply {time in ms} written | {-1} fenced off | the error of a full Redis
 local HEADER, ID, MAX_KEPT = 26, 10, 3
 
@@ -46,7 +47,7 @@ end
 
 local holder, awaited = holderOf(lease)
 local owner = holder == ARGV[1]
-local reply, written, spent = {-1}, false, {}
+local reply, written, toDelete = {-1}, false, {}
 
 if fence == ARGV[2] then
   local kept, lifetime = keptRecords(), tonumber(ARGV[4])
@@ -58,15 +59,15 @@ if fence == ARGV[2] then
   -- The write comes before any deletion, since a full Redis refuses only a script's first write.
   reply = setEntry(KEYS[1], entryHead(millis) .. ARGV[3] .. table.concat(kept), lifetime)
   if not failed(reply) then
-    reply, written, spent = {millis}, true, {KEYS[3], KEYS[4]}
+    reply, written, toDelete = {millis}, true, {KEYS[3], KEYS[4]}
   end
 end
 
 if owner then
-  spent[#spent + 1] = KEYS[2]
+  toDelete[#toDelete + 1] = KEYS[2]
 end
-if #spent > 0 then
-  redis.call('UNLINK', unpack(spent))
+if #toDelete > 0 then
+  redis.call('UNLINK', unpack(toDelete))
 end
 if (owner and awaited) or (written and holder and not owner) then
   publish(ARGV[5], ARGV[6])

@@ -67,6 +67,8 @@ public final class Flight {
   private @Nullable WakeReason wokenWhileAsking;
   private EngineEnvironment.Timer lapse = EngineEnvironment.Timer.NONE;
   private long dataAsOf;
+
+  /** Asks the store whether the running load still has its fence, and abandons the load if not. */
   private volatile Runnable checkFence = () -> {};
 
   public Flight(NodeState node, TypedKey typedKey, Start start, State state) {

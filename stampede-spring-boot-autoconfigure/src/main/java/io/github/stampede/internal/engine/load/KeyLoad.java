@@ -182,8 +182,8 @@ public final class KeyLoad extends LoadStep {
   private void countUnlessEvictedElsewhere(long since) {
     node.notEvictedSince(since, typedKey)
         .thenAccept(
-            expired -> {
-              if (expired) {
+            notEvicted -> {
+              if (notEvicted) {
                 cache.events().hardExpiry();
               }
             });

@@ -49,7 +49,7 @@ public final class LeaseKeeper {
     /** Holds the lease and the fence. */
     HOLDING,
     /** Holds the fence alone: the load is stuck, or waits for a commit. */
-    FENCED,
+    FENCE_ONLY,
     /** The fence has gone. */
     CANNOT_WRITE,
     ENDED
@@ -129,12 +129,12 @@ public final class LeaseKeeper {
     startedAt = now;
     dataAsOf = asOf;
     node.leases.add(this);
-    plan.flight().loading(asOf, this::check);
+    plan.flight().loading(asOf, this::abandonIfFenceIsGone);
     setDeadline(policy.loadTimeout(), this::stuck);
     if (phase == Phase.CANNOT_WRITE) {
       plan.flight().close();
     } else if (grant != null && !plan.flight().isOpen()) {
-      check();
+      abandonIfFenceIsGone();
     }
   }
 
@@ -190,7 +190,7 @@ public final class LeaseKeeper {
    * only the fence is kept.
    */
   void awaitCommit(long loadNanos) {
-    move(Phase.HOLDING, Phase.FENCED);
+    move(Phase.HOLDING, Phase.FENCE_ONLY);
     awaitsCommit = true;
     long lease = policy.lease().toNanos();
     long wait = Math.min(lease, Math.max(loadNanos, lease / 30));
@@ -305,7 +305,7 @@ public final class LeaseKeeper {
    */
   public CompletableFuture<Boolean> abandon() {
     LoadGrant held = grant;
-    if (!move(Phase.HOLDING, Phase.CANNOT_WRITE) && !move(Phase.FENCED, Phase.CANNOT_WRITE)) {
+    if (!move(Phase.HOLDING, Phase.CANNOT_WRITE) && !move(Phase.FENCE_ONLY, Phase.CANNOT_WRITE)) {
       return CompletableFuture.completedFuture(false);
     }
     node.leases.remove(this);
@@ -365,7 +365,7 @@ public final class LeaseKeeper {
 
   /** Renews when a third of that life has passed. */
   private synchronized void renewAfter(Duration life) {
-    if (phase == Phase.HOLDING || phase == Phase.FENCED || filling) {
+    if (phase == Phase.HOLDING || phase == Phase.FENCE_ONLY || filling) {
       renewal.cancel();
       renewal = node.env.schedule(life.toNanos() / 3, this::renewalIsDue);
     }
@@ -384,7 +384,7 @@ public final class LeaseKeeper {
         keepUntilCommit();
       } else {
         renewExpectedTags(length);
-        check();
+        abandonIfFenceIsGone();
       }
     }
   }
@@ -415,7 +415,7 @@ public final class LeaseKeeper {
   }
 
   /** If the store fails to answer, nothing changes, since the fill checks the fence again. */
-  private void check() {
+  private void abandonIfFenceIsGone() {
     if (grant != null) {
       confirm()
           .thenAccept(
@@ -430,7 +430,7 @@ public final class LeaseKeeper {
   /** Lets one waiter start another load. This one keeps its fence, and may still be the first. */
   private void stuck() {
     LoadGrant held = grant;
-    if (move(Phase.HOLDING, Phase.FENCED) && held != null) {
+    if (move(Phase.HOLDING, Phase.FENCE_ONLY) && held != null) {
       node.store.release(key, held, TO_NEXT_WAITER);
     }
     if (held == null) {

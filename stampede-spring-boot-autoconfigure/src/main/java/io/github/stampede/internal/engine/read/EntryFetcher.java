@@ -26,8 +26,8 @@ import java.util.function.Function;
  * see.
  */
 public final class EntryFetcher {
-  /** Stands in {@link #following} for a read that no caller has queued behind yet. */
-  private static final CompletableFuture<FetchedEntry> NOBODY = new CompletableFuture<>();
+  /** Stands in {@link #nextReads} for a read that no caller has queued behind yet. */
+  private static final CompletableFuture<FetchedEntry> NO_NEXT_READ = new CompletableFuture<>();
 
   private final Store store;
   private final EntryStore entries;
@@ -37,7 +37,7 @@ public final class EntryFetcher {
   private final TagHints hints = new TagHints();
 
   /** For each read under way, the one to follow it. */
-  private final Map<TypedKey, CompletableFuture<FetchedEntry>> following =
+  private final Map<TypedKey, CompletableFuture<FetchedEntry>> nextReads =
       new ConcurrentHashMap<>();
 
   public EntryFetcher(
@@ -61,15 +61,15 @@ public final class EntryFetcher {
   public CompletableFuture<FetchedEntry> fetch(TypedKey typedKey) {
     CompletableFuture<FetchedEntry> mine = new CompletableFuture<>();
     while (true) {
-      CompletableFuture<FetchedEntry> next = following.putIfAbsent(typedKey, NOBODY);
+      CompletableFuture<FetchedEntry> next = nextReads.putIfAbsent(typedKey, NO_NEXT_READ);
       if (next == null) {
         send(typedKey, mine);
         return mine;
       }
-      if (next != NOBODY) {
+      if (next != NO_NEXT_READ) {
         return next;
       }
-      if (following.replace(typedKey, NOBODY, mine)) {
+      if (nextReads.replace(typedKey, NO_NEXT_READ, mine)) {
         return mine;
       }
     }
@@ -94,15 +94,17 @@ public final class EntryFetcher {
         (entry, failure) -> {
           if (failure != null) {
             // Those behind fail too, so that nobody sits through two timeouts.
-            CompletableFuture<FetchedEntry> next = following.remove(typedKey);
+            CompletableFuture<FetchedEntry> next = nextReads.remove(typedKey);
             result.completeExceptionally(failure);
-            if (next != null && next != NOBODY) {
+            if (next != null && next != NO_NEXT_READ) {
               next.completeExceptionally(failure);
             }
             return;
           }
           CompletableFuture<FetchedEntry> next =
-              following.remove(typedKey, NOBODY) ? null : following.put(typedKey, NOBODY);
+              nextReads.remove(typedKey, NO_NEXT_READ)
+                  ? null
+                  : nextReads.put(typedKey, NO_NEXT_READ);
           result.complete(entry);
           if (next != null) {
             follower.execute(() -> send(typedKey, next));

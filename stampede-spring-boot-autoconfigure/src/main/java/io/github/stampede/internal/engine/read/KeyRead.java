@@ -38,7 +38,7 @@ public class KeyRead extends KeyTask {
   private boolean offline;
 
   /** The caller is a transaction that must wait neither for another load nor for a permit. */
-  private boolean urgent;
+  private boolean mustNotWait;
 
   private WakeReason wakeReason = WakeReason.SETTLED;
   private EntryVersion version = EntryVersion.UNREAD;
@@ -74,7 +74,7 @@ public class KeyRead extends KeyTask {
   /** Uses what this transaction loaded earlier, unless it has been evicted since. */
   private void reuse(CacheTransaction.OwnLoad own) {
     storeFailure = own.storeFailure();
-    urgent = own.mayHoldLease();
+    mustNotWait = own.mayHoldLease();
     call.lookUp(
         own::valueUnlessEvicted,
         value -> {
@@ -148,7 +148,10 @@ public class KeyRead extends KeyTask {
     }
   }
 
-  /** A load around this call would keep a copy's value long after the copy was deleted. */
+  /**
+   * Inside another load, reads the entry itself. That load would keep the value of a hot key's copy
+   * long after the copy was deleted.
+   */
   private CompletableFuture<FetchedEntry> fetch() {
     return request.loadStack().dependencies() == null
         ? node.fetcher.fetch(typedKey)
@@ -174,7 +177,7 @@ public class KeyRead extends KeyTask {
     storeFailure = failure;
     offline = true;
     request.cacheState().missRate().reset();
-    urgent = false;
+    mustNotWait = false;
     look();
   }
 
@@ -214,7 +217,7 @@ public class KeyRead extends KeyTask {
   }
 
   void miss() {
-    if (cached != null || offline || urgent || !filterApplies()) {
+    if (cached != null || offline || mustNotWait || !filterApplies()) {
       call.afterLookups(this::load);
       return;
     }
@@ -241,7 +244,7 @@ public class KeyRead extends KeyTask {
   // 3. Lead a flight, or join the one that this node has for the key.
 
   final void load() {
-    if (!urgent && budget.hasRunOut(now(), lastResort())) {
+    if (!mustNotWait && budget.hasRunOut(now(), lastResort())) {
       stopWaiting();
     } else {
       leadOrJoin(freshness(cached));
@@ -251,7 +254,7 @@ public class KeyRead extends KeyTask {
   private void leadOrJoin(Freshness freshness) {
     Flight mine =
         new Flight(
-            node, typedKey, flightStart(), urgent ? Flight.State.ASKING : firstFlightState());
+            node, typedKey, flightStart(), mustNotWait ? Flight.State.ASKING : firstFlightState());
     Flight flight = loadsAlone() ? mine : node.flights.open(mine, this::mayJoin);
     if (!flight.equals(mine)) {
       serveOrWait(flight);
@@ -262,7 +265,8 @@ public class KeyRead extends KeyTask {
     } else {
       CachedValue old = freshness == Freshness.EXPIRED ? null : cached;
       LoadPlan plan = new LoadPlan(mine, protection(), causeOf(freshness), old, version);
-      boolean hasSoftTimeout = old != null && request.policy().softTimeout() != null && !urgent;
+      boolean hasSoftTimeout =
+          old != null && request.policy().softTimeout() != null && !mustNotWait;
       if (plan.cause().isRefresh() || hasSoftTimeout) {
         call.loadInBackground(this, plan);
       } else {
@@ -289,7 +293,7 @@ public class KeyRead extends KeyTask {
     if (budget.softTimeoutHasPassed(now(), lastResort())) {
       serve();
     } else if (budget.isShortenedByTransaction()) {
-      urgent = true;
+      mustNotWait = true;
       call.afterLookups(this::load);
     } else {
       giveUp(maxWaitPassed());
@@ -413,7 +417,7 @@ public class KeyRead extends KeyTask {
 
   /** Whether the load shares no flight with other callers. */
   boolean loadsAlone() {
-    return urgent || wakeReason == WakeReason.EACH_CALLER;
+    return mustNotWait || wakeReason == WakeReason.EACH_CALLER;
   }
 
   private LoadPlan.Protection protection() {

@@ -97,11 +97,11 @@ public final class BatchReads implements MethodInterceptor {
     return rule.operation().key(asked, new Variables(id, null));
   }
 
-  private List<Loaded> judge(
+  private List<Loaded> applyRules(
       CallScope scope, Root root, List<Object> ids, @Nullable Object result) {
     Map<?, ?> found = result == null ? Map.of() : (Map<?, ?>) result;
     return ids.stream()
-        .map(id -> rule.judge(scope, root, new Variables(id, found.get(id))))
+        .map(id -> rule.applyRules(scope, root, new Variables(id, found.get(id))))
         .toList();
   }
 
@@ -128,7 +128,7 @@ public final class BatchReads implements MethodInterceptor {
                     invocation, shape.withIds(invocation.getArguments(), missing)));
     return loaded.thenApply(
         result -> {
-          Iterator<Loaded> results = judge(CallScope.NONE, root, missing, result).iterator();
+          Iterator<Loaded> results = applyRules(CallScope.NONE, root, missing, result).iterator();
           missingKeys.forEach(
               (id, key) -> {
                 Loaded one = results.next();
@@ -190,7 +190,7 @@ public final class BatchReads implements MethodInterceptor {
       List<Object> ids = batch.idsOf(typedKeys);
       return caller
           .valueOf(CachedMethod.proceed(invocation, argumentsFor(ids)))
-          .thenApply(result -> judge(scope, root, ids, result));
+          .thenApply(result -> applyRules(scope, root, ids, result));
     }
 
     @Override
@@ -204,7 +204,7 @@ public final class BatchReads implements MethodInterceptor {
         return caller
             .valueOf(
                 calls.proceed(invocation, argumentsFor(ids), () -> stillTargets(ids, typedKeys)))
-            .thenApply(result -> judge(scope, root, ids, result));
+            .thenApply(result -> applyRules(scope, root, ids, result));
       };
     }
 

@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
 /** An entry that one call of a method reads, and fills if it must. */
 public record EntryRef(
     ReadRule rule, Root root, CacheReader reader, CallScope scope, Object key, TypedKey typedKey) {
-  List<Loaded> judge(@Nullable Object result) {
-    return List.of(rule.judge(scope, root, Variables.ofResult(result)));
+  List<Loaded> applyRules(@Nullable Object result) {
+    return List.of(rule.applyRules(scope, root, Variables.ofResult(result)));
   }
 
   /** Whether the names are equal, though the caches may belong to two managers. */

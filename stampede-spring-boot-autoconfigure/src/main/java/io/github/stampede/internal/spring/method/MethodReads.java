@@ -202,7 +202,7 @@ public final class MethodReads {
           caller
               .valueOf(
                   calls.proceed(invocation, invocation.getArguments(), () -> stillTargets(entry)))
-              .thenApply(entry::judge);
+              .thenApply(entry::applyRules);
     }
 
     private boolean stillTargets(EntryRef target) {
@@ -227,7 +227,7 @@ public final class MethodReads {
           invoked = true;
           return caller
               .valueOf(CachedMethod.proceed(invocation, invocation.getArguments()))
-              .thenApply(first::judge);
+              .thenApply(first::applyRules);
         }
         return fillRest(caller, first, entries.subList(1, entries.size()))
             .handle(
@@ -241,7 +241,7 @@ public final class MethodReads {
                           && (answer.source() == Answer.Source.LOADED
                               || answer.source() == Answer.Source.BYPASS);
                   return loadedHere
-                      ? first.judge(answer.value())
+                      ? first.applyRules(answer.value())
                       : List.of(new Loaded.Vetoed(answer.value()));
                 });
       }

@@ -98,7 +98,7 @@ public final class ReadRule {
     return reader.typedKey(name, resultTags.isEmpty() ? named : TagMark.RESULT.addTo(named, name));
   }
 
-  Loaded judge(CallScope scope, Root root, Variables variables) {
+  Loaded applyRules(CallScope scope, Root root, Variables variables) {
     Object result = variables.result();
     if (operation.vetoes(root, variables)) {
       return new Loaded.Vetoed(
