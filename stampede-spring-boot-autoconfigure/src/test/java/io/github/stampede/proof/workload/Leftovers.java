@@ -19,7 +19,7 @@ public final class Leftovers {
     Map<String, Integer> counts = new TreeMap<>();
     counts.put("backlog", engine.backlog());
     counts.put("flights", ((Map<?, ?>) field(engine, "node", "flights", "byKey")).size());
-    counts.put("reads", ((Map<?, ?>) field(engine, "node", "fetcher", "following")).size());
+    counts.put("reads", ((Map<?, ?>) field(engine, "node", "fetcher", "nextReads")).size());
     counts.put("loads", ((Collection<?>) field(engine, "node", "leases")).size());
     Object background = field(engine, "node", "background");
     counts.put(
