@@ -11,18 +11,12 @@ import io.github.stampede.testbed.RedisCluster;
 import io.github.stampede.testbed.RedisProcess;
 import io.github.stampede.testbed.SentinelGroup;
 import io.github.stampede.testbed.ServiceProxy;
-import io.lettuce.core.resource.ClientResources;
-import io.lettuce.core.resource.NettyCustomizer;
-import io.netty.channel.Channel;
 import java.time.Duration;
 import java.util.Set;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
 import org.junit.jupiter.api.Test;
 import org.springframework.data.redis.connection.RedisSentinelConfiguration;
-import org.springframework.data.redis.connection.lettuce.LettuceClientConfiguration;
-import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
 /** An idle node leaves the sentinels and a Cluster's nodes alone. */
 class IdleTopologyTest {
@@ -70,39 +64,20 @@ class IdleTopologyTest {
 
   @Test
   void aPrimaryThatStaysDeadAfterItsFailoverCausesNoMoreReloadsOrReconnects() {
+    AtomicLong attempts = new AtomicLong();
     try (RedisCluster cluster = RedisCluster.start(3, 1);
+        ChannelHooks hooks = new ChannelHooks(channel -> attempts.incrementAndGet());
         Nodes nodes = new Nodes()) {
-      AtomicLong attempts = new AtomicLong();
-      ClientResources resources =
-          ClientResources.builder()
-              .nettyCustomizer(
-                  new NettyCustomizer() {
-                    @Override
-                    public void afterChannelInitialized(Channel channel) {
-                      attempts.incrementAndGet();
-                    }
-                  })
-              .build();
-      try {
-        StoreNode node =
-            nodes.join(
-                new LettuceConnectionFactory(
-                    Client.cluster(cluster),
-                    LettuceClientConfiguration.builder().clientResources(resources).build()),
-                PATIENT);
-        node.put(KEY, "before");
+      StoreNode node = nodes.join(hooks.factory(Client.cluster(cluster)), PATIENT);
+      node.put(KEY, "before");
 
-        cluster.killPrimary(cluster.primaryOf(nodes.name(KEY)));
-        eventually(
-            "a read from the new primary",
-            () -> node.store().get(KEY).handle((entry, failure) -> failure == null).join());
+      cluster.killPrimary(cluster.primaryOf(nodes.name(KEY)));
+      eventually(
+          "a read from the new primary",
+          () -> node.store().get(KEY).handle((entry, failure) -> failure == null).join());
 
-        assertThat(attempts).hasPositiveValue();
-        awaitQuiet(Duration.ofSeconds(2), attempts::get);
-      } finally {
-        nodes.close();
-        resources.shutdown(0, 1, TimeUnit.SECONDS);
-      }
+      assertThat(attempts).hasPositiveValue();
+      awaitQuiet(Duration.ofSeconds(2), attempts::get);
     }
   }
 

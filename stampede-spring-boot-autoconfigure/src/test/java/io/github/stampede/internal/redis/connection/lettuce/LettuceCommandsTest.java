@@ -2,9 +2,9 @@ package io.github.stampede.internal.redis.connection.lettuce;
 
 import static io.github.stampede.internal.store.StoreNode.eventually;
 import static java.util.concurrent.TimeUnit.MINUTES;
-import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.stampede.internal.redis.ChannelHooks;
 import io.github.stampede.internal.redis.connection.Command;
 import io.github.stampede.internal.redis.connection.NoReply;
 import io.github.stampede.internal.redis.connection.RedisCommands;
@@ -12,9 +12,6 @@ import io.github.stampede.internal.redis.connection.Resp;
 import io.github.stampede.testbed.RedisProcess;
 import io.github.stampede.testbed.TcpProxy;
 import io.github.stampede.testbed.TcpProxy.Direction;
-import io.lettuce.core.resource.ClientResources;
-import io.lettuce.core.resource.NettyCustomizer;
-import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOutboundHandlerAdapter;
@@ -31,7 +28,6 @@ import java.util.function.Supplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.springframework.data.redis.connection.lettuce.LettuceClientConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
 @Tag("redis")
@@ -123,21 +119,9 @@ class LettuceCommandsTest {
 
   /** Commands whose application has put a handler into each connection. */
   private LettuceCommands through(Supplier<ChannelHandler> handler) {
-    ClientResources resources =
-        ClientResources.builder()
-            .nettyCustomizer(
-                new NettyCustomizer() {
-                  @Override
-                  public void afterChannelInitialized(Channel channel) {
-                    channel.pipeline().addFirst(handler.get());
-                  }
-                })
-            .build();
-    closers.push(() -> resources.shutdown(0, 1, SECONDS));
-    LettuceConnectionFactory theirs =
-        new LettuceConnectionFactory(
-            factory.getStandaloneConfiguration(),
-            LettuceClientConfiguration.builder().clientResources(resources).build());
+    ChannelHooks hooks = new ChannelHooks(channel -> channel.pipeline().addFirst(handler.get()));
+    closers.push(hooks::close);
+    LettuceConnectionFactory theirs = hooks.factory(factory.getStandaloneConfiguration());
     theirs.start();
     closers.push(theirs::destroy);
     LettuceCommands own = new LettuceCommands(new LettuceSettings(theirs, Duration.ofMinutes(1)));
