@@ -104,8 +104,8 @@ final class Workers implements Executor {
       }
     } finally {
       working.decrementAndGet();
-      startWorkerIfNeeded(); // For a task that was queued while this worker still counted as at
-      // work.
+      // For a task that was queued while this worker still counted as working.
+      startWorkerIfNeeded();
     }
   }
 }

@@ -16,7 +16,7 @@ final class Activity {
   private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(15);
 
   private final Clock clock;
-  private final AtomicLong busyUntil;
+  private final AtomicLong copiesUntil;
   private volatile boolean used;
   private long now = System.nanoTime();
   private long usedAt = now;
@@ -24,7 +24,7 @@ final class Activity {
 
   Activity(Clock clock) {
     this.clock = clock;
-    this.busyUntil = new AtomicLong(clock.nanos());
+    this.copiesUntil = new AtomicLong(clock.nanos());
   }
 
   /** Notes a use of Redis. For any thread, and cheap enough for every read. */
@@ -37,7 +37,7 @@ final class Activity {
   /** Says that the node relies on a copy of an entry for this long. For any thread. */
   void noteFor(long nanos) {
     long until = clock.nanos() + nanos;
-    busyUntil.accumulateAndGet(until, (known, given) -> given - known > 0 ? given : known);
+    copiesUntil.accumulateAndGet(until, (known, given) -> given - known > 0 ? given : known);
   }
 
   /** Each primary is checked, so an idle node waits longer the more of them there are. */
@@ -60,7 +60,7 @@ final class Activity {
   }
 
   private boolean hasCopies() {
-    return busyUntil.get() - clock.nanos() > 0;
+    return copiesUntil.get() - clock.nanos() > 0;
   }
 
   /** Whether to repeat a heartbeat that was last sent at this time. */

@@ -43,7 +43,7 @@ public final class ScriptRequest<T extends @Nullable Object> extends RedisReques
 
   /**
    * It is sent again only if it is known not to have run. An application's own Lettuce or Redisson
-   * may still repeat it after a lost connection, so give it a deadline too.
+   * may still repeat it after a lost connection, so it needs a deadline or a fence too.
    */
   public ScriptRequest<T> atMostOnce() {
     repeatable = false;

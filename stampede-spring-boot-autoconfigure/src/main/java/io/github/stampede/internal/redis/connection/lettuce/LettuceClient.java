@@ -38,16 +38,16 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.springframework.data.redis.connection.convert.Converters;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import reactor.core.scheduler.Schedulers;
 
 /** The store's own Lettuce client. Its methods that open a connection block. */
 final class LettuceClient implements NettyCustomizer {
-  private static final Log log = LogFactory.getLog(LettuceClient.class);
+  private static final Logger log = LoggerFactory.getLogger(LettuceClient.class);
 
   private final NettyCustomizer applicationCustomizer;
   private final Runnable onChannel;
