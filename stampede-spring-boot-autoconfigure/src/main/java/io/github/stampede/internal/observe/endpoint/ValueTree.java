@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.actuate.endpoint.SanitizableData;
@@ -62,6 +63,10 @@ final class ValueTree {
   private @Nullable Object copy(String path, Object value) {
     if (value instanceof Optional<?> optional) {
       return of(path, optional.orElse(null));
+    } else if (value instanceof AtomicReference<?> reference) {
+      return of(path, reference.get());
+    } else if (value instanceof Map.Entry<?, ?> entry) {
+      return members(path, Collections.singletonMap(entry.getKey(), entry.getValue()));
     } else if (value instanceof Map<?, ?> map) {
       return members(path, map);
     } else if (value instanceof Collection<?> items) {

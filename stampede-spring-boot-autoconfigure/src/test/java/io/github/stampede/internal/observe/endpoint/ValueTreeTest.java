@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.actuate.endpoint.Sanitizer;
@@ -48,6 +49,18 @@ class ValueTreeTest {
   void hidingAFieldHidesAllThatIsInIt() {
     assertThat(treeOf(Map.of("secret", Map.of("pin", 1234), "open", 1)))
         .isEqualTo(Map.of("secret", "******", "open", 1));
+  }
+
+  record Login(String user, String secret) {}
+
+  @Test
+  void aFieldStaysHiddenInsideAReferenceOrAMapEntry() {
+    Login login = new Login("ann", "hunter");
+    Map<String, String> shown = Map.of("user", "ann", "secret", "******");
+
+    assertThat(treeOf(new AtomicReference<>(login))).isEqualTo(shown);
+    assertThat(treeOf(Map.entry("secret", "hunter"))).isEqualTo(Map.of("secret", "******"));
+    assertThat(treeOf(Map.entry("open", new AtomicReference<>()))).hasToString("{open=null}");
   }
 
   private static @Nullable Object treeOf(Object value) {
