@@ -5,12 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.github.stampede.StampedeCacheable;
 import io.github.stampede.testbed.TestRedis;
 import java.util.Collection;
+import org.aopalliance.intercept.MethodInterceptor;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.aop.framework.ProxyFactory;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
@@ -107,6 +109,24 @@ class InPlaceReportTest {
     assertThat(output)
         .contains(
             "'mine' has each cache protected in place from its first use", "meant for 'books'");
+  }
+
+  public interface Maps {
+    @Cacheable("maps")
+    String map();
+  }
+
+  @Test
+  void theCacheOfARepositoryWhoseTargetLacksItsInterfaceIsNamed(CapturedOutput output) {
+    ProxyFactory repository = new ProxyFactory(Maps.class, (MethodInterceptor) call -> "m");
+    repository.setTarget(new Object());
+
+    Contexts.bare()
+        .withBean(Maps.class, () -> (Maps) repository.getProxy())
+        .withBean("mine", CacheManager.class, ConcurrentMapCacheManager::new)
+        .run(context -> assertThat(context).hasNotFailed());
+
+    assertThat(output).contains("'mine'. Protected on each node: maps.");
   }
 
   @Test

@@ -9,6 +9,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -36,6 +38,30 @@ class WorkersTest {
     }
 
     assertThat(started.tryAcquire(50, LIMIT, SECONDS)).isTrue();
+  }
+
+  @Test
+  void aBurstOfTasksDoesNotGetAThreadEach() throws Exception {
+    AtomicInteger threads = new AtomicInteger();
+    ThreadFactory slowToStart =
+        work -> {
+          threads.incrementAndGet();
+          return new Thread(
+              () -> {
+                block();
+                work.run();
+              });
+        };
+    workers = new Workers(512, slowToStart, pauses::add);
+    CountDownLatch done = new CountDownLatch(400);
+
+    for (int i = 0; i < 400; i++) {
+      workers.execute(done::countDown);
+    }
+
+    assertThat(threads).hasValue(1);
+    release.countDown();
+    assertThat(done.await(LIMIT, SECONDS)).isTrue();
   }
 
   @Test
