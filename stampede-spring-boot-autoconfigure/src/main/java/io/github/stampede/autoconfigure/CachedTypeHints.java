@@ -1,23 +1,15 @@
 package io.github.stampede.autoconfigure;
 
-import io.github.stampede.StampedeBatchCacheable;
-import io.github.stampede.StampedeCacheable;
-import io.github.stampede.StampedeEvict;
-import java.lang.annotation.Annotation;
+import io.github.stampede.internal.spring.aop.Annotations;
 import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Method;
 import java.lang.reflect.Type;
-import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aot.hint.BindingReflectionHintsRegistrar;
 import org.springframework.beans.factory.aot.BeanRegistrationAotContribution;
 import org.springframework.beans.factory.aot.BeanRegistrationAotProcessor;
 import org.springframework.beans.factory.support.RegisteredBean;
-import org.springframework.cache.annotation.CacheEvict;
-import org.springframework.cache.annotation.CachePut;
-import org.springframework.cache.annotation.Cacheable;
-import org.springframework.cache.annotation.Caching;
 import org.springframework.core.annotation.MergedAnnotations;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
@@ -27,16 +19,6 @@ import org.springframework.util.ReflectionUtils;
  * are read by reflection.
  */
 final class CachedTypeHints implements BeanRegistrationAotProcessor {
-  private static final List<Class<? extends Annotation>> CACHING =
-      List.of(
-          Cacheable.class,
-          CachePut.class,
-          CacheEvict.class,
-          Caching.class,
-          StampedeCacheable.class,
-          StampedeBatchCacheable.class,
-          StampedeEvict.class);
-
   @Override
   public @Nullable BeanRegistrationAotContribution processAheadOfTime(RegisteredBean bean) {
     Type[] types = typesIn(ClassUtils.getUserClass(bean.getBeanClass()));
@@ -69,6 +51,6 @@ final class CachedTypeHints implements BeanRegistrationAotProcessor {
   private static boolean isCached(AnnotatedElement element) {
     MergedAnnotations found =
         MergedAnnotations.from(element, MergedAnnotations.SearchStrategy.TYPE_HIERARCHY);
-    return CACHING.stream().anyMatch(found::isPresent);
+    return Annotations.ALL.stream().anyMatch(found::isPresent);
   }
 }

@@ -22,10 +22,12 @@ import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
 
 /** Finds this library's annotations where Spring would find its own. */
-final class Annotations {
+public final class Annotations {
   private static final List<Class<? extends Annotation>> OURS =
       List.of(StampedeCacheable.class, StampedeBatchCacheable.class, StampedeEvict.class);
-  private static final List<Class<? extends Annotation>> ALL =
+
+  /** This library's and Spring's. */
+  public static final List<Class<? extends Annotation>> ALL =
       Stream.concat(
               OURS.stream(),
               Stream.of(Cacheable.class, CachePut.class, CacheEvict.class, Caching.class))
