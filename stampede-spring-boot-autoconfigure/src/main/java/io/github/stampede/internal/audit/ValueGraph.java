@@ -40,7 +40,7 @@ final class ValueGraph {
   private static final ClassValue<Optional<List<Field>>> FIELDS =
       Classes.perClass(
           type ->
-              Optional.ofNullable(Fields.belongsToJdk(type) ? null : Fields.of(type))
+              Optional.ofNullable(Fields.of(type))
                   .map(fields -> fields.stream().filter(ValueGraph::holdsData).toList()));
 
   /** How a node's children are compared. */

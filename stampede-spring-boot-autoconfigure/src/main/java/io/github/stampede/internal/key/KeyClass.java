@@ -53,7 +53,7 @@ final class KeyClass {
       throw KeyText.unstable(
           type, "it has no equals method, so nothing says which instances are the same key");
     }
-    List<Field> fields = Fields.belongsToJdk(type) ? null : Fields.of(type);
+    List<Field> fields = Fields.of(type);
     this.allocator = fields == null ? null : Fields.allocator(type);
     this.parts =
         fields == null

@@ -87,7 +87,7 @@ public final class TypeAdapters {
           type,
           "is a stream or another live resource. Return its contents, such as a list or a byte array.");
     }
-    List<Field> fields = Fields.belongsToJdk(type) && type != Object.class ? null : Fields.of(type);
+    List<Field> fields = type == Object.class ? List.of() : Fields.of(type);
     if (serializable && (fields == null || type.isAnonymousClass() || definesOwnForm(type))) {
       return JdkStreamAdapter.INSTANCE;
     }

@@ -2,7 +2,6 @@ package io.github.stampede.internal.codec.jackson;
 
 import static org.springframework.util.ReflectionUtils.getField;
 
-import io.github.stampede.internal.codec.type.Classes;
 import io.github.stampede.internal.codec.type.Containers;
 import io.github.stampede.internal.codec.type.EncodingException;
 import io.github.stampede.internal.codec.type.Fields;
@@ -35,9 +34,6 @@ final class SameClassCheck {
                       ? ""
                       : HibernateValues.unwrap(item).getClass().getName())
           .thenComparingInt(Object::hashCode);
-
-  private static final ClassValue<List<Field>> FIELDS =
-      Classes.perClass(type -> Objects.requireNonNullElse(Fields.of(type), List.of()));
 
   private final Set<Object> checkedCopies = Collections.newSetFromMap(new IdentityHashMap<>());
 
@@ -91,7 +87,8 @@ final class SameClassCheck {
   }
 
   private void requireFields(Object original, Object copy) {
-    for (Field field : FIELDS.get(original.getClass())) {
+    for (Field field :
+        Objects.requireNonNullElse(Fields.of(original.getClass()), List.<Field>of())) {
       try {
         require(getField(field, original), getField(field, copy));
       } catch (EncodingException e) {

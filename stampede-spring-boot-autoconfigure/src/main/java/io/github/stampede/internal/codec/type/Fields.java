@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +21,8 @@ import org.springframework.util.ClassUtils;
 /** Finds the fields that hold an object's state, in an order that is the same on every JVM. */
 public final class Fields {
   private static final ObjenesisStd OBJENESIS = new ObjenesisStd(/* useCache= */ false);
+
+  private static final ClassValue<Optional<List<Field>>> FIELDS = Classes.perClass(Fields::find);
 
   private Fields() {}
 
@@ -45,8 +48,15 @@ public final class Fields {
         .toList();
   }
 
-  /** All fields, the superclass's first, made accessible; or null if some state is out of reach. */
+  /**
+   * All fields, the superclass's first, made accessible. Null for a class of the JDK, or if some
+   * state is out of reach.
+   */
   public static @Nullable List<Field> of(Class<?> type) {
+    return belongsToJdk(type) ? null : FIELDS.get(type).orElse(null);
+  }
+
+  private static Optional<List<Field>> find(Class<?> type) {
     List<Field> fields = new ArrayList<>();
     for (Class<?> level = type; level != null; level = level.getSuperclass()) {
       List<Field> own = declaredBy(level);
@@ -54,10 +64,10 @@ public final class Fields {
       if (!belongsToJdk(level) && own.stream().allMatch(Field::trySetAccessible)) {
         fields.addAll(0, own);
       } else if (!own.isEmpty() && !isSkeleton(level)) {
-        return null;
+        return Optional.empty();
       }
     }
-    return fields;
+    return Optional.of(List.copyOf(fields));
   }
 
   /** The few fields of these base classes only cache views and count modifications. */

@@ -78,7 +78,7 @@ final class ValueTree {
     } else if (value instanceof Enum<?> constant) {
       return scalar(path, constant.name());
     }
-    List<Field> fields = Fields.belongsToJdk(value.getClass()) ? null : Fields.of(value.getClass());
+    List<Field> fields = Fields.of(value.getClass());
     if (fields == null) {
       return scalar(path, value);
     }
