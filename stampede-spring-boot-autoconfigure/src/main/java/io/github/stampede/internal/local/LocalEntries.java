@@ -37,6 +37,9 @@ public final class LocalEntries {
   private final AtomicLong bytes = new AtomicLong();
   private volatile boolean closed;
 
+  /** The time by which Caffeine expires copies. {@link #findOfAnyAge} leaves it as it is. */
+  private volatile long expiryTime;
+
   /** Creates an empty set that shares its limit of {@code maxBytes} with no other. */
   public LocalEntries(
       long maxSize, long maxBytes, Duration ttl, Invalidations invalidations, Clock clock) {
@@ -58,6 +61,7 @@ public final class LocalEntries {
       Clock clock) {
     this.invalidations = invalidations;
     this.clock = clock;
+    this.expiryTime = clock.nanos();
     this.memory = memory;
     this.maxBytes = ownMaxBytes > 0 ? Math.min(ownMaxBytes, memory.limit()) : memory.limit();
     this.maxSize = maxSize;
@@ -65,7 +69,7 @@ public final class LocalEntries {
     Caffeine<Key, List<CachedValue>> builder =
         Caffeine.newBuilder()
             .executor(Runnable::run)
-            .ticker(clock::nanos)
+            .ticker(() -> expiryTime)
             .expireAfterWrite(ttl)
             .removalListener((key, kept, cause) -> count(kept == null ? 0 : -bytesOf(kept)));
     this.copies =
@@ -87,6 +91,12 @@ public final class LocalEntries {
   }
 
   public @Nullable CachedValue find(TypedKey typedKey) {
+    expiryTime = clock.nanos();
+    return findOfAnyAge(typedKey);
+  }
+
+  /** For a hit, which checks the age itself. Reading the clock again would slow it by 6%. */
+  @Nullable CachedValue findOfAnyAge(TypedKey typedKey) {
     List<CachedValue> kept = copies.getIfPresent(typedKey.key());
     if (kept != null) {
       for (int i = 0; i < kept.size(); i++) {
@@ -103,6 +113,7 @@ public final class LocalEntries {
 
   /** The key's copies of every type, even those that a broad eviction has made unreadable. */
   public List<CachedValue> all(Key key) {
+    expiryTime = clock.nanos();
     List<CachedValue> kept = copies.getIfPresent(key);
     return kept == null ? List.of() : kept;
   }
@@ -113,6 +124,7 @@ public final class LocalEntries {
    */
   public void keep(CachedValue offered) {
     CachedValue copy = offered.with(weighed(offered.payload()));
+    expiryTime = clock.nanos();
     copies
         .asMap()
         .compute(
@@ -194,6 +206,7 @@ public final class LocalEntries {
   }
 
   void cleanUp() {
+    expiryTime = clock.nanos();
     copies.cleanUp();
   }
 

@@ -61,7 +61,7 @@ public final class LocalTier {
     if (copies == null || now - heardAt > LONGEST_SILENCE) {
       return null;
     }
-    CachedValue copy = copies.find(typedKey);
+    CachedValue copy = copies.findOfAnyAge(typedKey);
     return copy != null && now - copy.asOf() < ttlOf(copy) ? copy : null;
   }
 
