@@ -15,6 +15,9 @@ final class Activity {
   private static final long HEARTBEAT_WITHOUT_COPIES_NANOS = TimeUnit.SECONDS.toNanos(1);
   private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(15);
 
+  /** Noted beyond what a read asks for, so that the reads which follow it write nothing. */
+  private static final long SPARE_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+
   private final Clock clock;
   private final AtomicLong copiesUntil;
   private volatile boolean used;
@@ -37,7 +40,10 @@ final class Activity {
   /** Says that the node relies on a copy of an entry for this long. For any thread. */
   void noteFor(long nanos) {
     long until = clock.nanos() + nanos;
-    copiesUntil.accumulateAndGet(until, (known, given) -> given - known > 0 ? given : known);
+    if (until - copiesUntil.get() > 0) {
+      copiesUntil.accumulateAndGet(
+          until + SPARE_NANOS, (known, given) -> given - known > 0 ? given : known);
+    }
   }
 
   /** Each primary is checked, so an idle node waits longer the more of them there are. */
