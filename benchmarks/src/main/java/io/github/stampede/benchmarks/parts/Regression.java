@@ -34,6 +34,12 @@ public final class Regression {
 
   private static final int KEYS = 1_000;
 
+  /** Two JVMs can compile the same build into code whose speed differs by more than a tenth. */
+  private static final int FORKS = 5;
+
+  /** The servers' own election varies by a second from one round to the next. */
+  private static final int FAILOVERS = 11;
+
   private final Lab before;
   private final Lab now;
   private final Table table = new Table("Measure", "Before", "Now", "Now ÷ before");
@@ -62,7 +68,7 @@ public final class Regression {
     return table;
   }
 
-  private void hits() {
+  private void hits() throws Exception {
     Map<String, Slice> slices = new LinkedHashMap<>();
     slices.put("Hits, 64 threads", new Slice("hit", 64, KEYS, 500));
     slices.put("Hits, 64 threads, one key", new Slice("hit", 64, 1, 500));
@@ -71,17 +77,25 @@ public final class Regression {
     slices(Contender.STAMPEDE, slices);
   }
 
-  private void slices(Contender contender, Map<String, Slice> slices) {
-    Map<Lab, Rig> rigs = inBoth(lab -> Rig.start(lab, List.of(contender), KEYS).get(0));
-    rigs.values().forEach(rig -> rig.warmUp(new Slice("hit", 2, KEYS, 1_000)));
-    slices.forEach(
-        (name, slice) -> {
-          rigs.values().forEach(rig -> rig.warm(slice));
-          row(
-              name + ", a second",
-              inTurn(11, lab -> Objects.requireNonNull(rigs.get(lab)).measure(slice)),
-              Rig.Sample::perSecond);
-        });
+  private void slices(Contender contender, Map<String, Slice> slices) throws Exception {
+    Map<String, Map<Lab, List<Rig.Sample>>> samples = new LinkedHashMap<>();
+    for (int fork = 0; fork < now.rounds(FORKS); fork++) {
+      Map<Lab, Rig> rigs = inBoth(lab -> Rig.start(lab, List.of(contender), KEYS).get(0));
+      rigs.values().forEach(rig -> rig.warmUp(new Slice("hit", 2, KEYS, 1_000)));
+      slices.forEach(
+          (name, slice) -> {
+            rigs.values().forEach(rig -> rig.warm(slice));
+            Rounds<Lab, Rig.Sample> rounds =
+                inTurn(7, lab -> Objects.requireNonNull(rigs.get(lab)).measure(slice));
+            samples
+                .computeIfAbsent(name, first -> inBoth(lab -> new ArrayList<>()))
+                .forEach((lab, all) -> all.addAll(rounds.of(lab)));
+          });
+      before.tidy();
+      now.tidy();
+    }
+    samples.forEach(
+        (name, all) -> row(name + ", a second", new Rounds<>(all), Rig.Sample::perSecond));
   }
 
   private void herd() {
@@ -127,7 +141,7 @@ public final class Regression {
     Setup setup = Guarantees.setup(Contender.STAMPEDE);
     Rounds<Lab, Failover> onCluster =
         inTurn(
-            5,
+            FAILOVERS,
             lab -> {
               try (RedisCluster cluster = RedisCluster.start(3, 1)) {
                 return failOver(
@@ -141,7 +155,7 @@ public final class Regression {
     faultRows("Cluster failover", onCluster, Failover::calls, Failover::recoveryMillis);
     Rounds<Lab, Failover> onSentinel =
         inTurn(
-            5,
+            FAILOVERS,
             lab -> {
               try (SentinelGroup sentinels = SentinelGroup.start()) {
                 return failOver(lab, setup.on(sentinels), sentinels::killPrimary);
