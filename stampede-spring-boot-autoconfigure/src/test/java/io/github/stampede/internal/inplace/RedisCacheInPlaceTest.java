@@ -339,4 +339,27 @@ class RedisCacheInPlaceTest {
       eventually(() -> redis.number("EXISTS", cutOff.redisKey("k")) == 0);
     }
   }
+
+  @Test
+  void theStatisticsCountEveryKeyOfABatchWhileRedisIsDown() {
+    try (TcpProxy link = TcpProxy.start(redis);
+        OwnManagers cutOff =
+            new OwnManagers(
+                "spring.data.redis.host=" + link.host(), "spring.data.redis.port=" + link.port())) {
+      ConfigurableApplicationContext node =
+          cutOff.start(
+              factory ->
+                  RedisCacheManager.builder(factory)
+                      .cacheDefaults(cutOff.configuration(HOUR))
+                      .enableStatistics()
+                      .build());
+      RedisCache cache = (RedisCache) node.getBean(RedisCacheManager.class).getCache("stock");
+      link.refuseConnections();
+      link.dropConnections();
+
+      node.getBean(Stock.class).findAll(List.of("a", "b", "c"));
+
+      assertThat(cache.getStatistics()).extracting("gets", "misses").containsExactly(3L, 3L);
+    }
+  }
 }

@@ -97,7 +97,9 @@ public final class BatchKeys<K> {
     for (Asked<K> asked : ids.values()) {
       K id = asked.id();
       Answer answer = answers.get(next++);
-      if (!failed) {
+      if (failed) {
+        reader.count(answer.source());
+      } else {
         failed = reader.reported(caller, answer, id).storeFailure() != null;
       }
       Object value = answer.value();

@@ -163,7 +163,7 @@ public record CacheReader(
     return caller.request(cache.parts().engine(), state, policy, asked, loader);
   }
 
-  private void count(Answer.Source source) {
+  void count(Answer.Source source) {
     CacheStatisticsCollector statistics = cache.parts().mapping().statistics();
     statistics.incGets(cache.getName());
     switch (source) {
