@@ -45,7 +45,7 @@ public final class Regression {
   private final Table table = new Table("Measure", "Before", "Now", "Now ÷ before");
   private final AtomicLong keys = new AtomicLong();
 
-  private record Failover(Calls calls, double recoveryMillis) {}
+  private record Failover(Calls calls, double electionMillis, double recoveryMillis) {}
 
   public Regression(Lab before, Lab now) {
     this.before = before;
@@ -152,7 +152,7 @@ public final class Regression {
                             cluster.primaryOf("stampede:{" + Catalog.CACHE + ":0}")));
               }
             });
-    faultRows("Cluster failover", onCluster, Failover::calls, Failover::recoveryMillis);
+    failoverRows("Cluster failover", onCluster);
     Rounds<Lab, Failover> onSentinel =
         inTurn(
             FAILOVERS,
@@ -161,7 +161,16 @@ public final class Regression {
                 return failOver(lab, setup.on(sentinels), sentinels::killPrimary);
               }
             });
-    faultRows("Sentinel failover", onSentinel, Failover::calls, Failover::recoveryMillis);
+    failoverRows("Sentinel failover", onSentinel);
+  }
+
+  private void failoverRows(String name, Rounds<Lab, Failover> rounds) {
+    faultRows(name, rounds, Failover::calls, Failover::recoveryMillis);
+    row(name + ": of that, the servers' election, ms", rounds, Failover::electionMillis);
+    row(
+        name + ": after the election, ms",
+        rounds,
+        each -> each.recoveryMillis() - each.electionMillis());
   }
 
   /** Recovery counts from the kill, so it includes the servers' own election. */
@@ -173,8 +182,10 @@ public final class Regression {
       long killedAt = start + Duration.ofSeconds(1).toNanos();
       Moment.await(killedAt);
       killAndAwaitPromotion.run();
+      long electedAt = Moment.now();
       long recoveredAt = Collections.max(fleet.run(new Orders.AwaitRecovery()));
-      return new Failover(calls.join(), (recoveredAt - killedAt) / 1e6);
+      return new Failover(
+          calls.join(), (electedAt - killedAt) / 1e6, (recoveredAt - killedAt) / 1e6);
     }
   }
 
