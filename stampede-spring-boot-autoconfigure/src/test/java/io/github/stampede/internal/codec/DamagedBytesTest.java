@@ -58,6 +58,8 @@ class DamagedBytesTest {
         "[-1]",
         "[99]",
         "1 2",
+        "1.5",
+        "[22,1]",
         "\"open",
         "[1,1,1,2]",
         "[\"java.lang.ProcessBuilder:47DEQpj8\"]",

@@ -62,6 +62,16 @@ class StoredFormatTest {
         .isEqualTo("[3,2,[\"" + Product.class.getName() + ":0jhRiPng\",1,\"a\"],[-1,2,null]]");
   }
 
+  static final class Unsorted {
+    String second = "b";
+    String first = "a";
+  }
+
+  @Test
+  void anObjectsFieldsAreInTheOrderOfTheirNames() {
+    assertThat(body(new Unsorted())).endsWith(",\"a\",\"b\"]");
+  }
+
   @Test
   void onlyEscapesThatTheFirstReleaseReadsAreWritten() {
     assertThat(body("\b\f\r\u001f/\ud800x\udc00"))

@@ -60,6 +60,18 @@ class TransientFieldsTest {
         .doesNotContain("Counter", "hunter");
   }
 
+  static final class Photo implements Serializable {
+    String name = "sunset";
+    transient byte[] pixels = new byte[Samples.MAX_SIZE];
+  }
+
+  @Test
+  void transientBytesThatAreTooManyAreLeftOutAndTheirOwnerIsStored() {
+    assertThat(Samples.copy(new Photo()))
+        .extracting(hit -> hit.name, hit -> hit.pixels)
+        .containsExactly("sunset", null);
+  }
+
   @Test
   void theSettingDropsThem(CapturedOutput log) {
     application()

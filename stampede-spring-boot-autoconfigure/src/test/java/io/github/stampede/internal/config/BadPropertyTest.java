@@ -65,6 +65,7 @@ class BadPropertyTest {
     "serialiser, serializer",
     "caches.products.stale-if-eror, caches.products.stale-if-error",
     "caches.products.locl.ttl, caches.products.local.ttl",
+    "caches.products.lcoal.ttl, caches.products.local.ttl",
     "caches.products.local.maxsise, caches.products.local.max-size",
     "cache.products.ttl, caches.products.ttl",
     "products.ttl, caches.products.ttl",
@@ -96,6 +97,12 @@ class BadPropertyTest {
             "application.yml] - 4:12",
             "application.yml] - 5:10",
             "absent");
+  }
+
+  @Test
+  void aPlaceholderWithNoValueDoesNotBecomeTheKeyPrefix() {
+    assertThatThrownBy(Sources.of("stampede.key-prefix=${shop}:")::read)
+        .hasMessageContainingAll("'stampede.key-prefix'", "cannot be resolved");
   }
 
   @Test

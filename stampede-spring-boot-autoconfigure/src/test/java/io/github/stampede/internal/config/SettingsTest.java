@@ -17,6 +17,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.boot.env.PropertiesPropertySourceLoader;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
+import org.springframework.core.env.CompositePropertySource;
+import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.env.PropertySource;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
 import org.springframework.core.io.ByteArrayResource;
@@ -275,6 +277,34 @@ class SettingsTest {
           }
         };
     assertThat(new Sources().add(opaque).policy("a").ttl()).isEqualTo(ofSeconds(9));
+  }
+
+  @Test
+  void onePartOfACompositeSourceOverridesTheNextInAnySpelling() {
+    CompositePropertySource server = new CompositePropertySource("config server");
+    server.addPropertySource(
+        new MapPropertySource("production", Map.of("stampede.defaults.nullTtl", "9s")));
+    server.addPropertySource(
+        new MapPropertySource("common", Map.of("stampede.defaults.null-ttl", "1s")));
+
+    assertThat(new Sources().add(server).policy("a").nullTtl()).isEqualTo(ofSeconds(9));
+  }
+
+  @Test
+  void bootsViewOfAllSourcesDoesNotHideWhereAValueWasWritten() {
+    Settings settings = new Sources().variables("STAMPEDE_DEFAULTS_TTL=9s").attached().read();
+
+    assertThat(settings.defaults().source(CacheSettings.TTL)).isEqualTo("STAMPEDE_DEFAULTS_TTL");
+  }
+
+  @Test
+  void aSourceMayHoldAListAsACollectionOrAnArray() {
+    for (Object names : List.<Object>of(List.of("a", "b"), new String[] {"a", "b"})) {
+      Sources sources =
+          new Sources().add(new MapPropertySource("code", Map.of("stampede.only-caches", names)));
+
+      assertThat(sources.read().initialCaches()).containsExactly("a", "b");
+    }
   }
 
   @Test

@@ -8,6 +8,7 @@ import java.io.UncheckedIOException;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.springframework.boot.SpringApplication;
+import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
 import org.springframework.boot.env.SystemEnvironmentPropertySourceEnvironmentPostProcessor;
 import org.springframework.boot.env.YamlPropertySourceLoader;
 import org.springframework.core.env.AbstractEnvironment;
@@ -39,6 +40,12 @@ final class Sources {
     application.setEnvironmentPrefix(prefix);
     new SystemEnvironmentPropertySourceEnvironmentPostProcessor()
         .postProcessEnvironment(environment, application);
+    return this;
+  }
+
+  /** Puts first the view of all sources that every Boot application has. */
+  Sources attached() {
+    ConfigurationPropertySources.attach(environment);
     return this;
   }
 
