@@ -22,7 +22,8 @@ import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
 
 /**
- * A cache that some bean's annotation names.
+ * A cache that some bean's annotation names. {@code StartupScan} would miss a repository in {@code
+ * InPlaceReportTest}.
  *
  * @param manager the name of the manager bean that the annotation asks for, or empty
  */

@@ -13,7 +13,8 @@ import org.springframework.core.type.AnnotatedTypeMetadata;
 
 /**
  * Leaves beans out if a property has one of a few values. Any other value matches, and is left for
- * the settings to judge.
+ * the settings to judge. {@code @ConditionalOnProperty} compares with one word, and {@code
+ * SwitchTest} also writes {@code off}.
  */
 abstract class OnSwitch extends SpringBootCondition {
   private final String property;

@@ -12,7 +12,7 @@ import org.springframework.context.event.ContextClosedEvent;
 /**
  * Closes the managers once web servers, listeners and executors have stopped, while Redis and the
  * database can still be reached. Their destruction as beans would be too late for that, since a
- * connection factory stops before any bean is destroyed.
+ * connection factory stops before any bean is destroyed. {@code ShutdownTest} checks that order.
  */
 final class Shutdown
     implements ManagerExtension, SmartLifecycle, ApplicationListener<ContextClosedEvent> {

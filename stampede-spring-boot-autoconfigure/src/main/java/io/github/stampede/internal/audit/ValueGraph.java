@@ -27,7 +27,7 @@ import org.springframework.util.ReflectionUtils;
 
 /**
  * The structure of a value, with a hash in place of each scalar. It goes by fields, since {@code
- * equals} is often absent or compares only ids.
+ * equals} is often absent or compares only ids, as in {@code ValueComparisonTest}.
  *
  * <p>The digest comes from colour refinement: in each round a node's hash takes in its children's,
  * until that tells no more nodes apart. So it depends neither on the order of a set or a map nor on

@@ -6,7 +6,10 @@ import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** The settings given at one level: for one cache, for all caches, or for the manager. */
+/**
+ * The settings given at one level: for one cache, for all caches, or for the manager. {@code
+ * SettingsTest} needs the source of each, which a bound record lacks.
+ */
 public final class Layer {
   /** The source of a value that nobody gave. */
   public static final String DEFAULT = "default";

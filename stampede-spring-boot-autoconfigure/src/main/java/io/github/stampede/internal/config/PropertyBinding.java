@@ -32,6 +32,7 @@ import org.springframework.util.unit.DataSize;
 
 /**
  * Binds {@link StampedeProperties}, notes where each value came from, and reports every mistake.
+ * With Boot's binder alone, {@code BadPropertyTest} and {@code CacheNameTest} fail.
  */
 final class PropertyBinding extends NoUnboundElementsBindHandler {
   private static final Logger log = LoggerFactory.getLogger(PropertyBinding.class);

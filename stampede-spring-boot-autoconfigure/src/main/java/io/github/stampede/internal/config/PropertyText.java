@@ -11,7 +11,10 @@ import org.springframework.boot.convert.DurationStyle;
 import org.springframework.util.StringUtils;
 import org.springframework.util.unit.DataSize;
 
-/** Writes a value as a property would have it. */
+/**
+ * Writes a value as a property would have it. With {@code toString}, {@code SettingsTest} finds
+ * {@code PT1M} for {@code 1m}.
+ */
 public final class PropertyText {
   private static final Duration MOST_MILLIS = Duration.ofMillis(Long.MAX_VALUE);
 

@@ -8,6 +8,7 @@ import org.springframework.boot.context.properties.source.ConfigurationPropertyN
 /**
  * What a property sets. Boot's binder cannot work this out alone: it finds no cache in {@code
  * caches.app.users.ttl} or {@code CACHES_USER_PROFILES_TTL}, and drops letters outside ASCII.
+ * {@code CacheNameTest} has such names.
  *
  * @param group empty for the manager, "defaults" or "caches"
  * @param cache the cache's name as it was written, or empty

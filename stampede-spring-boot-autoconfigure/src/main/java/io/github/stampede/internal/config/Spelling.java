@@ -7,7 +7,10 @@ import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Compares names as people and environment variables spell them. */
+/**
+ * Compares names as people and environment variables spell them. Without it, {@code
+ * BadPropertyTest} finds typos that pass or get no remedy.
+ */
 final class Spelling {
   private static final Pattern PUNCTUATION = Pattern.compile("[^\\p{L}\\p{M}\\p{N}]");
 

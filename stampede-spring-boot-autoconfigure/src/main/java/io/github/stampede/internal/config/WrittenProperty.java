@@ -22,7 +22,8 @@ import org.springframework.util.ReflectionUtils;
 import org.springframework.util.StringUtils;
 
 /**
- * A {@code stampede.*} property as it was written.
+ * A {@code stampede.*} property as it was written. {@code SettingsTest} has each kind of source
+ * that needs a case here.
  *
  * @param words the parts of the name after {@code stampede}; one in brackets keeps them
  */

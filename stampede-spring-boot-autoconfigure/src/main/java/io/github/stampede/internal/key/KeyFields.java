@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The fields that identify one key object. Tries other values in copies of the key, to learn which
- * spellings it treats as equal and which fields its {@code toString} hides.
+ * spellings it treats as equal and which fields its {@code toString} hides. Without that, {@code
+ * KeyClassesTest} finds an eviction that misses and a secret in Redis.
  */
 record KeyFields(
     Object key,

@@ -29,7 +29,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Estimates the heap that a value takes by visiting its objects. The JDK's fields are closed to
- * reflection, so its classes are measured through their methods, erring high.
+ * reflection, so its classes are measured through their methods, erring high. By its encoded size
+ * alone, a value weighs too little in {@code HeapSizeTest}.
  */
 final class HeapSize {
   private static final HeapLayout LAYOUT = HeapLayout.CURRENT;

@@ -16,7 +16,11 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** What an engine runs on outside a simulation. Its threads are daemons, and start when needed. */
+/**
+ * What an engine runs on outside a simulation. Its threads are daemons, and start when needed.
+ * {@code ThreadStateTest} fails if they inherit thread-locals, and {@code SystemEnvironmentTest} if
+ * loaders have no pool of their own.
+ */
 public final class SystemEnvironment implements EngineEnvironment, AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(SystemEnvironment.class);
 

@@ -16,7 +16,8 @@ import java.util.concurrent.atomic.AtomicLong;
 /**
  * Runs tasks that are mostly short but may block, and never refuses one. While a task is queued and
  * there is room, one worker is starting. So no task waits behind a blocked one, and a burst of
- * short tasks does not get a thread each, as it would from the cached pool alone.
+ * short tasks does not get a thread each, as it would from the cached pool alone, which fails
+ * {@code WorkersTest}. A pool of fixed size deadlocks in {@code UserCallbacksTest}.
  *
  * <p>A {@code ForkJoinPool} would do the same, but on Java 17 its threads keep the inheritable
  * thread-locals, such as a tenant, of whichever caller made them start.

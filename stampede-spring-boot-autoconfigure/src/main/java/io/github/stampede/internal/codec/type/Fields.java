@@ -18,7 +18,10 @@ import org.springframework.objenesis.ObjenesisStd;
 import org.springframework.objenesis.instantiator.ObjectInstantiator;
 import org.springframework.util.ClassUtils;
 
-/** Finds the fields that hold an object's state, in an order that is the same on every JVM. */
+/**
+ * Finds the fields that hold an object's state, in an order that is the same on every JVM. In
+ * reflection's own order, {@code StoredFormatTest} fails.
+ */
 public final class Fields {
   private static final ObjenesisStd OBJENESIS = new ObjenesisStd(/* useCache= */ false);
 

@@ -2,7 +2,10 @@ package io.github.stampede.internal.observe.endpoint;
 
 import org.springframework.boot.actuate.endpoint.web.WebEndpointResponse;
 
-/** A request that the endpoint cannot carry out. Its message repeats nothing of the request. */
+/**
+ * A request that the endpoint cannot carry out. Its message repeats nothing of the request.
+ * Actuator's own exception always answers 400, which fails {@code EndpointContract}.
+ */
 final class EndpointException extends RuntimeException {
   private static final long serialVersionUID = 1L;
   private static final int FORBIDDEN = 403;

@@ -20,7 +20,10 @@ import java.util.Objects;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** What a request names. Each part is checked when it is asked for. */
+/**
+ * What a request names. Each part is checked when it is asked for. Actuator binds the parts, but
+ * cannot know which an action needs, as {@code EndpointContract} expects.
+ */
 record RequestParameters(
     List<ObservedManager> running,
     Protections protections,

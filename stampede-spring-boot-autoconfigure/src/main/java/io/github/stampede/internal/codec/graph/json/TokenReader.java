@@ -10,7 +10,11 @@ import java.math.BigDecimal;
 import java.util.Arrays;
 import org.springframework.util.function.ThrowingFunction;
 
-/** Jackson's parser, kept one token ahead, for a caller that knows what must come next. */
+/**
+ * Jackson's parser, kept one token ahead, for a caller that knows what must come next. The bare
+ * parser converts tokens, which fails {@code DamagedBytesTest}, and its limits fail {@code
+ * StoredFormatTest}.
+ */
 public final class TokenReader implements AutoCloseable {
   /** Parsing a number takes time quadratic in its length. */
   public static final int MAX_NUMBER_LENGTH = 10_000;

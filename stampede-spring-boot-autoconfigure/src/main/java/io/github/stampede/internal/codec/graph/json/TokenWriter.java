@@ -15,7 +15,10 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.springframework.util.function.ThrowingConsumer;
 
-/** Jackson's generator, limited to a size and to the escapes that every release reads. */
+/**
+ * Jackson's generator, limited to a size and to the escapes that every release reads. The bare
+ * generator fails {@code StoredFormatTest}, and runs out of memory in {@code RefusedValuesTest}.
+ */
 public final class TokenWriter {
   private static final JsonFactory FACTORY =
       new JsonFactoryBuilder()
