@@ -121,6 +121,24 @@ class RedissonTest {
     }
   }
 
+  @Test
+  void anOutageNamesTheServerButNotThePasswordInItsUrl() {
+    Config config = RedissonFactory.config(Client.standalone(server));
+    config.useSingleServer().setAddress("redis://app:secret@" + server.address());
+    server.kill();
+    try (Logged logged = new Logged()) {
+      StoreNode node = nodes.start(new RedissonConnectionFactory(client(config)), Nodes.DEFAULT);
+
+      node.await(new Notice.Down());
+
+      assertThat(logged.about(server.address()))
+          .singleElement()
+          .asString()
+          .startsWith("WARN Redis at " + server.address() + " is unavailable")
+          .doesNotContain("secret");
+    }
+  }
+
   private RedissonClient client(Config config) {
     RedissonClient client = Redisson.create(config);
     clients.add(client);
