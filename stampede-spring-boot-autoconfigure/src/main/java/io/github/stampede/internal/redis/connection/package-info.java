@@ -34,7 +34,7 @@
  *
  * <ul>
  *   <li>With Lettuce or Jedis, slots are reloaded when a primary fails, whatever the application's
- *       settings. A Lettuce node that is not idle also reloads them once a minute. Redisson does so
+ *       settings. With Lettuce a clear also reloads them, at most every 5 seconds. Redisson does so
  *       at its {@code scanInterval}.
  *   <li>While a slot is being moved, its entries can be read and evicted. A load or a put waits for
  *       the move, for one timeout at most. Then the value is returned uncached, and the put becomes

@@ -49,6 +49,7 @@ import reactor.core.scheduler.Schedulers;
 final class LettuceClient implements NettyCustomizer {
   private static final Logger log = LoggerFactory.getLogger(LettuceClient.class);
 
+  private final String address;
   private final NettyCustomizer applicationCustomizer;
   private final Runnable onChannel;
   private final Runnable onCommandLost;
@@ -77,6 +78,7 @@ final class LettuceClient implements NettyCustomizer {
       Executor workers,
       Runnable onChannel,
       Runnable onCommandLost) {
+    this.address = settings.address();
     this.discoversPrimary = settings.discoversPrimary();
     this.applicationCustomizer = settings.applicationResources().nettyCustomizer();
     this.onChannel = onChannel;
@@ -196,7 +198,7 @@ final class LettuceClient implements NettyCustomizer {
     }
   }
 
-  /** Tells of each attempt to reconnect that fails, with the server's host and port. */
+  /** Tells of each attempt to reconnect that fails, with the primary's name. */
   void onReconnectFailure(BiConsumer<String, Throwable> listener) {
     resources
         .eventBus()
@@ -204,7 +206,7 @@ final class LettuceClient implements NettyCustomizer {
         .ofType(ReconnectFailedEvent.class)
         // Closing a connection cancels its attempt, which says nothing about the server.
         .filter(event -> !(event.getCause() instanceof CancellationException))
-        .subscribe(event -> listener.accept(nameOf(event.remoteAddress()), event.getCause()));
+        .subscribe(event -> listener.accept(primaryAt(event.remoteAddress()), event.getCause()));
   }
 
   /** Tells of each connection that opens. A Cluster connection's listeners hear of only one. */
@@ -213,7 +215,12 @@ final class LettuceClient implements NettyCustomizer {
         .eventBus()
         .get()
         .ofType(ConnectionActivatedEvent.class)
-        .subscribe(event -> listener.accept(nameOf(event.remoteAddress())));
+        .subscribe(event -> listener.accept(primaryAt(event.remoteAddress())));
+  }
+
+  /** Outside a Cluster the primary keeps one name, wherever a failover takes it. */
+  private String primaryAt(SocketAddress server) {
+    return client instanceof RedisClusterClient ? nameOf(server) : address;
   }
 
   /**

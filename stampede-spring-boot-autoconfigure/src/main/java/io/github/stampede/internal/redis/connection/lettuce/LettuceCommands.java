@@ -18,7 +18,6 @@ import io.netty.util.HashedWheelTimer;
 import io.netty.util.Timer;
 import io.netty.util.concurrent.FastThreadLocalThread;
 import java.io.IOException;
-import java.net.SocketAddress;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -39,7 +38,7 @@ import org.jspecify.annotations.Nullable;
  * Cluster's slots and redirections, and remakes a connection that is lost.
  */
 public final class LettuceCommands implements RedisCommands {
-  private static final long SLOT_RELOAD_NANOS = TimeUnit.MINUTES.toNanos(1);
+  private static final long SLOT_RELOAD_NANOS = TimeUnit.SECONDS.toNanos(5);
 
   /** A cold JVM is excused for this long at most, in case it is a host lookup that hangs. */
   private static final long WARM_UP_NANOS = TimeUnit.SECONDS.toNanos(10);
@@ -58,13 +57,13 @@ public final class LettuceCommands implements RedisCommands {
       new HashedWheelTimer(threads.factory("timer"), 10, TimeUnit.MILLISECONDS);
 
   private final long warmBy = System.nanoTime() + WARM_UP_NANOS;
-  private final Function<String, @Nullable Throwable> reconnectFailureOf = this::reconnectFailureOf;
 
   private final @Nullable SentinelWatch sentinels;
 
-  /** By host and port, since the last connection was lost. */
+  /** By primary, each until a connection to it opens. */
   private final Map<String, Throwable> reconnectFailures = new HashMap<>();
 
+  private final Function<String, @Nullable Throwable> reconnectFailureOf = reconnectFailures::get;
   private final Map<String, Long> partialBytes = new ConcurrentHashMap<>();
 
   private volatile boolean warm;
@@ -177,8 +176,9 @@ public final class LettuceCommands implements RedisCommands {
 
   private void sendToCluster(
       StatefulRedisClusterConnection<byte[], byte[]> cluster, Command command) {
+    // A clear needs every primary, and no redirection may lead to a new one (LettuceClusterTest).
     // Lettuce's periodic reload would ask every node of the Cluster even while this one is idle.
-    if ((command.verb() == Command.Verb.GET || command.verb() == Command.Verb.CLUSTER)
+    if (command.verb() == Command.Verb.CLUSTER
         && System.nanoTime() - slotsLoadedAt >= SLOT_RELOAD_NANOS
         && slotRefresh.isDone()) {
       slotsLoadedAt = System.nanoTime();
@@ -206,10 +206,9 @@ public final class LettuceCommands implements RedisCommands {
     return new LettuceCommand(command, loop, reconnectFailureOf, partialBytes);
   }
 
-  private @Nullable Throwable reconnectFailureOf(String primary) {
-    return connection instanceof StatefulRedisClusterConnection
-        ? reconnectFailures.remove(primary)
-        : reconnectFailures.values().stream().findAny().orElse(null);
+  private void reconnectFailed(String primary, Throwable cause) {
+    reconnectFailures.keySet().retainAll(slots().keySet()); // A replaced primary may never return.
+    reconnectFailures.put(primary, cause);
   }
 
   private void connectFor(List<Command> commands) {
@@ -226,7 +225,6 @@ public final class LettuceCommands implements RedisCommands {
               waiting = null;
               if (failure == null) {
                 connection = opened;
-                reconnectFailures.clear();
                 sendNow(held);
               } else {
                 NoReply none = new NoReply(NoReply.Reason.UNREACHABLE, failure);
@@ -300,11 +298,6 @@ public final class LettuceCommands implements RedisCommands {
     RedisConnectionStateListener listener =
         new RedisConnectionStateListener() {
           @Override
-          public void onRedisConnected(RedisChannelHandler<?, ?> handler, SocketAddress address) {
-            ClientThreads.post(loop, reconnectFailures::clear);
-          }
-
-          @Override
           public void onRedisDisconnected(RedisChannelHandler<?, ?> handler) {
             ClientThreads.post(loop, onLost);
           }
@@ -339,9 +332,9 @@ public final class LettuceCommands implements RedisCommands {
               () -> warm = true,
               () -> ClientThreads.post(loop, this::disconnected));
       client.onConnected(
-          server -> ClientThreads.post(loop, () -> reconnectFailures.remove(server)));
+          primary -> ClientThreads.post(loop, () -> reconnectFailures.remove(primary)));
       client.onReconnectFailure(
-          (server, cause) -> ClientThreads.post(loop, () -> reconnectFailures.put(server, cause)));
+          (primary, cause) -> ClientThreads.post(loop, () -> reconnectFailed(primary, cause)));
     }
     return client;
   }
