@@ -6,6 +6,8 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.stampede.internal.core.Key;
+import io.github.stampede.internal.redis.connection.lettuce.LettuceCommands;
+import io.github.stampede.internal.redis.connection.lettuce.LettuceSettings;
 import io.github.stampede.internal.store.Notice;
 import io.github.stampede.internal.store.StoreNode;
 import io.github.stampede.testbed.RedisProcess;
@@ -16,6 +18,14 @@ import io.lettuce.core.SocketOptions;
 import io.lettuce.core.resource.ClientResources;
 import io.lettuce.core.resource.NettyCustomizer;
 import io.netty.bootstrap.Bootstrap;
+import io.netty.resolver.AddressResolver;
+import io.netty.resolver.AddressResolverGroup;
+import io.netty.resolver.DefaultAddressResolverGroup;
+import io.netty.resolver.DefaultNameResolver;
+import io.netty.util.concurrent.EventExecutor;
+import io.netty.util.concurrent.Promise;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -73,6 +83,40 @@ class LettuceSettingsTest {
   }
 
   @Test
+  void aHostLookupThatBlocksHoldsUpNoOtherConnection() throws Exception {
+    SlowLookups lookups = new SlowLookups();
+    ClientResources resources =
+        ClientResources.builder()
+            .addressResolverGroup(DefaultAddressResolverGroup.INSTANCE)
+            .nettyCustomizer(lookups)
+            .build();
+    try (Nodes own = new Nodes()) {
+      StoreNode node =
+          own.join(
+              new LettuceConnectionFactory(
+                  Client.standalone(server),
+                  LettuceClientConfiguration.builder().clientResources(resources).build()),
+              PATIENT);
+      node.put(KEY, "value");
+      lookups.answered = new CompletableFuture<>();
+      try {
+        server.call("CLIENT", "KILL", "TYPE", "pubsub");
+        eventually(
+            "a lookup or a new subscription",
+            () ->
+                lookups.answered.getNumberOfDependents() > 0
+                    || node.count(new Notice.Reset()) >= 2);
+
+        assertThat(node.store().get(KEY).get(10, SECONDS).bytes()).isNotNull();
+      } finally {
+        lookups.answered.complete(null);
+      }
+    } finally {
+      resources.shutdown(0, 1, SECONDS);
+    }
+  }
+
+  @Test
   void streamedCredentialsReachBothConnections() {
     Tokens tokens = new Tokens();
     join(tokens);
@@ -110,6 +154,37 @@ class LettuceSettingsTest {
       Nodes.awaitHealthy(node).put(KEY, "promoted");
       assertThat(node.values(KEY)).containsExactly("promoted");
       node.store().close();
+    }
+  }
+
+  /** Nothing connects here. */
+  @Test
+  void serversThatNoGetterShowsAreFoundAllTheSame() {
+    for (RedisConfiguration given :
+        List.of(
+            Client.standalone(server),
+            new RedisStaticMasterReplicaConfiguration(server.host(), server.port()))) {
+      LettuceCommands commands =
+          new LettuceCommands(new LettuceSettings(new LettuceConnectionFactory(given), PATIENT));
+      commands.close();
+
+      assertThat(commands.address()).isEqualTo(server.address());
+    }
+  }
+
+  @Test
+  void aStaticReplicaThatIsDownCostsNoSubscription() {
+    try (RedisProcess replica =
+        RedisProcess.start("--replicaof", server.host(), "" + server.port())) {
+      RedisStaticMasterReplicaConfiguration both =
+          new RedisStaticMasterReplicaConfiguration(replica.host(), replica.port());
+      both.addNode(server.host(), server.port());
+      replica.kill();
+
+      StoreNode node = nodes.join(Client.LETTUCE.factory(both), PATIENT);
+
+      node.put(KEY, "value");
+      node.await(new Notice.Evicted(KEY));
     }
   }
 
@@ -195,6 +270,31 @@ class LettuceSettingsTest {
                         .build())
                 .build()),
         PATIENT);
+  }
+
+  /** Stands in for Netty's default resolver, which mostly looks a host up on the event loop. */
+  private static final class SlowLookups extends AddressResolverGroup<InetSocketAddress>
+      implements NettyCustomizer {
+    volatile CompletableFuture<?> answered = CompletableFuture.completedFuture(null);
+
+    @Override
+    public void afterBootstrapInitialized(Bootstrap bootstrap) {
+      bootstrap.resolver(this);
+    }
+
+    @Override
+    protected AddressResolver<InetSocketAddress> newResolver(EventExecutor loop) {
+      return new DefaultNameResolver(loop) {
+        @Override
+        protected void doResolve(String host, Promise<InetAddress> address) {
+          loop.execute(
+              () -> {
+                answered.join();
+                address.setSuccess(InetAddress.getLoopbackAddress());
+              });
+        }
+      }.asAddressResolver();
+    }
   }
 
   /** Like AWS's provider for IAM, it fetches its token on the thread that asks. */

@@ -72,6 +72,45 @@ class SlowLinkTest {
     assertThat(node.heard()).doesNotContain(DOWN);
   }
 
+  /** Redis can then no longer say how large the value is. */
+  @Test
+  void aLargeReplyIsNoOutageEvenIfItsKeyIsEvictedMeanwhile() {
+    StoreNode node = overLink(Client.LETTUCE, TIMEOUT);
+    Store direct = nodes.join(Client.LETTUCE, server, PATIENT).store();
+    direct.put(KEY, write(LARGE), null).join();
+    direct.evict(SMALL).join(); // Loads the script.
+    link.throttle(Direction.REPLIES, BYTES_A_SECOND);
+    List<CompletableFuture<RawEntry>> read = new ArrayList<>();
+
+    node.store()
+        .together(
+            () -> {
+              read.add(node.store().get(KEY));
+              node.store().evict(KEY);
+            });
+
+    assertThat(read.get(0).join().bytes()).hasSizeGreaterThan(LARGE.length());
+    assertThat(node.heard()).doesNotContain(DOWN);
+  }
+
+  @Test
+  void jedisSendsABurstToADistantRedisInAFewRoundTrips() {
+    try (TcpProxy distant = TcpProxy.distant(server, Duration.ofMillis(100))) {
+      warmPipeline(nodes.join(Client.JEDIS, server, PATIENT));
+      Store store =
+          nodes
+              .join(
+                  Client.JEDIS.factory(Client.standalone(distant.host(), distant.port())),
+                  TIMEOUT.multipliedBy(2))
+              .store();
+
+      var evictions = Futures.together(store, keys(500), store::evict);
+
+      assertThat(evictions).allSatisfy(eviction -> assertThat(eviction).succeedsWithin(PATIENT));
+      store.close();
+    }
+  }
+
   @ParameterizedTest
   @EnumSource
   void aLargeFillIsNoOutage(Client client) {

@@ -8,7 +8,8 @@ import java.util.concurrent.atomic.AtomicLong;
  * Whether a node is using Redis, which decides how often it checks on it, as some services bill
  * each command. A ping is due every 400 ms while there are requests or copies of entries, and every
  * 15 seconds on an idle node. So is a heartbeat, except that requests alone need only one a second:
- * they show an outage themselves.
+ * they show an outage themselves. At one fixed pace, an idle node is never quiet in {@code
+ * IdleTopologyTest}.
  */
 final class Activity {
   private static final long BUSY_NANOS = TimeUnit.MILLISECONDS.toNanos(400);

@@ -14,8 +14,8 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /**
  * Makes a client's threads, and waits for them to end. Unlike those of Spring's and Netty's thread
- * factories they inherit no thread-local, by which a routing factory would take them for a
- * tenant's.
+ * factories they inherit no thread-local, by which a routing factory would take them for a tenant's
+ * ({@code RoutesTest}).
  */
 public final class ClientThreads {
   private static final int MOST_WORKERS = 256;
@@ -42,7 +42,9 @@ public final class ClientThreads {
         0, MOST_WORKERS, 5, TimeUnit.SECONDS, new SynchronousQueue<>(), factory("worker"));
   }
 
-  /** Waits, within a bound, for threads that have been told to end. */
+  /**
+   * Waits, within a bound, for threads that have been told to end ({@code LettuceCommandsTest}).
+   */
   public void join() {
     if (made.contains(Thread.currentThread())) {
       return;

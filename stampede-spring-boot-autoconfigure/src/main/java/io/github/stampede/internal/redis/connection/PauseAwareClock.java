@@ -6,7 +6,8 @@ import java.util.concurrent.TimeUnit;
 /**
  * Counts the time in which this node was able to hear from Redis. It ticks on the thread that reads
  * the replies, and a late tick counts for little. So a pause for garbage collection, a starved CPU
- * or class loading is never taken for Redis's silence.
+ * or class loading is never taken for Redis's silence. On the real clock, a paused node blames
+ * Redis in {@code OutageTest}.
  */
 final class PauseAwareClock {
   private static final long LONGEST_TICK = TimeUnit.MILLISECONDS.toNanos(25);

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Lettuce shows a reply's bytes as they arrive. Other clients do not, and no client can see how
  * far a request has come, because sockets and proxies buffer megabytes. So Redis is asked on a
  * spare connection how large the awaited values are. While it answers there, it counts as alive for
- * as long as those bytes may take.
+ * as long as those bytes may take. Without this, a large fill is an outage in {@code SlowLinkTest}.
  */
 final class TransferWatch {
   /** Fewer bytes than this never explain a silence. */

@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Takes a script's reply, and first publishes what the script was not allowed to. ElastiCache
  * Serverless refuses a script any channel outside its slot, yet takes a plain {@code PUBLISH}.
+ * Without this, no waiter is woken in {@code LimitedScriptsTest}.
  */
 final class UnsentNotices implements Consumer<@Nullable Object> {
   private final ConnectionContext context;

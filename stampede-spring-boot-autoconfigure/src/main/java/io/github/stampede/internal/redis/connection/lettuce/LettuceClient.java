@@ -97,8 +97,8 @@ final class LettuceClient implements NettyCustomizer {
   }
 
   /**
-   * Connects to the primary. Lettuce's {@code MasterReplica} would look for it only once, and so
-   * never follow a promotion among static nodes.
+   * Connects to the primary. Lettuce's {@code MasterReplica} does not say where it found it, and
+   * the subscription needs that: {@code LettuceSettingsTest} fails if it goes to a replica.
    */
   StatefulConnection<byte[], byte[]> connect() {
     if (client instanceof RedisClusterClient cluster) {
@@ -234,7 +234,10 @@ final class LettuceClient implements NettyCustomizer {
     return reloadSlots();
   }
 
-  /** On a worker, since Lettuce begins by looking up the nodes' host names. */
+  /**
+   * On a worker, since Lettuce begins by looking up the nodes' host names ({@code
+   * LettuceClusterTest}).
+   */
   CompletableFuture<?> reloadSlots() {
     return CompletableFuture.completedFuture((RedisClusterClient) client)
         .thenComposeAsync(RedisClusterClient::refreshPartitionsAsync, workers);

@@ -89,7 +89,7 @@ public final class LettuceSettings {
       return factory.getSocketConfiguration();
     }
     // No getter shows static replicas, or a server that was given as a plain RedisConfiguration:
-    // getStandaloneConfiguration() then says localhost:6379. AccessTest fails without this field.
+    // getStandaloneConfiguration() then says localhost:6379. See LettuceSettingsTest.
     Object given = new DirectFieldAccessor(factory).getPropertyValue("configuration");
     return given instanceof RedisConfiguration own ? own : factory.getStandaloneConfiguration();
   }
@@ -237,7 +237,10 @@ public final class LettuceSettings {
         .build();
   }
 
-  /** Lettuce's {@code mutate()} would drop the TCP user timeout and the keep-alive periods. */
+  /**
+   * Lettuce's {@code mutate()} would drop the TCP user timeout and the keep-alive periods ({@code
+   * LettuceSettingsTest}).
+   */
   private SocketOptions withOpeningTime(SocketOptions given) {
     return new SocketOptions(given) {
       @Override
@@ -249,7 +252,7 @@ public final class LettuceSettings {
 
   /**
    * Lettuce would try to reconnect to such a node for as long as the Cluster remembers it, and
-   * reload the slots from every other node after each attempt.
+   * reload the slots from every other node after each attempt ({@code IdleTopologyTest}).
    */
   private static boolean isDeadAndReplaced(RedisClusterNode node) {
     return node.is(RedisClusterNode.NodeFlag.FAIL) && node.hasNoSlots();
@@ -263,7 +266,10 @@ public final class LettuceSettings {
         .build();
   }
 
-  /** Netty's default resolver would block the loop, and every timeout with it. */
+  /**
+   * Netty's default resolver would block the loop, and every timeout with it ({@code
+   * LettuceSettingsTest}).
+   */
   private static final class EagerResolver extends SocketAddressResolver {
     private final ClientResources given;
 

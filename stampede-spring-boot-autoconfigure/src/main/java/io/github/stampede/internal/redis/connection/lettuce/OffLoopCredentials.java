@@ -13,7 +13,8 @@ import reactor.core.scheduler.Schedulers;
 
 /**
  * Asks the application's credentials providers on a worker. Lettuce asks on the event loop, where a
- * provider that fetches a token would hold up every reply and every timeout.
+ * provider that fetches a token would hold up every reply and every timeout. {@code
+ * LettuceSettingsTest} has one that blocks.
  */
 record OffLoopCredentials(RedisCredentialsProviderFactory given, Executor workers)
     implements RedisCredentialsProviderFactory {

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Notices that the sentinels have named another primary. Lettuce asks them only to connect, and a
  * deposed primary may go on answering. Commands prompt the question, so an idle node asks little.
- * For the loop only.
+ * Without this, a write goes to the deposed primary in {@code IdleTopologyTest}. For the loop only.
  */
 final class SentinelWatch {
   private static final long INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(250);

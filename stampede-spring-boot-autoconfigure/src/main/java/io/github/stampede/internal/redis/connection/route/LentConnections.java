@@ -12,7 +12,8 @@ import org.springframework.data.redis.connection.RedisConnection;
 
 /**
  * Connections that callers have left behind, since a routing factory gives a tenant's connection
- * only to that tenant's threads.
+ * only to that tenant's threads. Without them, tenants get each other's values in {@code
+ * RoutingFactoryTest}.
  *
  * <p>A selectable connection takes a place in the application's pool, so one serves all the
  * databases of its server. Any other is a handle on a shared client, which reconnects by itself.

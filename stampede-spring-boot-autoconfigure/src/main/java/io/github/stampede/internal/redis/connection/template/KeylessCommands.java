@@ -18,7 +18,8 @@ import redis.clients.jedis.exceptions.JedisDataException;
 
 /**
  * Sends {@code INFO} and {@code SCAN} outside a script, where the client can. Behind the proxy of a
- * sharded service, a script may not call the first and sees one shard with the second.
+ * sharded service, a script may not call the first and sees one shard with the second. Without
+ * this, Jedis cannot clear a cache in {@code ClearOnServicesTest}.
  */
 final class KeylessCommands {
   private KeylessCommands() {}

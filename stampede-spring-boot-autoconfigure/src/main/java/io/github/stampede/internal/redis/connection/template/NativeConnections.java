@@ -137,7 +137,8 @@ public final class NativeConnections {
   /**
    * Makes a Jedis Cluster client reload its slots. By itself it does so only after it has slept for
    * a share of its timeout, and its keys fail meanwhile. It has no public way to be asked, so this
-   * reads a protected field.
+   * reads a protected field. Without it, Jedis does not recover from a killed primary in {@code
+   * ClusterTest}.
    */
   static void reloadSlots(RedisConnection connection) {
     if (isJedisCluster(connection)

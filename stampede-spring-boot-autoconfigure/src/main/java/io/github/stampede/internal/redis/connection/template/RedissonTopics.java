@@ -23,7 +23,7 @@ import org.springframework.util.ReflectionUtils;
 /**
  * A subscription through Redisson's own topics, whose public methods it calls by reflection. The
  * one that it gives Spring will not do: it reconnects unseen, which would hide lost notices, and
- * when it ends it drops the listeners that others have on its channels.
+ * when it ends it drops the listeners that others have on its channels ({@code RedissonTest}).
  */
 final class RedissonTopics {
 

@@ -25,7 +25,9 @@ import org.springframework.data.redis.connection.ReturnType;
 
 /**
  * Runs commands in order on a worker, so that a hung Redis blocks no caller until the application's
- * own timeout. It borrows one connection for all the commands that have gathered.
+ * own timeout. It borrows one connection for all the commands that have gathered. Without its
+ * pipelines, Jedis's burst times out in {@code SlowLinkTest}, and other clients remove a page key
+ * by key in {@code SweepTest}.
  */
 final class TemplateQueue {
   private static final int MOST_QUEUED = 200_000;

@@ -15,7 +15,7 @@ import org.springframework.data.redis.connection.SubscriptionListener;
 /**
  * A subscription on a connection from the application's factory, which holds a worker. Spring's
  * listener container would not do: it cannot be made to cut a Jedis connection that has gone
- * silent.
+ * silent, so closing the store leaves a thread behind in {@code OutageTest}.
  */
 final class TemplateSubscription implements MessageListener, SubscriptionListener {
   private final RedisCommands.Subscriber subscriber;

@@ -92,6 +92,18 @@ class LettuceCommandsTest {
     eventually("no subscriber", () -> server.number("PUBLISH", "name", "") == 0);
   }
 
+  /** A servlet container reports a thread that outlives its application as a leak. */
+  @Test
+  void closingReturnsOnlyOnceTheLoopHasEnded() throws Exception {
+    factory.start();
+    assertThat(get(commands)).isNull();
+    Thread loop = commands.loop().submit(Thread::currentThread).get(1, MINUTES);
+
+    commands.close();
+
+    assertThat(loop.isAlive()).isFalse();
+  }
+
   @Test
   void aCommandWhoseWriteFailsIsReportedAndNotDropped() throws Exception {
     AtomicBoolean broken = new AtomicBoolean();

@@ -28,19 +28,19 @@ import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactor
 
 @Tag("redis")
 class RoutesTest {
-  private static final ThreadLocal<Integer> DATABASE = ThreadLocal.withInitial(() -> 0);
+  private static final ThreadLocal<Integer> DATABASE =
+      new InheritableThreadLocal<>() {
+        @Override
+        protected Integer initialValue() {
+          return 0;
+        }
+      };
   private static final byte[] KEY = Resp.bytes("key");
 
   @AutoClose private final RedisProcess server = RedisProcess.start("--databases", "300");
   private final AtomicLong skipped = new AtomicLong();
   private final JedisConnectionFactory factory = selectingFactory();
-  private final Routes routes =
-      new Routes(
-          factory,
-          new Names(),
-          Duration.ofSeconds(30),
-          () -> System.nanoTime() + skipped.get(),
-          notice -> {});
+  private final Routes routes = newRoutes();
 
   @AfterEach
   void close() {
@@ -54,6 +54,19 @@ class RoutesTest {
     assertThat(Routes.mayRoute(new JedisConnectionFactory())).isFalse();
     assertThat(Routes.mayRoute(factory)).isTrue();
     assertThat(routeOf(0)).isEqualTo(RouteScope.DEFAULT);
+  }
+
+  @Test
+  void theDefaultRouteIsNotThatOfTheTenantWhoseThreadStartedIt() {
+    server.call("SET", "key", "no tenant's");
+    DATABASE.set(1);
+    Routes startedByTenant = newRoutes();
+    try {
+      assertThat(read(startedByTenant.byDefault()).join()).isEqualTo("no tenant's");
+    } finally {
+      DATABASE.remove();
+      startedByTenant.close();
+    }
   }
 
   @Test
@@ -113,6 +126,15 @@ class RoutesTest {
     pass(Routes.REPLACED);
 
     assertThat(routes.known()).doesNotContain(before);
+  }
+
+  private Routes newRoutes() {
+    return new Routes(
+        factory,
+        new Names(),
+        Duration.ofSeconds(30),
+        () -> System.nanoTime() + skipped.get(),
+        notice -> {});
   }
 
   private String routeOf(int database) {
