@@ -20,8 +20,8 @@ import org.springframework.util.ClassUtils;
 
 /**
  * The cache provider that Boot would choose without the starter, in Boot's order of preference. Its
- * own conditions are not public, so they are repeated here. Without them, {@code OtherProviderTest}
- * loses its JCache manager.
+ * own conditions are not public, so they are repeated here. Without them, an application would lose
+ * its JCache manager ({@code OtherProviderTest}).
  */
 enum BootProvider {
   GENERIC("generic"),

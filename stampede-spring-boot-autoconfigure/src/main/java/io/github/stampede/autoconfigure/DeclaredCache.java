@@ -22,8 +22,8 @@ import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
 
 /**
- * A cache that some bean's annotation names. {@code StartupScan} would miss a repository in {@code
- * InPlaceReportTest}.
+ * A cache that some bean's annotation names. It has its own scan of the beans, since {@code
+ * StartupScan} misses a repository whose target lacks its interface ({@code InPlaceReportTest}).
  *
  * @param manager the name of the manager bean that the annotation asks for, or empty
  */

@@ -15,8 +15,7 @@ import java.util.TreeSet;
 
 /**
  * Names where two values differ, as in {@code $.lines[*].price}. A path is made of field names
- * alone, since a map's key or a position may itself be data. {@code ValueComparisonTest} fails
- * without them.
+ * alone, since a map's key or a position may itself be data ({@code ValueComparisonTest}).
  */
 final class ValuePaths {
   private static final int MOST_PATHS = 20;

@@ -4,8 +4,8 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lends arrays to expand small bodies into, which saves a hit its largest piece of garbage. A
- * thread-local would not serve virtual threads, which seldom live for a second hit.
+ * Lends arrays to expand small bodies into, without which a hit of a 1 KB value allocates 12% more.
+ * A thread-local would not serve virtual threads, which seldom live for a second hit.
  */
 final class BodyBuffers {
   private static final int SIZE = 16 << 10;

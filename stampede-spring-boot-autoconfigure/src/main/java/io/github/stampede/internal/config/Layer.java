@@ -7,8 +7,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The settings given at one level: for one cache, for all caches, or for the manager. {@code
- * SettingsTest} needs the source of each, which a bound record lacks.
+ * The settings given at one level: for one cache, for all caches, or for the manager. Unlike a
+ * bound record, it knows where each value came from ({@code SettingsTest}).
  */
 public final class Layer {
   /** The source of a value that nobody gave. */

@@ -12,8 +12,8 @@ import org.springframework.util.StringUtils;
 import org.springframework.util.unit.DataSize;
 
 /**
- * Writes a value as a property would have it. With {@code toString}, {@code SettingsTest} finds
- * {@code PT1M} for {@code 1m}.
+ * Writes a value as a property would have it. A minute is {@code 1m}, where {@code toString} gives
+ * {@code PT1M} ({@code SettingsTest}).
  */
 public final class PropertyText {
   private static final Duration MOST_MILLIS = Duration.ofMillis(Long.MAX_VALUE);

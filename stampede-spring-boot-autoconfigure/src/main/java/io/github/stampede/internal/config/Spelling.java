@@ -8,8 +8,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * Compares names as people and environment variables spell them. Without it, {@code
- * BadPropertyTest} finds typos that pass or get no remedy.
+ * Compares names as people and environment variables spell them. Without it, some typos would pass
+ * and others would get no remedy ({@code BadPropertyTest}).
  */
 final class Spelling {
   private static final Pattern PUNCTUATION = Pattern.compile("[^\\p{L}\\p{M}\\p{N}]");

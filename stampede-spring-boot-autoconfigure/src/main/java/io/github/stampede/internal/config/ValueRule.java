@@ -6,8 +6,8 @@ import java.util.function.Predicate;
 import org.springframework.util.unit.DataSize;
 
 /**
- * Which values a setting takes, of those that its type can hold. Without it, {@code
- * BadPropertyTest} finds that a jitter of 10 passes.
+ * Which values a setting takes, of those that its type can hold. The binder alone would take a
+ * jitter of 10 ({@code BadPropertyTest}).
  *
  * @param expected what it allows, to follow "Set it to"
  */

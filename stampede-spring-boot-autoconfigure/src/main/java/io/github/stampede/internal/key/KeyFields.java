@@ -15,8 +15,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The fields that identify one key object. Tries other values in copies of the key, to learn which
- * spellings it treats as equal and which fields its {@code toString} hides. Without that, {@code
- * KeyClassesTest} finds an eviction that misses and a secret in Redis.
+ * spellings it treats as equal and which fields its {@code toString} hides. Otherwise an eviction
+ * could miss, or a secret could reach Redis ({@code KeyClassesTest}).
  */
 record KeyFields(
     Object key,

@@ -24,7 +24,7 @@ import org.springframework.util.ReflectionUtils;
 /**
  * Copies one value into maps, lists and scalars, which any JSON mapper can write. It goes by
  * fields, so it calls no getter and fetches no lazy association. What is too long is cut. Given the
- * value itself, a mapper would meet the cycles and secrets of {@code ValueTreeTest}.
+ * value itself, a mapper would fail on a cycle and show secrets ({@code ValueTreeTest}).
  */
 final class ValueTree {
   static final int MOST_PARTS = 2000;

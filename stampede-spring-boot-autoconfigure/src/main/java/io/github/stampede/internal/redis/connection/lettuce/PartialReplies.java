@@ -10,9 +10,9 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 
 /**
  * Tells a command of the bytes that arrive for it without completing its reply. Lettuce shows
- * nothing until a value is whole, so a large one on a slow link would look like a hung Redis.
- * Asking Redis for its size, as for other clients, fails the reply of an evicted key in {@code
- * SlowLinkTest}.
+ * nothing until a value is whole, so a large one on a slow link would look like a hung Redis. Other
+ * clients ask Redis for the size instead, which fails if the key is evicted meanwhile ({@code
+ * SlowLinkTest}).
  */
 final class PartialReplies extends ChannelInboundHandlerAdapter {
   private final CommandHandler decoder;
